@@ -1,0 +1,1 @@
+"""Furnace schedules and power overrun costs for foundries."""

@@ -1,0 +1,1 @@
+"""Energetic reasoning on plain arrays: propagators and explanations."""

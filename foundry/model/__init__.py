@@ -1,0 +1,1 @@
+"""Scenario, tariff and schedule: frozen data that knows no solver."""

@@ -1,0 +1,1 @@
+"""The papers' tree searches. The daily planner does not import them."""

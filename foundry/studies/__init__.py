@@ -1,0 +1,1 @@
+"""Whole tasks: plan a day, replan it, assess a bill, sweep over values."""
