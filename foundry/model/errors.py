@@ -47,6 +47,10 @@ class NothingFoundError(FoundryError):
     """The search ended without a schedule, and without a proof that there is none."""
 
 
+class ReadingNote(UserWarning):
+    """Something that was assumed while reading a file."""
+
+
 def suggest(word: str, known: Iterable[str]) -> str:
     """A remedy for an unknown name: the nearest known one, or else the choices."""
     names = {name.casefold(): name for name in known}

@@ -1,0 +1,71 @@
+"""The bill for a load curve."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from foundry.model.charges import GridCharge, Rates
+from foundry.model.series import Floats
+
+
+@dataclass(frozen=True)
+class ChargeLine:
+    """One charge in one billing period."""
+
+    name: str
+    period: int
+    billed_kw: float
+    cost: float  # of the increase over what was already run up
+
+
+@dataclass(frozen=True)
+class Bill:
+    energy_kwh: float
+    energy_cost: float
+    lines: tuple[ChargeLine, ...]
+
+    @property
+    def overrun_cost(self) -> float:
+        return sum((line.cost for line in self.lines), 0.0)
+
+    @property
+    def total_cost(self) -> float:
+        return self.energy_cost + self.overrun_cost
+
+
+def bill_load(rates: Rates, mean_kw: Floats) -> Bill:
+    """Bill the first `len(mean_kw)` intervals of `rates`."""
+    kwh = mean_kw * (rates.interval_s / 3600)
+    lines = []
+    for charge in rates.charges:
+        already_kw = billed_kw(charge, np.zeros(len(mean_kw)))
+        for period, kw in billed_kw(charge, mean_kw).items():
+            cost = charge.price_per_kw * (kw - already_kw[period])
+            lines.append(ChargeLine(charge.name, period, kw, cost))
+    return Bill(float(kwh.sum()), float(kwh @ rates.price_per_kwh[: len(kwh)]), tuple(lines))
+
+
+def billed_kw(charge: GridCharge, mean_kw: Floats) -> dict[int, float]:
+    """The billed kW of each period in which the charge applies, with what was already run up."""
+    count = len(mean_kw)
+    periods, covers, watches = charge.period[:count], charge.covers[:count], charge.watches[:count]
+    billed: dict[int, float] = {}
+    peaks_kw: dict[int, float] = {}
+    for period in np.unique(periods).tolist():
+        inside = periods == period
+        so_far_kw = charge.so_far_kw if period == periods[0] else 0.0
+        excess_kw = np.maximum(mean_kw[inside & covers] - charge.subscribed_kw, 0.0)
+        if charge.rule == "linear":
+            kw = so_far_kw + excess_kw.sum()
+        elif charge.rule == "root-sum-square":
+            kw = np.sqrt(so_far_kw**2 + excess_kw @ excess_kw)
+        else:
+            kw = excess_kw.max(initial=so_far_kw)
+        if ratchet := charge.ratchet:
+            before_kw = [peak for p, peak in peaks_kw.items() if period - p <= ratchet.months]
+            kw = max(kw, ratchet.share * max(before_kw, default=0.0) - charge.subscribed_kw)
+            known_kw = charge.subscribed_kw + so_far_kw if so_far_kw else 0.0
+            peaks_kw[period] = mean_kw[inside & watches].max(initial=known_kw)
+        if len(excess_kw):
+            billed[period] = float(kw)
+    return billed

@@ -1,0 +1,169 @@
+"""Validate any schedule against its day, and recompute its load and its bill."""
+
+import math
+from collections import Counter
+
+import numpy as np
+
+from foundry.billing.bill import Bill, bill_load
+from foundry.checking import rules
+from foundry.checking.audit import Audit, Run
+from foundry.checking.rules import Findings
+from foundry.model.day import Day
+from foundry.model.errors import suggest
+from foundry.model.schedule import PlannedJob, Schedule, StoppedHeat, Summary
+from foundry.model.series import Floats
+
+_CLAIMS = (
+    *("total_cost", "energy_cost", "overrun_cost", "peak_kw"),
+    *("hold_min", "max_tardiness_min", "total_tardiness_min"),
+)
+
+
+def audit_schedule(day: Day, schedule: Schedule) -> Audit:
+    found = Findings(day)
+    if schedule.replanned_at:
+        found.past_s = day.seconds(schedule.replanned_at)
+    runs = _runs(found, schedule)
+    pauses = [(p.operator, day.seconds(p.start), day.seconds(p.end)) for p in schedule.breaks]
+    kept_kwh: Counter[str] = Counter()
+    for heat in schedule.stopped:
+        kept_kwh.update({heat.id: heat.kept_kwh})
+    tardiness_s = {}
+    for run in runs:
+        rules.check_steps(found, run)
+        if run.job is not None and not run.stopped:
+            job = day.jobs[run.job]
+            rules.check_times(found, run, job)
+            rules.check_melt(found, run, job, job.energy_kwh - kept_kwh[job.id])
+            tardiness_s[job.id] = max(0.0, run.unload[1] - job.due_s)
+    rules.check_after(found, runs)
+    rules.check_furnaces(found, runs)
+    rules.check_operators(found, runs, pauses)
+    rules.check_breaks(found, pauses)
+
+    last_s = max((t for run in runs for t in (run.unload[1], run.melt_end_s)), default=0)
+    found.excess("horizon", "work runs {} past all reach", None, day.last_s, last_s - day.last_s)
+    count = day.billed_intervals(min(last_s, day.last_s))
+    draws = tuple(_draw(day, run, count) for run in runs)
+    furnace_kw = np.zeros((len(day.furnaces), count))
+    for run, (first, kw) in zip(runs, draws, strict=True):
+        furnace_kw[run.furnace, first : first + len(kw)] += kw
+    total_kw = furnace_kw.sum(axis=0) + day.base_kw[:count]
+    rules.check_limit(found, total_kw)
+    bill = bill_load(day.rates, total_kw)
+    figures = _figures(day, runs, total_kw, tardiness_s, bill)
+    return Audit(
+        violations=tuple(found.violations),
+        deviations=tuple(found.deviations),
+        runs=tuple(runs),
+        draws=draws,
+        furnace_kw=furnace_kw,
+        total_kw=total_kw,
+        tardiness_s=tardiness_s,
+        bill=bill,
+        figures=figures,
+        warnings=(*_short_series(day, last_s), *_stale_claims(schedule.summary, figures)),
+    )
+
+
+def _runs(found: Findings, schedule: Schedule) -> list[Run]:
+    """The schedule in seconds, once it is known to name each job once and only real furnaces."""
+    day = found.day
+    jobs = {job.id: index for index, job in enumerate(day.jobs)}
+    furnaces = {furnace.id: index for index, furnace in enumerate(day.furnaces)}
+    listed = Counter(entry.id for entry in schedule.jobs)
+    for name in jobs:
+        if listed[name] != 1:
+            message = f"is scheduled {listed[name]} times" if listed[name] else "is not scheduled"
+            found.add("duplicate-job" if listed[name] else "missing-job", message, name)
+    runs = []
+    entries: list[PlannedJob | StoppedHeat] = [*schedule.jobs, *schedule.stopped]
+    for entry in entries:
+        start_s = day.seconds(entry.load.start)
+        if entry.furnace not in furnaces:
+            message = f"there is no furnace '{entry.furnace}'. {suggest(entry.furnace, furnaces)}"
+            found.add("furnace", message, entry.id, start_s)
+            continue
+        run = _run(day, entry, jobs.get(entry.id), furnaces[entry.furnace])
+        runs.append(run)
+        if isinstance(entry, StoppedHeat):
+            if run.unload[1] > found.past_s or entry.kept_kwh > run.delivered_kwh + rules.SLACK_KWH:
+                message = "a stopped heat must end by replanned_at, and keep no more than it got"
+                found.add("stopped", message, run.id, run.unload[1])
+        elif run.job is None:
+            message = "is not a job of the scenario"
+            found.add("unknown-job", message, run.id, start_s, settled_s=run.unload[0] + 1)
+    return runs
+
+
+def _run(day: Day, entry: PlannedJob | StoppedHeat, job: int | None, furnace: int) -> Run:
+    if isinstance(entry, StoppedHeat):
+        unload, unloader = (entry.stopped, entry.stopped), None
+    else:
+        unload, unloader = (entry.unload.start, entry.unload.end), entry.unload.operator
+    return Run(
+        id=entry.id,
+        job=job,
+        furnace=furnace,
+        load=(day.seconds(entry.load.start), day.seconds(entry.load.end)),
+        melt=tuple(
+            (day.seconds(step.start), day.seconds(step.end), step.kw) for step in entry.melt
+        ),
+        unload=(day.seconds(unload[0]), day.seconds(unload[1])),
+        loader=entry.load.operator,
+        unloader=unloader,
+        stopped=isinstance(entry, StoppedHeat),
+    )
+
+
+def _draw(day: Day, run: Run, count: int) -> tuple[int, Floats]:
+    """What melting and holding add to each interval's mean, from the first that they touch."""
+    steps = [*run.melt, (run.melt_end_s, run.unload[0], day.furnaces[run.furnace].hold_kw)]
+    first = min(max(math.floor(min(step[0] for step in steps) / day.interval_s), 0), count)
+    last = max(min(math.ceil(max(step[1] for step in steps) / day.interval_s), count), first)
+    edges_s = np.arange(first, last + 1) * day.interval_s
+    kw_s = np.zeros(last - first)
+    for from_s, to_s, kw in steps:
+        kw_s += kw * np.diff(np.clip(edges_s, from_s, max(from_s, to_s)))
+    return first, kw_s / day.interval_s
+
+
+def _figures(
+    day: Day, runs: list[Run], total_kw: Floats, tardiness_s: dict[str, float], bill: Bill
+) -> Summary:
+    weighted_min = sum(job.weight * tardiness_s.get(job.id, 0) for job in day.jobs) / 60
+    excess_kw = np.maximum(total_kw - day.rates.subscribed_kw[: len(total_kw)], 0)
+    price = day.late_cost_per_min
+    return Summary(
+        total_cost=round(bill.total_cost, 2),
+        energy_cost=round(bill.energy_cost, 2),
+        overrun_cost=round(bill.overrun_cost, 2),
+        peak_kw=round(float(total_kw.max()), 2),
+        hold_min=round(sum(run.hold_s for run in runs) / 60, 3),
+        max_tardiness_min=round(max(tardiness_s.values(), default=0) / 60, 3),
+        total_tardiness_min=round(sum(tardiness_s.values()) / 60, 3),
+        late_cost=None if price is None else round(price * weighted_min, 2),
+        energy_kwh=round(bill.energy_kwh, 2),
+        overrun_kw=round(float(excess_kw.sum()), 2) if day.rates.charges else 0.0,
+        late_jobs=sum(late_s > 0 for late_s in tardiness_s.values()),
+        currency=day.rates.currency,
+    )
+
+
+def _short_series(day: Day, last_s: float) -> list[str]:
+    return [
+        f"{source} ends at {day.clock(end_s)}; its last value is kept from there on."
+        for source, end_s in day.series_ends
+        if end_s < max(day.end_s, last_s)
+    ]
+
+
+def _stale_claims(claimed: Summary | None, figures: Summary) -> list[str]:
+    """An edited schedule is still valid if its summary is out of date, but the user is told."""
+    return [
+        f"The file's summary gives {key} as {claim:g}; recomputed, it is {getattr(figures, key):g}."
+        for key in _CLAIMS
+        if (claim := getattr(claimed, key, None)) is not None
+        and abs(claim - getattr(figures, key)) > 0.02
+    ]

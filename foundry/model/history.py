@@ -1,0 +1,25 @@
+"""How a plan came about: the search's steps, and what a replan changed."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Iteration:
+    """One line of the search's table. Step 1 knows no energy, so it leaves those columns empty."""
+
+    step: str
+    max_tardiness_min: float
+    overrun_kw: float | None
+    hold_min: float | None
+    total_cost: float | None
+    seconds: float  # what the step took
+
+
+@dataclass(frozen=True)
+class Change:
+    job: str
+    kind: str  # added, cancelled, restarted, moved, or power
+    detail: str
+
+    def __str__(self) -> str:
+        return f"{self.job} {self.kind}: {self.detail}"

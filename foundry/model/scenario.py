@@ -1,0 +1,168 @@
+"""The scenario format, as users write it."""
+
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from foundry.model import clock
+from foundry.model.fields import (
+    Amount,
+    DateTime,
+    Format,
+    Frozen,
+    Minutes,
+    Moment,
+    Name,
+    Names,
+    Positive,
+    Weekdays,
+    as_list,
+)
+from foundry.model.tariff import Series, Tariff
+
+MAX_JOBS = 5_000
+MAX_FURNACES = 200
+MAX_OPERATORS = 500
+MAX_HORIZON_DAYS = 92
+
+_ONE_OR_MANY = BeforeValidator(as_list)
+SomeNames = Annotated[Names, Field(min_length=1)]
+
+
+def _at_most(most: int) -> BeforeValidator:
+    def refuse_more(items: Any) -> Any:
+        if isinstance(items, list | tuple) and len(items) > most:
+            raise ValueError(f"{len(items)} entries are past the limit of {most}. Split the plan.")
+        return items
+
+    return BeforeValidator(refuse_more)
+
+
+class Horizon(Frozen):
+    start: DateTime
+    end: Moment
+    timezone: Annotated[str, AfterValidator(lambda name: clock.zone_named(name).key)]
+    """An IANA name, such as Europe/Paris."""
+
+
+class Span(Frozen):
+    """A stretch of time. With a clock time as `from` it repeats every day, or on `days`."""
+
+    start: Moment = Field(alias="from")
+    end: Moment = Field(alias="to")
+    days: Weekdays | None = None
+
+
+class Break(Span):
+    """A break of `minutes`, which the planner places inside the span."""
+
+    minutes: Annotated[Minutes, Field(gt=0)]
+
+
+class Furnace(Frozen):
+    id: Name
+    min_kw: Amount
+    max_kw: Positive
+    hold_kw: Amount = 0.0
+    """Drawn while melted metal waits to be unloaded."""
+    capacity_t: Positive | None = None
+    alloy: Name | None = None
+    """What it melted last."""
+    unavailable: Annotated[tuple[Span, ...], _ONE_OR_MANY] = ()
+
+
+class Operator(Frozen):
+    id: Name
+    furnaces: SomeNames | None = None
+    """Default: all."""
+    shifts: Annotated[tuple[Span, ...], Field(min_length=1), _ONE_OR_MANY] | None = None
+    """Default: always there."""
+    breaks: Annotated[tuple[Break, ...], _ONE_OR_MANY] = ()
+
+
+class Alloy(Frozen):
+    kwh_per_t: Positive | None = None
+    changeover_min: dict[Name, Minutes] = Field(default_factory=dict)
+    """Furnace time needed to come from each other alloy."""
+
+
+class Site(Frozen):
+    base_load_kw: Series = 0.0
+    """The rest of the site, on the same meter."""
+    limit_kw: Series | None = None
+    """No interval's mean may exceed it."""
+    margin_kw: Amount = 0.0
+    """Plan as if the site drew this much more."""
+
+
+class Pin(Frozen):
+    """What the planner may not change about a job."""
+
+    furnace: Name | None = None
+    start: Moment | None = None
+    """When loading starts."""
+
+
+class Job(Frozen):
+    id: Name
+    energy_kwh: Positive | None = None
+    """Default: tonnes times the alloy's kwh_per_t."""
+    alloy: Name | None = None
+    tonnes: Positive | None = None
+    load_min: Minutes = 0.0
+    unload_min: Minutes = 0.0
+    release: Moment | None = None
+    """Loading starts no earlier. Default: the horizon's start."""
+    due: Moment | None = None
+    """Unloading should end by then. Default: the horizon's end."""
+    furnaces: SomeNames | None = None
+    """Default: all."""
+    min_kw: Amount | None = None
+    max_kw: Positive | None = None
+    max_hold_min: Minutes | None = None
+    after: Names = ()
+    """Loaded only once these jobs are unloaded."""
+    weight: Amount = 1.0
+    """Multiplies its tardiness when lateness has a price."""
+    pin: Pin | None = None
+
+
+class Actual(Frozen):
+    """What really happened to a job, where that differs from the schedule in force."""
+
+    job: Name
+    started: Moment | None = None
+    """When loading really began. A time still to come means that it has not begun."""
+    furnace: Name | None = None
+    """The furnace it really went into."""
+    delivered_kwh: Amount | None = None
+    """Melting energy really delivered so far."""
+    stopped: Moment | None = None
+    """When the heat was cut short. If the job is still wanted it is melted again."""
+    kept_kwh: Amount = 0.0
+    """Energy of a stopped heat that need not be delivered again."""
+
+
+class Objective(Frozen):
+    late_cost_per_min: Amount | None = None
+    """Trade lateness against the bill at this price, instead of putting lateness first."""
+    move_cost: Amount | None = None
+    """When replanning, what moving one job must save. Default: 2% of a mean job's bill."""
+
+
+class Scenario(Frozen):
+    """A plant, its tariff and the jobs of one horizon."""
+
+    format: Format = 1
+    name: Name = "Scenario"
+    horizon: Horizon
+    furnaces: Annotated[tuple[Furnace, ...], Field(min_length=1), _at_most(MAX_FURNACES)]
+    operators: Annotated[tuple[Operator, ...], _at_most(MAX_OPERATORS)] = ()
+    """With none listed, loading and unloading need nobody."""
+    alloys: dict[Name, Alloy] = Field(default_factory=dict)
+    site: Site = Field(default_factory=Site)
+    tariff: Tariff
+    objective: Objective = Field(default_factory=Objective)
+    jobs: Annotated[tuple[Job, ...], _at_most(MAX_JOBS)]
+    actuals: tuple[Actual, ...] = ()
+    """Read by `foundry replan`."""

@@ -1,0 +1,73 @@
+"""A series as its mean over each metering interval."""
+
+from collections.abc import Sequence
+from datetime import date
+from zoneinfo import ZoneInfo
+
+import numpy as np
+from numpy.typing import NDArray
+
+from foundry.model import clock
+from foundry.model.fields import WEEKDAYS
+from foundry.model.sources import SeriesFile
+from foundry.model.tariff import Samples, Series, Step
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+
+
+def interval_means(
+    series: Series, edges_s: Ints, zone: ZoneInfo, needed_from_s: int | None = None
+) -> Floats:
+    """Time-weighted means between the UTC `edges_s`; the last value holds for ever.
+
+    Raises ValueError if the series begins after `needed_from_s` (default: the first edge).
+    """
+    if isinstance(series, SeriesFile):
+        raise ValueError(f"{series.file} has not been read. Load the scenario with load_scenario.")
+    if isinstance(series, Samples):
+        starts_s, values = np.array(series.edges_s[:-1]), np.array(series.values)
+    elif isinstance(series, tuple):
+        starts_s, values = _changes(series, int(edges_s[0]), int(edges_s[-1]), zone)
+    else:
+        return np.full(len(edges_s) - 1, float(series))
+    needed_from_s = int(edges_s[0]) if needed_from_s is None else needed_from_s
+    if not len(starts_s) or starts_s[0] > needed_from_s:
+        raise ValueError(
+            "the series has no value at the start of the period it must cover. "
+            "Add a value from that time or earlier."
+        )
+    inside = starts_s[(starts_s > edges_s[0]) & (starts_s < edges_s[-1])]
+    cuts_s = np.union1d(edges_s, inside)
+    held = values[np.maximum(np.searchsorted(starts_s, cuts_s[:-1], side="right") - 1, 0)]
+    interval = np.searchsorted(edges_s, cuts_s[:-1], side="right") - 1
+    share = np.diff(cuts_s) / np.diff(edges_s)[interval]
+    return np.bincount(interval, held * share, len(edges_s) - 1).astype(np.float64)
+
+
+def falls_on(day: date, days: Sequence[str] | None, months: Sequence[int] | None) -> bool:
+    return (not days or WEEKDAYS[day.weekday()] in days) and (not months or day.month in months)
+
+
+def _changes(
+    steps: tuple[Step, ...], start_s: int, end_s: int, zone: ZoneInfo
+) -> tuple[Ints, Floats]:
+    """Each instant at which a step sets the value. At a tie the more specific step wins."""
+    look_back_days = 370 if any(step.months for step in steps) else 8
+    days = clock.days_between(start_s - look_back_days * clock.DAY_S, end_s, zone)
+    changes: list[tuple[int, int, int, float]] = []
+    for order, step in enumerate(steps):
+        of_day_s = clock.time_of_day_s(step.start)
+        if of_day_s is not None:
+            rank = bool(step.days) + bool(step.months)
+            changes += [
+                (clock.daily_s(day, of_day_s, zone), rank, order, step.value)
+                for day in days
+                if falls_on(day, step.days, step.months)
+            ]
+        elif step.days or step.months:
+            raise ValueError(f"the step from {step.start} has a date. Remove days and months.")
+        else:
+            changes.append((clock.epoch_s(step.start, zone), 3, order, step.value))
+    changes.sort()
+    return np.array([c[0] for c in changes], np.int64), np.array([c[3] for c in changes])
