@@ -1,0 +1,89 @@
+"""Which jobs are to blame for an overload or a moved bound (Heinz and Schulz, 2011)."""
+
+from enum import IntEnum
+
+import numpy as np
+
+from foundry.energetic.cusp import ROUNDING, Jobs, mandatory_energy
+from foundry.energetic.lean import Floats, Ints, lean, sort_by
+
+
+class Variant(IntEnum):
+    """The paper's three ways to choose the jobs, under its numbers."""
+
+    ALL = 1  # every job that needs energy in the interval
+    FIRST = 2  # jobs in the given order, until they need more than there is
+    FEWEST = 3  # the largest needs first, which gives the minimum size for the interval
+
+
+@lean
+def select_jobs(energies: Floats, available: float, variant: int, chosen: Ints) -> int:
+    """Put into `chosen` jobs whose energies sum to more than `available`; return how many.
+
+    Returns -1 if all of them together do not. `variant` is a `Variant`'s value.
+    """
+    count = 0
+    for job in range(len(energies)):
+        if energies[job] > 0:
+            chosen[count] = job
+            count += 1
+    if variant == Variant.FEWEST:
+        sort_by(chosen[:count], energies)
+        for place in range(count // 2):
+            chosen[place], chosen[count - 1 - place] = chosen[count - 1 - place], chosen[place]
+    total = 0.0
+    for place in range(count):
+        if total > available and variant != Variant.ALL:
+            return place
+        total += energies[chosen[place]]
+    return count if total > available else -1
+
+
+def blame(energies: Floats, available: float, variant: Variant = Variant.FEWEST) -> list[int]:
+    """Jobs whose mandatory energies exceed the available amount, whatever kind of job they are."""
+    chosen = np.empty(len(energies), np.int64)
+    count = select_jobs(
+        np.ascontiguousarray(energies, float), float(available), int(variant), chosen
+    )
+    if count < 0:
+        raise ValueError("the jobs need no more energy than is available")
+    return [int(job) for job in chosen[:count]]
+
+
+def explain_overload(
+    jobs: Jobs, capacity: float, interval: tuple[float, float], variant: Variant = Variant.FEWEST
+) -> list[int]:
+    """Lemma 1: jobs that by themselves overload the interval."""
+    start, end = interval
+    return blame(_energies(jobs, interval), capacity * (end - start), variant)
+
+
+def explain_adjustment(
+    jobs: Jobs,
+    capacity: float,
+    interval: tuple[float, float],
+    job: int,
+    *,
+    release: float | None = None,
+    due: float | None = None,
+    discrete: bool = True,
+    variant: Variant = Variant.FEWEST,
+) -> list[int]:
+    """Lemma 2: other jobs that, with the job's present bound, force its new `release` or `due`."""
+    start, end = interval
+    if release is not None and due is None:
+        allowed = end - release
+    elif due is not None and release is None:
+        allowed = due - start
+    else:
+        raise ValueError("give either the new release or the new due date")
+    # The least time in the interval that a placement beyond the new bound would take.
+    refused = allowed + (1 if discrete else ROUNDING * (abs(start) + abs(end)))
+    energies = _energies(jobs, interval)
+    energies[job] = 0
+    return blame(energies, capacity * (end - start) - jobs.power[job] * refused, variant)
+
+
+def _energies(jobs: Jobs, interval: tuple[float, float]) -> Floats:
+    start, end = map(float, interval)
+    return np.array([mandatory_energy(jobs, job, start, end) for job in range(len(jobs.release))])
