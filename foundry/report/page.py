@@ -1,0 +1,35 @@
+"""Self-contained HTML pages. Templates extend base.html, and every value in them is escaped."""
+
+import base64
+import hashlib
+from functools import cache
+from pathlib import Path
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup
+
+from foundry.report import words
+
+_TEMPLATES = Path(__file__).with_name("templates")
+
+
+def render(template: str, **context: object) -> str:
+    """Fill a template of foundry/report/templates. The functions of `words` are its filters."""
+    return _environment().get_template(template).render(context)
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=FileSystemLoader(_TEMPLATES),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    for function in (words.number, words.money, words.duration, words.counted, words.listing):
+        environment.filters[function.__name__] = function
+    style, script = ((_TEMPLATES / name).read_text("utf-8") for name in ("page.css", "page.js"))
+    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    environment.globals.update(style=Markup(style), script=Markup(script), script_digest=digest)
+    return environment
