@@ -1,0 +1,194 @@
+"""The reasons why a day cannot fit, in figures and in a planner's words."""
+
+import math
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+
+from foundry.checking.reasoning import remedies
+from foundry.checking.reasoning.overloads import Overload
+from foundry.checking.reasoning.resources import BREAK, Kind, Resource, Timing
+from foundry.checking.reasoning.words import from_to, in_kwh, in_minutes, listed
+from foundry.checking.rules import SLACK_KW
+from foundry.model.day import Day
+
+
+@dataclass(frozen=True)
+class DueMove:
+    job: str | None  # None for every job
+    minutes: int
+    due: datetime | None = None  # the job's new due date
+
+    def to_dict(self) -> dict[str, Any]:
+        return vars(self) | {"due": self.due and self.due.isoformat()}
+
+
+@dataclass(frozen=True)
+class Conflict:
+    """Jobs that need more than there is between `start` and `end`.
+
+    Where furnace or operator time is short, the proof is in the minutes; `required_kwh` is then
+    the jobs' energy, and `available_kwh` the same share of it as there is of the time.
+    """
+
+    kind: Kind
+    start: datetime
+    end: datetime
+    jobs: tuple[str, ...]
+    required_kwh: float
+    available_kwh: float
+    message: str
+    required_min: float | None = None
+    available_min: float | None = None
+    more_kw: int | None = None
+    due_moves: tuple[DueMove, ...] = ()  # to be made together, in place of more_kw
+
+    def __str__(self) -> str:
+        return self.message
+
+    def to_dict(self) -> dict[str, Any]:
+        figures = {key: round(v, 3) for key, v in vars(self).items() if isinstance(v, float)}
+        return {
+            **vars(self),
+            **figures,
+            "start": self.start.isoformat(),
+            "end": self.end.isoformat(),
+            "jobs": list(self.jobs),
+            "due_moves": [move.to_dict() for move in self.due_moves],
+        }
+
+
+def window_conflicts(day: Day, timing: Timing) -> list[Conflict]:
+    """Property 3: the jobs that are late even with the plant to themselves, the latest first."""
+    late_s = timing.earliest_end - [job.due_s for job in day.jobs]
+    order = np.argsort(-late_s, kind="stable")
+    return [_too_short(day, timing, int(index)) for index in order if late_s[index] > 0]
+
+
+def _too_short(day: Day, timing: Timing, index: int) -> Conflict:
+    job, start_s, end_s = day.jobs[index], timing.release[index], timing.earliest_end[index]
+    max_kw = max(mode.max_kw for mode in job.modes)
+    open_s = max(job.due_s - start_s, 0)
+    minutes = math.ceil((end_s - job.due_s) / 60)
+    why = "Released at"
+    if start_s == job.pinned_s:
+        why = "Pinned to"
+    elif start_s > job.release_s:
+        why = f"Waiting for {listed([day.jobs[first].id for first in job.after])} until at least"
+    message = (
+        f"{job.id} cannot be on time. {why} {day.clock(start_s)}, it needs "
+        f"{in_minutes(end_s - start_s)} to load, melt {in_kwh(job.energy_kwh)} at "
+        f"{max_kw:,g} kW and unload, but it is due at {day.clock(job.due_s)}. Remedy: move its "
+        f"due date by {in_minutes(60 * minutes)}, to {day.clock(job.due_s + 60 * minutes)}."
+    )
+    return Conflict(
+        kind="window",
+        start=day.moment(min(start_s, job.due_s)),
+        end=day.moment(max(start_s, job.due_s)),
+        jobs=(job.id,),
+        required_kwh=float(job.energy_kwh),
+        available_kwh=float(max_kw * max(open_s - job.load_s - job.unload_s, 0) / 3600),
+        message=message,
+        required_min=float(end_s - start_s) / 60,
+        available_min=float(open_s) / 60,
+        due_moves=(DueMove(job.id, minutes, day.moment(job.due_s + 60 * minutes)),),
+    )
+
+
+def base_load_conflicts(day: Day, resource: Resource, most: int) -> list[Conflict]:
+    """The runs of intervals in which the rest of the site alone exceeds the cap, worst first."""
+    over_kw = -resource.capacity[: day.billed_intervals()]
+    runs = np.flatnonzero(np.diff(over_kw > SLACK_KW, prepend=False, append=False)).reshape(-1, 2)
+    conflicts = []
+    for first, last in sorted(runs.tolist(), key=lambda run: -over_kw[slice(*run)].max())[:most]:
+        start_s, end_s, hours = first * day.interval_s, last * day.interval_s, day.interval_s / 3600
+        base_kwh = float(day.base_kw[first:last].sum() * hours)
+        kw = math.ceil(over_kw[first:last].max() - SLACK_KW)
+        message = (
+            f"{from_to(day, start_s, end_s)} the base load alone is up to {kw:,} kW above "
+            f"{resource.name}, whatever the furnaces do. Remedy: {kw:,} kW more, or that much "
+            "less base load."
+        )
+        conflicts.append(
+            Conflict(
+                kind=resource.kind,
+                start=day.moment(start_s),
+                end=day.moment(end_s),
+                jobs=(),
+                required_kwh=base_kwh,
+                available_kwh=base_kwh - float(over_kw[first:last].sum() * hours),
+                message=message,
+                more_kw=kw,
+            )
+        )
+    return conflicts
+
+
+def culprit_jobs(overload: Overload) -> list[int]:
+    return sorted(set(overload.resource.owner[overload.culprits].tolist()) - {BREAK})
+
+
+def overload_conflict(day: Day, timing: Timing, overload: Overload) -> Conflict:
+    resource = overload.resource
+    jobs = [day.jobs[index] for index in culprit_jobs(overload)]
+    required, available = float(overload.shares[overload.culprits].sum()), overload.available
+    # Moving a due date does not help a job whose window something else closes.
+    awaited = {first for job in day.jobs for first in job.after}
+    movable = {j for j, job in enumerate(day.jobs) if timing.due[j] == job.due_s} - awaited
+    moves, later = _due_moves(day, remedies.delay(overload, movable))
+    kw = remedies.more_kw(overload) if resource.metered else None
+    more = f"{kw:,} kW more" if kw else f"more {resource.kind} time"
+    remedy = f"Remedy: {more}, or {later}."
+    if not later:
+        days = remedies.LONGEST_DELAY_DAYS
+        remedy = f"Remedy: {more}; due dates up to {days} days later do not lift it."
+    energy_kwh = float(sum(job.energy_kwh for job in jobs))
+    return Conflict(
+        kind=resource.kind,
+        start=day.moment(overload.start),
+        end=day.moment(overload.end),
+        jobs=tuple(job.id for job in jobs),
+        required_kwh=required / 3600 if resource.metered else energy_kwh,
+        available_kwh=available / 3600 if resource.metered else energy_kwh * available / required,
+        message=f"{_shortage(day, overload, [job.id for job in jobs])} {remedy}",
+        required_min=None if resource.metered else required / 60,
+        available_min=None if resource.metered else available / 60,
+        more_kw=kw,
+        due_moves=moves,
+    )
+
+
+def _shortage(day: Day, overload: Overload, names: list[str]) -> str:
+    resource = overload.resource
+    required, total = overload.shares[overload.culprits].sum(), overload.shares.sum()
+    if BREAK in resource.owner[overload.culprits]:
+        who = f"{listed(names)}, with the breaks due," if names else "the breaks due"
+    else:
+        who = listed(names)
+    need = "needs" if len(names) == 1 else "need"
+    if resource.metered:
+        amounts = [in_kwh(energy / 3600) for energy in (required, overload.available, total)]
+        text = f"{amounts[0]}, but {resource.name} leaves {amounts[1]} for melting"
+    else:
+        amounts = [in_minutes(seconds) for seconds in (required, overload.available, total)]
+        task = "in a furnace" if resource.kind == "furnace" else "of an operator's time"
+        text = f"{amounts[0]} {task}, but {resource.name} can give {amounts[1]}"
+    text = f"{from_to(day, overload.start, overload.end)}, {who} {need} at least {text}."
+    if overload.chained:
+        return f"{text} There is no room for that work earlier or later in the jobs' windows."
+    return text if amounts[2] == amounts[0] else f"{text} All the work there needs {amounts[2]}."
+
+
+def _due_moves(day: Day, delay: remedies.Delay | None) -> tuple[tuple[DueMove, ...], str]:
+    if delay is None:
+        return (), ""
+    by = in_minutes(60 * delay.minutes)
+    if not delay.jobs:
+        return (DueMove(None, delay.minutes),), f"move every due date by {by}"
+    dues_s = {day.jobs[j].id: day.jobs[j].due_s + 60 * delay.minutes for j in delay.jobs}
+    moves = tuple(DueMove(name, delay.minutes, day.moment(s)) for name, s in dues_s.items())
+    dates = listed([day.clock(due_s) for due_s in dues_s.values()])
+    plural = "s" * (len(moves) > 1)
+    return moves, f"move the due date{plural} of {listed(list(dues_s))} by {by}, to {dates}"
