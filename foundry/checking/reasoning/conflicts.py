@@ -9,7 +9,7 @@ import numpy as np
 
 from foundry.checking.reasoning import remedies
 from foundry.checking.reasoning.overloads import Overload
-from foundry.checking.reasoning.resources import BREAK, Kind, Resource, Timing
+from foundry.checking.reasoning.resources import BREAK, Kind, Resource, Timing, carry_forward
 from foundry.checking.reasoning.words import from_to, in_kwh, in_minutes, listed
 from foundry.checking.rules import SLACK_KW
 from foundry.model.day import Day
@@ -72,6 +72,7 @@ def _too_short(day: Day, timing: Timing, index: int) -> Conflict:
     max_kw = max(mode.max_kw for mode in job.modes)
     open_s = max(job.due_s - start_s, 0)
     minutes = math.ceil((end_s - job.due_s) / 60)
+    moves = (DueMove(job.id, minutes, day.moment(job.due_s + 60 * minutes)),)
     why = "Released at"
     if start_s == job.pinned_s:
         why = "Pinned to"
@@ -80,8 +81,8 @@ def _too_short(day: Day, timing: Timing, index: int) -> Conflict:
     message = (
         f"{job.id} cannot be on time. {why} {day.clock(start_s)}, it needs "
         f"{in_minutes(end_s - start_s)} to load, melt {in_kwh(job.energy_kwh)} at "
-        f"{max_kw:,g} kW and unload, but it is due at {day.clock(job.due_s)}. Remedy: move its "
-        f"due date by {in_minutes(60 * minutes)}, to {day.clock(job.due_s + 60 * minutes)}."
+        f"{max_kw:,g} kW and unload, but it is due at {day.clock(job.due_s)}. "
+        f"Remedy: {_advice(day, moves)}."
     )
     return Conflict(
         kind="window",
@@ -93,7 +94,7 @@ def _too_short(day: Day, timing: Timing, index: int) -> Conflict:
         message=message,
         required_min=float(end_s - start_s) / 60,
         available_min=float(open_s) / 60,
-        due_moves=(DueMove(job.id, minutes, day.moment(job.due_s + 60 * minutes)),),
+        due_moves=moves,
     )
 
 
@@ -134,14 +135,11 @@ def overload_conflict(day: Day, timing: Timing, overload: Overload) -> Conflict:
     resource = overload.resource
     jobs = [day.jobs[index] for index in culprit_jobs(overload)]
     required, available = float(overload.shares[overload.culprits].sum()), overload.available
-    # Moving a due date does not help a job whose window something else closes.
-    awaited = {first for job in day.jobs for first in job.after}
-    movable = {j for j, job in enumerate(day.jobs) if timing.due[j] == job.due_s} - awaited
-    moves, later = _due_moves(day, remedies.delay(overload, movable))
+    moves = _due_moves(day, timing, remedies.delay(overload))
     kw = remedies.more_kw(overload) if resource.metered else None
     more = f"{kw:,} kW more" if kw else f"more {resource.kind} time"
-    remedy = f"Remedy: {more}, or {later}."
-    if not later:
+    remedy = f"Remedy: {more}, or {_advice(day, moves)}."
+    if not moves:
         days = remedies.LONGEST_DELAY_DAYS
         remedy = f"Remedy: {more}; due dates up to {days} days later do not lift it."
     energy_kwh = float(sum(job.energy_kwh for job in jobs))
@@ -177,18 +175,37 @@ def _shortage(day: Day, overload: Overload, names: list[str]) -> str:
         text = f"{amounts[0]} {task}, but {resource.name} can give {amounts[1]}"
     text = f"{from_to(day, overload.start, overload.end)}, {who} {need} at least {text}."
     if overload.chained:
-        return f"{text} There is no room for that work earlier or later in the jobs' windows."
+        slowest = f" or go below {resource.tasks.p_min.min():,g} kW" * resource.metered
+        return (
+            f"No placement of {who.rstrip(',')} fits, as the work may not pause{slowest}. "
+            f"The last one left fails as follows. {text}"
+        )
     return text if amounts[2] == amounts[0] else f"{text} All the work there needs {amounts[2]}."
 
 
-def _due_moves(day: Day, delay: remedies.Delay | None) -> tuple[tuple[DueMove, ...], str]:
+def _due_moves(day: Day, timing: Timing, delay: remedies.Delay | None) -> tuple[DueMove, ...]:
+    """The due dates that give the delay, among them those of the jobs that come after."""
     if delay is None:
-        return (), ""
-    by = in_minutes(60 * delay.minutes)
+        return ()
+    dues_s = np.array([job.due_s for job in day.jobs])
     if not delay.jobs:
-        return (DueMove(None, delay.minutes),), f"move every due date by {by}"
-    dues_s = {day.jobs[j].id: day.jobs[j].due_s + 60 * delay.minutes for j in delay.jobs}
-    moves = tuple(DueMove(name, delay.minutes, day.moment(s)) for name, s in dues_s.items())
-    dates = listed([day.clock(due_s) for due_s in dues_s.values()])
-    plural = "s" * (len(moves) > 1)
-    return moves, f"move the due date{plural} of {listed(list(dues_s))} by {by}, to {dates}"
+        return (DueMove(None, delay.minutes + math.ceil(max((timing.due - dues_s).max(), 0) / 60)),)
+    ends_s = np.full(len(dues_s), -np.inf)
+    ends_s[delay.jobs] = timing.due[delay.jobs] + 60 * delay.minutes
+    carry_forward(day, ends_s, timing.stay)
+    minutes = {
+        int(j): math.ceil((ends_s[j] - dues_s[j]) / 60) for j in np.flatnonzero(ends_s > dues_s)
+    }
+    return tuple(
+        DueMove(day.jobs[j].id, by, day.moment(day.jobs[j].due_s + 60 * by))
+        for j, by in minutes.items()
+    )
+
+
+def _advice(day: Day, moves: tuple[DueMove, ...]) -> str:
+    parts = []
+    for move in moves:
+        if move.due is None:
+            return f"move every due date by {move.minutes:,} min"
+        parts.append(f"{move.job} by {move.minutes:,} min (to {day.clock(day.seconds(move.due))})")
+    return f"move the due date{'s' * (len(moves) > 1)} of {listed(parts)}"

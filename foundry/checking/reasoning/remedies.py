@@ -1,6 +1,6 @@
 """What would lift an overload: more power, or later due dates. Each is tried before it is told."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -44,8 +44,8 @@ def more_kw(overload: Overload) -> int | None:
     return least(suffices, 64, _MOST_KW)
 
 
-def delay(overload: Overload, movable: Collection[int]) -> Delay | None:
-    """Few of the `movable` jobs, or failing that all jobs, and how much later they must be due."""
+def delay(overload: Overload) -> Delay | None:
+    """Few of the jobs, or failing that all jobs, and how much later they must be due."""
     resource = overload.resource
 
     def minutes_for(jobs: list[int]) -> int | None:
@@ -54,7 +54,7 @@ def delay(overload: Overload, movable: Collection[int]) -> Delay | None:
 
         return least(lifts, 32, LONGEST_DELAY_DAYS * 24 * 60)
 
-    few = _few_jobs(overload, movable)
+    few = _few_jobs(overload)
     if few and (minutes := minutes_for(few)):
         return Delay(few, minutes)
     everyone = sorted(set(resource.owner.tolist()) - {BREAK})
@@ -81,11 +81,11 @@ def _lifted(overload: Overload, changed: Resource) -> bool:
     return _worst_nearby(overload, changed)[0] <= changed.tolerance
 
 
-def _few_jobs(overload: Overload, movable: Collection[int]) -> list[int]:
+def _few_jobs(overload: Overload) -> list[int]:
     """Jobs without which the overload is gone; none if that takes more than a few."""
     resource, worst = overload.resource, overload
     chosen: list[int] = []
-    while len(chosen) < _MOST_JOBS_MOVED and (job := _easiest(worst, movable)) is not None:
+    while len(chosen) < _MOST_JOBS_MOVED and (job := _easiest(worst)) is not None:
         chosen.append(job)
         rest = resource.only(np.flatnonzero(~np.isin(resource.owner, chosen)))
         if _lifted(overload, rest):
@@ -96,10 +96,10 @@ def _few_jobs(overload: Overload, movable: Collection[int]) -> list[int]:
     return []
 
 
-def _easiest(overload: Overload, movable: Collection[int]) -> int | None:
+def _easiest(overload: Overload) -> int | None:
     """The job that can take most of the excess out of the interval, with the least delay."""
     tasks, owner = overload.resource.tasks, overload.resource.owner
     relief = np.minimum(overload.shares, overload.shares.sum() - overload.available)
     deadline = overload.end + (tasks.energy - overload.shares + relief) / tasks.p_max
     order = np.lexsort((deadline - tasks.deadline, -relief))
-    return next((int(owner[t]) for t in order if relief[t] > 0 and owner[t] in movable), None)
+    return next((int(owner[t]) for t in order if relief[t] > 0 and owner[t] != BREAK), None)

@@ -21,6 +21,7 @@ Kind = Literal["window", "limit", "subscription", "furnace", "operator"]
 BREAK = -1  # the owner of a task that belongs to no job
 _MOST_EDGES = 1000  # of the metering grid: ten days of quarter-hours
 _MOST_EVENTS = 1600
+_MOST_GROUPS = 200
 
 
 class Timing(NamedTuple):
@@ -33,8 +34,12 @@ class Timing(NamedTuple):
     unload: Floats
 
     @property
+    def stay(self) -> Floats:
+        return self.load + self.melt + self.unload
+
+    @property
     def earliest_end(self) -> Floats:
-        return self.release + self.load + self.melt + self.unload
+        return self.release + self.stay
 
 
 def timing_of(day: Day, late_s: float = 0) -> Timing:
@@ -51,16 +56,26 @@ def timing_of(day: Day, late_s: float = 0) -> Timing:
         np.array([min(mode.shortest_s for mode in job.modes) for job in jobs], float),
         np.array([job.unload_s for job in jobs], float),
     )
-    release, due, stay = timing.release, timing.due, timing.load + timing.melt + timing.unload
-    order = list(TopologicalSorter({j: job.after for j, job in enumerate(jobs)}).static_order())
-    for j in order:
-        for first in jobs[j].after:
-            release[j] = max(release[j], release[first] + stay[first])
-    for j in reversed(order):
+    release, due, stay = timing.release, timing.due, timing.stay
+    ends = timing.earliest_end
+    carry_forward(day, ends, stay)
+    release[:] = ends - stay
+    for j in reversed(_in_order(day)):
         due[j] = max(due[j], release[j] + stay[j])
         for first in jobs[j].after:
             due[first] = min(due[first], due[j] - stay[j])
     return timing
+
+
+def carry_forward(day: Day, ends: Floats, stay: Floats) -> None:
+    """Raise `ends`, in place, until each job has its stay after the jobs it waits for."""
+    for j in _in_order(day):
+        for first in day.jobs[j].after:
+            ends[j] = max(ends[j], ends[first] + stay[j])
+
+
+def _in_order(day: Day) -> list[int]:
+    return list(TopologicalSorter({j: job.after for j, job in enumerate(day.jobs)}).static_order())
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,7 +160,7 @@ def power(
 def furnace_groups(day: Day, timing: Timing) -> list[Resource]:
     """Groups of furnaces, smallest first, each with the jobs that can go nowhere else."""
     allowed = [frozenset(mode.furnace for mode in job.modes) for job in day.jobs]
-    stays = _fixed(timing.load + timing.melt + timing.unload, timing.release, timing.due)
+    stays = _fixed(timing.stay, timing.release, timing.due)
     resources = []
     for group in _groups(allowed):
         jobs = np.flatnonzero([own <= group for own in allowed])
@@ -196,13 +211,14 @@ def _fixed(duration: Floats, release: Floats, deadline: Floats) -> Jobs:
 
 
 def _groups(allowed: Iterable[frozenset[int]]) -> list[frozenset[int]]:
-    """Each set that some task is confined to, and the unions of those that overlap."""
+    """The sets that tasks are confined to, and the unions of those that overlap."""
     distinct = set(allowed) - {frozenset()}
     linked: list[frozenset[int]] = []
     for group in distinct:
         touching = [other for other in linked if other & group]
         linked = [other for other in linked if not other & group] + [group.union(*touching)]
-    return sorted(distinct | set(linked), key=lambda group: (len(group), sorted(group)))
+    groups = sorted(distinct | set(linked), key=lambda group: (len(group), sorted(group)))
+    return [group for place, group in enumerate(groups) if place < _MOST_GROUPS or group in linked]
 
 
 def _present(day: Day, absences: list[tuple[Window, ...]]) -> tuple[Floats, Floats]:
