@@ -34,8 +34,8 @@ class Chart:
         top, self.bottom = self.bottom, self.bottom + height
         return Panel(self, Scale(*x, self.left, self.right), Scale(*y, self.bottom, top))
 
-    def text(self, x_px: float, y_px: float, text: str, **style: Value) -> None:
-        self.parts.append(tag("text", text, tip="", x=x_px, y=y_px, **style))
+    def text(self, x_px: float, y_px: float, text: str, tip: str = "", **style: Value) -> None:
+        self.parts.append(tag("text", text, tip=tip, x=x_px, y=y_px, **style))
 
     def hatch(self, colour: str, ground: str = WHITE, angle: int = 45) -> str:
         """A striped fill, which needs no colour to be told from a plain one."""
@@ -54,7 +54,7 @@ class Chart:
         return f"url(#{name})"
 
     def legend(self, entries: Iterable[tuple[str, str, str]]) -> None:
-        """Entries are (label, fill, shape); a shape is box, line or dash."""
+        """Entries are (label, fill, shape); a shape is box, line, dash or dot."""
         x_px, y_px = self.left, self.bottom + 16
         for label, fill, shape in entries:
             label = shortened(label, 420, TEXT_PX)
@@ -64,13 +64,13 @@ class Chart:
             if shape == "box":
                 key = tag("rect", x=x_px, y=y_px - 10, width=16, height=11, rx=2, fill=fill)
             else:
-                dashes = "5 3" if shape == "dash" else None
+                dashes = {"dash": "5 3", "dot": "2 2"}.get(shape)
                 path = f"M{x_px:.1f} {y_px - 4:.1f}h16"
                 key = tag("path", d=path, stroke=fill, stroke_width=2, stroke_dasharray=dashes)
             self.parts.append(key)
             self.text(x_px + 21, y_px, label)
             x_px += width
-        self.bottom = y_px + 8
+            self.bottom = y_px + 8
 
     def figure(self) -> Figure:
         height = round(self.bottom + 6)
@@ -98,6 +98,10 @@ class Panel:
 
     def __init__(self, chart: Chart, x: Scale, y: Scale) -> None:
         self.chart, self.x, self.y = chart, x, y
+
+    def reaching(self, lower: "Panel") -> "Panel":
+        """The area from this panel's top to another's bottom, for what crosses both."""
+        return Panel(self.chart, self.x, Scale(0, 1, lower.y.low_px, self.y.high_px))
 
     def y_axis(self, ticks: Sequence[Tick] | None = None, grid: bool = True) -> None:
         """Labels on the left. Call it before drawing, so that its grid lies below the data."""

@@ -27,8 +27,8 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    for function in (words.number, words.money, words.duration, words.counted, words.listing):
-        environment.filters[function.__name__] = function
+    for name in ("number", "money", "power", "duration", "counted", "listing", "sentence"):
+        environment.filters[name] = getattr(words, name)
     style, script = ((_TEMPLATES / name).read_text("utf-8") for name in ("page.css", "page.js"))
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     environment.globals.update(style=Markup(style), script=Markup(script), script_digest=digest)

@@ -31,3 +31,12 @@ def listing(names: Sequence[str], most: int = 8) -> str:
     if len(names) <= most:
         return ", ".join(names)
     return f"{', '.join(names[:most])} and {len(names) - most} more"
+
+
+def power(kw: float) -> str:
+    """Whole kW, unless that would hide a small amount."""
+    return f"{number(kw, 2 if 0.005 <= abs(kw) < 10 and kw != round(kw) else 0)} kW"
+
+
+def sentence(text: str) -> str:
+    return f"{text[:1].upper()}{text[1:]}." if text else ""

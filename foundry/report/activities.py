@@ -1,0 +1,101 @@
+"""What each furnace and each operator does, in order."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+from foundry.checking.audit import Run
+from foundry.model.day import Crucible, Day, Heat, Window
+from foundry.report.facts import PlanFacts
+
+Kind = Literal[
+    "load", "wait", "melt", "hold", "unload", "stop", "changeover", "down", "break", "off shift"
+]
+
+
+@dataclass(frozen=True)
+class Activity:
+    kind: Kind
+    start_s: float
+    end_s: float
+    run: Run | None = None  # for a changeover, the heat that it prepares
+    operator: str | None = None
+    kw: float | None = None
+    detail: str = ""
+
+
+def job_of(day: Day, run: Run) -> Heat | None:
+    return None if run.job is None else day.jobs[run.job]
+
+
+def charge_text(day: Day, run: Run) -> str:
+    """What is in the furnace, such as 3 t brass."""
+    job = job_of(day, run)
+    parts = (job.tonnes and f"{job.tonnes:g} t", job.alloy) if job else ()
+    return " ".join(part for part in parts if part)
+
+
+def end_of(facts: PlanFacts) -> int:
+    """Where the bill ends, and with it every chart and sheet."""
+    return len(facts.audit.total_kw) * facts.day.interval_s
+
+
+def phases(day: Day, run: Run) -> list[Activity]:
+    """One heat from loading to unloading, with an activity for each set-point."""
+    steps = [Activity("load", *run.load, run, run.loader)]
+    if run.melt_start_s > run.load[1]:
+        steps.append(Activity("wait", run.load[1], run.melt_start_s, run))
+    for from_s, to_s, kw in run.melt:
+        start_s = steps.pop().start_s if steps[-1].kw == kw else from_s
+        steps.append(Activity("melt", start_s, to_s, run, kw=kw))
+    if run.hold_s:
+        hold_kw = day.furnaces[run.furnace].hold_kw
+        steps.append(Activity("hold", run.melt_end_s, run.unload[0], run, kw=hold_kw))
+    return [*steps, Activity("stop" if run.stopped else "unload", *run.unload, run, run.unloader)]
+
+
+def furnace_activities(facts: PlanFacts, index: int) -> list[Activity]:
+    day, furnace = facts.day, facts.day.furnaces[index]
+    found = list(_absences("down", furnace.down, facts))
+    alloy, emptied_s = furnace.alloy, float(furnace.emptied_s)
+    for run in sorted((r for r in facts.audit.runs if r.furnace == index), key=lambda r: r.load):
+        wanted = job.alloy if (job := job_of(day, run)) else None
+        if length_s := day.changeover_s(alloy, wanted):
+            start_s = _changeover_start_s(furnace, emptied_s, run.load[0], length_s)
+            detail = f"{alloy} to {wanted}"
+            found.append(Activity("changeover", start_s, start_s + length_s, run, detail=detail))
+        found += phases(day, run)
+        alloy, emptied_s = wanted, run.unload[1]
+    return sorted(found, key=lambda activity: activity.start_s)
+
+
+def operator_activities(facts: PlanFacts, index: int) -> list[Activity]:
+    day, worker = facts.day, facts.day.operators[index]
+    found = list(_absences("off shift", worker.off_shift, facts))
+    for run in facts.audit.runs:
+        if run.loader == worker.id:
+            found.append(Activity("load", *run.load, run, worker.id))
+        if run.unloader == worker.id:
+            found.append(Activity("unload", *run.unload, run, worker.id))
+    found += [
+        Activity("break", day.seconds(pause.start), day.seconds(pause.end), operator=worker.id)
+        for pause in facts.schedule.breaks
+        if pause.operator == worker.id
+    ]
+    return sorted(found, key=lambda activity: (activity.start_s, activity.end_s))
+
+
+def _absences(kind: Kind, windows: tuple[Window, ...], facts: PlanFacts) -> Iterator[Activity]:
+    start_s, end_s = facts.day.start_s, end_of(facts)
+    for from_s, to_s in windows:
+        if to_s > start_s and from_s < end_s:
+            yield Activity(kind, max(from_s, start_s), min(to_s, end_s))
+
+
+def _changeover_start_s(furnace: Crucible, emptied_s: float, load_s: float, length_s: int) -> float:
+    """A schedule only leaves room for a changeover. It goes first, clear of downtime if it can."""
+    start_s = emptied_s
+    for from_s, to_s in furnace.down:
+        if from_s < start_s + length_s and start_s < to_s:
+            start_s = to_s
+    return start_s if start_s + length_s <= load_s else emptied_s

@@ -1,0 +1,85 @@
+"""dispatch.html: a sheet to print for each furnace and each operator, a day to a sheet."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+
+from foundry.report.activities import (
+    Activity,
+    charge_text,
+    end_of,
+    furnace_activities,
+    job_of,
+    operator_activities,
+    phases,
+)
+from foundry.report.facts import PlanFacts
+from foundry.report.lateness import late_seconds
+from foundry.report.page import render
+from foundry.report.scales import Range
+from foundry.report.times import date_text, dated_span, local, time_text, when, working_days
+
+
+@dataclass(frozen=True)
+class _Sheet:
+    role: str  # Furnace or Operator
+    name: str
+    window: Range
+    entries: list[Activity]
+
+
+def dispatch_page(facts: PlanFacts) -> str:
+    day, now = facts.day, facts.schedule.replanned_at
+    return render(
+        "dispatch.html",
+        day=day,
+        days=list(_days(facts)),
+        now=now and when(day, day.seconds(now)),
+        now_s=day.seconds(now) if now else float("-inf"),
+        period=partial(dated_span, day),
+        clock=partial(time_text, day, exact=True),
+        date=lambda seconds: date_text(local(day, seconds)),
+        phases=partial(phases, day),
+        charge=partial(charge_text, day),
+        job_of=partial(job_of, day),
+        late_seconds=partial(late_seconds, facts),
+    )
+
+
+def _days(facts: PlanFacts) -> Iterator[list[_Sheet]]:
+    """A furnace's heat goes whole on the sheet of each day that it touches."""
+    day = facts.day
+    owners = [
+        ("Furnace", furnace.id, _by_heat(furnace_activities(facts, index)))
+        for index, furnace in enumerate(day.furnaces)
+    ]
+    owners += [
+        ("Operator", worker.id, operator_activities(facts, index))
+        for index, worker in enumerate(day.operators)
+    ]
+    windows = working_days(day, end_of(facts))
+    for window in windows:
+        sheets = [
+            _Sheet(role, name, window, [a for a in entries if _during(a, window, windows[-1][1])])
+            for role, name, entries in owners
+        ]
+        if len(windows) > 1:  # no paper for a day off
+            sheets = [sheet for sheet in sheets if any(entry.run for entry in sheet.entries)]
+        if sheets:
+            yield sheets
+
+
+def _by_heat(activities: list[Activity]) -> list[Activity]:
+    """Changeovers, downtime, and one entry from end to end of each heat."""
+    return [
+        Activity("load", a.start_s, a.run.unload[1], a.run) if a.kind == "load" and a.run else a
+        for a in activities
+        if a.kind in ("load", "changeover", "down")
+    ]
+
+
+def _during(activity: Activity, window: Range, end_s: float) -> bool:
+    from_s, to_s = window
+    if activity.start_s == activity.end_s:
+        return from_s <= activity.start_s < to_s or activity.start_s == to_s == end_s
+    return activity.start_s < to_s and from_s < activity.end_s

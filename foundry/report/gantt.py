@@ -1,0 +1,182 @@
+"""The rows of furnaces and operators in a plan's figure."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+from foundry.checking.audit import Run
+from foundry.report import palette
+from foundry.report.activities import Activity, charge_text, job_of, phases
+from foundry.report.chart import Chart, Panel
+from foundry.report.facts import PlanFacts
+from foundry.report.lateness import late_seconds
+from foundry.report.scales import Range, Tick
+from foundry.report.svg import shortened, tag, text_width
+from foundry.report.times import span_text, when
+from foundry.report.words import duration, number, power
+
+_LABEL_PX = 11
+_BAR_PX = 17
+_MELT_GROUND = "#fbe7bd"
+_MOST_TIP_LINES = 12
+_NAMES = {"down": "Downtime", "melt": "Melt (height: power)"}
+
+
+class Gantt:
+    """Draws rows into a chart, and remembers what its legend must explain."""
+
+    def __init__(self, facts: PlanFacts, chart: Chart, window: Range, ticks: Sequence[Tick]):
+        self.facts, self.day, self.chart = facts, facts.day, chart
+        self.window, self.ticks = window, ticks
+        self.fills = {
+            "load": palette.SKY,
+            "wait": palette.GREY,
+            "melt": palette.ORANGE,
+            "hold": chart.hatch(palette.VERMILION),
+            "unload": palette.BLUE,
+            "changeover": chart.hatch(palette.PURPLE, angle=0),
+            "down": chart.hatch(palette.MUTED, palette.GRID, angle=-45),
+            "break": chart.hatch(palette.GREEN, "#bfe8dc", angle=90),
+            "off shift": palette.GRID,
+            "stop": palette.INK,
+        }
+        self.drawn: set[str] = set()
+
+    def furnace_row(
+        self, index: int, activities: list[Activity], colour: str, heading: str
+    ) -> Panel:
+        furnace = self.day.furnaces[index]
+        runs = [a.run for a in activities if a.kind == "load" and a.run and self._shows(a.run)]
+        panel = self._row(furnace.id, _BAR_PX + 20, heading)
+        key = tag(
+            "rect",
+            x=self.chart.left - 13,
+            y=panel.y(4 + _BAR_PX),
+            width=7,
+            height=_BAR_PX,
+            fill=colour,
+        )
+        self.chart.parts.append(key)
+        for activity in filter(self._inside, activities):
+            self._bar(panel, activity, furnace.max_kw)
+            if activity.kind in ("changeover", "down"):
+                panel.hover((activity.start_s, activity.end_s), self._tip(activity, furnace.id))
+        starts_s = [run.load[0] for run in runs]
+        for run, (_, next_s) in zip(runs, pairwise([*starts_s, self.window[1]]), strict=True):
+            self._mark_heat(panel, run, next_s)
+        return panel
+
+    def operator_row(self, index: int, activities: list[Activity], heading: str) -> Panel:
+        name = self.day.operators[index].id
+        panel = self._row(name, _BAR_PX + 8, heading)
+        for activity in filter(self._inside, activities):
+            self._bar(panel, activity)
+            panel.hover((activity.start_s, activity.end_s), self._tip(activity, name))
+        return panel
+
+    def legend(self) -> list[tuple[str, str, str]]:
+        entries = [
+            (_NAMES.get(kind, kind.capitalize()), fill, "box")
+            for kind, fill in self.fills.items()
+            if kind in self.drawn and kind != "stop"
+        ]
+        if "stop" in self.drawn:
+            entries.append(("Heat stopped", palette.INK, "box"))
+        if "late" in self.drawn:
+            entries.append(("Past its due time", palette.ALERT, "line"))
+        return entries
+
+    def _row(self, name: str, height: int, heading: str) -> Panel:
+        """A panel whose vertical unit is the pixel."""
+        panel = self.chart.panel(height, self.window, (0, height), heading)
+        draw_grid(panel, self.ticks)
+        panel.level(0, palette.GRID, width=1)
+        label = shortened(name, self.chart.left - 22, 12)
+        self.chart.text(
+            self.chart.left - 18,
+            panel.y(8),
+            label,
+            tip=name if label != name else "",
+            text_anchor="end",
+            fill=palette.INK,
+        )
+        return panel
+
+    def _inside(self, activity: Activity) -> bool:
+        return activity.end_s >= self.window[0] and activity.start_s <= self.window[1]
+
+    def _shows(self, run: Run) -> bool:
+        return run.unload[1] > self.window[0] and run.load[0] < self.window[1]
+
+    def _bar(self, panel: Panel, activity: Activity, full_kw: float = 1.0) -> None:
+        kind, span, top = activity.kind, (activity.start_s, activity.end_s), 4 + _BAR_PX
+        if span[1] > span[0] or kind == "stop":
+            self.drawn.add(kind)
+        if kind == "melt":
+            height = _BAR_PX * min((activity.kw or 0) / full_kw, 1)
+            panel.box(span, (4, top), _MELT_GROUND, shape_rendering="crispEdges")
+            panel.box(span, (4, 4 + height), self.fills[kind], shape_rendering="crispEdges")
+        elif kind == "wait":
+            panel.box(span, (2 + _BAR_PX / 2, 6 + _BAR_PX / 2), self.fills[kind])
+        elif kind == "stop":
+            panel.line([(span[0], 1), (span[0], top + 2)], self.fills[kind], width=4)
+        else:
+            panel.box(span, (4, top), self.fills[kind])
+
+    def _mark_heat(self, panel: Panel, run: Run, next_s: float) -> None:
+        """Its name, its lateness and its hover details."""
+        late_s, left_px = late_seconds(self.facts, run), panel.x(run.load[0])
+        start_s, end_s = run.load[0], run.unload[1]
+        if start_s > self.window[0]:  # parts back-to-back heats that take no time to load
+            panel.line([(start_s, 4), (start_s, 4 + _BAR_PX)], palette.WHITE, width=1)
+        if late_s and end_s - late_s < self.window[1]:
+            self.drawn.add("late")
+            from_px = min(panel.x(max(end_s - late_s, start_s)), panel.x(end_s) - 4)
+            path = f"M{from_px:.1f} {panel.y(2):.1f}H{panel.x(end_s):.1f}"
+            self.chart.parts.append(tag("path", d=path, stroke=palette.ALERT, stroke_width=3))
+        room_px = panel.x(next_s) - left_px - 2
+        remark = " stopped" if run.stopped else f" +{duration(late_s)}" if late_s else ""
+        label = run.id + remark
+        if text_width(label, _LABEL_PX) > room_px:
+            label = shortened(run.id, room_px, _LABEL_PX)
+        if label.startswith(run.id) or len(label) > 5:
+            colour, weight = (palette.ALERT, 600) if remark else (palette.INK, None)
+            y_px = panel.y(_BAR_PX + 7)
+            self.chart.text(
+                left_px, y_px, label, fill=colour, font_size=_LABEL_PX, font_weight=weight
+            )
+        panel.hover((start_s, end_s), self._heat_tip(run), data_job=run.id)
+
+    def _tip(self, activity: Activity, owner: str) -> str:
+        what = _NAMES.get(activity.kind, activity.kind.capitalize())
+        if activity.detail:
+            what += f" from {activity.detail}"
+        elif run := activity.run:
+            what += f" {run.id} at {self.day.furnaces[run.furnace].id}"
+        return f"{owner}: {what}\n{span_text(self.day, activity.start_s, activity.end_s)}"
+
+    def _heat_tip(self, run: Run) -> str:
+        day = self.day
+        contents = filter(None, (charge_text(day, run), f"{number(run.delivered_kwh)} kWh"))
+        steps = [self._phase_line(step) for step in phases(day, run)]
+        if len(steps) > _MOST_TIP_LINES:
+            steps[_MOST_TIP_LINES - 3 : -2] = ["… see the dispatch sheet"]
+        lines = [f"{run.id} on {day.furnaces[run.furnace].id}", ", ".join(contents), *steps]
+        if (job := job_of(day, run)) and not run.stopped:
+            spare_s = job.due_s - run.unload[1]
+            verdict = f"{duration(abs(spare_s))} {'late' if spare_s < 0 else 'to spare'}"
+            lines.append(f"Due {when(day, job.due_s)}: {verdict}")
+        return "\n".join(lines)
+
+    def _phase_line(self, step: Activity) -> str:
+        if step.kind == "stop":
+            return f"{when(self.day, step.start_s)} stopped"
+        how = (
+            f" at {power(step.kw)}" if step.kw else f" by {step.operator}" if step.operator else ""
+        )
+        return f"{span_text(self.day, step.start_s, step.end_s)} {step.kind}{how}"
+
+
+def draw_grid(panel: Panel, ticks: Sequence[Tick]) -> None:
+    top, bottom = panel.y.high_px, panel.y.low_px
+    path = "".join(f"M{panel.x(tick_s):.1f} {top:.1f}V{bottom:.1f}" for tick_s, _ in ticks)
+    panel.chart.parts.append(tag("path", d=path, stroke=palette.GRID))

@@ -1,0 +1,142 @@
+"""The few things to know about a plan, worded once for the page, the workbook and the terminal."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from foundry.checking.audit import Audit
+from foundry.report.facts import PlanFacts
+from foundry.report.overruns import overrun_kw, subscribed_kw
+from foundry.report.times import when
+from foundry.report.words import counted, duration, money, number, power
+
+BASELINE = "a plan at full power that ignores the bill"
+_ENDINGS = {
+    "stalled": "the search found nothing better",
+    "rounds": "the search used all its rounds",
+    "time": "the search stopped at the time limit",
+    "interrupted": "the search was interrupted",
+}
+
+
+@dataclass(frozen=True)
+class Headline:
+    label: str
+    value: str
+    note: str = ""
+    tone: str = ""  # good, bad or neither
+
+
+def headlines(facts: PlanFacts) -> list[Headline]:
+    found = (_verdict, _bill, _replan, _saving, _gap, _overrun, _peak)
+    return [headline for make in found if (headline := make(facts))]
+
+
+def charge_word(facts: PlanFacts) -> str:
+    """With nothing subscribed, a charge on power is not an overrun."""
+    return "overrun" if subscribed_kw(facts).any() else "power charges"
+
+
+def _verdict(facts: PlanFacts) -> Headline:
+    late_s = [seconds for seconds in facts.audit.tardiness_s.values() if seconds > 0]
+    jobs = len(facts.day.jobs)
+    if not facts.audit.valid:
+        broken = counted(len(facts.audit.violations), "violation")
+        return Headline("Jobs", "Not valid", f"{broken} of the plant's rules", "bad")
+    if not jobs:
+        return Headline("Jobs", "Nothing to melt", "the scenario lists no jobs")
+    if not late_s:
+        return Headline("Jobs", "All on time", counted(jobs, "job"), "good")
+    note = f"by {duration(max(late_s))}"
+    if len(late_s) > 1:
+        note = f"by up to {duration(max(late_s))}, {duration(sum(late_s))} in all"
+    if facts.summary.late_cost:
+        price = money(facts.summary.late_cost, facts.day.rates.currency)
+        note += f"; priced at {price}, on top of the bill"
+    return Headline("Jobs", f"{len(late_s):,} of {jobs:,} late", note, "bad")
+
+
+def _bill(facts: PlanFacts) -> Headline:
+    bill = facts.audit.bill
+    note = f"energy {money(bill.energy_cost)}, {charge_word(facts)} {money(bill.overrun_cost)}"
+    if not facts.day.rates.charges:
+        note = f"for {number(bill.energy_kwh)} kWh"
+    return Headline("Bill", money(bill.total_cost, facts.day.rates.currency), note)
+
+
+def _replan(facts: PlanFacts) -> Headline | None:
+    if facts.changes is None:
+        return None
+    changes = counted(len(facts.changes), "change") if facts.changes else "No changes"
+    if facts.previous_cost is None:
+        return Headline("Replan", changes)
+    currency = facts.day.rates.currency
+    rise = round(round(facts.audit.bill.total_cost, 2) - facts.previous_cost, 2)
+    effect = f"{'rises' if rise > 0 else 'falls'} by {money(abs(rise), currency)} from"
+    note = f"the bill {effect if rise else 'stays at'} {money(facts.previous_cost, currency)}"
+    return Headline("Replan", changes, note)
+
+
+def _saving(facts: PlanFacts) -> Headline | None:
+    saving, cost = facts.summary.saving, facts.summary.baseline_cost
+    if saving is None or cost is None or not facts.day.jobs:
+        return None
+    currency = facts.day.rates.currency
+    caveat = _unlike(facts.baseline, facts.audit) if facts.baseline else ""
+    other = f"{BASELINE} ({money(cost, currency)}{caveat})"
+    if saving <= -0.005:
+        return Headline("Saving", "None", f"costs {money(-saving, currency)} more than {other}")
+    if saving < 0.005:
+        return Headline("Saving", "None", f"costs the same as {other}")
+    share = f"{100 * saving / cost:.1f}% " if saving <= cost else ""
+    return Headline("Saving", money(saving, currency), f"{share}against {other}", "good")
+
+
+def _unlike(baseline: Audit, plan: Audit) -> str:
+    """How the baseline differs in more than its bill."""
+    if not baseline.valid:
+        return ", and it breaks the plant's rules"
+    for measure, wording in ((max, "at worst"), (sum, "in all")):
+        theirs_s, ours_s = (measure([0.0, *a.tardiness_s.values()]) for a in (baseline, plan))
+        if abs(theirs_s - ours_s) >= 1:
+            late = f"{duration(theirs_s)} late {wording}" if theirs_s else "on time"
+            return f", and it is {late}"
+    return ""
+
+
+def _gap(facts: PlanFacts) -> Headline:
+    summary = facts.summary
+    if summary.status == "optimal":
+        return Headline("Gap", "Optimal", "proven: no schedule is better, to 0.01%", "good")
+    notes = ["feasible, not proven optimal"]
+    if summary.lower_bound is not None:
+        floor = money(summary.lower_bound, facts.day.rates.currency)
+        notes.append(f"no schedule as punctual costs under {floor}")
+    if facts.ended in _ENDINGS:
+        notes.append(_ENDINGS[facts.ended])
+    gap = "Unknown" if summary.gap_percent is None else f"{number(summary.gap_percent, 2)}%"
+    return Headline("Gap", gap, "; ".join(notes))
+
+
+def _overrun(facts: PlanFacts) -> Headline | None:
+    if not facts.day.rates.charges or not subscribed_kw(facts).any():
+        return None
+    above_kw = overrun_kw(facts)
+    if not above_kw.any():
+        return Headline("Overrun", "None", "within the subscription throughout", "good")
+    intervals = counted(int(np.count_nonzero(above_kw)), "interval")
+    note = f"at worst, above the subscription; {power(float(above_kw.sum()))} over {intervals}"
+    return Headline("Overrun", power(float(above_kw.max())), note, "bad")
+
+
+def peak_interval(facts: PlanFacts) -> int:
+    """The first of the intervals that share the peak."""
+    return int(facts.audit.total_kw.round(1).argmax())
+
+
+def _peak(facts: PlanFacts) -> Headline:
+    day, interval = facts.day, peak_interval(facts)
+    note = f"{day.interval_s // 60}-minute mean at {when(day, interval * day.interval_s)}"
+    if subscribed := float(subscribed_kw(facts)[interval]):
+        note += f"; {power(subscribed)} subscribed"
+    return Headline("Peak", power(float(facts.audit.total_kw.max())), note)

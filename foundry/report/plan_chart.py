@@ -1,0 +1,83 @@
+"""A plan's figure: furnaces, operators, load and price on one time axis."""
+
+from foundry.report import palette
+from foundry.report.activities import end_of, furnace_activities, operator_activities
+from foundry.report.chart import Chart
+from foundry.report.facts import PlanFacts
+from foundry.report.gantt import Gantt
+from foundry.report.load_chart import LoadChart, furnace_colours
+from foundry.report.scales import Range
+from foundry.report.svg import Figure, text_width
+from foundry.report.times import date_text, dated_span, local, time_text, time_ticks, working_days
+
+_MOST_DAY_FIGURES = 35
+
+
+def plan_figure(facts: PlanFacts) -> Figure:
+    """The whole plan."""
+    return _Painter(facts).figure((facts.day.start_s, end_of(facts)))
+
+
+def plan_figures(facts: PlanFacts) -> list[tuple[str, Figure]]:
+    """The whole plan, and if it is long each day on which there is work; with short names."""
+    day, painter = facts.day, _Painter(facts)
+    figures = [("Whole plan", painter.figure((day.start_s, end_of(facts))))]
+    days = working_days(day, end_of(facts))
+    worked = [
+        (from_s, to_s)
+        for from_s, to_s in days
+        if any(run.load[0] < to_s and from_s < run.unload[1] for run in facts.audit.runs)
+    ]
+    if len(days) > 1:
+        size = -(-len(worked) // _MOST_DAY_FIGURES) or 1
+        for index in range(0, len(worked), size):
+            window = (worked[index][0], worked[index : index + size][-1][1])
+            figures.append((date_text(local(day, window[0])), painter.figure(window)))
+    return figures
+
+
+class _Painter:
+    def __init__(self, facts: PlanFacts) -> None:
+        self.facts, self.day = facts, facts.day
+        self.furnaces = [furnace_activities(facts, i) for i in range(len(self.day.furnaces))]
+        self.operators = [operator_activities(facts, i) for i in range(len(self.day.operators))]
+
+    def figure(self, window: Range) -> Figure:
+        facts, day = self.facts, self.day
+        names = [furnace.id for furnace in day.furnaces] + [worker.id for worker in day.operators]
+        left = min(max(64, 24 + max(text_width(name, 12) for name in names)), 170)
+        chart = Chart(f"{day.name}: {dated_span(day, *window)}", left=round(left))
+        ticks = time_ticks(day, window)
+        gantt, colours = Gantt(facts, chart, window, ticks), furnace_colours(len(day.furnaces))
+        rows = [
+            gantt.furnace_row(index, activities, colours[index], "" if index else "Furnaces")
+            for index, activities in enumerate(self.furnaces)
+        ]
+        rows += [
+            gantt.operator_row(index, activities, "" if index else "Operators")
+            for index, activities in enumerate(self.operators)
+        ]
+        rows[-1].x_axis([(tick_s, label.partition("\n")[0]) for tick_s, label in ticks])
+        chart.legend(gantt.legend())
+        site = LoadChart(facts, chart, window, ticks)
+        load, price = site.load_panel(), site.price_panel()
+        price.x_axis(ticks)
+        chart.legend(site.legend)
+        for at_s, label, colour, dash in self._moments():
+            if window[0] <= at_s <= window[1]:
+                for panel in (rows[0].reaching(rows[-1]), load, price):
+                    panel.upright(at_s, colour, dash=dash)
+                anchor = "end" if load.x(at_s) > chart.right - 110 else "start"
+                top = rows[0] if load.x(at_s) > chart.left + 20 else load
+                top.label(at_s, top.y.high, label, colour, anchor)
+        site.add_hover(load, price)
+        return chart.figure()
+
+    def _moments(self) -> list[tuple[float, str, str, str]]:
+        day, moments = self.day, []
+        if end_of(self.facts) >= day.end_s + day.interval_s:
+            moments.append((float(day.end_s), "End of the horizon", palette.MUTED, "4 3"))
+        if now := self.facts.schedule.replanned_at:
+            now_s = day.seconds(now)
+            moments.append((now_s, f"Now, {time_text(day, now_s)}", palette.INK, ""))
+        return moments

@@ -1,0 +1,119 @@
+"""report.html: a plan for the morning meeting."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import partial
+
+from foundry.billing.allocation import Share, allocate, combined
+from foundry.billing.bill import ChargeLine
+from foundry.checking.audit import Run
+from foundry.checking.critical import CriticalGroup, critical_groups
+from foundry.report.activities import end_of, job_of
+from foundry.report.facts import PlanFacts
+from foundry.report.headlines import charge_word, headlines, peak_interval
+from foundry.report.lateness import late_jobs, late_seconds
+from foundry.report.overruns import find_overruns, jobs_drawing
+from foundry.report.page import render
+from foundry.report.plan_chart import plan_figures
+from foundry.report.text import ITERATION_HEADER, iteration_cells, remarks
+from foundry.report.times import dated_span, span_text, when
+
+_MOST_CRITICAL_GROUPS = 5
+
+
+@dataclass(frozen=True)
+class _JobCost:
+    run: Run
+    alloy: str | None
+    tonnes: float | None  # none for a stopped heat, which yields no metal
+    late_s: float
+    share: Share
+
+
+@dataclass(frozen=True)
+class _AlloyCost:
+    name: str
+    tonnes: float
+    share: Share
+
+
+def plan_page(facts: PlanFacts) -> str:
+    day, audit = facts.day, facts.audit
+    allocation = allocate(day.rates, audit.total_kw, audit.draws)
+    costs = _job_costs(facts, allocation.draws)
+    peak = peak_interval(facts)
+    now = facts.schedule.replanned_at
+    return render(
+        "plan.html",
+        facts=facts,
+        day=day,
+        currency=day.rates.currency,
+        period=dated_span(day, day.start_s, day.end_s),
+        billed=dated_span(day, 0, end_of(facts)),
+        now=now and when(day, day.seconds(now)),
+        when=partial(when, day),
+        span=partial(span_text, day),
+        headlines=headlines(facts),
+        figures=plan_figures(facts),
+        late=late_jobs(facts),
+        overruns=find_overruns(facts),
+        peak_s=peak * day.interval_s,
+        peak_jobs=jobs_drawing(facts, peak, peak + 1),
+        critical=_critical(facts),
+        charge_word=charge_word(facts),
+        charges=[(_line_name(facts, line), line) for line in audit.bill.lines],
+        costs=costs,
+        alloys=_alloy_costs(costs),
+        rest=allocation.rest,
+        whole=combined([*allocation.draws, allocation.rest]),
+        remarks=remarks(facts),
+        iteration_header=ITERATION_HEADER,
+        iterations=[iteration_cells(iteration) for iteration in facts.iterations],
+    )
+
+
+def _critical(facts: PlanFacts) -> list[CriticalGroup]:
+    """Of the groups that still lie ahead, the few that matter most."""
+    now = facts.schedule.replanned_at
+    now_s = facts.day.seconds(now) if now else 0.0
+    ahead = {run.id for run in facts.audit.runs if run.melt_end_s > now_s}
+    groups = [group for group in critical_groups(facts.day, facts.audit) if group.slipping in ahead]
+    return sorted(groups[:_MOST_CRITICAL_GROUPS], key=lambda group: group.start)
+
+
+def _job_costs(facts: PlanFacts, shares: tuple[Share, ...]) -> list[_JobCost]:
+    costs = []
+    for run, share in zip(facts.audit.runs, shares, strict=True):
+        job = job_of(facts.day, run)
+        tonnes = job.tonnes if job and not run.stopped else None
+        costs.append(
+            _JobCost(run, job.alloy if job else None, tonnes, late_seconds(facts, run), share)
+        )
+    return sorted(costs, key=lambda cost: (cost.run.load[0], cost.run.furnace))
+
+
+def _alloy_costs(costs: list[_JobCost]) -> list[_AlloyCost]:
+    """Over the jobs that state their tonnes, with any stopped heat of theirs."""
+    weighed = {cost.run.id for cost in costs if cost.tonnes}
+    groups: dict[str, list[_JobCost]] = defaultdict(list)
+    for cost in costs:
+        if cost.run.id in weighed:
+            groups[cost.alloy or "No alloy given"].append(cost)
+    return [
+        _AlloyCost(name, sum(c.tonnes or 0 for c in group), combined([c.share for c in group]))
+        for name, group in sorted(groups.items())
+    ]
+
+
+def _line_name(facts: PlanFacts, line: ChargeLine) -> str:
+    """The charge's name, and its billing period if the plan touches several."""
+    if sum(other.name == line.name for other in facts.audit.bill.lines) == 1:
+        return line.name
+    moment = facts.day.moment(0)
+    yearly = line.period <= moment.year - 1970 + 1
+    years, month = divmod(line.period, 12)
+    return (
+        f"{line.name}, {1970 + line.period}"
+        if yearly
+        else f"{line.name}, {1970 + years}-{month + 1:02}"
+    )
