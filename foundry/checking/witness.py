@@ -16,13 +16,13 @@ from foundry.model.day import Day
 
 def ensp_violations(day: Day, audit: Audit) -> list[Violation]:
     """The windows allow the schedule's own lateness, and the capacity is `limit_kw`."""
-    timing = timing_of(day, max(audit.tardiness_s.values(), default=0))
+    timing = timing_of(day, max(audit.tardiness_s.values(), default=0), lenient=True)
     melts, found = power(day, timing, day.limit_kw), Findings(day)
     # What happened before a replan need not have kept the rules.
     settled = {run.id for run in audit.runs if run.stopped} | {d.job for d in audit.deviations}
     for run in audit.runs:
         if run.job is not None and run.id not in settled:
-            _check_melt(found, melts, run, run.job, judge_window=not audit.deviations)
+            _check_melt(found, melts, run, run.job, judge_window=not settled)
     edges_s = melts.edges[: len(audit.total_kw) + 1]
     drawn = np.zeros(len(edges_s))
     for from_s, to_s, kw in (step for run in audit.runs for step in run.melt):

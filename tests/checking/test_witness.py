@@ -21,3 +21,11 @@ def test_each_rule_of_the_ensp(steps, rules):
     audit = audit_of(day, {"A": steps})
     assert [violation.rule for violation in ensp_violations(day, audit)] == rules
     assert audit.valid == (not rules)
+
+
+def test_what_the_checker_lets_pass_is_a_solution():
+    # A is 0.04 kWh short, and so ends a second sooner than its energy strictly allows.
+    day = day_of([job("A", 1000.04), job("B", 500, due=90, after=["A"])])
+    audit = audit_of(day, {"A": [(0, 60, 1000)], "B": [(60, 90, 1000)]})
+    assert audit.valid
+    assert ensp_violations(day, audit) == []

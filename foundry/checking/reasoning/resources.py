@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from foundry.checking.reasoning.words import listed
-from foundry.checking.rules import SLACK_KWH, SLACK_S
+from foundry.checking.rules import SLACK_KW, SLACK_KWH, SLACK_S
 from foundry.energetic.ensp import Intervals, Jobs, Supply, propagate, restricted, thinned
 from foundry.energetic.lean import Floats, Ints
 from foundry.model.day import Day, Window
@@ -42,11 +42,11 @@ class Timing(NamedTuple):
         return self.release + self.stay
 
 
-def timing_of(day: Day, late_s: float = 0) -> Timing:
+def timing_of(day: Day, late_s: float = 0, lenient: bool = False) -> Timing:
     """Releases and due dates, carried along `after`.
 
     A job that cannot end in time is given until its earliest end, so that it does not hide what
-    else is wrong.
+    else is wrong. `lenient` shortens the melts by all that the checker's slack lets pass.
     """
     jobs = day.jobs
     timing = Timing(
@@ -56,6 +56,9 @@ def timing_of(day: Day, late_s: float = 0) -> Timing:
         np.array([min(mode.shortest_s for mode in job.modes) for job in jobs], float),
         np.array([job.unload_s for job in jobs], float),
     )
+    if lenient:
+        max_kw = np.array([min(mode.max_kw for mode in job.modes) for job in jobs])
+        timing.melt[:] -= 1 + (SLACK_KWH * 3600 + SLACK_KW * timing.melt) / max_kw
     release, due, stay = timing.release, timing.due, timing.stay
     ends = timing.earliest_end
     carry_forward(day, ends, stay)
