@@ -1,9 +1,10 @@
 """The plant's rules, one function each, applied to a schedule's runs."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
+from typing import NamedTuple
 
 from foundry.checking.audit import Run, Violation
 from foundry.model.day import BreakDue, Day, Heat
@@ -14,7 +15,16 @@ SLACK_KW = 0.01
 SLACK_KWH = 0.05
 
 Pause = tuple[str, float, float]  # operator, from, to
-Stay = tuple[float, float, str, str | None]  # from, to, what it is, the job
+
+
+class Stay(NamedTuple):
+    """A claim on a furnace or an operator."""
+
+    from_s: float
+    to_s: float
+    what: str
+    job: str | None
+    fixed_s: float  # from then on, no replan can change it
 
 
 @dataclass
@@ -37,7 +47,7 @@ class Findings:
         settled_s: float = float("inf"),
     ) -> None:
         when = None if at_s is None else self.day.moment(at_s)
-        head = " ".join(filter(None, (job, at_s is not None and f"at {self.day.clock(at_s)}")))
+        head = f"{job or ''} {'' if at_s is None else 'at ' + self.day.clock(at_s)}".strip()
         text = f"{head}: {message}" if head else message
         found = self.deviations if settled_s <= self.past_s else self.violations
         found.append(Violation(rule, text, job, when, amount, unit))
@@ -137,7 +147,7 @@ def check_furnaces(found: Findings, runs: Sequence[Run]) -> None:
     day = found.day
     for index, furnace in enumerate(day.furnaces):
         own = sorted((run for run in runs if run.furnace == index), key=lambda run: run.load)
-        stays: list[Stay] = [(run.load[0], run.unload[1], run.id, run.id) for run in own]
+        stays = [Stay(run.load[0], run.unload[1], run.id, run.id, run.unload[0] + 1) for run in own]
         _check_overlaps(found, "furnace-overlap", furnace.id, stays)
         _check_absence(found, "downtime", f"the downtime of {furnace.id}", stays, furnace.down)
         alloy, emptied_s = furnace.alloy, float(furnace.emptied_s)
@@ -165,9 +175,9 @@ def check_operators(found: Findings, runs: Sequence[Run], pauses: Sequence[Pause
                 )
                 found.add("operator", f"{task} {cause}", run.id, from_s, settled_s=from_s + 1)
             if who:
-                stays[who].append((from_s, to_s, f"{task} {run.id}", run.id))
+                stays[who].append(Stay(from_s, to_s, f"{task} {run.id}", run.id, from_s + 1))
     for who, from_s, to_s in pauses:
-        stays[who].append((from_s, to_s, "a break", None))
+        stays[who].append(Stay(from_s, to_s, "a break", None, from_s + 1))
     for who, own in stays.items():
         _check_overlaps(found, "operator-overlap", who, own)
         if who in index_of:
@@ -221,27 +231,27 @@ def _misfit_s(pause: Pause, due: BreakDue) -> float:
 
 def _check_overlaps(found: Findings, rule: str, owner: str, stays: list[Stay]) -> None:
     ordered = sorted(stays, key=lambda stay: stay[:2])
-    for position, (_, until_s, first, first_job) in enumerate(ordered):
-        for from_s, to_s, second, job in ordered[position + 1 :]:
-            if from_s >= until_s - SLACK_S:
+    for position, first in enumerate(ordered):
+        for second in ordered[position + 1 :]:
+            if second.from_s >= first.to_s - SLACK_S:
                 break
+            until_s = min(first.to_s, second.to_s)
             # Even a task that takes no time cannot be done in the middle of another.
-            by_s = min(until_s, to_s) - from_s or until_s - from_s
-            message = f"{owner} has both {first} and {second} for {{}}"
-            found.excess(rule, message, job or first_job, from_s, by_s, max(from_s, to_s))
+            by_s = until_s - second.from_s or first.to_s - second.from_s
+            message = f"{owner} has both {first.what} and {second.what} for {{}}"
+            settled_s = min(until_s, max(first.fixed_s, second.fixed_s))
+            found.excess(rule, message, second.job or first.job, second.from_s, by_s, settled_s)
 
 
 def _check_absence(
     found: Findings, rule: str, what: str, stays: list[Stay], windows: Sequence[tuple[int, int]]
 ) -> None:
-    for from_s, to_s, name, job in stays:
-        for away_s, back_s in _touching(windows, from_s, to_s):
-            at_s, until_s = max(from_s, away_s), min(to_s, back_s)
-            message = f"{name} runs {{}} into {what}"
-            found.excess(rule, message, job, at_s, until_s - at_s or back_s - at_s, until_s)
-
-
-def _touching(
-    windows: Sequence[tuple[int, int]], from_s: float, to_s: float
-) -> Iterator[tuple[int, int]]:
-    return (w for w in windows if w[0] < to_s - SLACK_S and from_s < w[1] - SLACK_S)
+    for stay in stays:
+        for away_s, back_s in windows:
+            if away_s < stay.to_s - SLACK_S and stay.from_s < back_s - SLACK_S:
+                at_s, until_s = max(stay.from_s, away_s), min(stay.to_s, back_s)
+                message, by_s = (
+                    f"{stay.what} runs {{}} into {what}",
+                    until_s - at_s or back_s - at_s,
+                )
+                found.excess(rule, message, stay.job, at_s, by_s, min(until_s, stay.fixed_s))

@@ -45,7 +45,7 @@ def audit_schedule(day: Day, schedule: Schedule) -> Audit:
     last_s = max((t for run in runs for t in (run.unload[1], run.melt_end_s)), default=0)
     found.excess("horizon", "work runs {} past all reach", None, day.last_s, last_s - day.last_s)
     count = day.billed_intervals(min(last_s, day.last_s))
-    draws = tuple(_draw(day, run, count) for run in runs)
+    draws = tuple(drawn_kw(day, run, count) for run in runs)
     furnace_kw = np.zeros((len(day.furnaces), count))
     for run, (first, kw) in zip(runs, draws, strict=True):
         furnace_kw[run.furnace, first : first + len(kw)] += kw
@@ -85,7 +85,7 @@ def _runs(found: Findings, schedule: Schedule) -> list[Run]:
             message = f"there is no furnace '{entry.furnace}'. {suggest(entry.furnace, furnaces)}"
             found.add("furnace", message, entry.id, start_s)
             continue
-        run = _run(day, entry, jobs.get(entry.id), furnaces[entry.furnace])
+        run = run_of(day, entry, jobs.get(entry.id), furnaces[entry.furnace])
         runs.append(run)
         if isinstance(entry, StoppedHeat):
             if run.unload[1] > found.past_s or entry.kept_kwh > run.delivered_kwh + rules.SLACK_KWH:
@@ -97,7 +97,7 @@ def _runs(found: Findings, schedule: Schedule) -> list[Run]:
     return runs
 
 
-def _run(day: Day, entry: PlannedJob | StoppedHeat, job: int | None, furnace: int) -> Run:
+def run_of(day: Day, entry: PlannedJob | StoppedHeat, job: int | None, furnace: int) -> Run:
     if isinstance(entry, StoppedHeat):
         unload, unloader = (entry.stopped, entry.stopped), None
     else:
@@ -117,12 +117,12 @@ def _run(day: Day, entry: PlannedJob | StoppedHeat, job: int | None, furnace: in
     )
 
 
-def _draw(day: Day, run: Run, count: int) -> tuple[int, Floats]:
+def drawn_kw(day: Day, run: Run, count: int) -> tuple[int, Floats]:
     """What melting and holding add to each interval's mean, from the first that they touch."""
     steps = [*run.melt, (run.melt_end_s, run.unload[0], day.furnaces[run.furnace].hold_kw)]
     first = min(max(math.floor(min(step[0] for step in steps) / day.interval_s), 0), count)
     last = max(min(math.ceil(max(step[1] for step in steps) / day.interval_s), count), first)
-    edges_s = np.arange(first, last + 1) * day.interval_s
+    edges_s = np.arange(first, last + 1, dtype=float) * day.interval_s
     kw_s = np.zeros(last - first)
     for from_s, to_s, kw in steps:
         kw_s += kw * np.diff(np.clip(edges_s, from_s, max(from_s, to_s)))

@@ -1,10 +1,13 @@
 """The `foundry` command. Each subcommand imports its heavy libraries only when it runs."""
 
 import io
+import os
 import sys
+import threading
 
 import typer
 
+from foundry.cli import check, ensp, plan, scenario
 from foundry.cli.console import Exit, print_json, tell
 from foundry.model.errors import FoundryError, ImpossibleError, InputError, NothingFoundError
 
@@ -22,6 +25,15 @@ def _options() -> None:
     pass
 
 
+app.command()(scenario.init)
+app.command()(plan.plan)
+app.command()(check.check)
+app.command()(plan.replan)
+app.command()(scenario.generate)
+app.command()(scenario.schema)
+app.command()(ensp.ensp)
+app.command()(ensp.ensp_generate)
+
 _ENDINGS = {
     InputError: (Exit.BAD_INPUT, "bad-input"),
     ImpossibleError: (Exit.REFUTED, "impossible"),
@@ -33,11 +45,23 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a legacy console cannot show every job name
+    code = _run()
+    if any(thread.name.startswith("foundry") for thread in threading.enumerate()):
+        # A solver was left behind, and Python would wait for it or crash under it.
+        sys.stdout.flush()
+        os._exit(code)
+    sys.exit(code)
+
+
+def _run() -> int:
     try:
         app(prog_name="foundry")
+    except SystemExit as ending:
+        return int(ending.code or 0)
     except FoundryError as error:
         code, status = _ENDINGS[type(error)]
         tell(error)
         if "--json" in sys.argv:
             print_json({"status": status, "errors": str(error).splitlines()})
-        sys.exit(code)
+        return code
+    return Exit.DONE

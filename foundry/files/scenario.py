@@ -56,6 +56,10 @@ def load_scenario(path: str | PathLike[str], set: Mapping[str, object] | None = 
     return scenario
 
 
+def as_scenario(source: Scenario | str | PathLike[str]) -> Scenario:
+    return source if isinstance(source, Scenario) else load_scenario(source)
+
+
 def load_tariff(
     path: str | PathLike[str], timezone: str = "UTC", set: Mapping[str, object] | None = None
 ) -> Tariff:

@@ -9,7 +9,8 @@ from foundry.model.errors import suggest
 DAY_S = 86_400
 _CLOCK = re.compile(r"(\d{1,2}):(\d\d)(?::(\d\d))?")
 _DATE_TIME = re.compile(
-    r"(\d{4})-(\d\d?)-(\d\d?)(?:[Tt ]\s*(\d\d?:\d\d(?::\d\d)?)(?:\.0*)?\s*(Z|[+-]\d\d(?::?\d\d)?)?)?"
+    r"(\d{4})-(\d\d?)-(\d\d?)"
+    r"(?:[Tt ]\s*(\d\d?:\d\d(?::\d\d)?)(?:\.0*)?\s*(Z|[+-]\d\d(?::?\d\d)?)?)?"
 )
 
 

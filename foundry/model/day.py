@@ -1,7 +1,7 @@
 """A scenario resolved into whole seconds from one UTC instant. No solver sees a time zone."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta, timezone
 from zoneinfo import ZoneInfo
@@ -128,6 +128,11 @@ class Day:
 
     def changeover_s(self, before: str | None, after: str | None) -> int:
         return self.changeovers_s.get((before, after), 0)
+
+    def changes_over(self, furnace: int, jobs: Sequence[int]) -> bool:
+        """Whether some order of these jobs on the furnace needs a changeover."""
+        alloys = {self.furnaces[furnace].alloy, *(self.jobs[job].alloy for job in jobs)}
+        return bool(jobs) and any(alloys.issuperset(pair) for pair in self.changeovers_s)
 
     def moment(self, seconds: float) -> datetime:
         """Local time with a fixed offset, so that differences hold across a clock change."""

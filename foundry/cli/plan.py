@@ -1,0 +1,135 @@
+"""`foundry plan` and `foundry replan`."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from foundry.cli.console import Exit, JsonFlag, print_json, tell
+from foundry.cli.scenario import ScenarioFile, ScheduleFile, SetFlag, read_scenario
+from foundry.files.atomic import check_writable
+
+if TYPE_CHECKING:
+    from foundry.studies.result import Plan
+
+
+class MethodName(StrEnum):
+    AUTO = "auto"
+    PAPER = "paper"
+    MILP = "milp"
+
+
+OutFlag = Annotated[Path, typer.Option(metavar="DIR", help="The folder for the outputs.")]
+LimitFlag = Annotated[float, typer.Option(metavar="S", help="Seconds for the whole run.")]
+SeedFlag = Annotated[int, typer.Option(metavar="N", help="Seeds the search.")]
+RoundsFlag = Annotated[
+    int | None,
+    typer.Option(
+        metavar="N", help="Stop after N rounds. With --seed, this repeats a plan exactly."
+    ),
+]
+
+
+def plan(
+    scenario: ScenarioFile,
+    out: OutFlag = Path("out"),
+    time_limit: LimitFlag = 30,
+    method: Annotated[
+        MethodName,
+        typer.Option(help="paper is the published loop; milp is exact, for small days."),
+    ] = MethodName.AUTO,
+    seed: SeedFlag = 0,
+    rounds: RoundsFlag = None,
+    set: SetFlag = None,
+    json: JsonFlag = False,
+) -> None:
+    """Plan a day: the furnace schedule, its bill and its report."""
+    began = time.monotonic()
+    check_writable(out)
+    loaded = read_scenario(scenario, set)
+    from foundry.studies import plan as study
+
+    with _progress() as progress:
+        options = _options(time_limit, began, seed, rounds, progress)
+        result = study.plan(loaded, method=method.value, **options)
+    _deliver(result, out, json)
+
+
+def replan(
+    scenario: ScenarioFile,
+    schedule: ScheduleFile,
+    now: Annotated[str, typer.Option(metavar="TIME", help="A clock time or a date-time.")],
+    out: OutFlag = Path("out"),
+    time_limit: LimitFlag = 8,
+    seed: SeedFlag = 0,
+    rounds: RoundsFlag = None,
+    set: SetFlag = None,
+    json: JsonFlag = False,
+) -> None:
+    """Plan the rest of the day, from the edited scenario and the schedule in force."""
+    began = time.monotonic()
+    check_writable(out)
+    loaded = read_scenario(scenario, set)
+    from foundry.studies.replanning import replan as study
+
+    with _progress() as progress:
+        result = study.replan(
+            loaded, schedule, now, **_options(time_limit, began, seed, rounds, progress)
+        )
+    _deliver(result, out, json)
+
+
+def _options(
+    limit_s: float, began: float, seed: int, rounds: int | None, progress: Callable[[str], None]
+) -> dict[str, Any]:
+    """Reading the scenario counts against the time limit too."""
+    left_s = max(limit_s - (time.monotonic() - began), limit_s / 10)
+    return {"time_limit_s": left_s, "seed": seed, "rounds": rounds, "progress": progress}
+
+
+@contextmanager
+def _progress() -> Iterator[Callable[[str], None]]:
+    """On a terminal, one line that keeps changing; in a log, a line for each piece of news."""
+    began = time.monotonic()
+    if not sys.stderr.isatty():
+        yield lambda news: tell(f"{time.monotonic() - began:5.1f} s  {news}")
+        return
+    from rich.console import Console
+    from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+    columns = (SpinnerColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False))
+    with Progress(*columns, console=Console(stderr=True), transient=True) as display:
+        task = display.add_task("Planning. Ctrl-C keeps the best so far.")
+
+        def show(news: str) -> None:
+            if news.startswith("Best"):
+                display.update(task, description=news)
+            else:
+                display.console.print(news, markup=False, highlight=False)
+
+        yield show
+
+
+def _deliver(result: "Plan", out: Path, json: bool) -> None:
+    from foundry.report.outputs import iterations_text
+
+    written = result.write(out)
+    if json:
+        for note in result.facts.notes:
+            tell(f"Note: {note}")
+        changes = result.facts.changes
+        extra = {} if changes is None else {"changes": [vars(change) for change in changes]}
+        print_json(result.summary.model_dump(exclude_none=True) | extra)
+    else:
+        if result.facts.method != "auto":
+            print(iterations_text(result.facts), end="\n\n")
+        print(result, end="\n\n")
+        print(f"Written to {out}: {', '.join(path.name for path in written)}")
+    if result.interrupted:
+        tell("Interrupted: the best schedule so far was written.")
+        raise typer.Exit(Exit.INTERRUPTED)

@@ -1,0 +1,109 @@
+"""Plans at full power that ignore the bill: the first schedule, the baseline, and less lateness."""
+
+import numpy as np
+
+from foundry.model.series import Floats
+from foundry.planning.budget import Budget
+from foundry.planning.dispatch_kernel import ANY_FURNACE, RESULT, Aim, Order, Shop, anneal_order
+from foundry.planning.draft import LOAD, Draft, Problem
+from foundry.planning.plant import (
+    SLOT,
+    Plant,
+    draft_of,
+    empty_board,
+    new_dice,
+    power_table,
+)
+
+_STAGES = 40
+
+
+class Dispatcher:
+    def __init__(self, problem: Problem, plant: Plant, random: np.random.Generator) -> None:
+        self.problem, self.day, self.plant = problem, problem.day, plant
+        self.dice = new_dice(random)
+        day, board = self.day, empty_board(problem, problem.day.last_s)
+        headroom_kws = (day.limit_kw - day.base_kw) * day.interval_s
+        closed = np.flatnonzero(headroom_kws < -1e-2)  # the bill cannot run into such an interval
+        last_s = int(closed[0]) * day.interval_s if len(closed) else day.last_s
+        headroom_kws = headroom_kws if problem.limited else np.zeros(0)
+        self.shop = Shop(
+            board=board,
+            blocks=board.filled.copy(),
+            headroom_kws=headroom_kws,
+            room_kws=headroom_kws.copy(),
+            touched=np.zeros(1, np.int64),
+            furnaces=plant.furnaces.copy(),
+            slots=np.zeros(len(day.jobs) + 1, SLOT),
+            breaks_s=np.zeros(len(day.breaks), np.int64),
+            kw=power_table(plant),
+            last_s=last_s,
+        )
+        self.ranking = Aim(1.0, 1e-7, 0.0) if problem.lateness_first else Aim(0.0, 0.0, 1.0)
+        self.best = self._order(np.zeros(len(day.jobs) + len(day.breaks)))
+        self.best.result["unplaced"] = len(self.best.items) + 1
+
+    def start_from_rules(self) -> "Dispatcher":
+        """Try the orders that a planner would: by release, by due date, and between the two."""
+        jobs = self.plant.jobs
+        latest_s = jobs["due_s"] - self.plant.modes["shortest_s"].max(axis=1)
+        for share in (0.0, 0.25, 0.5, 0.75, 1.0):
+            keys = (1 - share) * jobs["release_s"] + share * latest_s
+            keys = np.where(jobs["pinned_s"] >= 0, jobs["pinned_s"], keys)
+            keys[jobs["loaded"] > 0] = -np.inf
+            for pinned_first in (0, 1e9):  # a job placed earlier may take a pinned job's place
+                by_job = keys - pinned_first * (jobs["pinned_s"] >= 0)
+                self._try(
+                    self._order(np.concatenate([by_job, np.full(len(self.day.breaks), -1e10)]))
+                )
+        return self
+
+    def start_from(self, draft: Draft) -> "Dispatcher":
+        order = self._order(np.concatenate([draft.times_s[:, LOAD], draft.breaks_s]))
+        order.furnace[:] = draft.furnace
+        self._try(order)
+        return self
+
+    def anneal(self, moves: int, budget: Budget, heat: float = 1.0, spread: float = 0.3) -> None:
+        """Search for a less late order. `spread` weighs mean lateness against the maximum."""
+        count = len(self.day.jobs)
+        aim = Aim(1.0, spread / count, 0.0) if self.problem.lateness_first else Aim(0.0, 0.0, 1.0)
+        melt_s = float(self.plant.modes["shortest_s"].max(axis=1).mean())
+        orders = (_copy(self.best), _copy(self.best), self.best)
+        for temperature_s in np.geomspace(0.06 * heat * melt_s + 1, 0.004 * melt_s + 1, _STAGES):
+            if budget.spent or self.on_time:
+                break
+            arguments = (aim, self.ranking, moves // _STAGES, float(temperature_s), self.dice)
+            anneal_order(self.plant, self.shop, orders, *arguments)
+
+    @property
+    def on_time(self) -> bool:
+        return not (self.best.result[0]["unplaced"] or self.best.result[0]["max_late_s"])
+
+    def draft(self) -> Draft | None:
+        """The best order's schedule, if everything found a place."""
+        if self.best.result[0]["unplaced"]:
+            return None
+        return draft_of(self.plant, self.shop.slots[:-1], self.shop.breaks_s, self.shop.kw)
+
+    def _try(self, order: Order) -> None:
+        orders = (order, _copy(order), self.best)
+        anneal_order(self.plant, self.shop, orders, self.ranking, self.ranking, 0, 0.0, self.dice)
+
+    def _order(self, keys: Floats) -> Order:
+        """The items by key, with each job brought in before those that wait for it."""
+        jobs = self.day.jobs
+        items: dict[int, None] = {}
+        stack = np.argsort(keys, kind="stable").tolist()[::-1]
+        while stack:
+            waits_for = jobs[stack[-1]].after if stack[-1] < len(jobs) else ()
+            if missing := [job for job in waits_for if job not in items]:
+                stack += missing
+            else:
+                items[stack.pop()] = None
+        furnace = np.full(len(jobs), ANY_FURNACE)
+        return Order(np.array(list(items), np.int64), furnace, np.zeros(1, RESULT))
+
+
+def _copy(order: Order) -> Order:
+    return Order(*(array.copy() for array in order))

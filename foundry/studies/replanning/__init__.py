@@ -1,0 +1,1 @@
+"""Plan the rest of a day from the schedule in force."""

@@ -1,0 +1,204 @@
+"""The rest of a day as a day of its own, and its plan joined to the past again."""
+
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from foundry.checking.audit import Run
+from foundry.checking.schedule import drawn_kw
+from foundry.model.calendar import merged
+from foundry.model.day import BreakDue, Crucible, Day, Heat, Mode, Worker
+from foundry.model.schedule import BreakTaken, MeltStep, PlannedJob, Schedule, StoppedHeat, Task
+from foundry.model.series import Floats
+from foundry.planning.draft import NOBODY, Draft, overlaps_s
+from foundry.planning.publishing import to_schedule
+from foundry.studies.replanning.past import Past, until
+
+
+class Rest:
+    """What was drawn so far becomes base load, so the interval and the peak in progress count."""
+
+    def __init__(self, whole: Day, schedule: Schedule, past: Past) -> None:
+        self.whole, self.past, self.now_s = whole, past, past.now_s
+        self.begun = {name: run for name, run in past.runs.items() if past.has_begun(name)}
+        self.over = [run for run in self.begun.values() if past.is_over(run.id)]
+        self.over += [run for run, _ in past.stopped]
+        self.taken = [p for p in schedule.breaks if whole.seconds(p.start) < self.now_s]
+        self.kept_kwh: Counter[str] = Counter()
+        for run, kwh in past.stopped:
+            self.kept_kwh.update({run.id: kwh})
+        self.open = [index for index, job in enumerate(whole.jobs) if not past.is_over(job.id)]
+        jobs = tuple(self._job(whole.jobs[index]) for index in self.open)
+        breaks = self._breaks(schedule)
+        base_kw = whole.base_kw + self._drawn_so_far_kw()
+        self.day = replace(
+            whole,
+            start_s=self.now_s,
+            end_s=int(max([whole.end_s, *(run.unload[1] for run in self.over)])),
+            jobs=jobs,
+            furnaces=tuple(map(self._furnace, range(len(whole.furnaces)))),
+            operators=tuple(map(self._operator, whole.operators)),
+            breaks=tuple(due for due, _ in breaks),
+            base_kw=base_kw,
+            limit_kw=self._limit_kw(base_kw, jobs),
+        )
+        self.in_force = self._in_force([start_s for _, start_s in breaks])
+
+    def _job(self, job: Heat) -> Heat:
+        past, now_s = self.past, self.now_s
+        waits_for = [self.whole.jobs[other].id for other in job.after]
+        ready_s = [past.runs[name].unload[1] for name in waits_for if past.is_over(name)]
+        release_s = max(job.release_s, now_s, past.not_before_s.get(job.id, 0), *ready_s)
+        kwh = job.energy_kwh - self.kept_kwh[job.id]
+        if (run := self.begun.get(job.id)) is None:
+            after = tuple(self.open.index(other) for other in job.after if other in self.open)
+            modes = tuple(replace(mode, energy_kwh=kwh) for mode in job.modes)
+            return replace(job, energy_kwh=kwh, modes=modes, release_s=int(release_s), after=after)
+        melted = run.melt_end_s <= now_s
+        kwh = 0.0 if melted else max(kwh - until(run, now_s).delivered_kwh, 0.0)
+        furnace = self.whole.furnaces[run.furnace]
+        anywhere = Mode(run.furnace, furnace.min_kw, furnace.max_kw, furnace.hold_kw, 0)
+        mode = next((mode for mode in job.modes if mode.furnace == run.furnace), anywhere)
+        max_hold_s = job.max_hold_s
+        if max_hold_s is not None and melted:  # once it is passed, it cannot be kept any more
+            max_hold_s -= int(now_s - run.melt_end_s)
+            max_hold_s = None if max_hold_s < 0 else max_hold_s
+        return replace(
+            job,
+            energy_kwh=kwh,
+            modes=(replace(mode, energy_kwh=kwh),),
+            load_s=int(max(run.load[1] - now_s, 0)),
+            release_s=now_s,
+            pinned_s=now_s,
+            after=(),
+            max_hold_s=max_hold_s,
+            loaded=True,
+            melting=run.melt_start_s < now_s,
+        )
+
+    def _furnace(self, index: int) -> Crucible:
+        furnace = self.whole.furnaces[index]
+        runs = [run for run in (*self.over, *self.begun.values()) if run.furnace == index]
+        if (last := max(runs, key=lambda run: run.load, default=None)) is None:
+            return furnace
+        if last not in self.over:
+            return replace(furnace, alloy=None, emptied_s=self.now_s)
+        alloy = None if last.job is None else self.whole.jobs[last.job].alloy
+        return replace(furnace, alloy=alloy, emptied_s=int(last.unload[1]))
+
+    def _operator(self, operator: Worker) -> Worker:
+        """Whoever is in the middle of a task or a break finishes it."""
+        ends_s = [run.load[1] for run in self.begun.values() if run.loader == operator.id]
+        ends_s += [run.unload[1] for run in self.over if run.unloader == operator.id]
+        ends_s += [self.whole.seconds(p.end) for p in self.taken if p.operator == operator.id]
+        busy = (0, int(max(ends_s, default=0)))
+        return replace(operator, off_shift=merged([*operator.off_shift, busy], self.whole.last_s))
+
+    def _breaks(self, schedule: Schedule) -> list[tuple[BreakDue, float]]:
+        """The breaks still to be taken, each with its start in the schedule in force or -1."""
+        day, left = self.whole, sorted(schedule.breaks, key=lambda p: self.whole.seconds(p.start))
+        found = []
+        for due in sorted(day.breaks, key=lambda due: due.latest_end_s):
+            who, start_s = day.operators[due.operator].id, -1.0
+            for pause in (pause for pause in left if pause.operator == who):
+                from_s, to_s = day.seconds(pause.start), day.seconds(pause.end)
+                if from_s < due.latest_end_s and to_s > due.earliest_s:
+                    left.remove(pause)
+                    start_s = from_s
+                    break
+            if not 0 <= start_s < self.now_s and self.now_s + due.length_s <= due.latest_end_s:
+                found.append((replace(due, earliest_s=max(due.earliest_s, self.now_s)), start_s))
+        return found
+
+    def _drawn_so_far_kw(self) -> Floats:
+        total_kw, now_s = np.zeros(len(self.whole.base_kw)), self.now_s
+        under_way = [run for run in self.begun.values() if run not in self.over]
+        for run in (
+            *self.over,
+            *(replace(until(r, now_s), unload=(now_s, now_s)) for r in under_way),
+        ):
+            first, kw = drawn_kw(self.whole, run, len(total_kw))
+            total_kw[first : first + len(kw)] += kw
+        return total_kw
+
+    def _limit_kw(self, base_kw: Floats, jobs: tuple[Heat, ...]) -> Floats:
+        """The limit cannot undo the past, nor stop a melt within the interval in progress."""
+        day, limit_kw = self.whole, self.whole.limit_kw.copy()
+        current, elapsed_s = divmod(self.now_s, day.interval_s)
+        limit_kw[:current] = np.inf
+        if elapsed_s:
+            modes = [job.modes[0] for job in jobs if job.melting]
+            least_kw = sum(max(m.min_kw, m.hold_kw) if m.energy_kwh else m.hold_kw for m in modes)
+            forced_kw = base_kw[current] + least_kw * (1 - elapsed_s / day.interval_s)
+            if forced_kw > limit_kw[current]:
+                limit_kw[current] = forced_kw + day.margin_kw + 1e-3
+        return limit_kw
+
+    def _in_force(self, breaks_s: list[float]) -> Draft:
+        day, count = self.day, len(self.day.jobs)
+        crew_of = {operator.id: index for index, operator in enumerate(day.operators)}
+        furnace, times_s = np.full(count, NOBODY), np.zeros((count, 4))
+        crew, kw = np.full((count, 2), NOBODY), [np.zeros(0)] * count
+        for index, job in enumerate(day.jobs):
+            run = self.past.runs.get(job.id)
+            if run and (mode := next((m for m in job.modes if m.furnace == run.furnace), None)):
+                events_s = (run.load[0], run.melt_start_s, run.melt_end_s, run.unload[0])
+                furnace[index], times_s[index] = run.furnace, np.maximum(events_s, self.now_s)
+                tasks = (None if job.loaded else run.loader, run.unloader)
+                crew[index] = [crew_of.get(who or "", NOBODY) for who in tasks]
+                kw[index] = self._power_in_force(run, mode)
+        return Draft(furnace, times_s.round(), crew, np.array(breaks_s, float), tuple(kw))
+
+    def _power_in_force(self, run: Run, mode: Mode) -> Floats:
+        """The run's power from now on; or an even one, if the job no longer fits it."""
+        day, now_s = self.day, self.now_s
+        steps = tuple((max(a, now_s), b, kw) for a, b, kw in run.melt if b > now_s)
+        from_s, to_s = max(run.melt_start_s, now_s), max(run.melt_end_s, now_s)
+        ahead = replace(run, melt=steps, unload=(to_s, to_s))
+        in_range = all(mode.min_kw - 1e-3 <= kw <= mode.max_kw + 1e-3 for _, _, kw in steps)
+        if steps and in_range and abs(ahead.delivered_kwh - mode.drawn_kwh) < 0.01:
+            return drawn_kw(day, ahead, len(day.base_kw))[1]
+        spent_s = overlaps_s(from_s, to_s, day.interval_s)[1]
+        return mode.drawn_kwh * 3600 / max(to_s - from_s, 1) * spent_s / day.interval_s
+
+    def joined(self, draft: Draft) -> Schedule:
+        day, future = self.whole, to_schedule(self.day, draft)
+        entries = {run.id: self._entry(run) for run in self.over if not run.stopped}
+        for entry in future.jobs:
+            if run := self.begun.get(entry.id):
+                so_far = self._entry(until(run, self.now_s))
+                melt = _joined_steps(so_far.melt, entry.melt)
+                entry = entry.model_copy(update={"load": so_far.load, "melt": melt})
+            entries[entry.id] = entry
+        stopped = []
+        for run, kept_kwh in self.past.stopped:
+            same = self._entry(run).model_dump(exclude={"unload"})
+            stopped.append(
+                StoppedHeat(**same, stopped=day.moment(run.unload[0]), kept_kwh=kept_kwh)
+            )
+        in_order = [entries.pop(job.id) for job in day.jobs]
+        breaks: list[BreakTaken] = [*self.taken, *future.breaks]
+        return Schedule(
+            scenario=day.name,
+            replanned_at=day.moment(self.now_s),
+            jobs=(*in_order, *entries.values()),
+            stopped=tuple(stopped),
+            breaks=tuple(breaks),
+        )
+
+    def _entry(self, run: Run) -> PlannedJob:
+        at = self.whole.moment
+        return PlannedJob(
+            id=run.id,
+            furnace=self.whole.furnaces[run.furnace].id,
+            load=Task(start=at(run.load[0]), end=at(run.load[1]), operator=run.loader),
+            melt=tuple(MeltStep(start=at(a), end=at(b), kw=kw) for a, b, kw in run.melt),
+            unload=Task(start=at(run.unload[0]), end=at(run.unload[1]), operator=run.unloader),
+        )
+
+
+def _joined_steps(past: tuple[MeltStep, ...], future: tuple[MeltStep, ...]) -> tuple[MeltStep, ...]:
+    if past and future and abs(past[-1].kw - future[0].kw) < 2e-3:
+        return (*past[:-1], past[-1].model_copy(update={"end": future[0].end}), *future[1:])
+    return past + future
