@@ -29,8 +29,8 @@ class Chart:
     def panel(self, height: float, x: Range, y: Range, heading: str = "") -> "Panel":
         """`x` runs from left to right and `y` from bottom to top."""
         if heading:
-            self.bottom += 28
-            self.text(4, self.bottom - 11, heading, fill=INK, font_weight=600, font_size=13)
+            self.bottom += 36 if self.parts else 26
+            self.text(4, self.bottom - 13, heading, fill=INK, font_weight=600, font_size=13)
         top, self.bottom = self.bottom, self.bottom + height
         return Panel(self, Scale(*x, self.left, self.right), Scale(*y, self.bottom, top))
 
@@ -55,10 +55,10 @@ class Chart:
 
     def legend(self, entries: Iterable[tuple[str, str, str]]) -> None:
         """Entries are (label, fill, shape); a shape is box, line, dash or dot."""
-        x_px, y_px = self.left, self.bottom + 16
+        x_px, y_px = self.left, self.bottom + 18
         for label, fill, shape in entries:
             label = shortened(label, 420, TEXT_PX)
-            width = 32 + text_width(label, TEXT_PX)
+            width = 36 + text_width(label, TEXT_PX)
             if x_px + width > self.right and x_px > self.left:
                 x_px, y_px = self.left, y_px + 19
             if shape == "box":

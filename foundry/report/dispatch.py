@@ -19,6 +19,8 @@ from foundry.report.page import render
 from foundry.report.scales import Range
 from foundry.report.times import date_text, dated_span, local, time_text, when, working_days
 
+_LINES_A_PAGE = 44
+
 
 @dataclass(frozen=True)
 class _Sheet:
@@ -26,6 +28,12 @@ class _Sheet:
     name: str
     window: Range
     entries: list[Activity]
+
+    @property
+    def full(self) -> bool:
+        """Whether it must be set tighter to fit its page."""
+        heats = [entry.run for entry in self.entries if entry.kind == "load" and entry.run]
+        return len(self.entries) * 1.4 + sum(len(run.melt) + 0.5 for run in heats) > _LINES_A_PAGE
 
 
 def dispatch_page(facts: PlanFacts) -> str:

@@ -18,6 +18,8 @@ _LABEL_PX = 11
 _BAR_PX = 17
 _MELT_GROUND = "#fbe7bd"
 _MOST_TIP_LINES = 12
+_LONGEST_NAMED_S = 56 * 3600  # over a longer time, the names of many jobs only clutter
+_FEW_JOBS = 60
 _NAMES = {"down": "Downtime", "melt": "Melt (height: power)"}
 
 
@@ -29,7 +31,7 @@ class Gantt:
         self.window, self.ticks = window, ticks
         self.fills = {
             "load": palette.SKY,
-            "wait": palette.GREY,
+            "wait": palette.MUTED,
             "melt": palette.ORANGE,
             "hold": chart.hatch(palette.VERMILION),
             "unload": palette.BLUE,
@@ -40,13 +42,14 @@ class Gantt:
             "stop": palette.INK,
         }
         self.drawn: set[str] = set()
+        self.named = window[1] - window[0] <= _LONGEST_NAMED_S or len(self.day.jobs) <= _FEW_JOBS
 
     def furnace_row(
         self, index: int, activities: list[Activity], colour: str, heading: str
     ) -> Panel:
         furnace = self.day.furnaces[index]
         runs = [a.run for a in activities if a.kind == "load" and a.run and self._shows(a.run)]
-        panel = self._row(furnace.id, _BAR_PX + 20, heading)
+        panel = self._row(furnace.id, _BAR_PX + (20 if self.named else 8), heading)
         key = tag(
             "rect",
             x=self.chart.left - 13,
@@ -62,7 +65,10 @@ class Gantt:
                 panel.hover((activity.start_s, activity.end_s), self._tip(activity, furnace.id))
         starts_s = [run.load[0] for run in runs]
         for run, (_, next_s) in zip(runs, pairwise([*starts_s, self.window[1]]), strict=True):
-            self._mark_heat(panel, run, next_s)
+            self._mark_lateness(panel, run)
+            if self.named:
+                self._name_heat(panel, run, next_s)
+            panel.hover((run.load[0], run.unload[1]), self._heat_tip(run), data_job=run.id)
         return panel
 
     def operator_row(self, index: int, activities: list[Activity], heading: str) -> Panel:
@@ -75,7 +81,7 @@ class Gantt:
 
     def legend(self) -> list[tuple[str, str, str]]:
         entries = [
-            (_NAMES.get(kind, kind.capitalize()), fill, "box")
+            (_NAMES.get(kind, kind.capitalize()), fill, "line" if kind == "wait" else "box")
             for kind, fill in self.fills.items()
             if kind in self.drawn and kind != "stop"
         ]
@@ -109,30 +115,34 @@ class Gantt:
 
     def _bar(self, panel: Panel, activity: Activity, full_kw: float = 1.0) -> None:
         kind, span, top = activity.kind, (activity.start_s, activity.end_s), 4 + _BAR_PX
-        if span[1] > span[0] or kind == "stop":
+        if _lasts(activity):
             self.drawn.add(kind)
         if kind == "melt":
             height = _BAR_PX * min((activity.kw or 0) / full_kw, 1)
-            panel.box(span, (4, top), _MELT_GROUND, shape_rendering="crispEdges")
-            panel.box(span, (4, 4 + height), self.fills[kind], shape_rendering="crispEdges")
+            seamless = "crispEdges"
+            if self.named and height < _BAR_PX:
+                panel.box(span, (4, top), _MELT_GROUND, shape_rendering=seamless)
+            panel.box(span, (4, 4 + height), self.fills[kind], shape_rendering=seamless)
         elif kind == "wait":
-            panel.box(span, (2 + _BAR_PX / 2, 6 + _BAR_PX / 2), self.fills[kind])
+            panel.box(span, (3 + _BAR_PX / 2, 5 + _BAR_PX / 2), self.fills[kind])
         elif kind == "stop":
             panel.line([(span[0], 1), (span[0], top + 2)], self.fills[kind], width=4)
         else:
             panel.box(span, (4, top), self.fills[kind])
 
-    def _mark_heat(self, panel: Panel, run: Run, next_s: float) -> None:
-        """Its name, its lateness and its hover details."""
-        late_s, left_px = late_seconds(self.facts, run), panel.x(run.load[0])
-        start_s, end_s = run.load[0], run.unload[1]
-        if start_s > self.window[0]:  # parts back-to-back heats that take no time to load
-            panel.line([(start_s, 4), (start_s, 4 + _BAR_PX)], palette.WHITE, width=1)
+    def _mark_lateness(self, panel: Panel, run: Run) -> None:
+        late_s, end_s = late_seconds(self.facts, run), run.unload[1]
         if late_s and end_s - late_s < self.window[1]:
             self.drawn.add("late")
-            from_px = min(panel.x(max(end_s - late_s, start_s)), panel.x(end_s) - 4)
+            from_px = min(panel.x(max(end_s - late_s, run.load[0])), panel.x(end_s) - 4)
             path = f"M{from_px:.1f} {panel.y(2):.1f}H{panel.x(end_s):.1f}"
             self.chart.parts.append(tag("path", d=path, stroke=palette.ALERT, stroke_width=3))
+
+    def _name_heat(self, panel: Panel, run: Run, next_s: float) -> None:
+        late_s, start_s = late_seconds(self.facts, run), run.load[0]
+        if start_s == run.load[1]:  # with no loading to show, heats would run together
+            panel.line([(start_s, 4), (start_s, 4 + _BAR_PX)], palette.WHITE, width=1)
+        left_px = panel.x(start_s)
         room_px = panel.x(next_s) - left_px - 2
         remark = " stopped" if run.stopped else f" +{duration(late_s)}" if late_s else ""
         label = run.id + remark
@@ -144,7 +154,6 @@ class Gantt:
             self.chart.text(
                 left_px, y_px, label, fill=colour, font_size=_LABEL_PX, font_weight=weight
             )
-        panel.hover((start_s, end_s), self._heat_tip(run), data_job=run.id)
 
     def _tip(self, activity: Activity, owner: str) -> str:
         what = _NAMES.get(activity.kind, activity.kind.capitalize())
@@ -157,7 +166,9 @@ class Gantt:
     def _heat_tip(self, run: Run) -> str:
         day = self.day
         contents = filter(None, (charge_text(day, run), f"{number(run.delivered_kwh)} kWh"))
-        steps = [self._phase_line(step) for step in phases(day, run)]
+        steps = [span_text(day, run.load[0], run.unload[1])]
+        if self.named:
+            steps = [self._phase_line(step) for step in phases(day, run) if _lasts(step)]
         if len(steps) > _MOST_TIP_LINES:
             steps[_MOST_TIP_LINES - 3 : -2] = ["… see the dispatch sheet"]
         lines = [f"{run.id} on {day.furnaces[run.furnace].id}", ", ".join(contents), *steps]
@@ -174,6 +185,10 @@ class Gantt:
             f" at {power(step.kw)}" if step.kw else f" by {step.operator}" if step.operator else ""
         )
         return f"{span_text(self.day, step.start_s, step.end_s)} {step.kind}{how}"
+
+
+def _lasts(activity: Activity) -> bool:
+    return activity.end_s > activity.start_s or activity.kind == "stop"
 
 
 def draw_grid(panel: Panel, ticks: Sequence[Tick]) -> None:

@@ -25,6 +25,11 @@ class Headline:
     value: str
     note: str = ""
     tone: str = ""  # good, bad or neither
+    unit: str = ""
+
+    @property
+    def figure(self) -> str:
+        return f"{self.value} {self.unit}".strip()
 
 
 def headlines(facts: PlanFacts) -> list[Headline]:
@@ -61,7 +66,7 @@ def _bill(facts: PlanFacts) -> Headline:
     note = f"energy {money(bill.energy_cost)}, {charge_word(facts)} {money(bill.overrun_cost)}"
     if not facts.day.rates.charges:
         note = f"for {number(bill.energy_kwh)} kWh"
-    return Headline("Bill", money(bill.total_cost, facts.day.rates.currency), note)
+    return Headline("Bill", money(bill.total_cost), note, unit=facts.day.rates.currency)
 
 
 def _replan(facts: PlanFacts) -> Headline | None:
@@ -89,7 +94,7 @@ def _saving(facts: PlanFacts) -> Headline | None:
     if saving < 0.005:
         return Headline("Saving", "None", f"costs the same as {other}")
     share = f"{100 * saving / cost:.1f}% " if saving <= cost else ""
-    return Headline("Saving", money(saving, currency), f"{share}against {other}", "good")
+    return Headline("Saving", money(saving), f"{share}against {other}", "good", currency)
 
 
 def _unlike(baseline: Audit, plan: Audit) -> str:
@@ -125,7 +130,7 @@ def _overrun(facts: PlanFacts) -> Headline | None:
     if not above_kw.any():
         return Headline("Overrun", "None", "within the subscription throughout", "good")
     intervals = counted(int(np.count_nonzero(above_kw)), "interval")
-    note = f"at worst, above the subscription; {power(float(above_kw.sum()))} over {intervals}"
+    note = f"at worst; over in {intervals}, by {power(float(above_kw.sum()))} in all"
     return Headline("Overrun", power(float(above_kw.max())), note, "bad")
 
 

@@ -24,6 +24,7 @@ def _environment() -> Environment:
         loader=FileSystemLoader(_TEMPLATES),
         autoescape=True,
         undefined=StrictUndefined,
+        optimized=False,  # a template is filled once, so compiling is most of its time
         trim_blocks=True,
         lstrip_blocks=True,
     )

@@ -109,11 +109,7 @@ def _line_name(facts: PlanFacts, line: ChargeLine) -> str:
     """The charge's name, and its billing period if the plan touches several."""
     if sum(other.name == line.name for other in facts.audit.bill.lines) == 1:
         return line.name
-    moment = facts.day.moment(0)
-    yearly = line.period <= moment.year - 1970 + 1
     years, month = divmod(line.period, 12)
-    return (
-        f"{line.name}, {1970 + line.period}"
-        if yearly
-        else f"{line.name}, {1970 + years}-{month + 1:02}"
-    )
+    counts_years = line.period <= facts.day.moment(end_of(facts)).year - 1970
+    period = f"{1970 + line.period}" if counts_years else f"{1970 + years}-{month + 1:02}"
+    return f"{line.name}, {period}"

@@ -1,6 +1,7 @@
 """SVG elements whose text is always escaped, and the finished figure."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from os import PathLike
 from pathlib import Path
 
@@ -17,30 +18,37 @@ def tag(name: str, /, *children: str, tip: str = "", **attributes: Value) -> Mar
 
     `tip` is shown on hover, with its first line as a heading.
     """
-    written = "".join(
-        f' {key.rstrip("_").replace("_", "-")}="{_written(value)}"'
-        for key, value in attributes.items()
-        if value is not None
-    )
-    inside = (f"<title>{escape(tip)}</title>" if tip else "") + "".join(map(escape, children))
+    written = "".join([_attribute(key, value) for key, value in attributes.items()])
+    inside = "".join([text if isinstance(text, Markup) else escape(text) for text in children])
+    if tip:
+        inside = f"<title>{escape(tip)}</title>{inside}"
     return Markup(f"<{name}{written}>{inside}</{name}>" if inside else f"<{name}{written}/>")
 
 
-def _written(value: str | float) -> str:
-    return escape(value) if isinstance(value, str) else f"{round(value, 2):g}"
+@lru_cache(maxsize=4096)  # most attributes of a chart repeat
+def _attribute(key: str, value: Value) -> str:
+    if value is None:
+        return ""
+    written = escape(value) if isinstance(value, str) else f"{round(value, 2):g}"
+    return f' {key.rstrip("_").replace("_", "-")}="{written}"'
 
 
 def text_width(text: str, size: float) -> float:
     """A cautious guess, since the reader's font is not known."""
-    return size * sum(
-        1.0 if ord(letter) > 0x2E7F or letter in "MWmw@" else 0.7 if letter.isupper() else 0.56
-        for letter in text
-    )
+    return size * sum(map(_letter_width, text))
+
+
+def _letter_width(letter: str) -> float:
+    if ord(letter) > 0x2E7F or letter in "MWmw@%…<>&=+#~":
+        return 1.0
+    if letter in " .,:;'()-/fijlrtI":
+        return 0.36
+    return 0.72 if letter.isupper() else 0.63
 
 
 def shortened(text: str, width: float, size: float) -> str:
     """The text, with its middle cut out if it is too wide: names often differ only at one end."""
-    short, keep = text, min(len(text), int(width / size * 2) + 2)
+    short, keep = text, min(len(text), int(width / size * 3) + 2)
     while keep > 1 and text_width(short, size) > width:
         keep -= 1
         short = f"{text[: keep - keep // 2]}…{text[len(text) - keep // 2 :]}"

@@ -35,7 +35,9 @@ def listing(names: Sequence[str], most: int = 8) -> str:
 
 def power(kw: float) -> str:
     """Whole kW, unless that would hide a small amount."""
-    return f"{number(kw, 2 if 0.005 <= abs(kw) < 10 and kw != round(kw) else 0)} kW"
+    if abs(kw) >= 100:
+        return f"{kw:,.0f} kW"
+    return f"{round(kw, 2 if abs(kw) < 1 else 1) + 0.0:g} kW"
 
 
 def sentence(text: str) -> str:

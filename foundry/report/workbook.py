@@ -52,7 +52,7 @@ class _Writer:
         sheet.set_column(2, 2, 100)
         self.row(sheet, 0, ("scenario", day.name, ""), self.header)
         rows: list[tuple[Cell, ...]] = [
-            *((headline.label, headline.value, headline.note) for headline in headlines(facts)),
+            *((headline.label, headline.figure, headline.note) for headline in headlines(facts)),
             (),
             ("start", day.moment(day.start_s)),
             ("end", day.moment(end_of(facts))),
