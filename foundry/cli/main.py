@@ -7,7 +7,7 @@ import threading
 
 import typer
 
-from foundry.cli import check, ensp, plan, scenario
+from foundry.cli import check, ensp, plan, rcpsp, scenario
 from foundry.cli.console import Exit, print_json, tell
 from foundry.model.errors import FoundryError, ImpossibleError, InputError, NothingFoundError
 
@@ -33,6 +33,7 @@ app.command()(scenario.generate)
 app.command()(scenario.schema)
 app.command()(ensp.ensp)
 app.command()(ensp.ensp_generate)
+app.command()(rcpsp.rcpsp)
 
 _ENDINGS = {
     InputError: (Exit.BAD_INPUT, "bad-input"),

@@ -141,7 +141,7 @@ def insert_point(points: Floats, count: int, time: float) -> int:
 @inner
 def list_event_points(jobs: Jobs, found: Findings) -> tuple[int, int]:
     """Fill `found.starts` with O1 and `found.ends` with O2, and return their sizes."""
-    starts = ends = len(found.starts[:0])  # a plain 0 would compile `insert_point` twice
+    starts = ends = 0
     for job in range(len(jobs.release)):
         release, due, duration = jobs.release[job], jobs.due[job], jobs.duration[job]
         for time in (release, release + duration, due - duration):
@@ -182,7 +182,7 @@ def find_edges(jobs: Jobs, capacity: float, discrete: bool, found: Findings, ord
     `order` lists the jobs by rising release. False if an interval is overloaded.
     """
     begin_pass(jobs, found)
-    end_count, largest = len(found.ends[:0]), 0.0
+    end_count, largest = 0, 0.0
     for job in order:
         largest = max(largest, jobs.power[job] * jobs.duration[job])
         end_count = insert_point(found.ends, end_count, jobs.due[job])

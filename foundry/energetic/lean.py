@@ -18,9 +18,17 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
 
-def _compile(function: Callable[..., object], **options: bool) -> object:
+def _plain(kind: Any) -> Any:
+    return numba.int64 if isinstance(kind, numba.types.Integer) else numba.types.unliteral(kind)
+
+
+def _compile(function: Callable[..., object], **options: bool | str) -> object:
     common = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-    return numba.njit(**common, **options)(function)
+    compiled = numba.njit(**common, **options)(function)
+    if typed_call := getattr(compiled, "get_call_template", None):  # absent if numba is disabled
+        # Left alone, numba compiles a callee anew for each constant and each width of integer.
+        compiled.get_call_template = lambda args, named: typed_call([*map(_plain, args)], named)
+    return compiled
 
 
 def lean(function: Function) -> Function:
@@ -31,6 +39,11 @@ def lean(function: Function) -> Function:
 def inner(function: Function) -> Function:
     """A lean kernel for other kernels only. Having no Python entry, it compiles sooner."""
     return cast(Function, _compile(function, no_cpython_wrapper=True))
+
+
+def spliced(function: Function) -> Function:
+    """Pasted into its caller. Each level of calls compiles all the code below it once more."""
+    return cast(Function, _compile(function, inline="always"))
 
 
 def inlined(function: Function) -> Function:

@@ -111,7 +111,7 @@ def propagate_restricted(
         energy = jobs.power[job] * jobs.duration[job]
         _spread(histogram, job, jobs.release[job], jobs.due[job], energy)
     sort_by(histogram.order[:events], histogram.time)
-    start_count = end_count = last = len(found.starts[:0])
+    start_count = end_count = last = 0
     while True:
         first, last = _next_span(histogram, events, last, alpha * capacity)
         if first >= last:

@@ -1,0 +1,1 @@
+"""Branch and bound that learns no-goods over bounds from its conflicts."""

@@ -1,0 +1,1 @@
+"""Search by minimal critical sets (Laborie, 2005)."""
