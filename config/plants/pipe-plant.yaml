@@ -43,4 +43,4 @@ tariff:
     - {from: "20:00", value: 0.11}
     - {from: "22:00", value: 0.08}
   # Every kW by which a quarter hour's mean exceeds the subscription costs this much.
-  overrun: {rule: linear, price_per_kw: 0.08}
+  overrun: {rule: linear, price_per_kw: 0.03}

@@ -146,6 +146,7 @@ class Gantt:
         room_px = panel.x(next_s) - left_px - 2
         remark = " stopped" if run.stopped else f" +{duration(late_s)}" if late_s else ""
         label = run.id + remark
+        room_px /= 1.14 if remark else 1  # bold is wider
         if text_width(label, _LABEL_PX) > room_px:
             label = shortened(run.id, room_px, _LABEL_PX)
         if label.startswith(run.id) or len(label) > 5:

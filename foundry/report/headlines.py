@@ -12,10 +12,10 @@ from foundry.report.words import counted, duration, money, number, power
 
 BASELINE = "a plan at full power that ignores the bill"
 _ENDINGS = {
-    "stalled": "the search found nothing better",
-    "rounds": "the search used all its rounds",
-    "time": "the search stopped at the time limit",
-    "interrupted": "the search was interrupted",
+    "stalled": "found nothing better",
+    "rounds": "stopped after its rounds",
+    "time": "stopped at the time limit",
+    "interrupted": "interrupted",
 }
 
 
@@ -33,8 +33,16 @@ class Headline:
 
 
 def headlines(facts: PlanFacts) -> list[Headline]:
-    found = (_verdict, _bill, _replan, _saving, _gap, _overrun, _peak)
-    return [headline for make in found if (headline := make(facts))]
+    return [*main_headlines(facts), *load_headlines(facts)]
+
+
+def main_headlines(facts: PlanFacts) -> list[Headline]:
+    found = (_verdict(facts), _bill(facts), _replan(facts), _saving(facts), _gap(facts))
+    return [headline for headline in found if headline]
+
+
+def load_headlines(facts: PlanFacts) -> list[Headline]:
+    return [headline for headline in (_overrun(facts), _peak(facts)) if headline]
 
 
 def charge_word(facts: PlanFacts) -> str:
@@ -113,7 +121,9 @@ def _gap(facts: PlanFacts) -> Headline:
     summary = facts.summary
     if summary.status == "optimal":
         return Headline("Gap", "Optimal", "proven: no schedule is better, to 0.01%", "good")
-    notes = ["feasible, not proven optimal"]
+    notes = ["not proven optimal"]
+    if summary.late_jobs and summary.gap_percent is not None:
+        notes = ["on the bill alone; not proven optimal"]
     if summary.lower_bound is not None:
         floor = money(summary.lower_bound, facts.day.rates.currency)
         notes.append(f"no schedule as punctual costs under {floor}")

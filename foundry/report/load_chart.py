@@ -22,8 +22,9 @@ _IN_SIGHT = 2.0  # a line further above the peak than this factor would flatten 
 
 
 def furnace_colours(count: int) -> list[str]:
-    """Darkest at the bottom of the stack."""
-    return [palette.ramp((index + 0.5) / count, _FURNACE_RAMP) for index in range(count)]
+    """Dark and light by turns, so that neighbours in the stack stay apart."""
+    shares = [(index % 2 + (index // 2 + 0.5) / ((count + 1) // 2)) / 2 for index in range(count)]
+    return [palette.ramp(share, _FURNACE_RAMP) for share in shares]
 
 
 class LoadChart:
@@ -115,7 +116,7 @@ class LoadChart:
             panel.area(above, below, colour)
             below = above
         panel.line(below, "#8a5700", width=0.8)
-        self.legend.append(("Furnaces, shaded as their rows", colours[len(colours) // 2], "box"))
+        self.legend.append(("Furnaces, shaded as their rows", _FURNACE_RAMP[1], "box"))
 
     def _threshold(self, panel: Panel, name: str, kw: Floats, colour: str, dash: str) -> None:
         """A line over the intervals in which it applies and is in sight."""

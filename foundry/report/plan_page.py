@@ -10,7 +10,7 @@ from foundry.checking.audit import Run
 from foundry.checking.critical import CriticalGroup, critical_groups
 from foundry.report.activities import end_of, job_of
 from foundry.report.facts import PlanFacts
-from foundry.report.headlines import charge_word, headlines, peak_interval
+from foundry.report.headlines import charge_word, load_headlines, main_headlines, peak_interval
 from foundry.report.lateness import late_jobs, late_seconds
 from foundry.report.overruns import find_overruns, jobs_drawing
 from foundry.report.page import render
@@ -53,7 +53,8 @@ def plan_page(facts: PlanFacts) -> str:
         now=now and when(day, day.seconds(now)),
         when=partial(when, day),
         span=partial(span_text, day),
-        headlines=headlines(facts),
+        headlines=main_headlines(facts),
+        load_headlines=load_headlines(facts),
         figures=plan_figures(facts),
         late=late_jobs(facts),
         overruns=find_overruns(facts),

@@ -51,7 +51,7 @@ def test_the_verdict_the_bill_the_saving_and_the_gap_come_first(open_page):
     page = open_page(plan_page(facts))
     values = page.locator(".card .value").all_inner_texts()
     assert values[:4] == ["1 of 3 late", "862.50 EUR", "137.50 EUR", "0.50%"]
-    assert page.locator(".cards").bounding_box()["y"] < page.locator("svg").bounding_box()["y"]
+    assert page.locator(".slim").bounding_box()["y"] < page.locator("svg").bounding_box()["y"]
 
 
 def test_the_tables_name_the_jobs_behind_overruns_lateness_and_cost(open_page):
@@ -104,6 +104,9 @@ def test_a_week_has_a_tab_for_each_day_and_prints_them_all(open_page):
     page.get_by_role("button", name="Wed 4 Mar").click()
     assert "Wed 4 Mar 2026, 06:00" in page.locator("svg:visible").get_attribute("aria-label")
     assert page.locator("svg:visible text", has_text="H120").count() == 1
+    assert page.locator("#jobs tbody tr").nth(300).is_hidden()
+    page.get_by_role("button", name="Show all 361 rows").click()
+    assert page.locator("#jobs tbody tr").nth(300).is_visible()
     page.emulate_media(media="print")
     assert page.locator("svg:visible").count() == 8
     assert page.evaluate(CLASHES) == []
@@ -152,7 +155,7 @@ def test_dispatch_sheets_give_set_points_changeovers_and_breaks(open_page):
     assert "10:00 to 11:00 Furnace down" in rows(page, "#sheet-1-2")
     assert rows(page, "#sheet-1-3")[-3:] == [
         "08:30 to 09:00 Break",
-        "09:30 09:45 Unload F1 C copper",
+        "09:30 09:45 Unload F1 C",
         "11:00 to 12:00 Off shift",
     ]
 

@@ -58,7 +58,7 @@ def test_the_saving_names_its_baseline_and_how_that_differs(
 
 def test_only_a_proof_makes_a_plan_optimal():
     facts = replace(plans.with_summary(one_job(0), gap_percent=0, lower_bound=100), ended="time")
-    assert line(facts, "Gap").startswith("Gap 0.00% feasible, not proven optimal")
+    assert line(facts, "Gap").startswith("Gap 0.00% not proven optimal")
     assert "time limit" in line(facts, "Gap")
     assert line(plans.with_summary(facts, status="optimal"), "Gap").startswith("Gap Optimal")
 

@@ -41,3 +41,14 @@ for (const tabs of document.querySelectorAll(".tabs")) {
   tabs.prepend(bar);
   choose(0);
 }
+
+// A table in <div class="long"> starts folded on the screen if it has many rows.
+for (const box of document.querySelectorAll(".long")) {
+  const rows = box.querySelectorAll("tbody tr").length;
+  if (rows <= 40) continue;
+  const button = box.appendChild(document.createElement("nav")).appendChild(document.createElement("button"));
+  const toggle = () =>
+    (button.textContent = box.classList.toggle("folded") ? `Show all ${rows} rows` : "Show fewer");
+  button.addEventListener("click", toggle);
+  toggle();
+}
