@@ -62,7 +62,7 @@ class _Loop:
             return
         self.bench.lead = draft
         search.prove_lateness(unavoidable_late_s(self.problem.day).max(initial=0))
-        patience = 2 if self.small else 8
+        patience = 2 if self.small else max(round(search.budget.granted_s / 6), 3)
         late_stalls = cost_stalls = 0
         for number in itertools.count():
             late_open = not search.lateness_proven and late_stalls < patience

@@ -10,12 +10,13 @@ from dataclasses import dataclass, field, replace
 @dataclass(frozen=True)
 class Budget:
     ends_at: float  # on time.monotonic()
+    granted_s: float  # the whole run's time limit
     _stopped: threading.Event = field(default_factory=threading.Event)
     _stoppers: list[Callable[[], None]] = field(default_factory=list)
 
     @staticmethod
     def of(seconds: float) -> "Budget":
-        return Budget(time.monotonic() + seconds)
+        return Budget(time.monotonic() + seconds, seconds)
 
     @property
     def left_s(self) -> float:

@@ -8,6 +8,7 @@ import math
 from typing import NamedTuple
 
 from foundry.energetic.lean import inner, lean
+from foundry.planning.by_reference import by_reference
 from foundry.planning.draft import NOBODY
 from foundry.planning.plant import (
     NEVER_S,
@@ -271,8 +272,8 @@ def cost_s(order: Order, aim: Aim) -> float:
 
 @lean
 def anneal_order(
-    plant: Plant,
-    shop: Shop,
+    whole_plant: Plant,
+    whole_shop: Shop,
     orders: tuple[Order, Order, Order],
     aim: Aim,
     ranking: Aim,
@@ -282,7 +283,8 @@ def anneal_order(
 ) -> None:
     """Anneal the first order, with the second as scratch. The third keeps the best by `ranking`,
     and the shop is left with its schedule."""
-    current, trial, best = orders
+    plant, shop = by_reference(whole_plant), by_reference(whole_shop)
+    current, trial, best = by_reference(orders[0]), by_reference(orders[1]), by_reference(orders[2])
     copy_order(current, trial)
     allowed_s = math.inf
     for _ in range(moves + 1):

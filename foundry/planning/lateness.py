@@ -17,6 +17,12 @@ from foundry.planning.windows import job_arcs, open_windows
 def first_sequence(search: Search, budget: Budget, workers: int = 1) -> Draft | None:
     """Any draft that keeps the rules, the limit aside. Raises ImpossibleError if there is none."""
     day = search.problem.day
+    # Narrow windows guide CP-SAT: given all the time there is, its first schedule is days late.
+    for late_s in (0, 2 * 3600, 12 * 3600):
+        step = Sequencing(day, open_windows(day, late_s).along(job_arcs(day)))
+        found = step.minimise(None, budget.share(0.3), search.seed, 3.0, workers)
+        if found.draft:
+            return found.draft
     step = Sequencing(day, open_windows(day, math.inf).along(job_arcs(day)))
     found = step.minimise(step.max_late_s, budget, search.seed, workers=workers, first_only=True)
     if found.bound == math.inf:

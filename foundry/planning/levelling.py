@@ -37,11 +37,11 @@ class Cooling:
     The unit of cost is a minute of melting in the wrong place, so it scales with the tariff.
     """
 
-    temperature: tuple[float, float] = (1.5, 0.01)
-    clash_per_min: tuple[float, float] = (0.3, 3.0)
+    temperature: tuple[float, float] = (4.0, 0.05)
+    clash_per_min: tuple[float, float] = (0.7, 3.0)
     # An overrun is first priced at this many times the spread of energy prices, and no more:
     # at its real price the search could not trade cheap intervals between melts.
-    softness: tuple[float, float] = (1.0, 8.0)
+    softness: tuple[float, float] = (0.7, 4.0)
     reach_s: tuple[float, float] = (2400, 300)
     start: float = 0.0  # how much of the cooling to skip, to keep the draft's broad shape
 
@@ -118,6 +118,7 @@ class Leveller:
             late_per_s=(late_per_min if day.late_cost_per_min is not None else 0.0) / 60,
             hold_per_s=HOLD_COST_PER_S + 1e-3 * unit / 60,
             move=float(self.problem.move_cost),
+            hopeless=8 * unit,
         )
         return prices, now(cooling.temperature) * unit, now(cooling.reach_s)
 

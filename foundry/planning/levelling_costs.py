@@ -5,7 +5,7 @@ operators, and broken `after` links, are not forbidden but priced by the second.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from foundry.energetic.lean import inner
 from foundry.planning.draft import NOBODY
@@ -18,6 +18,7 @@ class Prices(NamedTuple):
     late_per_s: float
     hold_per_s: float
     move: float
+    hopeless: float  # a move that adds this much in clashes is not worth pricing its energy
 
 
 class Level(NamedTuple):
@@ -142,9 +143,9 @@ def mark(plant: Plant, level: Level, job: int, sign: int) -> None:
 
 
 @inner
-def add_load(plant: Plant, level: Level, prices: Prices, job: int, sign: int) -> float:
+def add_load(plant: Plant, level: Level, prices: Prices, job: int, slot: Any, sign: int) -> float:
     """Add the job's melting and holding to the site's load, or take it off; return the change."""
-    slot, length_s = level.slots[job], plant.interval_s
+    length_s = plant.interval_s
     hold_kw, first = plant.modes[job, slot["furnace"]]["hold_kw"], slot["melt_s"] // length_s
     linear = kinked = 0.0
     interval, from_s = first, first * length_s

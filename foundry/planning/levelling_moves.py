@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from foundry.energetic.lean import inner, lean
+from foundry.planning.by_reference import by_reference
 from foundry.planning.draft import BREAK_MOVE_SHARE, NOBODY
 from foundry.planning.levelling_costs import (
     Level,
@@ -188,41 +189,44 @@ def move_break(plant: Plant, level: Level, prices: Prices, allowed: float, dice:
 
 
 @inner
+def copy_power(plant: Plant, slot: Any, source: Records, target: Records) -> None:
+    for index in range(
+        min((slot["melted_s"] - slot["melt_s"]) // plant.interval_s + 2, len(source))
+    ):
+        target[index] = source[index]
+
+
+@inner
 def try_move(
     plant: Plant, level: Level, prices: Prices, job: int, other: int, allowed: float
 ) -> None:
     """Make the proposed move, and take it back if it costs more than `allowed`."""
-    moved_jobs, width = 1 + (other != NOBODY), level.kw.shape[1]
-    change = 0.0
-    for number in range(moved_jobs):
-        moved = other if number else job
-        slot = level.slots[moved]
-        level.spare_slots[OLD + number] = slot
-        for index in range(min((slot["melted_s"] - slot["melt_s"]) // plant.interval_s + 2, width)):
-            level.spare_kw[number, index] = level.kw[moved, index]
-        change += add_load(plant, level, prices, moved, OFF)
-    change += reslot(plant, level, prices, job, other, NEW)
-    for number in range(moved_jobs):
-        moved = other if number else job
-        fill(plant, level, prices, moved)
-        change += add_load(plant, level, prices, moved, ON)
-    if change <= allowed:
-        return
-    for number in range(moved_jobs):
-        add_load(plant, level, prices, other if number else job, OFF)
+    jobs, count = (job, other), 1 + (other != NOBODY)
+    for number in range(count):
+        level.spare_slots[OLD + number] = level.slots[jobs[number]]
+    change = reslot(plant, level, prices, job, other, NEW)
+    if change <= allowed + prices.hopeless:
+        for number in range(count):
+            old = level.spare_slots[OLD + number]
+            copy_power(plant, old, level.kw[jobs[number]], level.spare_kw[number])
+            change += add_load(plant, level, prices, jobs[number], old, OFF)
+        for number in range(count):
+            fill(plant, level, prices, jobs[number])
+            change += add_load(plant, level, prices, jobs[number], level.slots[jobs[number]], ON)
+        if change <= allowed:
+            return
+        for number in range(count):
+            old = level.spare_slots[OLD + number]
+            add_load(plant, level, prices, jobs[number], level.slots[jobs[number]], OFF)
+            copy_power(plant, old, level.spare_kw[number], level.kw[jobs[number]])
+            add_load(plant, level, prices, jobs[number], old, ON)
     reslot(plant, level, prices, job, other, OLD)
-    for number in range(moved_jobs):
-        moved = other if number else job
-        slot = level.slots[moved]
-        for index in range(min((slot["melted_s"] - slot["melt_s"]) // plant.interval_s + 2, width)):
-            level.kw[moved, index] = level.spare_kw[number, index]
-        add_load(plant, level, prices, moved, ON)
 
 
 @lean
 def anneal_slots(
-    plant: Plant,
-    level: Level,
+    whole_plant: Plant,
+    whole_level: Level,
     prices: Prices,
     free: Records,
     movable: Records,
@@ -233,6 +237,7 @@ def anneal_slots(
     clashes_s: Records,
 ) -> None:
     """Make `moves` on the `free` jobs at one temperature; then note each job's clash."""
+    plant, level = by_reference(whole_plant), by_reference(whole_level)
     for _ in range(moves):
         allowed = -temperature * math.log(1 - uniform(dice))
         if uniform(dice) * (len(plant.breaks) + 4 * len(plant.jobs)) < len(plant.breaks):

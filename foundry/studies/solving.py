@@ -61,7 +61,7 @@ def solve(task: Task, settings: Settings) -> Plan:
     base_kw[task.margin_from :] += task.rest.margin_kw
     search = Search(
         Problem(replace(task.rest, base_kw=base_kw), task.in_force, task.move_cost),
-        Budget(settings.began + settings.time_limit_s),
+        Budget(settings.began + settings.time_limit_s, settings.time_limit_s),
         lambda draft: audit_schedule(task.day, task.publish(draft)).valid,
         settings.progress or (lambda _: None),
         settings.seed,
