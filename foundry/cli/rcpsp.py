@@ -85,6 +85,7 @@ def rcpsp(
         explanation=explanation,
         shaving=shaving,
     )
+    _warn_of_idle_flags(settings)
     for each in read_instances(file, layout, copies, instance):
         result = solve(each, settings, on_compile=_say_compiling)
         if json:
@@ -95,8 +96,22 @@ def rcpsp(
             raise typer.Exit(Exit.INTERRUPTED)
 
 
+def _warn_of_idle_flags(settings: Settings) -> None:
+    learning = settings.method == Method.LEARNING
+    for flag, applies, condition in (
+        ("alpha", settings.energetic == Energetic.RESTRICTED, "--energetic restricted"),
+        ("conflicts", learning, "--method learning"),
+        ("explanation", learning, "--method learning"),
+        ("shaving", not learning, "--method mcs"),
+    ):
+        if not applies and getattr(settings, flag) != getattr(Settings, flag):
+            tell(f"Warning: the choice of --{flag} has no effect without {condition}.")
+
+
 def _say_compiling() -> None:
-    tell("Compiling the search, on first use only. The time limit starts afterwards.")
+    tell(
+        "Compiling the search, on first use only (about half a minute). The time limit starts afterwards."
+    )
 
 
 def _in_words(name: str, result: "Result") -> str:

@@ -47,7 +47,7 @@ def spliced(function: Function) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """An `inner` kernel so small that passing its arguments would cost more than its work."""
+    """An `inner` kernel that is merged into its callers, which saves passing its many arrays."""
     return cast(Function, _compile(function, no_cpython_wrapper=True, forceinline=True))
 
 

@@ -9,7 +9,7 @@ from foundry.research.rcpsp.instance import Instance
 from foundry.research.rcpsp.project import Project
 
 MOVED_JOBS = 3  # by each round
-UPHILL_SHARE = 0.02  # of the rounds, whose schedule is kept even if it is longer
+UPHILL_SHARE = 0.005  # of the rounds, whose schedule is kept even if it is longer
 NEVER = 2**40
 FORWARD, BACKWARD = 0, 1  # backward, time and the precedences are mirrored
 

@@ -3,7 +3,7 @@
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from numba.core import event
 
@@ -87,7 +87,7 @@ def _search_until(progress: Progress, deadline: float) -> bool:
 
     interrupted = False
     try:
-        threading.Thread(target=work, daemon=True).start()
+        threading.Thread(target=work, name="foundry-rcpsp", daemon=True).start()
         while not done.is_set() and (left := deadline - time.perf_counter()) > 0:
             done.wait(min(left, 0.2))  # Windows delivers Ctrl-C only between waits
     except KeyboardInterrupt:
@@ -119,5 +119,5 @@ def _compile(method: Method, announce: Callable[[], None]) -> None:
     if method not in _compiled:
         sample = Instance("sample", [1, 1, 1], [3], [[2, 2, 2]], [[], [], []])
         with event.install_listener("numba:compile", _Announcer(announce)):
-            _search(Progress(sample, replace(Settings(), method=method)))
+            _search(Progress(sample, Settings(method)))
         _compiled.add(method)

@@ -144,6 +144,11 @@ def test_the_command_solves_every_instance_or_the_one_named(command, saved):
     assert (code, "Choose from: a, b" in err) == (2, True)
 
 
+def test_the_command_warns_of_a_flag_with_no_effect(command, saved):
+    assert "without --energetic restricted" in command(saved(PACK), "--alpha", 0.5)[2]
+    assert "Warning" not in command(saved(PACK), "--alpha", 0.5, "--energetic", "restricted")[2]
+
+
 def test_the_command_exits_1_on_a_proof_of_impossibility_and_2_on_a_bad_flag(command, saved):
     assert command(saved(PACK.replace("[[2, 2]]", "[[2, 4]]")))[0] == 1
     assert command(saved(PACK), "--time-limit", "nan")[0] == 2

@@ -9,9 +9,12 @@ from ortools.sat.python import cp_model
 
 from benchmarks.rcpsp import makespan_model
 from foundry.model.errors import ImpossibleError
+from foundry.research.rcpsp import heuristic
 from foundry.research.rcpsp.instance import Instance
 from foundry.research.rcpsp.learning import nogoods, trail
+from foundry.research.rcpsp.learning import search as learning_search
 from foundry.research.rcpsp.mcs import network
+from foundry.research.rcpsp.mcs import search as mcs_search
 from foundry.research.rcpsp.readers import multiplied
 from foundry.research.rcpsp.settings import Conflicts, Energetic, Method, Settings
 from foundry.research.rcpsp.solve import solve
@@ -147,6 +150,14 @@ def test_a_job_above_the_capacity_is_named():
 def test_instances_with_nothing_to_decide():
     assert_solved(Instance("free", [2, 3], [], [], [[1], []]), 5)
     assert_solved(Instance("instant", [0], [0], [[9]], [[]]), 0)
+
+
+def test_no_instance_makes_a_kernel_compile_within_the_time_limit(small):
+    for method, (instance, _) in itertools.product(Method, small):
+        solve(instance, Settings(method, heuristic=False))
+        solve(instance, Settings(method))
+    for kernel in (learning_search._run, mcs_search._run, heuristic._improve):
+        assert len(kernel.signatures) == 1
 
 
 def test_the_verifier_names_each_broken_rule():

@@ -90,7 +90,7 @@ def _settle(search: _Search, progress: Progress, deadline: int) -> None:
 @inlined
 def _lag(search: _Search, resolver: Record, holds: bool) -> tuple[int, int, int]:
     """The resolver as a lag, or else its denial: the second job starts before the first ends."""
-    first, second = resolver.first + 0, resolver.second + 0
+    first, second = resolver.first + 0, resolver.second + 0  # widened, as the lag is
     duration = search.project.duration[first]
     return (first, second, duration) if holds else (second, first, 1 - duration)
 
