@@ -1,5 +1,6 @@
 """dispatch.html: a sheet to print for each furnace and each operator, a day to a sheet."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -19,7 +20,13 @@ from foundry.report.page import render
 from foundry.report.scales import Range
 from foundry.report.times import date_text, dated_span, local, time_text, when, working_days
 
-_LINES_A_PAGE = 44
+# What page.css gives a sheet on A4 or Letter paper.
+_ROOMY_LINES = 48
+_TABLE_PX = 860
+_ROW_GAP = 0.5  # of the type size
+_LINE_HEIGHT = 1.25
+_STEPS_A_LINE = 3
+_SMALLEST_PX, _LARGEST_PX = 8.0, 11.0
 
 
 @dataclass(frozen=True)
@@ -30,10 +37,15 @@ class _Sheet:
     entries: list[Activity]
 
     @property
-    def full(self) -> bool:
-        """Whether it must be set tighter to fit its page."""
-        heats = [entry.run for entry in self.entries if entry.kind == "load" and entry.run]
-        return len(self.entries) * 1.4 + sum(len(run.melt) + 0.5 for run in heats) > _LINES_A_PAGE
+    def tight_px(self) -> float | None:
+        """If the sheet is too full for its page, the size of type at which it fits."""
+        steps = [len(e.run.melt) + 2 if e.kind == "load" and e.run else 1 for e in self.entries]
+        if sum(steps) + len(steps) / 3 <= _ROOMY_LINES:
+            return None
+        least = 2 if self.role == "Furnace" else 1  # lines that a heat takes
+        lines = sum(max(math.ceil(count / _STEPS_A_LINE), min(count, least)) for count in steps)
+        fitting_px = _TABLE_PX / (_LINE_HEIGHT * lines + _ROW_GAP * len(steps))
+        return round(min(max(fitting_px, _SMALLEST_PX), _LARGEST_PX), 1)
 
 
 def dispatch_page(facts: PlanFacts) -> str:

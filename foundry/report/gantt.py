@@ -60,9 +60,9 @@ class Gantt:
         )
         self.chart.parts.append(key)
         for activity in filter(self._inside, activities):
-            self._bar(panel, activity, furnace.max_kw)
-            if activity.kind in ("changeover", "down"):
-                panel.hover((activity.start_s, activity.end_s), self._tip(activity, furnace.id))
+            apart = activity.kind in ("changeover", "down")  # a heat has one tip for all its phases
+            tip = self._tip(activity, furnace.id) if apart else ""
+            self._bar(panel, activity, tip, furnace.max_kw)
         starts_s = [run.load[0] for run in runs]
         for run, (_, next_s) in zip(runs, pairwise([*starts_s, self.window[1]]), strict=True):
             self._mark_lateness(panel, run)
@@ -75,8 +75,7 @@ class Gantt:
         name = self.day.operators[index].id
         panel = self._row(name, _BAR_PX + 8, heading)
         for activity in filter(self._inside, activities):
-            self._bar(panel, activity)
-            panel.hover((activity.start_s, activity.end_s), self._tip(activity, name))
+            self._bar(panel, activity, self._tip(activity, name))
         return panel
 
     def legend(self) -> list[tuple[str, str, str]]:
@@ -113,7 +112,7 @@ class Gantt:
     def _shows(self, run: Run) -> bool:
         return run.unload[1] > self.window[0] and run.load[0] < self.window[1]
 
-    def _bar(self, panel: Panel, activity: Activity, full_kw: float = 1.0) -> None:
+    def _bar(self, panel: Panel, activity: Activity, tip: str, full_kw: float = 1.0) -> None:
         kind, span, top = activity.kind, (activity.start_s, activity.end_s), 4 + _BAR_PX
         if _lasts(activity):
             self.drawn.add(kind)
@@ -128,7 +127,7 @@ class Gantt:
         elif kind == "stop":
             panel.line([(span[0], 1), (span[0], top + 2)], self.fills[kind], width=4)
         else:
-            panel.box(span, (4, top), self.fills[kind])
+            panel.box(span, (4, top), self.fills[kind], tip)
 
     def _mark_lateness(self, panel: Panel, run: Run) -> None:
         late_s, end_s = late_seconds(self.facts, run), run.unload[1]

@@ -154,4 +154,6 @@ def _peak(facts: PlanFacts) -> Headline:
     note = f"{day.interval_s // 60}-minute mean at {when(day, interval * day.interval_s)}"
     if subscribed := float(subscribed_kw(facts)[interval]):
         note += f"; {power(subscribed)} subscribed"
+    if np.isfinite(day.limit_kw[interval]):
+        note += f"; limit {power(day.limit_kw[interval])}"
     return Headline("Peak", power(float(facts.audit.total_kw.max())), note)

@@ -100,6 +100,8 @@ def time_ticks(day: Day, window: Range) -> list[Tick]:
     ticks: list[Tick] = []
     shown = ""
     for tick_s in edges_s[1:][wall_s[1:] % step_s == 0].tolist():
+        if ticks and tick_s - ticks[-1][0] < 0.6 * step_s:  # the same hour again, too close
+            continue
         label, date = time_text(day, tick_s), _date(day, tick_s)
         ticks.append((tick_s, label.replace(" ", "\n") if date == shown else f"{label}\n{date}"))
         shown = date

@@ -139,9 +139,9 @@ def back_to_back(start, end, furnaces, heats_each, every_min=120, **keys):
     )
     heats = []
     for job, (f, k) in zip(day.jobs, places, strict=True):
-        t = k * every_min + 7 * f
+        t, who = k * every_min + 10 * f, next((worker.id for worker in day.operators), None)
         melt = [(t + 10, t + 70, 1000), (t + 70, t + 100, 500)]
-        heats.append(heat(day, job.id, f"F{f + 1}", (t, t + 10), melt, (t + 100, t + 110)))
+        heats.append(heat(day, job.id, f"F{f + 1}", (t, t + 10), melt, (t + 100, t + 110), who))
     return facts_of(day, heats)
 
 
@@ -158,6 +158,11 @@ def week():
 
 def long_night():
     return back_to_back("2026-10-24 06:00", "2026-10-25 06:00", 2, 12)
+
+
+def busy_operator():
+    """48 tasks for one person."""
+    return back_to_back("2026-03-03 06:00", "2026-03-04 06:00", 2, 12, operators=[{"id": "O1"}])
 
 
 def short_night():

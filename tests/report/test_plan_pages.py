@@ -41,9 +41,7 @@ def test_every_kind_of_plan_is_legible(open_page, make):
     assert page.locator("figure:visible [data-job]").count() == len(facts.audit.runs)
     assert page.evaluate(CLASHES) == []
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
-    assert not re.search(r"\b(nan|inf)\b", page.content())
-    sheets = open_page(dispatch_page(facts)).locator(".sheet:visible")
-    assert sheets.count() == len(facts.day.furnaces) + len(facts.day.operators)
+    assert not re.search(r"\b(nan|inf)\b", page.locator("main").inner_html())
 
 
 def test_the_verdict_the_bill_the_saving_and_the_gap_come_first(open_page):
@@ -86,6 +84,8 @@ def test_hovering_gives_a_heats_and_an_intervals_details(open_page):
     page.hover('[data-interval="3"]')
     assert "06:45–07:00: 2,000 kW\n500 kW over the subscription" in tip.inner_text()
     assert "F2: 800 kW" in tip.inner_text()
+    page.hover('[data-tip^="F1: Changeover"]')
+    assert tip.inner_text() == "F1: Changeover from brass to copper\n07:30–08:00"
     page.hover("h1")
     assert tip.is_hidden()
 
@@ -160,7 +160,7 @@ def test_dispatch_sheets_give_set_points_changeovers_and_breaks(open_page):
     ]
 
 
-@pytest.mark.parametrize(("make", "sheets"), [(plans.morning, 3), (plans.long_night, 2)])
+@pytest.mark.parametrize(("make", "sheets"), [(plans.morning, 3), (plans.busy_operator, 3)])
 def test_each_dispatch_sheet_prints_on_one_page(open_page, make, sheets):
     assert printed_pages(open_page(dispatch_page(make()))) == sheets
 

@@ -29,7 +29,9 @@ def test_the_summary_gives_lateness_bill_overrun_and_peak():
     assert (
         line(facts, "Overrun") == "Overrun 500 kW at worst; over in 2 intervals, by 1,000 kW in all"
     )
-    assert line(facts, "Peak") == "Peak 2,000 kW 15-minute mean at 06:45; 1,500 kW subscribed"
+    assert line(facts, "Peak") == (
+        "Peak 2,000 kW 15-minute mean at 06:45; 1,500 kW subscribed; limit 2,400 kW"
+    )
     assert line(facts, "Saving") is None
 
 
