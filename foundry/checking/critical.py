@@ -4,7 +4,6 @@ These are Laborie's minimal critical sets, taken on the meter's means: the group
 headroom of one interval, and would not without any one of its members.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
@@ -53,15 +52,13 @@ def critical_groups(day: Day, audit: Audit) -> list[CriticalGroup]:
     """
     level_kw = _levels_kw(day, audit)
     runs = [run for run in audit.runs if run.melt and not run.stopped]
+    starts_s = np.array([run.melt_start_s for run in runs])
     groups = []
     for run in runs:
-        followers = [
-            other
-            for other in runs
-            if other.furnace != run.furnace
-            and -SLACK_S <= other.melt_start_s - run.melt_end_s < _SLIPS_S[-1]
-        ]
-        if followers and (group := next(_groups(day, audit, level_kw, run, followers), None)):
+        gaps_s = starts_s - run.melt_end_s
+        soon = np.flatnonzero((gaps_s >= -SLACK_S) & (gaps_s < _SLIPS_S[-1]))
+        followers = [runs[other] for other in soon if runs[other].furnace != run.furnace]
+        if followers and (group := _group(day, audit, level_kw, run, followers)):
             groups.append(group)
     return sorted(groups, key=lambda group: -group.worst_excess_kw / group.slip_min)
 
@@ -87,54 +84,59 @@ def _drawn(run: Run, until_s: Floats) -> Floats:
     return np.asarray(np.sum(steps, axis=0))
 
 
-def _groups(
+def _group(
     day: Day, audit: Audit, level_kw: Floats, run: Run, followers: list[Run]
-) -> Iterator[CriticalGroup]:
-    """The overruns that a slip of `run` causes and a follower's wait prevents, by rising slip."""
+) -> CriticalGroup | None:
+    """The overrun that the least slip of `run` causes, and that a follower's wait prevents."""
     step_s = day.interval_s
     first = max(int(run.melt_end_s // step_s), 0)
     last = min(int((run.melt_end_s + _SLIPS_S[-1]) // step_s) + 1, len(level_kw))
     if first >= last:
-        return
+        return None
     edges_s = np.arange(first, last + 1.0) * step_s
     slipped_kw = np.diff(_drawn(run, edges_s - _SLIPS_S[:, None])) / step_s  # by slip and interval
     planned = _planned_kw(audit, first, last)
     others_kw = audit.total_kw[first:last] - planned.get(run.id, 0)
     excess_kw = others_kw + slipped_kw - level_kw[first:last]
-    for slip, place in np.argwhere(excess_kw >= _NOTICEABLE_KW).tolist():
-        kw, span_s = excess_kw[slip, place], edges_s[place : place + 2]
-        for other in followers:
-            wait_s = run.melt_end_s + _SLIPS_S[slip] - other.melt_start_s
-            freed = np.diff(_drawn(other, span_s) - _drawn(other, span_s - max(wait_s, 0)))[0]
-            if freed / step_s >= kw - SLACK_KW:
-                shares_kw = {name: float(own[place]) for name, own in planned.items()}
-                jobs = _minimal(shares_kw, kw, keep={run.id, other.id})
-                worst_kw = float(excess_kw[:, place].max())
-                minutes = int(_SLIPS_S[slip] // 60)
-                message = (
-                    f"If {run.id} slips by {minutes} min, {listed(jobs)} together take the site "
-                    f"{kw:,.0f} kW over {level_kw[first + place]:,.0f} kW from "
-                    f"{day.clock(span_s[0])} to {day.clock(span_s[1])}"
-                ) + (f", and a longer slip up to {worst_kw:,.0f} kW." if worst_kw > kw + 1 else ".")
-                yield CriticalGroup(
-                    jobs=tuple(jobs),
-                    start=day.moment(span_s[0]),
-                    end=day.moment(span_s[1]),
-                    slipping=run.id,
-                    waiting=other.id,
-                    slip_min=minutes,
-                    excess_kw=round(float(kw), 2),
-                    worst_excess_kw=round(worst_kw, 2),
-                    message=message,
-                )
+    freed_kw = np.stack([_freed(other, run, edges_s) / step_s for other in followers], axis=-1)
+    prevented = (excess_kw >= _NOTICEABLE_KW) & (freed_kw.max(axis=-1) >= excess_kw - SLACK_KW)
+    if not prevented.any():
+        return None
+    slip, place = np.argwhere(prevented)[0].tolist()
+    waiting = followers[freed_kw[slip, place].argmax()].id
+    kw, worst_kw = float(excess_kw[slip, place]), float(excess_kw[:, place].max())
+    shares_kw = {name: float(own[place]) for name, own in planned.items()}
+    jobs, minutes = _minimal(shares_kw, kw, keep={run.id, waiting}), int(_SLIPS_S[slip] // 60)
+    start_s, end_s = edges_s[place : place + 2]
+    message = (
+        f"If {run.id} slips by {minutes} min, {listed(jobs)} together take the site {kw:,.0f} kW "
+        f"over {level_kw[first + place]:,.0f} kW from {day.clock(start_s)} to {day.clock(end_s)}"
+    ) + (f"; a longer slip, up to {worst_kw:,.0f} kW over." if worst_kw > kw + 1 else ".")
+    return CriticalGroup(
+        jobs=tuple(jobs),
+        start=day.moment(start_s),
+        end=day.moment(end_s),
+        slipping=run.id,
+        waiting=waiting,
+        slip_min=minutes,
+        excess_kw=round(kw, 2),
+        worst_excess_kw=round(worst_kw, 2),
+        message=message,
+    )
+
+
+def _freed(follower: Run, run: Run, edges_s: Floats) -> Floats:
+    """By slip of `run` and by interval, the kW·s saved if the follower waits for its end."""
+    wait_s = np.maximum(run.melt_end_s + _SLIPS_S - follower.melt_start_s, 0)
+    return np.diff(_drawn(follower, edges_s) - _drawn(follower, edges_s - wait_s[:, None]))
 
 
 def _planned_kw(audit: Audit, first: int, last: int) -> dict[str, Floats]:
     """What each job adds to the means of these intervals, holding included."""
     planned: dict[str, Floats] = {}
     for run, (begins, kw) in zip(audit.runs, audit.draws, strict=True):
-        low, high = max(first, begins), min(last, begins + len(kw))
-        if low < high:
+        if begins < last and first < begins + len(kw):
+            low, high = max(first, begins), min(last, begins + len(kw))
             own = planned.setdefault(run.id, np.zeros(last - first))
             own[low - first : high - first] += kw[low - begins : high - begins]
     return planned
