@@ -107,14 +107,16 @@ class Workbench:
     ) -> Attempt:
         late_s = self.lead.tardiness_s(self.day)
         windows = self._windows(late_s if self.problem.lateness_first else late_s + _PRICED_LATE_S)
+        # One lane ends at the true price of an overrun, which is right where some cannot be avoided.
+        cooling = Cooling(softness=(0.7, 4 if (lane + number // 2) % 2 == 0 else 40))
         if self.fresh:
-            return self._level(windows, self._all(), 3000, Cooling(), random, budget)
-        free = around_waste(self.day, self.lead, self.ideal_kw, WHOLE_DAY_JOBS, random)
+            return self._level(windows, self._all(), 3000, cooling, random, budget)
         if lane == 1 and number % 3 == 2:
             return self._search_windows(random, budget)
-        moves = 4000 << min(number, 4) if self.jobs > 8 else 4000
-        cooling = Cooling(start=0.0 if lane == 0 else random.uniform(0.2, 0.5))
-        return self._level(windows, free, moves, cooling, random, budget)
+        free = around_waste(self.day, self.lead, self.ideal_kw, WHOLE_DAY_JOBS, random)
+        if lane == 1 and number % 3 == 0:
+            cooling = replace(cooling, start=random.uniform(0.3, 0.55))
+        return self._level(windows, free, 5000 << min(number, 4), cooling, random, budget)
 
     def keep_plan_in_force(self, budget: Budget) -> Attempt:
         """The plan in force, mended where the day has changed under it."""

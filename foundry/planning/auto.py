@@ -26,7 +26,7 @@ from foundry.planning.start import start_without_kernels
 from foundry.planning.timing import Timing
 
 SMALL_DAY_JOBS = 8  # up to here the full MILP has a fair chance to finish the proof
-_EXACT_NODES = 20_000
+_EXACT_NODES_PER_S = 100  # of the time limit
 
 
 def plan_auto(search: Search) -> None:
@@ -82,7 +82,9 @@ class _Loop:
                 search.ended = "rounds"
                 return
         if self.small and search.best and self.problem.in_force is None:
-            solve_exactly(search, search.budget, _EXACT_NODES)
+            solve_exactly(
+                search, search.budget, int(_EXACT_NODES_PER_S * search.budget.granted_s) + 1
+            )
         search.ended = "proved" if search.proven else "time" if search.budget.spent else "stalled"
 
     def _start(self) -> Draft | None:

@@ -89,13 +89,15 @@ def _norm(program: Program, excesses: list[Term], known_kw: float) -> Term:
     def cut() -> bool:
         values = [max(value_of(part), 0.0) for part in parts]
         true_kw = math.hypot(*values)
-        if true_kw <= value_of(root) * (1 + 1e-5) + 1e-4:
+        if true_kw <= value_of(root) * (1 + 4e-5) + 1e-4:
             return False
         for spread in (0.95, 1, 1.05):
             add_tangents([spread * kw / true_kw for kw in values])
         return True
 
-    for ratio in np.geomspace(1, 0.2 / math.sqrt(len(parts) + 1), 6).tolist():
+    # Each round of cuts solves a MILP again from scratch, so a MILP starts with a finer fan.
+    fan = 24 if program.has_integers else 6
+    for ratio in np.geomspace(1, 0.2 / math.sqrt(len(parts) + 1), fan).tolist():
         add_tangents([ratio] * len(parts))
     program.cutters.append(cut)
     return root

@@ -9,9 +9,9 @@ from foundry.model.series import Floats
 from foundry.planning.budget import Budget
 from foundry.planning.floors import affordable_late_s, prove_cost_floor
 from foundry.planning.full_model import FullModel
+from foundry.planning.paper import run_loop
 from foundry.planning.program import Solved, total
 from foundry.planning.search import Search
-from foundry.planning.start import start_without_kernels
 from foundry.planning.timing import Timing
 from foundry.planning.windows import job_arcs, open_windows
 
@@ -20,11 +20,10 @@ MAX_JOBS = 150  # past this the model alone takes longer to build than a plan ma
 
 
 def plan_milp(search: Search) -> None:
-    start_without_kernels(search)
+    """The published loop gives the first schedule: the better it is, the narrower the model."""
+    run_loop(search, search.budget.share(0.4))
     if search.best is not None:
         solve_exactly(search, search.budget)
-        if not search.cost_floors:
-            prove_cost_floor(search, search.budget.extended(1))
     search.ended = "proved" if search.proven else "time" if search.budget.spent else "stalled"
 
 
@@ -34,6 +33,8 @@ def solve_exactly(search: Search, budget: Budget, nodes: int | None = None) -> N
     Times are first continuous, which is quicker; whole seconds follow if rounding opens a gap.
     """
     for aim in ("max", "total", "cost"):
+        if aim == "cost" and search.cost_floor == -math.inf:
+            prove_cost_floor(search, budget)
         for whole_seconds in (False, True):
             if _is_proven(search, aim) or budget.spent:
                 break

@@ -14,24 +14,24 @@ from foundry.planning.sequencing import Sequenced, Sequencing
 from foundry.planning.windows import job_arcs, open_windows
 
 
-def first_sequence(search: Search, budget: Budget, workers: int = 1) -> Draft | None:
+def first_sequence(search: Search, budget: Budget) -> Draft | None:
     """Any draft that keeps the rules, the limit aside. Raises ImpossibleError if there is none."""
     day = search.problem.day
     # Narrow windows guide CP-SAT: given all the time there is, its first schedule is days late.
     for late_s in (0, 2 * 3600, 12 * 3600):
         step = Sequencing(day, open_windows(day, late_s).along(job_arcs(day)))
-        found = step.minimise(None, budget.share(0.3), search.seed, 3.0, workers)
+        found = step.minimise(None, budget.share(0.3), search.seed, 3.0)
         if found.draft:
             return found.draft
     step = Sequencing(day, open_windows(day, math.inf).along(job_arcs(day)))
-    found = step.minimise(step.max_late_s, budget, search.seed, workers=workers, first_only=True)
+    found = step.minimise(step.max_late_s, budget, search.seed, first_only=True)
     if found.bound == math.inf:
         refuse_if_rules_clash(day, search.budget)
     return found.draft
 
 
 def least_late(
-    search: Search, start: Draft, budget: Budget, effort: float = math.inf, workers: int = 1
+    search: Search, start: Draft, budget: Budget, effort: float = math.inf
 ) -> Draft | None:
     """Minimise the maximum tardiness at full power, then the total.
 
@@ -43,7 +43,7 @@ def least_late(
         windows = open_windows(day, most_s).along(job_arcs(day))
         step = Sequencing(day, windows, hint, full_power=True)
         objective = cp_model.LinearExpr.sum(step.late_s) if in_total else step.max_late_s
-        return step.minimise(objective, budget, search.seed, effort, workers)
+        return step.minimise(objective, budget, search.seed, effort)
 
     first = Sequenced(start, search.late_floor_s[0], _max_late_s(day, start))
     if first.value > first.bound:

@@ -13,7 +13,6 @@ from foundry.planning.plant import FIXED, Board, Plant, Records, book
 
 
 class Prices(NamedTuple):
-    stiffness: float  # scales every kink of the bill
     clash_per_s: float
     late_per_s: float
     hold_per_s: float
@@ -143,7 +142,7 @@ def mark(plant: Plant, level: Level, job: int, sign: int) -> None:
 
 
 @inner
-def add_load(plant: Plant, level: Level, prices: Prices, job: int, slot: Any, sign: int) -> float:
+def add_load(plant: Plant, level: Level, job: int, slot: Any, sign: int) -> float:
     """Add the job's melting and holding to the site's load, or take it off; return the change."""
     length_s = plant.interval_s
     hold_kw, first = plant.modes[job, slot["furnace"]]["hold_kw"], slot["melt_s"] // length_s
@@ -163,11 +162,11 @@ def add_load(plant: Plant, level: Level, prices: Prices, job: int, slot: Any, si
             kinked += level.rises[interval, kink] * (max(new_kw, at_kw) - max(old_kw, at_kw))
         interval += 1
         from_s += length_s
-    return sign * linear + prices.stiffness * kinked
+    return sign * linear + kinked
 
 
 @inner
-def fill(plant: Plant, level: Level, prices: Prices, job: int) -> None:
+def fill(plant: Plant, level: Level, job: int) -> None:
     """Give the melt its least power, then the rest of its energy where that is cheapest.
 
     Equally cheap intervals share in proportion to their room, which spreads the slack about.
@@ -199,7 +198,7 @@ def fill(plant: Plant, level: Level, prices: Prices, job: int) -> None:
                             spare_kw[index], level.kinks_kw[interval, kink] - load_kw
                         )
                         break
-                    slope[index] += prices.stiffness * level.rises[interval, kink]
+                    slope[index] += level.rises[interval, kink]
             if slope[index] < cheapest:
                 cheapest, total_kw = slope[index], room_kw[index]
             elif slope[index] == cheapest:

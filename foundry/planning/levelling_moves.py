@@ -209,17 +209,17 @@ def try_move(
         for number in range(count):
             old = level.spare_slots[OLD + number]
             copy_power(plant, old, level.kw[jobs[number]], level.spare_kw[number])
-            change += add_load(plant, level, prices, jobs[number], old, OFF)
+            change += add_load(plant, level, jobs[number], old, OFF)
         for number in range(count):
-            fill(plant, level, prices, jobs[number])
-            change += add_load(plant, level, prices, jobs[number], level.slots[jobs[number]], ON)
+            fill(plant, level, jobs[number])
+            change += add_load(plant, level, jobs[number], level.slots[jobs[number]], ON)
         if change <= allowed:
             return
         for number in range(count):
             old = level.spare_slots[OLD + number]
-            add_load(plant, level, prices, jobs[number], level.slots[jobs[number]], OFF)
+            add_load(plant, level, jobs[number], level.slots[jobs[number]], OFF)
             copy_power(plant, old, level.spare_kw[number], level.kw[jobs[number]])
-            add_load(plant, level, prices, jobs[number], old, ON)
+            add_load(plant, level, jobs[number], old, ON)
     reslot(plant, level, prices, job, other, OLD)
 
 

@@ -63,6 +63,10 @@ class Program:
         self._variables.append(variable)
         return variable
 
+    @property
+    def has_integers(self) -> bool:
+        return bool(self._integers)
+
     def binary(self, start: bool | None = None) -> Term:
         return self.variable(0, 1, whole=True, start=None if start is None else int(start))
 

@@ -244,11 +244,10 @@ class Sequencing:
         budget: Budget,
         seed: int = 0,
         effort: float = math.inf,
-        workers: int = 1,
         presolve: bool = True,
         first_only: bool = False,
     ) -> Sequenced:
-        """`effort` is in CP-SAT's deterministic seconds: with one worker, the result repeats."""
+        """`effort` is in CP-SAT's deterministic seconds. With one worker, the result repeats."""
         if budget.spent:
             return Sequenced(None)
         if objective is not None:
@@ -256,7 +255,7 @@ class Sequencing:
         solver = cp_model.CpSolver()
         settings = solver.parameters
         settings.max_time_in_seconds, settings.max_deterministic_time = budget.left_s, effort
-        settings.num_workers, settings.random_seed = workers, seed % 2**31
+        settings.num_workers, settings.random_seed = 1, seed % 2**31
         settings.cp_model_presolve, settings.stop_after_first_solution = presolve, first_only
         settings.catch_sigint_signal = False
         with budget.stopping(solver.stop_search):

@@ -9,14 +9,16 @@ from foundry.planning.lateness import first_sequence, least_late
 from foundry.planning.search import Search
 from foundry.planning.timing import Timing
 
+STEP_1_EFFORT = 5.0  # in CP-SAT's deterministic seconds
+
 
 def start_without_kernels(search: Search) -> Draft | None:
     """Offer step 1's least late draft at full power, and return it."""
     began, budget = time.monotonic(), search.budget
-    if (draft := first_sequence(search, budget, search.threads)) is None:
+    if (draft := first_sequence(search, budget)) is None:
         return None
     search.offer(draft)
-    draft = least_late(search, draft, budget.share(0.3), 5.0, search.threads) or draft
+    draft = least_late(search, draft, budget.share(0.3), STEP_1_EFFORT) or draft
     search.record("Step 1", draft, began, metered=False)
     search.offer_baseline(draft)
     search.offer(under_limit(search, draft))
