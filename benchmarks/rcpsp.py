@@ -23,7 +23,7 @@ from foundry.research.rcpsp.settings import Conflicts, Energetic, Method, Settin
 from foundry.research.rcpsp.solve import Result, solve
 
 SHIFT_S, SHIFT_NODES = 0.1, 100  # of the geometric means, so that trivial runs weigh little
-SAMPLE_NODES = range(200, 20_000)  # neither trivial nor hopeless for the default search
+SAMPLE_NODES = range(50, 20_000)  # neither trivial nor hopeless for the default search
 
 Contestants = dict[str, Settings | None]  # None is CP-SAT
 METHODS: Contestants = {"learning": Settings(), "mcs": Settings(Method.MCS), "CP-SAT": None}
@@ -59,6 +59,7 @@ def studies(folder: Path, published: dict[str, dict[str, str]]) -> Iterator[Stud
         return [read_instances(folder / subfolder / "instances" / name)[0] for name in names]
 
     j30 = read("psplib_j30", [f"j30{group}_{k}.sm" for group in range(1, 49) for k in (1, 2)])
+    j60 = read("psplib_j60", [f"j60{group}_1.sm" for group in range(1, 49)])
     laborie = [name for name, row in published.items() if row.get("laborie_2005_optimum")]
     open_shops = read("openshop_gp", [f"{name}.txt" for name in laborie])
     ft06 = folder / "jobshop" / "instances" / "ft06.txt"
@@ -66,11 +67,11 @@ def studies(folder: Path, published: dict[str, dict[str, str]]) -> Iterator[Stud
     yield Study("j30", j30, 10, METHODS)
     yield Study("open-shop", open_shops, 30, METHODS)
     yield Study("ft06", [read_instances(ft06, copies=k)[0] for k in (2, 3)], 30, METHODS)
-    yield Study("j60", read("psplib_j60", [f"j60{k}_1.sm" for k in range(1, 49)]), 3, METHODS)
-    yield Study("pack", pack, 1, METHODS)
+    yield Study("j60", j60, 3, METHODS)
+    yield Study("pack", pack, 2, METHODS)
     j30_sample, pack_sample = sample(j30), sample(pack)
-    yield Study("alpha", j30_sample, 2, ALPHAS)
-    yield Study("explain-time-tabling", j30_sample, 2, explanations(TIME_TABLING))
+    yield Study("alpha", j30_sample, 3, ALPHAS)
+    yield Study("explain-time-tabling", j30_sample + sample(j60), 3, explanations(TIME_TABLING))
     yield Study("explain-energetic", pack_sample, 2, explanations(ENERGETIC))
     yield Study("explain-edge-finding", pack_sample, 2, explanations(EDGE_FINDING))
     yield Study("shaving-j30", j30_sample, 3, SHAVING)

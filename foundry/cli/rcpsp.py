@@ -109,9 +109,7 @@ def _warn_of_idle_flags(settings: Settings) -> None:
 
 
 def _say_compiling() -> None:
-    tell(
-        "Compiling the search, on first use only (about half a minute). The time limit starts afterwards."
-    )
+    tell("Compiling, on first use only: about half a minute, before the time limit starts.")
 
 
 def _in_words(name: str, result: "Result") -> str:
