@@ -87,12 +87,13 @@ def _settle(search: _Search, progress: Progress, deadline: int) -> None:
         progress.improve(progress.nodes - before)
 
 
-@inlined
-def _lag(search: _Search, resolver: Record, holds: bool) -> tuple[int, int, int]:
-    """The resolver as a lag, or else its denial: the second job starts before the first ends."""
-    first, second = resolver.first + 0, resolver.second + 0  # widened, as the lag is
+@spliced
+def _order(search: _Search, resolver: Record, holds: bool) -> bool:
+    """Impose a resolver, or else that its second job starts before its first one ends."""
+    first, second = resolver.first + 0, resolver.second + 0  # widened to 64 bits, like the lag
     duration = search.project.duration[first]
-    return (first, second, duration) if holds else (second, first, 1 - duration)
+    lag = (first, second, duration) if holds else (second, first, 1 - duration)
+    return impose(search.project, search.network, search.reasoner, lag)
 
 
 @inlined
@@ -116,7 +117,6 @@ def _resolvers_of(search: _Search, row: int, resolvers: Records) -> int:
 @spliced
 def _shave(search: _Search, resolvers: Records) -> int:
     """Try each promising set's resolvers from the least likely on, ruling out those that fail."""
-    project, network, reasoner = search.project, search.network, search.reasoner
     outcome = UNCHANGED
     for row in range(1, search.selection.at.count):
         left = _resolvers_of(search, row, resolvers)
@@ -124,17 +124,15 @@ def _shave(search: _Search, resolvers: Records) -> int:
             continue
         while left > 1:
             mark = search.network.at.logged
-            possible = impose(project, network, reasoner, _lag(search, resolvers[left - 1], True))
+            possible = _order(search, resolvers[left - 1], True)
             undo(search.network, mark)
             if possible:
                 break
             left, outcome = left - 1, TIGHTENED
-            if not impose(project, network, reasoner, _lag(search, resolvers[left], False)):
+            if not _order(search, resolvers[left], False):
                 left = 0
         _adapt_beta(search, left <= 1)
-        if left == 0 or (
-            left == 1 and not impose(project, network, reasoner, _lag(search, resolvers[0], True))
-        ):
+        if left == 0 or (left == 1 and not _order(search, resolvers[0], True)):
             return DEAD_END
         if left == 1:
             outcome = TIGHTENED
@@ -157,25 +155,17 @@ def _expand(search: _Search) -> int:
 @spliced
 def _branch(search: _Search) -> int:
     """Try the frame's next resolver, denying the last so that no schedule is met twice."""
-    project, network, reasoner = search.project, search.network, search.reasoner
     frame = search.frames[search.at.depth]
     undo(search.network, frame.mark)
     if frame.next == frame.end or (
-        frame.next > frame.first
-        and not impose(
-            project, network, reasoner, _lag(search, search.resolvers[frame.next - 1], False)
-        )
+        frame.next > frame.first and not _order(search, search.resolvers[frame.next - 1], False)
     ):
         search.at.depth -= 1
         return BRANCH
     frame.mark = search.network.at.logged
     frame.next += 1
     search.at.nodes += 1
-    return (
-        EXPAND
-        if impose(project, network, reasoner, _lag(search, search.resolvers[frame.next - 1], True))
-        else BRANCH
-    )
+    return EXPAND if _order(search, search.resolvers[frame.next - 1], True) else BRANCH
 
 
 @lean
