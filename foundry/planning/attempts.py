@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from foundry.billing.bill import bill_load
+from foundry.checking.reasoning.levels import overrun_free_kw
 from foundry.model.history import Iteration
 from foundry.model.series import Floats, Ints
 from foundry.planning.budget import Budget
@@ -13,6 +15,7 @@ from foundry.planning.draft import Draft
 from foundry.planning.lateness import least_late, least_late_nearby
 from foundry.planning.levelling import Cooling, Leveller
 from foundry.planning.mending import mended
+from foundry.planning.narrowing import narrowed
 from foundry.planning.neighbourhoods import around_lateness, around_waste
 from foundry.planning.plant import plant_arrays
 from foundry.planning.repair import repair
@@ -22,6 +25,8 @@ from foundry.planning.windows import Windows, job_arcs, open_windows
 
 Random = np.random.Generator
 WHOLE_DAY_JOBS = 48  # a larger day is improved one neighbourhood of this size at a time
+# Soft suits a day on which overruns can be avoided and prices vary; hard, one where they cannot.
+_SOFTNESSES = ((0.7, 4.0), (1.5, 40.0), (12.0, 400.0))
 _PRICED_LATE_S = 6 * 3600  # how much later one attempt may put a job whose lateness has a price
 
 
@@ -30,6 +35,7 @@ class Attempt:
     draft: Draft | None = None
     steps: list[Iteration] = field(default_factory=list)
     at_full_power: Draft | None = None
+    softness: tuple[float, float] | None = None
 
 
 class Workbench:
@@ -40,6 +46,7 @@ class Workbench:
         self.plant = plant_arrays(self.problem)
         self.jobs = len(self.day.jobs)
         self.ideal_kw: Floats | None = None
+        self.best_by_softness: dict[tuple[float, float], float] = {}
         self.fresh = True  # the lead has not been levelled yet
         rates = self.day.rates
         self.bill_matters = bool(np.ptp(rates.price_per_kwh)) or any(
@@ -57,21 +64,22 @@ class Workbench:
         search, limited = self.search, self.problem.limited
         if lane == 1 and (number == 0 or not limited):
             return self._resequence(number, random, budget)
-        if number % 2 and (lane == 1 or not limited):
-            most_s = self.lead.tardiness_s(self.day).max() * random.uniform(0.97, 1) - 1
-            aim_s = search.late_floor_s[0] if number == 1 and not limited else max(most_s, 0)
-            return self._level(
-                self._windows(aim_s), self._all(), 4000 << min(stalls, 3), Cooling(), random, budget
+        most_s = float(self.lead.tardiness_s(self.day).max())
+        if number % 2 and (lane == 1 or not limited) and most_s > search.late_floor_s[0]:
+            # Levelling may delay or slow a melt to make room, which list scheduling never does.
+            aim_s = max(most_s * random.uniform(0.97, 1) // 1 - 1, search.late_floor_s[0])
+            aim_s = search.late_floor_s[0] if number == 1 and not limited else aim_s
+            moves = 4000 << min(stalls, 3)
+            attempt = self._level(
+                self._windows(aim_s), self._all(), moves, Cooling(), random, budget
             )
+            if attempt.draft and self.problem.score(attempt.draft).beats(search.score):
+                return attempt
         began = time.monotonic()
         dispatcher = Dispatcher(self.problem, self.plant, random).start_from(self.lead)
-        spread = (
-            random.choice([0.02, 0.1, 1.0])
-            if search.score.max_late_s > search.late_floor_s[0]
-            else 3
-        )
-        moves = self.dispatch_moves(number + 1)
-        dispatcher.anneal(moves, budget.share(0.8), random.choice([0.3, 1]), spread)
+        for_total = most_s <= search.late_floor_s[0] or (2 * number + lane) % 5 == 4
+        heat = random.choice([0.3, 1.0])
+        dispatcher.anneal(self.dispatch_moves(number + 1), budget.share(0.85), heat, for_total)
         return self._at_full_power(dispatcher.draft(), began, random, budget)
 
     def _resequence(self, number: int, random: Random, budget: Budget) -> Attempt:
@@ -106,17 +114,30 @@ class Workbench:
         self, number: int, lane: int, stalls: int, random: Random, budget: Budget
     ) -> Attempt:
         late_s = self.lead.tardiness_s(self.day)
-        windows = self._windows(late_s if self.problem.lateness_first else late_s + _PRICED_LATE_S)
-        # One lane ends at the true price of an overrun, which is right where some cannot be avoided.
-        cooling = Cooling(softness=(0.7, 4 if (lane + number // 2) % 2 == 0 else 40))
-        if self.fresh:
-            return self._level(windows, self._all(), 3000, cooling, random, budget)
-        if lane == 1 and number % 3 == 2:
+        late_s = late_s if self.problem.lateness_first else late_s + _PRICED_LATE_S
+        if lane == 1 and number % 3 == 2 and not self.fresh:
             return self._search_windows(random, budget)
-        free = around_waste(self.day, self.lead, self.ideal_kw, WHOLE_DAY_JOBS, random)
-        if lane == 1 and number % 3 == 0:
-            cooling = replace(cooling, start=random.uniform(0.3, 0.55))
-        return self._level(windows, free, 5000 << min(number, 4), cooling, random, budget)
+        # One lane keeps to the softness that has done best on this day; the other tries them all.
+        softness = min(_SOFTNESSES, key=lambda s: self.best_by_softness.get(s, np.inf))
+        softness = _SOFTNESSES[(number // 3 + number % 3 + 2) % 3] if lane else softness
+        cooling, free, moves = Cooling(softness=softness), self._all(), 3000
+        if not self.fresh:
+            free = around_waste(self.day, self.lead, self.ideal_kw, WHOLE_DAY_JOBS, random)
+            moves = 5000 << min(number, 4)
+            if lane == 1 and number % 2:
+                cooling = replace(cooling, start=random.uniform(0.3, 0.55))
+        # One lane seeks a plan with no overrun. The other stays free, as a little may be cheapest.
+        windows = self._windows(late_s, without_overrun=lane == 0 and self._may_avoid_overrun())
+        attempt = self._level(windows, free, moves, cooling, random, budget)
+        return replace(attempt, softness=None if cooling.start else softness)
+
+    def learn_from(self, attempt: Attempt) -> None:
+        if attempt.draft and attempt.softness:
+            score = self.problem.score(attempt.draft)
+            known = self.best_by_softness.get(attempt.softness, np.inf)
+            self.best_by_softness[attempt.softness] = min(
+                known, np.inf if score.over_limit_kw else score.cost
+            )
 
     def keep_plan_in_force(self, budget: Budget) -> Attempt:
         """The plan in force, mended where the day has changed under it."""
@@ -130,8 +151,19 @@ class Workbench:
     def _all(self) -> Ints:
         return np.arange(self.jobs)
 
-    def _windows(self, late_s: float | Floats) -> Windows:
-        return open_windows(self.day, late_s).along(job_arcs(self.day))
+    def _windows(self, late_s: float | Floats, without_overrun: bool = False) -> Windows:
+        """Narrowed by energetic reasoning under the limit, and under the subscription if asked."""
+        day, most_s = self.day, float(np.max(late_s))
+        windows = open_windows(day, late_s).along(job_arcs(day))
+        caps_kw = [np.minimum(overrun_free_kw(day), day.limit_kw)] if without_overrun else []
+        for cap_kw in (*caps_kw, day.limit_kw):
+            if np.isfinite(cap_kw).any() and (tight := narrowed(day, windows, cap_kw, most_s)):
+                return tight
+        return windows
+
+    def _may_avoid_overrun(self) -> bool:
+        ideal_kw = self.ideal_kw
+        return ideal_kw is not None and bill_load(self.day.rates, ideal_kw).overrun_cost < 0.005
 
     def _level(
         self,
@@ -172,9 +204,10 @@ class Workbench:
         problem, search, draft, began = self.problem, self.search, attempt.draft, time.monotonic()
         assert draft is not None
         score = problem.score(draft)
-        if score[:3] == search.score[:3] and closes(score.cost, search.cost_floor):
-            return attempt
-        timed = Timing(problem, budget.share(0.8), free).descend(draft, random)
+        at_floor = score[:3] == search.score[:3] and closes(score.cost, search.cost_floor)
+        timed = Timing(problem, budget.share(0.8), free).descend(
+            draft, random, 1 if at_floor else 40
+        )
         if problem.score(timed).beats(problem.score(self.lead)):
             settled = Timing(problem, budget.extended(0.5), free).settle(timed)
             if settled and (

@@ -21,6 +21,7 @@ from foundry.planning.draft import Draft
 from foundry.planning.exact import solve_exactly
 from foundry.planning.floors import prove_cost_floor, unavoidable_late_s
 from foundry.planning.lateness import first_sequence
+from foundry.planning.narrowing import late_floor_s
 from foundry.planning.search import Search
 from foundry.planning.start import start_without_kernels
 from foundry.planning.timing import Timing
@@ -62,7 +63,9 @@ class _Loop:
             return
         self.bench.lead = draft
         search.prove_lateness(unavoidable_late_s(self.problem.day).max(initial=0))
-        patience = 2 if self.small else max(round(search.budget.granted_s / 6), 3)
+        if self.problem.limited and search.best and not search.lateness_proven:
+            search.prove_lateness(late_floor_s(self.problem.day, int(search.score.max_late_s)))
+        patience = 3 if self.small else max(round(search.budget.granted_s / 6), 3)
         late_stalls = cost_stalls = 0
         for number in itertools.count():
             late_open = not search.lateness_proven and late_stalls < patience
@@ -128,6 +131,7 @@ class _Loop:
     def _take(self, attempt: Attempt) -> None:
         search, draft = self.search, attempt.draft
         search.offer_baseline(attempt.at_full_power)
+        self.bench.learn_from(attempt)
         if draft is None:
             return
         if search.offer(draft):

@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 from numba.core import event
 
+from foundry.checking.fit import check_fit
 from foundry.model.resolve import resolve
 from foundry.model.scenario import Scenario
 from foundry.planning.budget import Budget
@@ -110,3 +111,5 @@ def _spawn(name: str) -> "subprocess.Popen[bytes]":
 
 if __name__ == "__main__":
     _call(sys.argv[1])
+    if sys.argv[1] == "dispatch":  # the quicker of the two has time for the reasoning as well
+        check_fit(resolve(Scenario.model_validate(_SAMPLE | {"site": {"limit_kw": 0.4}})))

@@ -64,10 +64,13 @@ class Dispatcher:
         self._try(order)
         return self
 
-    def anneal(self, moves: int, budget: Budget, heat: float = 1.0, spread: float = 0.3) -> None:
-        """Search for a less late order. `spread` weighs mean lateness against the maximum."""
+    def anneal(
+        self, moves: int, budget: Budget, heat: float = 1.0, for_total: bool = False
+    ) -> None:
+        """Search for a less late order. `for_total` all but holds the maximum, to cut the total."""
         count = len(self.day.jobs)
-        aim = Aim(1.0, spread / count, 0.0) if self.problem.lateness_first else Aim(0.0, 0.0, 1.0)
+        aim = Aim(10.0, 3 / count, 0.0) if for_total else Aim(1.0, 0.05 / count, 0.0)
+        aim = aim if self.problem.lateness_first else self.ranking
         melt_s = float(self.plant.modes["shortest_s"].max(axis=1).mean())
         orders = (_copy(self.best), _copy(self.best), self.best)
         for temperature_s in np.geomspace(0.06 * heat * melt_s + 1, 0.004 * melt_s + 1, _STAGES):

@@ -14,7 +14,7 @@ from foundry.model.series import Floats, Ints
 LOAD, MELT, MELTED, UNLOAD = range(4)  # a job's events; all but MELTED are starts
 NOBODY = -1
 BREAK_MOVE_SHARE = 0.2  # when replanning, what moving a break costs beside moving a job
-HOLD_COST_PER_S = 1e-6  # only breaks ties, where holding is otherwise free
+HOLD_COST_PER_S = 2e-6  # only breaks ties, where holding is otherwise free
 
 
 @dataclass(frozen=True, eq=False)

@@ -102,7 +102,10 @@ class EnergyModel:
         return most_s
 
     def tie_break(self) -> Term:
-        return HOLD_COST_PER_S * total(self.at(j, UNLOAD) - self.at(j, MELTED) for j in self.modes)
+        """Where it is all the same to the bill, do not hold; and then, do not wait."""
+        hold_s = total(self.at(job, UNLOAD) - self.at(job, MELTED) for job in self.modes)
+        wait_s = total(self.at(job, MELT) - self.at(job, LOAD) for job in self.modes)
+        return HOLD_COST_PER_S * (hold_s + wait_s / 4)
 
     def add_energy(self, billed: int | None = None, soft_limit: bool = False) -> Term:
         """Add power, the limit and the bill, and return the cost.

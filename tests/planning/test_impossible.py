@@ -1,0 +1,59 @@
+"""A day with no schedule at all gets the few rules that clash."""
+
+import pytest
+
+import foundry
+from tests.days import METHODS, furnace, job, scenario, span, steps
+
+pytestmark = pytest.mark.usefixtures("compiled")
+BYSTANDERS = [job(f"X{number}", 300, max_hold_min=20) for number in range(4)]
+
+
+def refusal(day, method="auto"):
+    with pytest.raises(foundry.ImpossibleError) as raised:
+        foundry.plan(day, method=method)
+    return str(raised.value)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_pin_in_downtime(method):
+    down = furnace(unavailable=[span("2026-03-03 07:30", "08:00")])
+    message = refusal(
+        scenario([job("A", pin={"start": "07:00"}), *BYSTANDERS], furnaces=[down]), method
+    )
+    assert "A is pinned to 07:00" in message
+    assert "F1 is unavailable 07:30 to 08:00" in message
+    assert "X" not in message
+
+
+def test_two_breaks_that_do_not_fit_together():
+    breaks = [span("07:00", "07:45", minutes=30)] * 2 + [span("09:00", "10:00", minutes=15)]
+    message = refusal(scenario(BYSTANDERS, operators=[{"id": "O1", "breaks": breaks}]))
+    assert message.count("O1 takes a break of 30 min") == 2
+    assert "15 min" not in message
+
+
+def test_pins_against_after():
+    jobs = [job("A", pin={"start": "08:00"}), job("B", after=["A"], pin={"start": "06:00"})]
+    message = refusal(scenario(jobs + BYSTANDERS))
+    assert "B comes after A" in message
+    assert "B is pinned" in message
+
+
+def test_a_task_longer_than_any_shift():
+    operators = [{"id": "O1", "shifts": [span("06:00", "06:20")]}]
+    assert "O1's shifts" in refusal(scenario([job("A", load_min=30)], operators=operators))
+
+
+def test_a_base_load_above_the_limit():
+    site = {"limit_kw": 900, "base_load_kw": steps(("06:00", 100), ("08:00", 950))}
+    assert "at 08:00 the base load alone is 950 kW" in refusal(scenario([job("A")], site=site))
+
+
+def test_a_limit_below_min_kw():
+    assert "A melts at 500 kW or more" in refusal(scenario([job("A")], site={"limit_kw": 400}))
+
+
+def test_a_short_melt_may_straddle_two_intervals_under_such_a_limit():
+    # 200 kWh take 24 min at 500 kW: 12 in each interval is a mean of 400 kW.
+    assert foundry.plan(scenario([job("A", 200)], site={"limit_kw": 400})).summary.peak_kw <= 400
