@@ -1,14 +1,93 @@
 """Decode a user's text file."""
 
+import codecs
+import warnings
 from pathlib import Path
 
-from foundry.model.errors import Fault, InputError
+from foundry.model.errors import Fault, InputError, ReadingNote
+
+_MARKS = (  # UTF-32 first: its little-endian mark begins like that of UTF-16
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp850", "mac_roman", "cp932", "cp949", "gb18030"]
+_RESAVE = "Save it as UTF-8."
 
 
 def read_text(path: Path, max_bytes: int) -> str:
+    """The text, with \\n for every line end. A guessed code page is a ReadingNote warning."""
+    text, note = decode(read_bytes(path, max_bytes), path)
+    if note:
+        warnings.warn(f"{path.name}: {note}", ReadingNote, stacklevel=2)
+    return text
+
+
+def read_bytes(path: Path, max_bytes: int) -> bytes:
     try:
-        if path.stat().st_size > max_bytes:
-            raise InputError(Fault(f"is past the limit of {max_bytes:,} bytes", "", str(path)))
-        return path.read_text("utf-8-sig")
-    except (OSError, UnicodeError) as error:
-        raise InputError(Fault(f"cannot be read: {error}", "", str(path))) from None
+        if path.is_dir():
+            raise InputError(Fault("is a folder", "Name a file in it.", str(path)))
+        with path.open("rb") as stream:
+            data = stream.read(max_bytes + 1)
+    except FileNotFoundError:
+        raise InputError(Fault("does not exist", "Check the path.", str(path))) from None
+    except (OSError, ValueError) as error:
+        cause = f"cannot be read ({getattr(error, 'strerror', error)})"
+        raise InputError(Fault(cause, "Check its path and its permissions.", str(path))) from None
+    if len(data) > max_bytes:
+        cause = f"is past the limit of {max_bytes:,} bytes"
+        raise InputError(Fault(cause, "Check that it is the right file, or split it.", str(path)))
+    return data
+
+
+def decode(data: bytes, path: Path, encoding: str | None = None) -> tuple[str, str]:
+    """The text, and a note if its encoding had to be guessed."""
+    guess = None
+    encoding = encoding or _unicode_form(data) or (guess := _code_page(data))
+    try:
+        text = data.decode(encoding)
+    except LookupError:
+        cause = f"'{encoding}' is not an encoding"
+        raise InputError(Fault(cause, "Use a name like cp1252.", str(path))) from None
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise InputError(Fault(f"is not valid {encoding} text", _RESAVE, str(path), line)) from None
+    text = text.lstrip("\ufeff").rstrip("\x1a\0")
+    if "\0" in text:
+        raise InputError(Fault("is not a text file", "Check that it is the right one.", str(path)))
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if not guess:
+        return text, ""
+    word = next((word for word in text.split() if not word.isascii()), "")[:40]
+    return text, f"It is not UTF-8 and was read as {guess}. If '{word}' is wrong, save it as UTF-8."
+
+
+def _unicode_form(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:2000]
+    for zeros, others, encoding in ((1, 0, "utf-16-le"), (0, 1, "utf-16-be")):
+        if head[zeros::2].count(0) > len(head) / 4 + head[others::2].count(0):
+            return encoding
+    try:
+        data.decode("utf-8")
+    except UnicodeError:
+        return "utf-8" if data.startswith(codecs.BOM_UTF8) else None
+    return "utf-8"
+
+
+def _code_page(data: bytes) -> str:
+    """Western Windows unless that garbles the text: a few accents cannot tell pages apart."""
+    from charset_normalizer import from_bytes
+
+    sample = b"\n".join([line for line in data.splitlines() if not line.isascii()][:200])
+    matches = from_bytes(sample, cp_isolation=_CODE_PAGES)
+    best = matches.best()
+    if best is None or any(
+        "cp1252" in match.could_be_from_charset and match.chaos <= best.chaos + 0.1
+        for match in matches
+    ):
+        return "cp1252"
+    return best.encoding

@@ -1,0 +1,1 @@
+"""Tables as people save them. What can be known is detected, what is assumed is noted."""

@@ -1,0 +1,172 @@
+"""Dates and times in any of the usual spellings."""
+
+import re
+from collections.abc import Sequence
+from datetime import date
+from functools import lru_cache
+from typing import NamedTuple
+
+from foundry.files.tables.grid import Cell, Grid, option, words_of
+from foundry.model.clock import DAY_S
+
+EPOCH = date(1970, 1, 1)
+_MONTHS = (  # how the names begin in English, German, French, Spanish, Italian and Portuguese
+    "jan|ene|gen", "feb|fev", "mar|mrz", "apr|avr|abr", "may|mai|mag", "jun|juin|giu",
+    "jul|juil|lug", "aug|aou|ago", "sep|set", "oct|okt|ott|out", "nov", "dec|dez|dic",
+)  # fmt: skip
+_ZONE_HOURS = {
+    **{"Z": 0, "UTC": 0, "GMT": 0, "WET": 0, "WEST": 1, "BST": 1, "CET": 1, "MEZ": 1},
+    **{"CEST": 2, "MESZ": 2, "EET": 2, "EEST": 3, "EDT": -4, "EST": -5, "CDT": -5, "CST": -6},
+    **{"MDT": -6, "MST": -7, "PDT": -7, "PST": -8},
+}
+_WORD = r"[^\W\d_]{3,10}\.?"
+_DATE = re.compile(
+    r"(?:[^\W\d_]{2,10}\.?,? )??"  # a weekday
+    r"(\d{1,4}([./-]) ?\d\d?\2 ?(?:\d{4}|\d\d?)"
+    rf"|\d\d?(?:st|nd|rd|th|\.)?[ /-]?{_WORD}[ /,-]*(?:\d{{4}}|\d\d)"
+    rf"|\d{{4}}[ /-]{_WORD}[ /-]\d\d?|{_WORD} \d\d?(?:st|nd|rd|th)?,? \d{{4}}"
+    r"|(?:19|20)\d\d[01]\d[0-3]\d(?=[T ]\d))"
+    r"(?:$|[T_]|\.?,? +)"
+)
+_TIME = re.compile(
+    r"(?:(\d\d?)(?:[:h.](\d\d)(?:[:.](\d\d)([.,]\d+)?)?|h|(?= ?[ap]\.?m))|(\d\d)(\d\d)(\d\d)?)"
+    r"(?: ?([ap])\.?m\.?| ?uhr| ?h)?"
+    rf" ?\(?({'|'.join(_ZONE_HOURS)})?(?:([+-])(\d\d?):?(\d\d)?)?\)?",
+    re.IGNORECASE,
+)
+_RANGE = re.compile(r" +(?:-|–|to|bis) +|–")
+_CLOCK_RANGE = re.compile(r"(\d\d?:\d\d)-(\d\d?:\d\d)")
+
+
+class Stamp(NamedTuple):
+    day: str | None  # as written, since only the whole column tells day from month
+    of_day_s: int | None
+    offset_s: int | None
+
+
+def parse_stamp(cell: Cell) -> Stamp | None:
+    """A date, a clock time, or both; None for anything else."""
+    if not isinstance(cell, str) or not 3 <= len(cell) <= 60:
+        return None
+    text = cell if cell.isascii() else " ".join(cell.split())
+    if match := _DATE.match(text):
+        if not _date_parts(match[1]):
+            return None
+        if match.end() == len(text):
+            return Stamp(match[1], None, None)
+        clock = _clock(text[match.end() :])
+        return clock and Stamp(match[1], *clock)
+    # On its own, 14.30 or 1430 is a number.
+    clock = _clock(text) if ":" in text or text[-1] in "mM" or "h" in text else None
+    return clock and Stamp(None, *clock)
+
+
+def parse_span(cell: Cell) -> tuple[Stamp, Stamp | None] | None:
+    """A stamp, or the two stamps of 'start - end'."""
+    if not isinstance(cell, str):
+        return None
+    if match := _CLOCK_RANGE.fullmatch(cell):
+        halves = list(match.groups())
+    elif stamp := parse_stamp(cell):
+        return stamp, None
+    elif len(halves := _RANGE.split(cell)) != 2:
+        return None
+    start, end = map(parse_stamp, halves)
+    return (start, end) if start and end else None
+
+
+def read_days(
+    grid: Grid, texts: Sequence[str], lines: Sequence[int], consecutive: bool = False
+) -> dict[str, int]:
+    """Each date as days since 1970. In a `consecutive` table, the days follow one another."""
+    distinct = list(dict.fromkeys(texts))
+    readings = {
+        order: {text: _day(text, order) for text in distinct} for order in _orders(grid, distinct)
+    }
+    order = min(readings, key=lambda order: list(readings[order].values()).count(None))
+    if bad := next((text for text, day in readings[order].items() if day is None), None):
+        cause = f"'{bad}' is not a date from 1971 to 2199, read in the order {order}"
+        raise grid.error(cause, "Correct it, and write all dates alike.", lines[texts.index(bad)])
+    valid = {
+        order: {text: day for text, day in days.items() if day is not None}
+        for order, days in readings.items()
+        if None not in days.values()
+    }
+    doubtful = next((t for t in distinct if len({days[t] for days in valid.values()}) > 1), None)
+    if doubtful is None:
+        return valid[order]
+    unbroken = [o for o, days in valid.items() if _unbroken(set(days.values()))]
+    if consecutive and len(unbroken) == 1:
+        order, reason = unbroken[0], "only then do the days follow one another"
+    elif "." in doubtful and "dmy" in valid:
+        order, reason = "dmy", "dates with dots put the day first"
+    else:
+        meanings = " or ".join(_spelt(days[doubtful]) for days in valid.values())
+        remedy = f"Say whether day or month comes first with {option('date_order', 'dmy')}, or mdy."
+        raise grid.error(
+            f"the date '{doubtful}' may be {meanings}", remedy, lines[texts.index(doubtful)]
+        )
+    grid.notes.append(f"Read '{doubtful}' as {_spelt(valid[order][doubtful])}: {reason}.")
+    return valid[order]
+
+
+def date_of(day: int) -> date:
+    return date.fromordinal(EPOCH.toordinal() + day)
+
+
+def _orders(grid: Grid, texts: list[str]) -> list[str]:
+    if grid.spec.date_order:
+        return [grid.spec.date_order]
+    year_may_lead = any(re.fullmatch(r"\d\d-\d\d-\d\d", text) for text in texts)
+    return ["dmy", "mdy", "ymd"] if year_may_lead else ["dmy", "mdy"]
+
+
+def _unbroken(days: set[int]) -> bool:
+    return max(days) - min(days) < len(days)
+
+
+def _spelt(day: int) -> str:
+    return f"{date_of(day):%d %B %Y}".lstrip("0")
+
+
+@lru_cache(maxsize=4096)
+def _date_parts(text: str) -> tuple[tuple[int, ...], str | None] | None:
+    """Three numbers, and their order if the spelling fixes it."""
+    numbers = re.findall(r"\d+", text)
+    if len(numbers) == 1:
+        return (int(text[:4]), int(text[4:6]), int(text[6:])), "ymd"
+    if len(numbers) == 3:
+        return tuple(map(int, numbers)), "ymd" if len(numbers[0]) == 4 else None
+    name = max(words_of(re.sub(r"\d+", " ", text)), key=len)
+    month = next((n for n, starts in enumerate(_MONTHS, 1) if re.match(starts, name)), None)
+    if month is None:
+        return None
+    return (int(numbers[0]), month, int(numbers[1])), "ymd" if len(numbers[0]) == 4 else "dmy"
+
+
+def _day(text: str, order: str) -> int | None:
+    numbers, fixed = _date_parts(text) or ((0, 0, 0), None)
+    year, month, day = (numbers[(fixed or order).index(letter)] for letter in "ymd")
+    year += 2000 if year < 100 else 0
+    try:
+        return (date(year, month, day) - EPOCH).days if 1970 < year < 2200 else None
+    except ValueError:
+        return None
+
+
+@lru_cache(maxsize=4096)
+def _clock(text: str) -> tuple[int, int | None] | None:
+    """Seconds from midnight, and the offset from UTC if one is written."""
+    if not (match := _TIME.fullmatch(text)):
+        return None
+    fraction, half, zone, sign, offset_hours, offset_minutes = match.group(4, 8, 9, 10, 11, 12)
+    parts = match.group(1, 2, 3) if match[1] else match.group(5, 6, 7)
+    hours, minutes, seconds = (int(part or 0) for part in parts)
+    if half and hours <= 12:
+        hours = hours % 12 + 12 * (half.lower() == "p")
+    of_day_s = hours * 3600 + minutes * 60 + seconds + bool(fraction and fraction[1] >= "5")
+    if minutes > 59 or seconds > 59 or of_day_s > DAY_S or int(offset_hours or 0) > 14:
+        return None
+    if sign:
+        return of_day_s, int(f"{sign}1") * (int(offset_hours) * 60 + int(offset_minutes or 0)) * 60
+    return of_day_s, _ZONE_HOURS[zone.upper()] * 3600 if zone else None

@@ -1,0 +1,45 @@
+"""The units of prices and loads, as they appear in headings."""
+
+import re
+from typing import Literal, NamedTuple
+
+_SIZES = {"": 1e-3, "k": 1.0, "m": 1e3, "g": 1e6}
+_CENTS = r"cents?|ct|cts|c€|ceur|c|¢|p|pence|øre|öre|gr"
+_MONEY = r"[€$£]|eur|euros?|usd|gbp|chf|pln|sek|nok|dkk|czk|huf|ron|cad|aud|brl|inr"
+_PRICE = re.compile(
+    rf"(?:(?<![^\W_])(?:({_CENTS})(?:[ _]?(?:de )?(?:{_MONEY}))?|({_MONEY}))[ _]?(?:/|per|pro|par)?"
+    r"|/|(?<![^\W_])(?:per|pro|par))[ _]?([km])wh(?![^\W_])",
+    re.IGNORECASE,
+)
+_LOAD = re.compile(r"(?:(?<![^\W_])([kmg]?)|(?-i:(?<=[a-z])([KM])))w(h?)(?![^\W_])", re.IGNORECASE)
+_PRICE_WORDS = re.compile(r"price|preis|prix|precio|prezzo", re.IGNORECASE)
+
+
+class Unit(NamedTuple):
+    name: str
+    kind: Literal["price", "power", "energy"]
+    factor: float  # to a price per kWh, to kW or to kWh
+
+    @property
+    def quantity(self) -> Literal["price", "power"]:
+        return "price" if self.kind == "price" else "power"
+
+
+def find_unit(text: str) -> Unit | None:
+    """The unit named in a heading such as 'Usage_kWh' or 'Price [€/MWh]'."""
+    if match := _PRICE.search(text):
+        cents, money, size = match.groups()
+        money = {"€": "EUR", "EURO": "EUR", "EUROS": "EUR"}.get((money or "").upper(), money or "")
+        return _price("ct" if cents else money.upper(), size.lower(), 0.01 if cents else 1.0)
+    if not (matches := list(_LOAD.finditer(text))):
+        return None
+    size, hours = (matches[-1][1] or matches[-1][2] or "").lower(), matches[-1][3].lower()
+    if size and hours and _PRICE_WORDS.search(text):
+        return _price("", size, 1.0)
+    name = f"{size if size == 'k' else size.upper()}W{hours}"
+    return Unit(name, "energy" if hours else "power", _SIZES[size])
+
+
+def _price(money: str, size: str, factor: float) -> Unit:
+    energy = "kWh" if size == "k" else "MWh"
+    return Unit(f"{money}/{energy}" if money else f"per {energy}", "price", factor / _SIZES[size])
