@@ -3,8 +3,8 @@
 #   foundry inspect scenarios/data/spot-prices.csv
 #   foundry plan scenarios/spot-prices.yaml --out out/spot-prices
 #
-# The illustrative prices fall below zero at midday and peak in the evening. The plan fills the
-# subscription while energy is cheap, and leaves for the dear hours only what due times force.
+# The illustrative prices fall below zero at midday and peak in the evening. The plan moves the
+# melting to midday as far as due times allow, and accepts an overrun where that is cheaper still.
 format: 1
 name: Pipe plant, spot prices
 include: [pipe-plant.yaml]

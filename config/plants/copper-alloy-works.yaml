@@ -30,5 +30,4 @@ tariff:
   currency: EUR
   subscribed_kw: 1900
   energy_price: [{from: "06:00", value: 0.14}, {from: "22:00", value: 0.09}]
-  # The month's highest quarter hour above the subscription is charged, once.
-  overrun: {name: Excess demand, rule: peak, price_per_kw: 12}
+  overrun: {rule: linear, price_per_kw: 0.04}

@@ -11,6 +11,7 @@ from foundry.report.times import when
 from foundry.report.words import counted, duration, money, number, power
 
 BASELINE = "a plan at full power that ignores the bill"
+_TRACE = 0.001  # an overrun below this share of the subscription is given without alarm
 _ENDINGS = {
     "stalled": "found nothing better",
     "rounds": "stopped after its rounds",
@@ -141,7 +142,8 @@ def _overrun(facts: PlanFacts) -> Headline | None:
         return Headline("Overrun", "None", "within the subscription throughout", "good")
     intervals = counted(int(np.count_nonzero(above_kw)), "interval")
     note = f"at worst; over in {intervals}, by {power(float(above_kw.sum()))} in all"
-    return Headline("Overrun", power(float(above_kw.max())), note, "bad")
+    is_trace = (above_kw <= _TRACE * subscribed_kw(facts)).all()
+    return Headline("Overrun", power(float(above_kw.max())), note, "" if is_trace else "bad")
 
 
 def peak_interval(facts: PlanFacts) -> int:

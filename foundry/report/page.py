@@ -2,15 +2,17 @@
 
 import base64
 import hashlib
+import os
 from functools import cache
 from pathlib import Path
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from jinja2 import Environment, FileSystemBytecodeCache, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from foundry.report import words
 
 _TEMPLATES = Path(__file__).with_name("templates")
+_CACHE = Path(__file__).with_name("__pycache__")
 
 
 def render(template: str, **context: object) -> str:
@@ -24,7 +26,8 @@ def _environment() -> Environment:
         loader=FileSystemLoader(_TEMPLATES),
         autoescape=True,
         undefined=StrictUndefined,
-        optimized=False,  # a template is filled once, so compiling is most of its time
+        # Compiling the templates takes longer than filling them for a day's plan.
+        bytecode_cache=FileSystemBytecodeCache(str(_CACHE)) if os.access(_CACHE, os.W_OK) else None,
         trim_blocks=True,
         lstrip_blocks=True,
     )

@@ -1,0 +1,28 @@
+"""The example scenarios load, and show what their comments say that they show."""
+
+from pathlib import Path
+
+import pytest
+
+import foundry
+
+SCENARIOS = Path(__file__).parent.parent / "scenarios"
+IN_FORCE = SCENARIOS / "data" / "pipe-plant-schedule.json"
+
+
+@pytest.mark.parametrize("path", sorted(SCENARIOS.glob("*.yaml")), ids=lambda path: path.stem)
+def test_scenario_loads_and_only_those_meant_to_be_are_refuted(path):
+    verdict = foundry.check(path).to_dict()["verdict"]
+    assert (verdict == "impossible") == (path.stem in ("impossible-day", "tight-subscription"))
+    assert f"]({path.name})" in (SCENARIOS / "README.md").read_text(encoding="utf-8")
+
+
+def test_the_pipe_plant_can_be_on_time_with_no_overrun():
+    verdict = foundry.check(SCENARIOS / "pipe-plant.yaml", IN_FORCE).to_dict()
+    assert (verdict["valid"], verdict["max_tardiness_min"], verdict["overrun_cost"]) == (True, 0, 0)
+
+
+def test_the_breakdown_melts_the_lost_heat_again_elsewhere():
+    plan = foundry.replan(SCENARIOS / "breakdown.yaml", IN_FORCE, "14:10", rounds=1)
+    assert [(heat.id, heat.furnace) for heat in plan.schedule.stopped] == [("H24", "F4")]
+    assert next(job.furnace for job in plan.schedule.jobs if job.id == "H24") != "F4"
