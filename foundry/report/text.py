@@ -21,7 +21,7 @@ def summary_text(facts: PlanFacts) -> str:
         ("Violations", facts.audit.violations),
         ("Late", (names, *facts.late_reasons) if names else facts.late_reasons),
         ("Overrun", facts.overrun_reasons),
-        ("Changes", facts.changes or ()),
+        ("Changes", sorted(facts.changes or (), key=lambda change: change.kind == "power")),
         ("Notes", remarks(facts)),
     ):
         lines += _block(heading, entries)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+from foundry.model.history import Change
 from foundry.report.activities import furnace_activities
 from foundry.report.lateness import late_jobs
 from foundry.report.outputs import iterations_text, summary_text
@@ -73,6 +74,11 @@ def test_a_replan_gives_its_changes_and_their_cost():
     facts = plans.replanned()
     assert line(facts, "Replan") == "Replan 1 change the bill rises by 50.00 EUR from 100.00 EUR"
     assert line(facts, "A") == "A restarted: on F2 at 07:00"
+
+
+def test_new_set_points_do_not_crowd_out_a_move():
+    changes = (*(Change(f"H{n}", "power", "new") for n in range(20)), Change("Z", "moved", "later"))
+    assert line(replace(plans.idle(), changes=changes), "Z") == "Z moved: later"
 
 
 def test_long_lists_are_cut_short():
