@@ -21,10 +21,14 @@ if TYPE_CHECKING:
     from foundry.model.errors import ReadingNote as ReadingNote
     from foundry.model.scenario import Scenario as Scenario
     from foundry.model.schedule import Schedule as Schedule
+    from foundry.studies.assess import Assessment as Assessment
+    from foundry.studies.assess import assess as assess
     from foundry.studies.check import check as check
     from foundry.studies.plan import plan as plan
     from foundry.studies.replanning.replan import replan as replan
     from foundry.studies.result import Plan as Plan
+    from foundry.studies.sweeping.sweep import Sweep as Sweep
+    from foundry.studies.sweeping.sweep import sweep as sweep
 
 _HOMES = {
     "load_scenario": "files.scenario",
@@ -41,6 +45,10 @@ _HOMES = {
     "plan": "studies.plan",
     "replan": "studies.replanning.replan",
     "Plan": "studies.result",
+    "assess": "studies.assess",
+    "Assessment": "studies.assess",
+    "sweep": "studies.sweeping.sweep",
+    "Sweep": "studies.sweeping.sweep",
 }
 __all__ = list(_HOMES)
 

@@ -1,11 +1,12 @@
 """The bill for a load curve."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from foundry.model.charges import GridCharge, Rates
-from foundry.model.series import Floats
+from foundry.model.series import Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -51,10 +52,10 @@ def billed_kw(charge: GridCharge, mean_kw: Floats) -> dict[int, float]:
     periods, covers, watches = charge.period[:count], charge.covers[:count], charge.watches[:count]
     billed: dict[int, float] = {}
     peaks_kw: dict[int, float] = {}
-    for period in np.unique(periods).tolist():
-        inside = periods == period
+    for inside in runs_of(periods):
+        period, load_kw = int(periods[inside.start]), mean_kw[inside]
         so_far_kw = charge.so_far_kw if period == periods[0] else 0.0
-        excess_kw = np.maximum(mean_kw[inside & covers] - charge.subscribed_kw, 0.0)
+        excess_kw = np.maximum(load_kw[covers[inside]] - charge.subscribed_kw, 0.0)
         if charge.rule == "linear":
             kw = so_far_kw + excess_kw.sum()
         elif charge.rule == "root-sum-square":
@@ -65,7 +66,13 @@ def billed_kw(charge: GridCharge, mean_kw: Floats) -> dict[int, float]:
             before_kw = [peak for p, peak in peaks_kw.items() if period - p <= ratchet.months]
             kw = max(kw, ratchet.share * max(before_kw, default=0.0) - charge.subscribed_kw)
             known_kw = charge.subscribed_kw + so_far_kw if so_far_kw else 0.0
-            peaks_kw[period] = mean_kw[inside & watches].max(initial=known_kw)
+            peaks_kw[period] = load_kw[watches[inside]].max(initial=known_kw)
         if len(excess_kw):
             billed[period] = float(kw)
     return billed
+
+
+def runs_of(periods: Ints) -> list[slice]:
+    """The intervals of each period, which follow one another."""
+    begins = (np.flatnonzero(periods[1:] != periods[:-1]) + 1).tolist()
+    return [slice(a, b) for a, b in pairwise([0, *begins, len(periods)]) if a < b]

@@ -7,7 +7,7 @@ import threading
 
 import typer
 
-from foundry.cli import check, ensp, plan, rcpsp, scenario
+from foundry.cli import assess, check, ensp, plan, rcpsp, scenario, sweep
 from foundry.cli.console import Exit, print_json, tell
 from foundry.model.errors import FoundryError, ImpossibleError, InputError, NothingFoundError
 
@@ -29,7 +29,12 @@ app.command()(scenario.init)
 app.command()(plan.plan)
 app.command()(check.check)
 app.command()(plan.replan)
+app.command()(assess.inspect)
+app.command()(assess.assess)
+app.command()(assess.tariff)
+app.command()(sweep.sweep)
 app.command()(scenario.generate)
+app.command()(assess.generate_meter)
 app.command()(scenario.schema)
 app.command()(ensp.ensp)
 app.command()(ensp.ensp_generate)

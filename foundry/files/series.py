@@ -1,11 +1,15 @@
 """Read a meter curve or a price export."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from datetime import datetime
+from os import PathLike
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 from zoneinfo import ZoneInfo
 
 import numpy as np
+from pydantic import ValidationError
 
 from foundry.files.tables.clocks import read_instants
 from foundry.files.tables.columns import choose_unit
@@ -48,8 +52,42 @@ class Reading:
             for gap in np.flatnonzero(np.isnan(self.values))
         ]
 
+    def summary(self) -> dict[str, Any]:
+        """What `foundry inspect --json` prints. Gaps count in none of the figures."""
+        known = ~np.isnan(self.values)
+        values, lengths_s = self.values[known], np.diff(self.edges_s)[known]
+
+        def iso(instant_s: int) -> str:
+            return datetime.fromtimestamp(instant_s, self.zone).isoformat()
+
+        return {
+            "column": self.column,
+            "intervals": len(values),
+            "steps_min": (np.unique(lengths_s) / 60).tolist(),
+            "start": iso(int(self.edges_s[0])),
+            "end": iso(int(self.edges_s[-1])),
+            "timezone": self.zone.key,
+            "unit": self.unit.name if self.unit else None,
+            "min": float(values.min()),
+            "max": float(values.max()),
+            "mean": float(np.average(values, weights=lengths_s)),
+            "negative": int((values < 0).sum()),
+            "gaps": [{"start": iso(start_s), "end": iso(end_s)} for start_s, end_s in self.gaps()],
+            "notes": list(self.notes),
+        }
+
     def error(self, cause: str, remedy: str, line: int | None = None) -> InputError:
         return InputError(Fault(cause, remedy, str(self.path), line))
+
+
+def series_file(path: str | PathLike[str], options: Mapping[str, object]) -> SeriesFile:
+    """Reading options as a command or a caller gives them; None leaves one at its default."""
+    given = {key: value for key, value in options.items() if value is not None}
+    try:
+        return SeriesFile.model_validate({"file": str(path), **given})
+    except ValidationError as error:
+        faults = (Fault(found["msg"], key=found["loc"][:1]) for found in error.errors())
+        raise InputError(*faults) from None
 
 
 def read_series(

@@ -1,7 +1,6 @@
 """A tariff laid on a run of metering intervals."""
 
 from dataclasses import dataclass
-from datetime import datetime
 from typing import Literal
 from zoneinfo import ZoneInfo
 
@@ -10,6 +9,7 @@ from numpy.typing import NDArray
 
 from foundry.model import clock
 from foundry.model.fields import WEEKDAYS
+from foundry.model.offsets import offsets_s
 from foundry.model.series import Floats, Ints, interval_means
 from foundry.model.tariff import Charge, Ratchet, Tariff
 
@@ -64,11 +64,7 @@ def lay_tariff(
 
 def wall_times(instants_s: Ints, zone: ZoneInfo) -> NDArray[np.datetime64]:
     """What the local clock shows at each UTC instant."""
-    offsets_s = [
-        offset.total_seconds() if (offset := datetime.fromtimestamp(t, zone).utcoffset()) else 0
-        for t in instants_s.tolist()
-    ]
-    return (instants_s + np.array(offsets_s, np.int64)).astype("datetime64[s]")
+    return (instants_s + offsets_s(instants_s, zone)).astype("datetime64[s]")
 
 
 def _lay_charge(tariff: Tariff, number: int, wall: NDArray[np.datetime64]) -> GridCharge:

@@ -83,6 +83,8 @@ class Charge(Frozen):
     so_far_kw: Amount = 0.0
     """The billed kW already run up in the period in progress."""
     ratchet: Ratchet | None = None
+    subscription_price_per_kw_year: Amount | None = None
+    """Makes this charge's subscription one that is chosen and paid for on its own."""
 
     @model_validator(mode="after")
     def _ratchet_needs_monthly_peak(self) -> Self:
@@ -107,3 +109,7 @@ class Tariff(Frozen):
         BeforeValidator(as_list, json_schema_input_type=Charge | list[Charge]),
     ] = ()
     subscription_price_per_kw_year: Amount | None = None
+    rising_subscriptions: bool = False
+    """The charges' own priced subscriptions may not fall from one charge to the next."""
+    fixed_per_month: Amount = 0.0
+    """A standing charge. Like the subscription's price, it is no part of a plan's bill."""

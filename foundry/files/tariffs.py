@@ -1,0 +1,60 @@
+"""A tariff from wherever a user may name one: a preset, a YAML file or a URDB rate."""
+
+from collections.abc import Collection, Mapping
+from os import PathLike
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import yaml
+
+from foundry.files.layers import read_layers
+from foundry.files.presets import presets
+from foundry.files.scenario import load_tariff
+from foundry.files.urdb import import_urdb
+from foundry.model.errors import Fault, InputError, suggest
+from foundry.model.tariff import Tariff
+
+
+def tariff_path(source: str | PathLike[str]) -> Path:
+    """A file of that name comes before a preset."""
+    path, name = Path(source), str(source).removeprefix("preset:")
+    if path.is_file() or (name not in presets() and (path.suffix or len(path.parts) > 1)):
+        return path
+    if name not in presets():
+        raise InputError(Fault("is neither a file nor a preset", suggest(name, presets()), name))
+    return presets()[name]
+
+
+def read_tariff(
+    path: Path,
+    zone: str,
+    set: Mapping[str, object] | None = None,
+    without: Collection[str] = (),
+) -> Tariff:
+    if not is_urdb(path):
+        if without:
+            raise InputError(Fault("applies only to a URDB rate", "Remove it.", "--without"))
+        return load_tariff(path, zone, set)
+    tariff = import_urdb(path, without)
+    if not set:
+        return tariff
+    with TemporaryDirectory() as folder:
+        converted = Path(folder, path.name).with_suffix(".yaml")
+        converted.write_text(tariff_yaml(tariff), "utf-8")
+        return load_tariff(converted, zone, set)
+
+
+def zone_of_scenario(path: Path) -> str | None:
+    """The plant's zone, if the tariff comes from a scenario that names it."""
+    horizon = None if is_urdb(path) else read_layers(path, []).child("horizon")
+    zone = horizon.child("timezone") if horizon else None
+    return zone.value if zone and isinstance(zone.value, str) else None
+
+
+def is_urdb(path: Path) -> bool:
+    return path.suffix.lower() == ".json"
+
+
+def tariff_yaml(tariff: Tariff) -> str:
+    keys = tariff.model_dump(mode="json", exclude_unset=True)
+    return yaml.safe_dump({"tariff": keys}, sort_keys=False, default_flow_style=None, width=100)
