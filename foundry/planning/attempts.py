@@ -145,7 +145,6 @@ class Workbench:
         if (draft := mended(self.problem, budget, self.search.seed)) is None:
             return Attempt()
         attempt = Attempt(draft, [self.search.iteration("Step 1", draft, began, metered=False)])
-        self.search.offer(draft)
         return self._time(attempt, None, np.random.default_rng(self.search.seed), budget)
 
     def _all(self) -> Ints:
@@ -189,7 +188,7 @@ class Workbench:
     def _search_windows(self, random: Random, budget: Budget) -> Attempt:
         """Step 2 as a MILP, with binaries only for the jobs of one stretch at a time."""
         draft, began = self.lead, time.monotonic()
-        for _ in range(3):
+        for _ in range(1 if self.jobs <= 10 else 3):
             free = around_waste(self.day, draft, self.ideal_kw, 10, random).tolist()
             draft = Timing(self.problem, budget.share(0.7), free).search(
                 draft, self.day.interval_s, nodes=50

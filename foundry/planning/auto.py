@@ -18,7 +18,7 @@ from foundry.planning.budget import Budget
 from foundry.planning.compiling import COMPILING, start_compiling, wait_for_compiling
 from foundry.planning.dispatch import Dispatcher
 from foundry.planning.draft import Draft
-from foundry.planning.exact import solve_exactly
+from foundry.planning.exact import SMALL_DAY_JOBS, solve_exactly
 from foundry.planning.floors import prove_cost_floor, unavoidable_late_s
 from foundry.planning.lateness import first_sequence
 from foundry.planning.narrowing import late_floor_s
@@ -26,7 +26,6 @@ from foundry.planning.search import Search
 from foundry.planning.start import start_without_kernels
 from foundry.planning.timing import Timing
 
-SMALL_DAY_JOBS = 8  # up to here the full MILP has a fair chance to finish the proof
 _EXACT_NODES_PER_S = 100  # of the time limit
 
 
@@ -62,6 +61,8 @@ class _Loop:
         if (draft := self._start()) is None:
             return
         self.bench.lead = draft
+        if self.problem.in_force is not None:
+            self._take(self.bench.keep_plan_in_force(search.budget.share(0.3)))
         search.prove_lateness(unavoidable_late_s(self.problem.day).max(initial=0))
         if self.problem.limited and search.best and not search.lateness_proven:
             search.prove_lateness(late_floor_s(self.problem.day, int(search.score.max_late_s)))
@@ -103,8 +104,6 @@ class _Loop:
             search.record("Full power", draft, began)
             search.offer_baseline(draft)
             search.offer(draft)
-        if problem.in_force is not None:
-            self._take(self.bench.keep_plan_in_force(search.budget.share(0.3)))
         return search.best or draft
 
     def _bound(self) -> None:

@@ -16,6 +16,7 @@ from foundry.planning.timing import Timing
 from foundry.planning.windows import job_arcs, open_windows
 
 _MAX_EXTRA_LATE_S = 12 * 3600  # with lateness free or nearly so, look no further, and prove nothing
+SMALL_DAY_JOBS = 8  # up to here the full model has a fair chance of a proof in seconds
 MAX_JOBS = 150  # past this the model alone takes longer to build than a plan may take
 
 
@@ -63,6 +64,8 @@ def _solve(search: Search, aim: str, whole: bool, budget: Budget, nodes: int | N
         provable &= bool((late_s == affordable_s).all())
     model = FullModel(problem, seed, open_windows(day, late_s).along(job_arcs(day)), whole)
     program = model.program
+    if len(day.jobs) <= SMALL_DAY_JOBS:
+        program.branch_only()
     cost = model.add_energy() if aim == "cost" or problem.limited else 0
     if aim != "max" and problem.lateness_first:
         program.at_most(total(model.late_s), lateness_s[1])

@@ -67,6 +67,12 @@ class Program:
     def has_integers(self) -> bool:
         return bool(self._integers)
 
+    def branch_only(self) -> None:
+        """For a small MILP with a good start, HiGHS's sub-MILPs take longer than the proof."""
+        for heuristic in ("rins", "rens", "root_reduced_cost", "feasibility_jump"):
+            self._highs.setOptionValue(f"mip_heuristic_run_{heuristic}", False)
+        self._highs.setOptionValue("mip_allow_restart", False)
+
     def binary(self, start: bool | None = None) -> Term:
         return self.variable(0, 1, whole=True, start=None if start is None else int(start))
 

@@ -8,7 +8,7 @@ import numpy as np
 from foundry.model.charges import Flags
 from foundry.model.series import Floats
 from foundry.planning.budget import Budget
-from foundry.planning.draft import LOAD, NOBODY, UNLOAD, Draft, Problem
+from foundry.planning.draft import LOAD, MELT, MELTED, NOBODY, UNLOAD, Draft, Problem
 from foundry.planning.energy_model import EnergyModel
 from foundry.planning.program import Term, is_number, total
 from foundry.planning.windows import event_times_s, kept_orders
@@ -30,7 +30,10 @@ class Timing:
         metered = np.zeros(4 * jobs + len(self.day.breaks), bool)
         metered[: 4 * jobs] = True
         metered[LOAD : 4 * jobs : 4] = False
+        metered[UNLOAD : 4 * jobs : 4] = [self.day.furnaces[f].hold_kw > 0 for f in draft.furnace]
         interval = event_times_s(draft) // length_s
+        held = np.flatnonzero(draft.times_s[:, UNLOAD] > draft.times_s[:, MELTED])
+        interval[4 * held + UNLOAD] = (draft.times_s[held, UNLOAD] - 1e-6) // length_s
         best, score, stalls = None, None, 0
         for _ in range(steps):
             low_s = np.where(metered, interval * length_s, -np.inf)
@@ -46,7 +49,7 @@ class Timing:
                 break
             times_s = event_times_s(draft)
             crossing = random.random(len(times_s)) < (0.5 if stalls else 1)
-            crossing[UNLOAD : 4 * jobs : 4] = crossing[UNLOAD - 1 : 4 * jobs : 4]
+            crossing[UNLOAD : 4 * jobs : 4] = crossing[MELTED : 4 * jobs : 4]
             interval = _across(times_s, interval, crossing, length_s)
         return best or draft
 
@@ -61,16 +64,36 @@ class Timing:
         # Rounding all alike keeps every gap of whole seconds; an odd threshold avoids ties.
         rounded_s = np.floor(times_s + 0.4871)
         best = self._solve(draft, rounded_s, rounded_s, spare_s=1, hard_limit=True)
-        if best and not score.beats(self.problem.score(best), _ROUNDING_LOSS):
-            return best
+        moving = np.ones(len(times_s), bool)
+        if best:
+            overrun = self._around_new_overruns(draft, best)
+            if not overrun.any() and not score.beats(self.problem.score(best), _ROUNDING_LOSS):
+                return best
+            if len(self.free) > 10:
+                moving[: 4 * len(overrun)] = np.repeat(overrun, 4) if overrun.any() else True
         for spare_s in (0, 5, 60):
-            near = (np.floor(times_s) - 1 - spare_s, np.ceil(times_s) + 1 + spare_s)
-            other = self._solve(draft, *near, spare_s, whole=True, hard_limit=True, nodes=30)
+            low_s = np.where(moving, np.floor(times_s) - 1 - spare_s, rounded_s)
+            high_s = np.where(moving, np.ceil(times_s) + 1 + spare_s, rounded_s)
+            other = self._solve(
+                draft, low_s, high_s, spare_s, whole=True, hard_limit=True, nodes=30
+            )
             if other and (not best or self.problem.score(other).beats(self.problem.score(best))):
                 best = other
             if best:
                 break
         return best
+
+    def _around_new_overruns(self, exact: Draft, rounded: Draft) -> Flags:
+        """The jobs near an overrun that only rounding made. However small, users would see it."""
+        day, site_kw = self.day, rounded.site_kw(self.day)
+        subscribed_kw = day.rates.subscribed_kw[: len(site_kw)] + 1e-3
+        if (
+            exact.site_kw(day)[: len(site_kw)] > subscribed_kw[: exact.billed_intervals(day)]
+        ).any():
+            return np.zeros(len(day.jobs), bool)
+        over_s = (np.flatnonzero(site_kw > subscribed_kw) + 0.5) * day.interval_s
+        from_s, to_s = rounded.times_s[:, [MELT]] - 3600, rounded.times_s[:, [UNLOAD]] + 3600
+        return np.asarray(((from_s < over_s) & (over_s < to_s)).any(axis=1))
 
     def model(
         self, draft: Draft, low_s: Floats, high_s: Floats, spare_s: float = 0, whole: bool = False

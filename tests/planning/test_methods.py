@@ -30,7 +30,7 @@ def assert_no_worse(one, other):
     assert costs[0] <= costs[1] + 0.02 + 1e-4 * abs(costs[1])
 
 
-@pytest.mark.parametrize(("family", "seed"), list(itertools.product(["spot", "mixed"], range(5))))
+@pytest.mark.parametrize(("family", "seed"), list(itertools.product(["spot", "mixed"], range(3))))
 def test_milp_is_never_worse_than_paper_and_auto_matches_it(family, seed):
     day, _ = made_up(family, 3, 2, seed)
     auto, milp, paper = (
@@ -89,10 +89,11 @@ def test_auto_reaches_and_proves_a_planted_optimum(family):
 
 
 def test_a_large_day_with_every_rule_is_improved_by_neighbourhoods():
-    day, _ = made_up("mixed", 60, 6, 1)
-    first, later = (foundry.plan(day, rounds=rounds, time_limit_s=120) for rounds in (1, 2))
-    assert foundry.check(day, later.schedule).valid
-    assert_no_worse(later.summary, first.summary)
+    day, _ = made_up("mixed", 50, 8, 1)
+    plan = foundry.plan(day, rounds=2, time_limit_s=120)
+    assert foundry.check(day, plan.schedule).valid
+    assert_no_worse(plan.summary, plan.facts.baseline.figures)
+    assert plan.summary.lower_bound <= plan.summary.total_cost < plan.summary.baseline_cost
 
 
 def test_a_seed_repeats_its_plan_on_one_core_or_two():

@@ -164,7 +164,7 @@ def test_a_pin():
         ("25:00", {}, "not a time of day"),
         ("13:00", {}, "after the horizon"),
         ("06:30", {"jobs": JOBS[1:]}, "A is in F1 now"),
-        ("06:30", {"actuals": [{"job": "AA"}]}, "Did you mean 'A'"),
+        ("06:30", {"actuals": [{"job": "AA"}]}, "there is no job 'AA'"),
         ("06:30", {"actuals": [{"job": "B", "delivered_kwh": 5}]}, "Say when it started"),
         ("06:30", {"actuals": [{"job": "A", "delivered_kwh": 5000}]}, "needs only 1000"),
         ("06:30", {"actuals": [{"job": "A", "stopped": "07:00"}]}, "between 06:00 and now"),
