@@ -190,11 +190,9 @@ class Workbench:
         draft, began = self.lead, time.monotonic()
         for _ in range(1 if self.jobs <= 10 else 3):
             free = around_waste(self.day, draft, self.ideal_kw, 10, random).tolist()
-            draft = Timing(self.problem, budget.share(0.7), free).search(
-                draft, self.day.interval_s, nodes=50
-            )
-        steps = [self.search.iteration("Step 2, windows", draft, began)]
-        return self._time(Attempt(draft, steps), None, random, budget)
+            timing = Timing(self.problem, budget.share(0.7), free)
+            draft = timing.settle(timing.search(draft, self.day.interval_s, nodes=50)) or draft
+        return Attempt(draft, [self.search.iteration("Step 2, windows", draft, began)])
 
     def _time(
         self, attempt: Attempt, free: list[int] | None, random: Random, budget: Budget
@@ -209,9 +207,6 @@ class Workbench:
         )
         if problem.score(timed).beats(problem.score(self.lead)):
             settled = Timing(problem, budget.extended(0.5), free).settle(timed)
-            if settled and (
-                problem.score(settled).beats(score)
-                or not np.array_equal(draft.times_s, draft.times_s.round())
-            ):
+            if settled and not score.beats(problem.score(settled)):
                 draft = settled
         return Attempt(draft, [*attempt.steps, search.iteration("Step 2", draft, began)])

@@ -80,9 +80,10 @@ def _jobs(day: Day) -> Iterator[_Rule]:
 def _rules(day: Day) -> Iterator[_Rule]:
     def changing(group: str, index: int, **fields: Any) -> Callable[[Day], Day]:
         def change(day: Day) -> Day:
-            items = list(getattr(day, group))
-            items[index] = replace(items[index], **fields)
-            changed: dict[str, Any] = {group: tuple(items)}
+            items = enumerate(getattr(day, group))
+            changed: dict[str, Any] = {
+                group: tuple(replace(item, **fields) if n == index else item for n, item in items)
+            }
             return replace(day, **changed)
 
         return change

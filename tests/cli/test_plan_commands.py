@@ -89,7 +89,7 @@ def test_a_failed_run_leaves_earlier_outputs_whole(run, tmp_path):
     assert run("plan day.yaml", day=clash)[0] == 1
     assert run("plan day.yaml --set jobs.A.energy_kwh=lots")[0] == 2
     assert run("plan day.yaml --time-limit 0")[0] == 2
-    assert run("plan day.yaml --time-limit 0.000001", day=data([job("A")]))[0] == 3
+    assert run("plan day.yaml --method paper --time-limit 1e-6", day=data([job("A")]))[0] == 3
     assert {path: path.read_bytes() for path in (tmp_path / "out").iterdir()} == before
 
 
