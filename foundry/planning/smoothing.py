@@ -1,12 +1,13 @@
-"""Fewer changes of power, for the same times and no higher a bill."""
+"""Fewer changes of power, and no idle waiting, for the same melting times and no higher a bill."""
 
 from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
+from foundry.model.series import Floats
 from foundry.planning.budget import Budget
-from foundry.planning.draft import MELT, MELTED, Draft, Problem, overlaps_s
+from foundry.planning.draft import LOAD, MELT, MELTED, UNLOAD, Draft, Problem, overlaps_s
 from foundry.planning.energy_model import EnergyModel
 from foundry.planning.program import Term, is_number, total, value_of
 from foundry.planning.timing import Timing
@@ -21,9 +22,8 @@ def smoothed(problem: Problem, draft: Draft, budget: Budget) -> Draft:
 
     When replanning, a job that has not moved is drawn to the power it had instead.
     """
-    times_s = event_times_s(draft)
     capped = _with_roots_as_limits(problem, draft)
-    model = Timing(capped, budget).model(draft, times_s, times_s)
+    model = Timing(capped, budget).model(draft, *_tidy_range_s(problem, draft))
     program, score = model.program, problem.score(draft)
     cost = model.add_energy(draft.billed_intervals(problem.day))
     if not is_number(cost):
@@ -34,19 +34,30 @@ def smoothed(problem: Problem, draft: Draft, budget: Budget) -> Draft:
         program.at_most(jump_kw, sizes[-1])
         program.at_most(-jump_kw, sizes[-1])
     best, fewest, weights = draft, len(sizes) + 1, np.ones(len(sizes))
-    for _ in range(_PASSES if sizes else 0):
+    for _ in range(_PASSES):
         objective = total(
             weight * size for weight, size in zip(weights.tolist(), sizes, strict=True)
         )
-        if not program.minimise(objective, budget).found:
+        if not program.minimise(objective + 1e3 * model.tie_break(), budget).found:
             break
         sizes_kw = np.array([value_of(size) for size in sizes])
         count, solved = int((sizes_kw > _SAME_KW).sum()), model.solution()
         latest = problem.score(solved)
-        if count >= fewest or latest[:3] != score[:3] or latest.cost > score.cost + 0.004:
+        if count >= fewest or latest[:3] > score[:3] or latest.cost > score.cost + 0.004:
             break
         best, fewest, weights = solved, count, 100 / (sizes_kw + 10)
     return best
+
+
+def _tidy_range_s(problem: Problem, draft: Draft) -> tuple[Floats, Floats]:
+    """Melts stay. Loading may come later, and unloading sooner where the bill cannot tell."""
+    low_s, high_s = draft.times_s.copy(), draft.times_s.copy()
+    high_s[:, LOAD] = draft.times_s[:, MELT]
+    free = np.array([not problem.day.furnaces[index].hold_kw for index in draft.furnace], bool)
+    low_s[free, UNLOAD] = draft.times_s[free, MELTED]
+    return event_times_s(replace(draft, times_s=low_s)), event_times_s(
+        replace(draft, times_s=high_s)
+    )
 
 
 def _with_roots_as_limits(problem: Problem, draft: Draft) -> Problem:
