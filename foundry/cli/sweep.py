@@ -8,6 +8,7 @@ import typer
 from foundry.cli.assess import key_values
 from foundry.cli.console import Exit, JsonFlag, print_json, tell
 from foundry.cli.plan import MethodName, OutFlag, SeedFlag
+from foundry.cli.scenario import SetFlag
 
 
 def sweep(
@@ -20,6 +21,7 @@ def sweep(
     time_limit: Annotated[float, typer.Option(metavar="S", help="Seconds for each case.")] = 30,
     method: MethodName = MethodName.AUTO,
     seed: SeedFlag = 0,
+    set: SetFlag = None,
     workers: Annotated[
         int | None, typer.Option(metavar="N", help="Cases at once. Default and most: the cores.")
     ] = None,
@@ -35,6 +37,7 @@ def sweep(
         scenarios,
         key_values(vary, "--vary", "tariff.subscribed_kw=3000,3500"),
         out,
+        set=key_values(set, "--set", "site.limit_kw=5000"),
         method=method.value,
         time_limit_s=time_limit,
         seed=seed,

@@ -9,7 +9,7 @@ from typing import Any
 
 from foundry.files.tables.grid import Cell, Grid, Row, cell_at, read_grid, text_of, words_of
 from foundry.files.tables.numbers import NO_VALUE, read_numbers
-from foundry.files.tables.stamps import Stamp, date_of, parse_stamp, read_days
+from foundry.files.tables.stamps import Stamp, date_of, parse_stamp, read_days, serial_date
 from foundry.model.errors import Fault, InputError, suggest
 from foundry.model.sources import JobsFile
 
@@ -34,6 +34,8 @@ _KEYS = {
     name: key for key, names in _SYNONYMS.items() for name in (key.replace("_", ""), *names.split())
 }
 _TIMES, _LISTS, _NAMES = ("release", "due"), ("furnaces", "after"), ("id", "alloy")
+_EMPTY = ("", "-", "–", "—")
+_UNITS = {"", "kwh", "kw", "t", "min"}  # of the keys; a row of them may lie below the headings
 _TOTALS = {"total", "totals", "sum", "summe", "gesamt"}
 
 
@@ -136,7 +138,8 @@ def _job_rows(grid: Grid, top: int, id_column: int) -> list[int]:
         row = grid.rows[index]
         label = text_of(next(cell for cell in row if cell != ""))
         is_total = _squeezed(label) in _TOTALS and index == body[-1]
-        is_remark = len(row) == 1 and len(header) > 1 and (label[0] == "#" or " " in label)
+        is_remark = len(row) == 1 and (label.startswith("# ") or len(words_of(label)) not in (1, 2))
+        is_remark |= index == top + 1 and all(_squeezed(cell) in _UNITS for cell in row)
         if is_total or is_remark:
             grid.notes.append(f"Left out line {grid.lines[index]} ('{label[:40]}'): not a job.")
             body.remove(index)
@@ -162,9 +165,13 @@ def _values(grid: Grid, key: str, cells: list[Cell], lines: list[int]) -> list[A
     if key in _LISTS:
         lists = (re.split(r"[,;|\n]", text_of(cell).strip("[]")) for cell in cells)
         return [
-            [name for part in parts if (name := part.strip(" '\"")) not in ("", "-")] or None
+            [name for part in parts if (name := part.strip(" '\"")) not in _EMPTY] or None
             for parts in lists
         ]
+    for cell, line in zip(cells, lines, strict=True):
+        if cell not in _EMPTY and text_of(cell).lower() in NO_VALUE:  # such as a failed look-up
+            cause = f"'{cell}' under '{key}' is not a number"
+            raise grid.error(cause, "Correct it, or leave the cell empty.", line)
     return [None if math.isnan(value) else value for value in read_numbers(grid, cells, lines, key)]
 
 
@@ -173,9 +180,9 @@ def _times(grid: Grid, cells: dict[str, list[Cell]], lines: list[int]) -> dict[s
     stamps: dict[tuple[str, int], Stamp] = {}
     for key, column in cells.items():
         for row, cell in enumerate(column):
-            if text_of(cell).lower() in NO_VALUE:
+            if cell in _EMPTY:
                 continue
-            if (stamp := parse_stamp(cell)) is None:
+            if (stamp := parse_stamp(serial_date(cell) or cell)) is None:
                 cause = f"'{text_of(cell)[:60]}' under '{key}' is not a time"
                 raise grid.error(cause, "Write it like 14:30 or 2026-03-03 14:30.", lines[row])
             stamps[key, row] = stamp

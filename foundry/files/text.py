@@ -1,6 +1,7 @@
 """Decode a user's text file."""
 
 import codecs
+import unicodedata
 import warnings
 from pathlib import Path
 
@@ -55,12 +56,18 @@ def decode(data: bytes, path: Path, encoding: str | None = None) -> tuple[str, s
         raise InputError(Fault(f"is not valid {encoding} text", _RESAVE, str(path), line)) from None
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
-        raise InputError(Fault("is not a text file", "Check that it is the right one.", str(path)))
-    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        cause, line = "is not plain text: it holds a NUL", text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(Fault(cause, "Check that it is the right file.", str(path), line))
+    text = tidied(text).replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if not guess:
         return text, ""
     word = next((word for word in text.split() if not word.isascii()), "")[:40]
     return text, f"It is not UTF-8 and was read as {guess}. If '{word}' is wrong, save it as UTF-8."
+
+
+def tidied(text: str) -> str:
+    """Names that look alike become alike: accents are composed, and no-break spaces plain."""
+    return unicodedata.normalize("NFC", text).replace("\xa0", " ")
 
 
 def _unicode_form(data: bytes) -> str | None:
@@ -71,11 +78,11 @@ def _unicode_form(data: bytes) -> str | None:
     for zeros, others, encoding in ((1, 0, "utf-16-le"), (0, 1, "utf-16-be")):
         if head[zeros::2].count(0) > len(head) / 4 + head[others::2].count(0):
             return encoding
-    try:
-        data.decode("utf-8")
-    except UnicodeError:
-        return "utf-8" if data.startswith(codecs.BOM_UTF8) else None
-    return "utf-8"
+    # A few stray bytes in UTF-8 are a fault to report, not a sign of another encoding.
+    text = data.decode("utf-8", "surrogateescape")
+    strays = len(text) - len(data.decode("utf-8", "ignore"))
+    sound = len(text) - len(text.encode("ascii", "ignore")) - strays
+    return "utf-8" if sound >= strays else None
 
 
 def _code_page(data: bytes) -> str:

@@ -55,13 +55,7 @@ def _findings(table: SweepTable) -> list[str]:
         lines.append(f"Best: {row.label}: {money(row.cost, row.figures['currency'])}, {late}.")
     if missing := len(table.rows) - len(table.planned):
         lines.append(f"No plan for {missing} of the {len(table.rows)} cases.")
-    varied = any(key.endswith("subscribed_kw") for key in table.keys)
-    if varied and lines and not any(row.figures["subscription_cost"] for row in table.planned):
-        lines.append(
-            "The subscription itself is free here, which favours a high one. "
-            "Set tariff.subscription_price_per_kw_year."
-        )
-    return lines
+    return [*lines, *table.cautions]
 
 
 def _errors(table: SweepTable) -> list[str]:

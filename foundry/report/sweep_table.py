@@ -38,6 +38,7 @@ class SweepRow:
 class SweepTable:
     keys: tuple[str, ...]
     rows: tuple[SweepRow, ...]
+    cautions: tuple[str, ...]
 
     @property
     def planned(self) -> list[SweepRow]:

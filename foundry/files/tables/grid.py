@@ -4,12 +4,14 @@ import csv
 import io
 import re
 import unicodedata
+import zipfile
+import zlib
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from datetime import date, datetime, time, timedelta
 from itertools import islice
 from pathlib import Path
 
+from foundry.files.tables.workbook_cells import PADDING, with_errors_as_text, workbook_cell
 from foundry.files.text import decode, read_bytes
 from foundry.model.errors import Fault, InputError, suggest
 from foundry.model.sources import TableFile
@@ -18,7 +20,6 @@ MAX_TABLE_BYTES = 200_000_000
 SAMPLE_ROWS = 300
 _SEPARATORS = ";\t,|"
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_PADDING = " \t\n\xa0\u202f\u200b\ufeff"
 
 Cell = str | float  # a float is a workbook's number, which has no decimal mark to doubt
 Row = list[Cell]
@@ -101,7 +102,7 @@ def _read_delimited(grid: Grid, data: bytes, score: Score) -> None:
             # An unclosed quote swallows the rows below it into one cell.
             if reader.line_num > line and text.count('"') % 2:
                 raise csv.Error("a quote is never closed")
-            grid.add(line, [cell.strip(_PADDING) for cell in cells])
+            grid.add(line, [cell.strip(PADDING) for cell in cells])
             line = reader.line_num + 1
     except csv.Error as error:
         raise grid.error(f"is not valid CSV: {error}", "Check the quotes.", line) from None
@@ -109,7 +110,7 @@ def _read_delimited(grid: Grid, data: bytes, score: Score) -> None:
 
 def _sample(text: str, separator: str) -> list[Row]:
     rows = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    return [[cell.strip(_PADDING) for cell in row] for row in islice(rows, SAMPLE_ROWS)]
+    return [[cell.strip(PADDING) for cell in row] for row in islice(rows, SAMPLE_ROWS)]
 
 
 def _read_workbook(grid: Grid, data: bytes, score: Score) -> None:
@@ -117,10 +118,10 @@ def _read_workbook(grid: Grid, data: bytes, score: Score) -> None:
 
     def rows_of(name: str, most: int | None = None) -> list[Row]:
         cells = sheets[name].to_python(skip_empty_area=False, nrows=most)
-        return [[_workbook_cell(cell) for cell in row] for row in cells]
+        return [[workbook_cell(cell) for cell in row] for row in cells]
 
     try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        book = CalamineWorkbook.from_filelike(io.BytesIO(with_errors_as_text(data)))
         names = [s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible]
         if wanted := grid.spec.sheet:
             names = [name for name in book.sheet_names if name.casefold() == wanted.casefold()]
@@ -135,24 +136,8 @@ def _read_workbook(grid: Grid, data: bytes, score: Score) -> None:
             raise grid.error(cause, f"Choose with {option('sheet', 'NAME')}.")
         for line, row in enumerate(rows_of(likely[0]) if likely else [], 1):
             grid.add(line, row)
-    except CalamineError as error:
+    except (CalamineError, zipfile.BadZipFile, zlib.error, RuntimeError) as error:
         remedy = "Save it again as XLSX or CSV, without a password."
         raise grid.error(f"cannot be opened as a workbook ({error})", remedy) from None
     if len(names) > 1:
         grid.notes.append(f"Read the sheet '{likely[0]}', of {len(names)}.")
-
-
-def _workbook_cell(value: object) -> Cell:
-    """Dates and times become ISO text, to the nearest second."""
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        return float(value)
-    if isinstance(value, time):
-        value = datetime.combine(date.min, value) - datetime.min
-    elif isinstance(value, date) and value.year <= 1900:  # 24:00 is kept as the first day
-        value = timedelta(days=1)
-    if isinstance(value, timedelta):
-        minutes, seconds = divmod(round(value.total_seconds()), 60)
-        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
-    if isinstance(value, datetime):
-        return (value + timedelta(seconds=0.5)).isoformat(" ", "seconds")
-    return str(value).strip(_PADDING)

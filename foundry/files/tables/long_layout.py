@@ -1,8 +1,6 @@
 """The usual layout: a row for each interval, below any titles and a row of headings."""
 
-import re
 from collections import Counter
-from datetime import UTC, datetime
 from itertools import groupby
 from typing import NamedTuple
 
@@ -10,9 +8,8 @@ from foundry.files.tables.columns import choose_column
 from foundry.files.tables.grid import SAMPLE_ROWS, Cell, Grid, Row, cell_at, text_of, words_of
 from foundry.files.tables.numbers import is_number
 from foundry.files.tables.records import Records
-from foundry.files.tables.stamps import Stamp, parse_span, parse_stamp
+from foundry.files.tables.stamps import Stamp, parse_span, parse_stamp, serial_date
 from foundry.files.tables.units import find_unit
-from foundry.model.clock import DAY_S
 from foundry.model.sources import SeriesFile
 
 START_WORDS = {"start", "starting", "begin", "beginning", "from", "ab", "von", "beginn", "debut"}
@@ -21,7 +18,6 @@ END_WORDS = {"end", "ending", "to", "until", "bis", "ende", "fin", "hasta", "fin
 _PERIOD_WORDS = {"hour", "period", "stunde", "heure", "hora", "periodo", "periode", "ora", "he"}
 _TIME_WORDS = {"date", "time", "timestamp", "datetime", "datum", "zeit", "zeitstempel", "fecha"}
 _TIME_WORDS |= {"horodate", "epoch", "unix", "start", "end"}
-_EXCEL_DAYS_TO_1970 = 25_569
 
 
 class _Times(NamedTuple):
@@ -52,7 +48,11 @@ def read_long(grid: Grid, spec: SeriesFile, quantity: str | None) -> Records:
         and any(is_number(cell_at(row, index)) for row in spread)
     }
     column = choose_column(grid, spec, names, quantity)
-    if first and is_number(headings[column]):  # not a heading, but a row whose time is unreadable
+    # A row whose time is unreadable must not pass for the headings, nor those above it for titles.
+    if is_number(headings[column]) or any(
+        parse_span(cell_at(row, times.dated)) and is_number(cell_at(row, column))
+        for row in grid.rows[:first]
+    ):
         raise _unreadable(grid, first - 1, times.dated)
     when = " ".join(headings[index] for index in times[:3] if index is not None)
     records = Records(names[column], when, [*titles, *(c for c in body[0] if isinstance(c, str))])
@@ -65,23 +65,11 @@ def _spell_serial_dates(grid: Grid) -> None:
     for top, row in enumerate(grid.rows[: min(30, len(grid.rows) - 1)]):
         for column, heading in enumerate(row):
             below = cell_at(grid.rows[top + 1], column)
-            if _serial_date(below) and _TIME_WORDS.intersection(words_of(heading)):
-                grid.notes.append(f"Read {text_of(below)} as the date {_serial_date(below)}.")
+            if serial_date(below) and _TIME_WORDS.intersection(words_of(heading)):
+                grid.notes.append(f"Read {text_of(below)} as the date {serial_date(below)}.")
                 for later in grid.rows[top + 1 :]:
                     if column < len(later):
-                        later[column] = _serial_date(later[column]) or later[column]
-
-
-def _serial_date(cell: Cell) -> str | None:
-    text = text_of(cell)
-    if match := re.fullmatch(r"(20\d\d)([01]\d)([0-3]\d)(\d{4}|\d{6})?", text):
-        return f"{match[1]}-{match[2]}-{match[3]} {match[4] or ''}".strip()
-    if re.fullmatch(r"1\d{9}(000)?", text):
-        return datetime.fromtimestamp(int(text[:10]), UTC).isoformat()
-    if re.fullmatch(r"[3-5]\d{4}([.,]\d+)?", text):
-        minutes = round((float(text.replace(",", ".")) - _EXCEL_DAYS_TO_1970) * DAY_S / 60)
-        return f"{datetime.fromtimestamp(minutes * 60, UTC):%Y-%m-%d %H:%M}"
-    return None
+                        later[column] = serial_date(later[column]) or later[column]
 
 
 def _stamp_columns(rows: list[Row]) -> tuple[list[int], list[int]]:
@@ -103,7 +91,7 @@ def _stamp_columns(rows: list[Row]) -> tuple[list[int], list[int]]:
 
 def _first_row(rows: list[Row], columns: list[int]) -> int:
     """Where the first run of stamped rows begins. A title may hold a date too."""
-    stamped = [len(row) > 1 and any(parse_span(cell_at(row, c)) for c in columns) for row in rows]
+    stamped = [any(parse_span(cell_at(row, c)) for c in columns) for row in rows]
     runs = [list(run) for hit, run in groupby(range(len(rows)), stamped.__getitem__) if hit]
     runs = [run for run in runs if any(is_number(c) for i in run for c in rows[i])] or runs
     enough = min(3, max(map(len, runs), default=0))
@@ -118,10 +106,11 @@ def _headings(grid: Grid, first: int) -> tuple[list[str], list[str]]:
         if all(len(row) == 1 for row in above):
             break
     headings = above.pop() if above else []
-    only_units = any(map(find_unit, headings)) and all(
+    only_units = any(find_unit(cell) or cell.startswith(("[", "(")) for cell in headings) and all(
         not cell or cell[0] in "[(" or (find_unit(cell) and len(cell) < 9) for cell in headings
     )
-    if only_units and above and len(above[-1]) >= len(headings):
+    # A row of units, or a second row of headings, has nothing over the times.
+    if (only_units or headings[:1] == [""]) and above and len(above[-1]) >= len(headings):
         headings = [
             f"{name} {cell_at(list(headings), i)}".strip() for i, name in enumerate(above.pop())
         ]

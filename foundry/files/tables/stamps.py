@@ -2,14 +2,15 @@
 
 import re
 from collections.abc import Sequence
-from datetime import date
+from datetime import UTC, date, datetime
 from functools import lru_cache
 from typing import NamedTuple
 
-from foundry.files.tables.grid import Cell, Grid, option, words_of
+from foundry.files.tables.grid import Cell, Grid, option, text_of, words_of
 from foundry.model.clock import DAY_S
 
 EPOCH = date(1970, 1, 1)
+_EXCEL_DAYS_TO_1970 = 25_569
 _MONTHS = (  # how the names begin in English, German, French, Spanish, Italian and Portuguese
     "jan|ene|gen", "feb|fev", "mar|mrz", "apr|avr|abr", "may|mai|mag", "jun|juin|giu",
     "jul|juil|lug", "aug|aou|ago", "sep|set", "oct|okt|ott|out", "nov", "dec|dez|dic",
@@ -73,6 +74,19 @@ def parse_span(cell: Cell) -> tuple[Stamp, Stamp | None] | None:
         return None
     start, end = map(parse_stamp, halves)
     return (start, end) if start and end else None
+
+
+def serial_date(cell: Cell) -> str | None:
+    """A date written as one number (all digits, Unix time or a spreadsheet's days) as ISO text."""
+    text = text_of(cell)
+    if match := re.fullmatch(r"(20\d\d)([01]\d)([0-3]\d)(\d{4}|\d{6})?", text):
+        return f"{match[1]}-{match[2]}-{match[3]} {match[4] or ''}".strip()
+    if re.fullmatch(r"1\d{9}(000)?", text):
+        return datetime.fromtimestamp(int(text[:10]), UTC).isoformat()
+    if re.fullmatch(r"[3-5]\d{4}([.,]\d+)?", text):
+        minutes = round((float(text.replace(",", ".")) - _EXCEL_DAYS_TO_1970) * DAY_S / 60)
+        return f"{datetime.fromtimestamp(minutes * 60, UTC):%Y-%m-%d %H:%M}"
+    return None
 
 
 def read_days(

@@ -39,7 +39,7 @@ def lay_out(
     starts_s = stamps_s - lengths_s if instants.at_end else stamps_s
     known = ~np.isnan(values)
     if outside := int(known.argmax() + known[::-1].argmax()):
-        grid.notes.append(f"Left out {outside:,} rows without a value at the start or the end.")
+        grid.notes.append(f"Left out the rows with no value at the start or the end: {outside:,}.")
     starts_s, lengths_s = starts_s[known], lengths_s[known]
     values, lines = values[known], lines[known]
     if len(changes := np.flatnonzero(np.diff(lengths_s))):

@@ -12,6 +12,11 @@ _PRICE = re.compile(
     re.IGNORECASE,
 )
 _LOAD = re.compile(r"(?:(?<![^\W_])([kmg]?)|(?-i:(?<=[a-z])([KM])))w(h?)(?![^\W_])", re.IGNORECASE)
+_SPELT_OUT = re.compile(  # such as "K W", "kW-h" or "megawatt hours"
+    r"(?<![^\W_])(?:([km])[ _]?w|([km])(?:ilo|ega)[ _-]?watts?)([ _·.-]?(?:h|hours?|stunden?))?"
+    r"(?![^\W_])",
+    re.IGNORECASE,
+)
 _PRICE_WORDS = re.compile(r"price|preis|prix|precio|prezzo", re.IGNORECASE)
 
 
@@ -27,6 +32,9 @@ class Unit(NamedTuple):
 
 def find_unit(text: str) -> Unit | None:
     """The unit named in a heading such as 'Usage_kWh' or 'Price [€/MWh]'."""
+    text = _SPELT_OUT.sub(lambda m: f"{m[1] or m[2]}W{'h' * bool(m[3])}", text)
+    if re.search(r"w ?/ ?h\b", text, re.IGNORECASE):
+        return None  # people write kW/h for both kW and kWh
     if match := _PRICE.search(text):
         cents, money, size = match.groups()
         money = {"€": "EUR", "EURO": "EUR", "EUROS": "EUR"}.get((money or "").upper(), money or "")

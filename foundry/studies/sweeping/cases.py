@@ -40,7 +40,10 @@ class Case:
 
 
 def make_cases(
-    paths: Sequence[Path], vary: Mapping[str, str | Iterable[object]], effort: Effort
+    paths: Sequence[Path],
+    vary: Mapping[str, str | Iterable[object]],
+    settings: Mapping[str, object],
+    effort: Effort,
 ) -> tuple[list[Case], list[str]]:
     """The cases, and what was assumed in reading them. Raises InputError if none is valid."""
     values = {
@@ -60,7 +63,7 @@ def make_cases(
             name = path.stem if stems.count(path.stem) == 1 else str(path)
             chosen = dict(zip(values, combination, strict=True))
             try:
-                scenario = load_scenario(path, chosen)
+                scenario = load_scenario(path, {**settings, **chosen})
             except InputError as error:
                 faults += error.faults
                 cases.append(Case(name, chosen, None, str(error), ""))

@@ -59,7 +59,7 @@ def run_on_cluster(scenarios: Mapping[str, Scenario], effort: Effort, address: s
             client.submit(run_case, scenario, effort, 1, key=f"foundry-{key}-{client.id}"): key
             for key, scenario in scenarios.items()
         }
-        for future in as_they_end(list(keys)):
+        for future in as_they_end(list(keys), loop=client.loop):
             try:
                 outcome = future.result()
             except Exception as error:  # whatever a worker or the cluster raised

@@ -9,7 +9,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, get_args
 
-from foundry.billing.sizing import subscription_cost
+from foundry.billing.sizing import subscription_cost, subscriptions
 from foundry.files.atomic import check_writable, write_files
 from foundry.model.errors import Fault, InputError, suggest
 from foundry.model.resolve import resolve
@@ -54,6 +54,7 @@ def sweep(
     vary: Mapping[str, str | Iterable[object]],
     out: str | PathLike[str],
     *,
+    set: Mapping[str, object] | None = None,
     method: str = "auto",
     time_limit_s: float = 30.0,
     seed: int = 0,
@@ -70,7 +71,7 @@ def sweep(
     _check(effort, workers, scheduler)
     check_writable(folder)
     paths = [scenarios] if isinstance(scenarios, str | PathLike) else scenarios
-    cases, notes = make_cases(list(dict.fromkeys(map(Path, paths))), vary, effort)
+    cases, notes = make_cases(list(dict.fromkeys(map(Path, paths))), vary, set or {}, effort)
     for note in notes:
         progress(f"Note: {note}")
     results = {case.key: saved for case in cases if (saved := _saved(folder, case))}
@@ -98,7 +99,8 @@ def sweep(
                     progress(f"{count}/{len(waiting)} {labels[key]}: {outcome.summary['status']}")
         except KeyboardInterrupt:
             interrupted = True
-    table = SweepTable(tuple(vary), tuple(_row(case, results.get(case.key)) for case in cases))
+    rows = tuple(_row(case, results.get(case.key)) for case in cases)
+    table = SweepTable(tuple(vary), rows, _cautions(cases, vary))
     write_files(folder, sweep_files(table))
     return Sweep(table, reused, interrupted)
 
@@ -113,6 +115,24 @@ def _check(effort: Effort, workers: int | None, scheduler: str | None) -> None:
         raise InputError(Fault("the time limit must be above 0, and the seed 0 or more"))
     if workers is not None and (workers < 1 or scheduler):
         raise InputError(Fault("must be 1 or more, and without --scheduler", file="--workers"))
+
+
+def _cautions(cases: list[Case], keys: Iterable[str]) -> tuple[str, ...]:
+    """What would tilt a comparison of subscriptions."""
+    tariffs = [case.scenario.tariff for case in cases if case.scenario]
+    if not any(key.endswith("subscribed_kw") for key in keys):
+        return ()
+    if not any(map(subscriptions, tariffs)):
+        return (
+            "The subscription itself is free here, which favours a high one. "
+            "Set tariff.subscription_price_per_kw_year.",
+        )
+    if any(charge.rule != "linear" for tariff in tariffs for charge in tariff.overrun):
+        return (
+            "Peak and root-sum-square charges run over a whole billing period, while the "
+            "subscription is counted for the horizon alone, which favours a high one.",
+        )
+    return ()
 
 
 def _saved(folder: Path, case: Case) -> dict[str, Any] | None:

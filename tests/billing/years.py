@@ -1,0 +1,16 @@
+"""A year of quarter hours. 2018 begins on a Monday, as SAM's years do."""
+
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from foundry.model.charges import lay_tariff
+from foundry.model.tariff import Tariff
+
+UTC = ZoneInfo("UTC")
+YEAR_S = int(datetime(2018, 1, 1, tzinfo=UTC).timestamp()) + 900 * np.arange(35_041)
+
+
+def rates_for(tariff, edges_s=YEAR_S, zone=UTC):
+    return lay_tariff(Tariff.model_validate(tariff), edges_s, zone)
