@@ -41,6 +41,7 @@ class Run:
     loader: str | None
     unloader: str | None
     stopped: bool = False  # cut short: `unload` is the instant it stopped
+    alloy: str | None = None
 
     @property
     def melt_start_s(self) -> float:

@@ -152,7 +152,7 @@ def check_furnaces(found: Findings, runs: Sequence[Run]) -> None:
         _check_absence(found, "downtime", f"the downtime of {furnace.id}", stays, furnace.down)
         alloy, emptied_s = furnace.alloy, float(furnace.emptied_s)
         for run in own:
-            new, start_s = None if run.job is None else day.jobs[run.job].alloy, run.load[0]
+            new, start_s = run.alloy, run.load[0]
             if needed_s := day.changeover_s(alloy, new):
                 message = f"is loaded {{}} before {furnace.id} has changed from {alloy} to {new}"
                 early_s = emptied_s + needed_s - start_s
@@ -185,7 +185,7 @@ def check_operators(found: Findings, runs: Sequence[Run], pauses: Sequence[Pause
             _check_absence(found, "shift", f"the time {who} is off shift", own, off_shift)
 
 
-def check_breaks(found: Findings, pauses: Sequence[Pause]) -> None:
+def check_breaks(found: Findings, runs: Sequence[Run], pauses: Sequence[Pause]) -> None:
     """Each break due is taken, whole and inside its window; and no other is."""
     day = found.day
     left = sorted(pauses, key=lambda pause: pause[1:])
@@ -201,7 +201,9 @@ def check_breaks(found: Findings, pauses: Sequence[Pause]) -> None:
         who = day.operators[due.operator].id
         window = f"{day.clock(due.earliest_s)} and {day.clock(due.latest_end_s)}"
         wanted = f"{who} is due a break of {due.length_s / 60:g} min between {window}"
-        too_late_s = due.latest_end_s - due.length_s + 1
+        # Once a task that is under way leaves no room for the break, no replan can give it.
+        missed = _busy_until_s(found, runs, pauses, who) + due.length_s > due.latest_end_s
+        too_late_s = found.past_s if missed else float("inf")
         if own := [pause for pause in left if pause[0] == who]:
             pause = min(own, key=lambda pause: _misfit_s(pause, due))
             left.remove(pause)
@@ -222,6 +224,14 @@ def check_limit(found: Findings, total_kw: Floats) -> None:
             from_s, over_kw = interval * day.interval_s, float(kw - limit_kw)
             message = f"the mean of {kw:.6g} kW is {over_kw:.6g} kW above limit_kw, {limit_kw:g}"
             found.add("limit", message, None, from_s, over_kw, "kW", from_s + 1)
+
+
+def _busy_until_s(found: Findings, runs: Sequence[Run], pauses: Sequence[Pause], who: str) -> float:
+    duties = [(run.loader, *run.load) for run in runs] + [
+        (run.unloader, *run.unload) for run in runs
+    ]
+    begun_s = (b for name, a, b in (*duties, *pauses) if name == who and a < found.past_s)
+    return max([found.past_s, *begun_s])
 
 
 def _misfit_s(pause: Pause, due: BreakDue) -> float:

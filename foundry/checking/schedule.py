@@ -40,10 +40,12 @@ def audit_schedule(day: Day, schedule: Schedule) -> Audit:
     rules.check_after(found, runs)
     rules.check_furnaces(found, runs)
     rules.check_operators(found, runs, pauses)
-    rules.check_breaks(found, pauses)
+    rules.check_breaks(found, runs, pauses)
 
     last_s = max((t for run in runs for t in (run.unload[1], run.melt_end_s)), default=0)
     found.excess("horizon", "work runs {} past all reach", None, day.last_s, last_s - day.last_s)
+    if found.past_s > max(last_s, day.end_s):  # it would excuse everything
+        found.add("replanned-at", "replanned_at is after the horizon and all its work")
     count = day.billed_intervals(min(last_s, day.last_s))
     draws = tuple(drawn_kw(day, run, count) for run in runs)
     furnace_kw = np.zeros((len(day.furnaces), count))
@@ -114,6 +116,7 @@ def run_of(day: Day, entry: PlannedJob | StoppedHeat, job: int | None, furnace: 
         loader=entry.load.operator,
         unloader=unloader,
         stopped=isinstance(entry, StoppedHeat),
+        alloy=entry.alloy if job is None else day.jobs[job].alloy,
     )
 
 

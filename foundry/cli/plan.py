@@ -1,5 +1,6 @@
 """`foundry plan` and `foundry replan`."""
 
+import signal
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -118,7 +119,13 @@ def _progress() -> Iterator[Callable[[str], None]]:
 def _deliver(result: "Plan", out: Path, json: bool) -> None:
     from foundry.report.outputs import iterations_text
 
-    written = result.write(out)
+    on_ctrl_c = signal.signal(
+        signal.SIGINT, signal.SIG_IGN
+    )  # too late: it would only lose the plan
+    try:
+        written = result.write(out)
+    finally:
+        signal.signal(signal.SIGINT, on_ctrl_c)
     if json:
         for note in result.facts.notes:
             tell(f"Note: {note}")

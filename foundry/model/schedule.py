@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field
 
 from foundry.model.fields import Format, Frozen, Name, Number
+from foundry.model.scenario import Actual
 
 
 def _instant(value: Any) -> Any:
@@ -20,6 +21,8 @@ def _instant(value: Any) -> Any:
 
 
 Instant = Annotated[datetime, BeforeValidator(_instant)]  # without an offset: the horizon's zone
+# So that the next changeover is known even after the job is deleted from the scenario.
+RecordedAlloy = Annotated[Name | None, Field(exclude_if=lambda name: name is None)]
 
 
 class Stretch(Frozen):
@@ -43,6 +46,7 @@ class BreakTaken(Stretch):
 
 class PlannedJob(Frozen):
     id: Name
+    alloy: RecordedAlloy = None
     furnace: Name
     load: Task
     melt: tuple[MeltStep, ...]
@@ -53,6 +57,7 @@ class StoppedHeat(Frozen):
     """A heat that was cut short before a replan. What it drew stays on the bill."""
 
     id: Name
+    alloy: RecordedAlloy = None
     furnace: Name
     load: Task
     melt: tuple[MeltStep, ...]
@@ -93,5 +98,7 @@ class Schedule(Frozen):
     """What lies before this is a record of what happened, not a plan."""
     jobs: tuple[PlannedJob, ...]
     stopped: tuple[StoppedHeat, ...] = ()
+    actuals: tuple[Actual, ...] = ()
+    """The statements that are already worked in; a later replan does not apply them again."""
     breaks: tuple[BreakTaken, ...] = ()
     summary: Summary | None = None

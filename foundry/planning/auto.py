@@ -13,18 +13,22 @@ from functools import partial
 
 import numpy as np
 
-from foundry.planning.attempts import Attempt, Workbench
 from foundry.planning.budget import Budget
 from foundry.planning.compiling import COMPILING, start_compiling, wait_for_compiling
+from foundry.planning.cost_attempts import CostAttempts
 from foundry.planning.dispatch import Dispatcher
-from foundry.planning.draft import Draft
+from foundry.planning.draft import NOBODY, Draft
 from foundry.planning.exact import SMALL_DAY_JOBS, solve_exactly
 from foundry.planning.floors import prove_cost_floor, unavoidable_late_s
 from foundry.planning.lateness import first_sequence
+from foundry.planning.lateness_attempts import lessen_lateness
+from foundry.planning.mending import mended
 from foundry.planning.narrowing import late_floor_s
+from foundry.planning.plant import Plant, plant_arrays
 from foundry.planning.search import Search
 from foundry.planning.start import start_without_kernels
 from foundry.planning.timing import Timing
+from foundry.planning.workbench import Attempt, Turn, Workbench
 
 _EXACT_NODES_PER_S = 100  # of the time limit
 
@@ -36,8 +40,15 @@ def plan_auto(search: Search) -> None:
             _plan_meanwhile(search)
         if not wait_for_compiling(search.budget):
             return
-    with ThreadPoolExecutor(min(search.threads, 2)) as pool:
-        _Loop(search, pool).run()
+    plant, random = plant_arrays(search.problem), np.random.default_rng(search.seed)
+    if (draft := _first_draft(search, plant, random)) is None:
+        return
+    with ThreadPoolExecutor(min(search.threads, 2), "foundry-lane") as pool:
+        _Rounds(Workbench(search, plant, draft), pool, random).run()
+    if search.best:  # the same order at full power, if that makes a more punctual baseline
+        search.offer_baseline(
+            Dispatcher(search.problem, plant, random).start_from(search.best).draft()
+        )
 
 
 def _plan_meanwhile(search: Search) -> None:
@@ -48,92 +59,112 @@ def _plan_meanwhile(search: Search) -> None:
         search.offer(Timing(search.problem, search.budget).settle(timed))
 
 
-class _Loop:
-    def __init__(self, search: Search, pool: ThreadPoolExecutor) -> None:
-        self.search, self.pool, self.problem = search, pool, search.problem
-        self.bench = Workbench(search)
-        self.random = np.random.default_rng(search.seed)
-        self.small = len(self.problem.day.jobs) <= SMALL_DAY_JOBS
+def _first_draft(search: Search, plant: Plant, random: np.random.Generator) -> Draft | None:
+    """A draft that keeps every rule, or at least every rule but the limit."""
+    began = time.monotonic()
+    dispatcher = Dispatcher(search.problem, plant, random).start_from_rules()
+    search.offer(dispatcher.draft())
+    dispatcher.anneal(0, search.budget.share(0.2))
+    draft = dispatcher.draft()
+    if draft is None and (draft := first_sequence(search, search.budget)):
+        draft = dispatcher.start_from(draft).draft() or draft
+    if draft:
+        search.record("Full power", draft, began)
+        search.offer_baseline(draft)
+        search.offer(draft)
+    return search.best or draft
+
+
+class _Rounds:
+    def __init__(self, bench: Workbench, pool: ThreadPoolExecutor, random: np.random.Generator):
+        self.bench, self.pool, self.random = bench, pool, random
+        self.search, self.problem, self.day = bench.search, bench.problem, bench.day
+        self.costs = CostAttempts(bench)
+        self.small = len(self.day.jobs) <= SMALL_DAY_JOBS
+        self.patience = 3 if self.small else max(round(self.search.budget.granted_s / 6), 3)
+        self.late_stalls = self.cost_stalls = 0
         self.bounded_at: tuple[float, float] | None = None
 
     def run(self) -> None:
         search = self.search
-        if (draft := self._start()) is None:
-            return
-        self.bench.lead = draft
         if self.problem.in_force is not None:
-            self._take(self.bench.keep_plan_in_force(search.budget.share(0.3)))
-        search.prove_lateness(unavoidable_late_s(self.problem.day).max(initial=0))
+            self._keep_plan_in_force()
+        search.prove_lateness(unavoidable_late_s(self.day).max(initial=0))
         if self.problem.limited and search.best and not search.lateness_proven:
-            search.prove_lateness(late_floor_s(self.problem.day, int(search.score.max_late_s)))
-        patience = 3 if self.small else max(round(search.budget.granted_s / 6), 3)
-        late_stalls = cost_stalls = 0
+            search.prove_lateness(late_floor_s(self.day, int(search.score.max_late_s)))
         for number in itertools.count():
-            late_open = not search.lateness_proven and late_stalls < patience
-            if late_open:
-                # Leave time for the bill, which a less late schedule starts again from scratch.
-                budget = search.budget.share(0.5 if self.bench.bill_matters else 0.95)
-                improved = self._round(self.bench.lessen_lateness, number, late_stalls, budget)
-                late_stalls, cost_stalls = (0, 0) if improved else (late_stalls + 1, cost_stalls)
-            self._bound()
-            cost_open = not search.cost_proven and cost_stalls < patience
-            if cost_open:
-                improved = self._round(self.bench.lessen_cost, number, cost_stalls, search.budget)
-                cost_stalls = 0 if improved else cost_stalls + 1
-            if search.proven or search.budget.spent or not (late_open or cost_open):
+            tried = [self._lateness_round(number), self._cost_round(number)]
+            if search.proven or search.budget.spent or not any(tried):
                 break
             if number + 1 == search.rounds:
                 search.ended = "rounds"
                 return
         if self.small and search.best and self.problem.in_force is None:
-            solve_exactly(
-                search, search.budget, int(_EXACT_NODES_PER_S * search.budget.granted_s) + 1
+            nodes = int(_EXACT_NODES_PER_S * search.budget.granted_s) + 1
+            solve_exactly(search, search.budget, nodes)
+        out_of_time = search.budget.spent or (
+            not search.lateness_proven and self.late_stalls < self.patience
+        )
+        search.ended = "proved" if search.proven else "time" if out_of_time else "stalled"
+
+    def _keep_plan_in_force(self) -> None:
+        """Start from the plan in force, mended where the day has changed under it."""
+        began, budget = time.monotonic(), self.search.budget
+        old = self.problem.in_force
+        if old and (old.furnace != NOBODY).all() and (old.breaks_s >= 0).all():
+            self.bench.take(Attempt(old if self.search.is_valid(old) else None))
+        if draft := mended(self.problem, budget.share(0.3), self.search.seed):
+            self.search.unfinished.append(draft)
+            self.bench.take(
+                self.bench.time(draft, began, Turn(0, 0, 0, self.random, budget.share(0.3)))
             )
-        search.ended = "proved" if search.proven else "time" if search.budget.spent else "stalled"
 
-    def _start(self) -> Draft | None:
-        """A draft that keeps every rule, or at least every rule but the limit."""
-        search, problem, began = self.search, self.problem, time.monotonic()
-        dispatcher = Dispatcher(problem, self.bench.plant, self.random).start_from_rules()
-        search.offer(dispatcher.draft())
-        dispatcher.anneal(self.bench.dispatch_moves(0), search.budget.share(0.2))
-        draft = dispatcher.draft()
-        if draft is None and (draft := first_sequence(search, search.budget)):
-            draft = dispatcher.start_from(draft).draft() or draft
-        if draft:
-            search.record("Full power", draft, began)
-            search.offer_baseline(draft)
-            search.offer(draft)
-        return search.best or draft
+    def _lateness_round(self, number: int) -> bool:
+        search, rates, budget = self.search, self.day.rates, self.search.budget
+        if search.lateness_proven or self.late_stalls >= self.patience:
+            return False
+        # A less late schedule starts the bill again from full power, so leave time for that.
+        bill_matters = np.ptp(rates.price_per_kwh) or any(c.price_per_kw for c in rates.charges)
+        if (
+            bill_matters
+            and number
+            and budget.left_s < min(2 + len(self.day.jobs) / 30, budget.granted_s / 3)
+        ):
+            return False
+        work, budget = (
+            partial(lessen_lateness, self.bench),
+            budget.share(0.5 if bill_matters else 0.95),
+        )
+        if self._round(work, number, self.late_stalls, budget)[0]:
+            self.late_stalls = self.cost_stalls = 0
+        else:
+            self.late_stalls += 1
+        return True
 
-    def _bound(self) -> None:
+    def _cost_round(self, number: int) -> bool:
         search = self.search
         if search.best and self.bounded_at != search.lateness_s:
-            self.bounded_at = search.lateness_s
+            self.bounded_at, self.costs.fresh = search.lateness_s, True
             self.bench.ideal_kw = prove_cost_floor(search, search.budget.share(0.3)).site_kw
-            self.bench.fresh = True
+        if search.cost_proven or self.cost_stalls >= self.patience:
+            return False
+        helped, attempts = self._round(
+            self.costs.lessen_cost, number, self.cost_stalls, search.budget
+        )
+        self.costs.learn_from(attempts)
+        self.cost_stalls = 0 if helped else self.cost_stalls + 1
+        return True
 
     def _round(
-        self, work: Callable[..., Attempt], number: int, stalls: int, budget: Budget
-    ) -> bool:
-        """Whether the round made a difference worth going on for."""
+        self, work: Callable[[Turn], Attempt], number: int, stalls: int, budget: Budget
+    ) -> tuple[bool, list[Attempt]]:
+        """Whether the round made a difference worth going on for, and its attempts."""
         before = self.problem.score(self.bench.lead)
-        lanes = [
-            partial(work, number, lane, stalls, own, budget)
-            for lane, own in enumerate(self.random.spawn(2))
+        dice = enumerate(self.random.spawn(2))
+        attempts = [
+            *self.pool.map(work, [Turn(number, lane, stalls, own, budget) for lane, own in dice])
         ]
-        for attempt in [future.result() for future in [*map(self.pool.submit, lanes)]]:
-            self._take(attempt)
-        self.bench.fresh &= work != self.bench.lessen_cost
-        return self.problem.score(self.bench.lead).beats(before, 2e-5)
-
-    def _take(self, attempt: Attempt) -> None:
-        search, draft = self.search, attempt.draft
-        search.offer_baseline(attempt.at_full_power)
-        self.bench.learn_from(attempt)
-        if draft is None:
-            return
-        if search.offer(draft):
-            search.iterations += attempt.steps
-        if search.best or self.problem.score(draft).beats(self.problem.score(self.bench.lead)):
-            self.bench.lead = search.best or draft
+        for attempt in attempts:
+            self.bench.take(attempt)
+        self.search.unfinished.clear()
+        return self.problem.score(self.bench.lead).beats(before, 2e-5), attempts

@@ -11,8 +11,13 @@ from foundry.model.series import Floats
 from foundry.planning.program import Program, Term, total, value_of
 
 
-def add_bill(program: Program, rates: Rates, fixed_kw: Floats, chosen: Mapping[int, Term]) -> Term:
-    """The bill when the site draws `chosen[u]` in some intervals and `fixed_kw` in the others."""
+def add_bill(
+    program: Program, rates: Rates, fixed_kw: Floats, chosen: Mapping[int, Term], sure: int
+) -> Term:
+    """The bill when the site draws `chosen[u]` in some intervals and `fixed_kw` in the others.
+
+    Only the first `sure` intervals are billed in every schedule.
+    """
     hours = rates.interval_s / 3600
     is_fixed = np.ones(len(fixed_kw), bool)
     is_fixed[list(chosen)] = False
@@ -22,7 +27,7 @@ def add_bill(program: Program, rates: Rates, fixed_kw: Floats, chosen: Mapping[i
     load = _Load(fixed_kw, is_fixed, chosen)
     for charge in rates.charges:
         if charge.price_per_kw:
-            costs += [charge.price_per_kw * kw for kw in _increases_kw(program, charge, load)]
+            costs += [charge.price_per_kw * kw for kw in _increases_kw(program, charge, load, sure)]
     return total(costs)
 
 
@@ -36,7 +41,7 @@ class _Load:
         return self.fixed_kw[inside & self.is_fixed], chosen
 
 
-def _increases_kw(program: Program, charge: GridCharge, load: _Load) -> list[Term]:
+def _increases_kw(program: Program, charge: GridCharge, load: _Load, sure: int) -> list[Term]:
     """For each billing period, the billed kW beyond what was already run up."""
     increases = []
     subscribed_kw = charge.subscribed_kw
@@ -47,7 +52,8 @@ def _increases_kw(program: Program, charge: GridCharge, load: _Load) -> list[Ter
             billed = program.variable(float(fixed_excess_kw.max(initial=already_kw)))
             for kw in chosen:
                 program.at_most(kw - subscribed_kw, billed)
-            _add_ratchet(program, charge, load, period, billed)
+            if (charge.covers & (charge.period == period))[:sure].any():
+                _add_ratchet(program, charge, load, period, billed)
         else:
             excesses = [program.variable() for _ in chosen]
             for kw, excess in zip(chosen, excesses, strict=True):

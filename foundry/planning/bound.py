@@ -64,7 +64,9 @@ def bill_floor(day: Day, late_s: float | Floats, budget: Budget) -> Bound:
     site_kw = {
         u: _site_kw(program, day, u, drawn[u], furnaces[u], u < sure) for u in range(possible)
     }
-    solved = program.minimise(add_bill(program, day.rates, np.zeros(possible), site_kw), budget)
+    solved = program.minimise(
+        add_bill(program, day.rates, np.zeros(possible), site_kw, sure), budget
+    )
     if not solved.found:
         return Bound(solved.bound)
     return Bound(solved.bound, np.array([value_of(kw) for kw in site_kw.values()]))

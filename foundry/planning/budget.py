@@ -32,7 +32,7 @@ class Budget:
 
     def extended(self, seconds: float) -> "Budget":
         """For the short last step that turns a cut-off search into a schedule."""
-        return replace(self, ends_at=max(self.ends_at, time.monotonic()) + seconds)
+        return Budget.of(self.left_s + seconds)
 
     def stop(self) -> None:
         self._stopped.set()

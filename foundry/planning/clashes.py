@@ -112,7 +112,7 @@ def _rules(day: Day) -> Iterator[_Rule]:
             yield _Rule(text, changing("furnaces", index, down=()))
     for index, operator in enumerate(day.operators):
         if operator.off_shift:
-            text = f"{operator.id}'s shifts leave out {_listed(day, operator.off_shift)}"
+            text = f"{operator.id} is off shift or busy {_listed(day, operator.off_shift)}"
             yield _Rule(text, changing("operators", index, off_shift=()))
     for number, pause in enumerate(day.breaks):
         window = _listed(day, [(pause.earliest_s, pause.latest_end_s)])

@@ -65,10 +65,13 @@ class Dispatcher:
         return self
 
     def anneal(
-        self, moves: int, budget: Budget, heat: float = 1.0, for_total: bool = False
+        self, effort: int, budget: Budget, heat: float = 1.0, for_total: bool = False
     ) -> None:
         """Search for a less late order. `for_total` all but holds the maximum, to cut the total."""
         count = len(self.day.jobs)
+        # One pass over an order takes time in proportion to its jobs and their furnaces.
+        work = int(self.plant.jobs["modes"].sum()) * (1 + count // 100)
+        moves = min(400 * count**2, 1_500_000 // work) << min(effort, 5)
         aim = Aim(10.0, 3 / count, 0.0) if for_total else Aim(1.0, 0.05 / count, 0.0)
         aim = aim if self.problem.lateness_first else self.ranking
         melt_s = float(self.plant.modes["shortest_s"].max(axis=1).mean())

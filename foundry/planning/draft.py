@@ -123,6 +123,10 @@ class Problem:
         same = (draft.furnace == old.furnace) & (draft.crew == old.crew).all(axis=1)
         return np.asarray(same & (np.abs(draft.times_s - old.times_s) < 1e-6).all(axis=1))
 
+    def late_cost(self, draft: Draft) -> float:
+        weighted_s = float(draft.tardiness_s(self.day) @ [job.weight for job in self.day.jobs])
+        return (self.day.late_cost_per_min or 0) * weighted_s / 60
+
     def score(self, draft: Draft) -> Score:
         day = self.day
         site_kw, late_s = draft.site_kw(day), draft.tardiness_s(day)
@@ -137,7 +141,6 @@ class Problem:
             shifted = (self.in_force.breaks_s >= 0) & (self.in_force.breaks_s != draft.breaks_s)
             cost += self.move_cost * float(moved.sum() + BREAK_MOVE_SHARE * shifted.sum())
         if day.late_cost_per_min is not None:
-            weighted_s = float(late_s @ [job.weight for job in day.jobs])
-            return Score(over_limit_kw, 0, 0, cost + day.late_cost_per_min * weighted_s / 60)
+            return Score(over_limit_kw, 0, 0, cost + self.late_cost(draft))
         max_s, total_s = float(late_s.max(initial=0)), float(late_s.sum())
         return Score(over_limit_kw, round(max_s, 2), round(total_s, 2), cost)

@@ -132,7 +132,9 @@ class EnergyModel:
                 overs.append(self.program.variable())
                 self.program.at_most(site_kw[interval] - limit_kw, overs[-1])
         self.over_limit_kw = total(overs)
-        cost = add_bill(self.program, day.rates, day.base_kw[:count] + frozen_kw, site_kw)
+        cost = add_bill(
+            self.program, day.rates, day.base_kw[:count] + frozen_kw, site_kw, count - len(opened)
+        )
         weighted_s = total(job.weight * s for job, s in zip(day.jobs, self.late_s, strict=True))
         return cost + total(self._hold_income) + (day.late_cost_per_min or 0) / 60 * weighted_s
 

@@ -70,7 +70,8 @@ def _solve(search: Search, aim: str, whole: bool, budget: Budget, nodes: int | N
     if aim != "max" and problem.lateness_first:
         program.at_most(total(model.late_s), lateness_s[1])
     objective = {"max": model.max_late_s(), "total": total(model.late_s), "cost": cost}[aim]
-    solved = program.minimise(objective, budget, 2e-5 if aim == "cost" else 1e-7, nodes)
+    gap = 2e-5 if aim == "cost" and not problem.late_cost(seed) else 1e-7
+    solved = program.minimise(objective, budget, gap, nodes)
     if not solved.found:
         return solved
     draft = model.solution()

@@ -1,4 +1,4 @@
-"""When replanning: the draft that is least late, and then moves the fewest jobs."""
+"""When replanning: the draft that adds the least lateness, and then moves the fewest jobs."""
 
 import math
 from dataclasses import replace
@@ -8,6 +8,7 @@ from ortools.sat.python import cp_model
 
 from foundry.planning.budget import Budget
 from foundry.planning.draft import NOBODY, Draft, Problem
+from foundry.planning.nearness import later_than_s, stays_as_in, stays_at
 from foundry.planning.sequencing import Sequencing
 from foundry.planning.windows import job_arcs, open_windows
 
@@ -18,10 +19,11 @@ def mended(problem: Problem, budget: Budget, seed: int) -> Draft | None:
     assert old is not None
     step = Sequencing(day, open_windows(day, math.inf).along(job_arcs(day)), old)
     known = np.flatnonzero(old.furnace != NOBODY).tolist()
-    stays = [step.stays_as_in(old, job) for job in known]
-    shifted = [step.stays_at(4 * len(day.jobs) + n, s) for n, s in enumerate(old.breaks_s)]
+    stays = [stays_as_in(step, old, job) for job in known]
+    shifted = [stays_at(step, 4 * len(day.jobs) + n, s) for n, s in enumerate(old.breaks_s)]
     moves = len(stays) - cp_model.LinearExpr.sum(stays)
-    late_s = len(day.jobs) * step.max_late_s + cp_model.LinearExpr.sum(step.late_s)
+    # Lateness already in force may be forced by the limit, or chosen for its price.
+    late_s = later_than_s(step, np.where(old.furnace != NOBODY, old.tardiness_s(day), 0))
     objective = 60 * (late_s + 10 * moves) - cp_model.LinearExpr.sum(shifted)
     if (draft := step.minimise(objective, budget, seed, effort=0.5).draft) is None:
         return None

@@ -19,6 +19,7 @@ def to_schedule(day: Day, draft: Draft) -> Schedule:
         jobs.append(
             PlannedJob(
                 id=job.id,
+                alloy=job.alloy,
                 furnace=day.furnaces[draft.furnace[index]].id,
                 load=task(load_s, job.load_s, loader),
                 melt=_melt_steps(day, draft, index),

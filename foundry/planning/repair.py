@@ -8,6 +8,7 @@ from foundry.model.charges import Flags
 from foundry.model.day import Day
 from foundry.planning.budget import Budget
 from foundry.planning.draft import LOAD, Draft
+from foundry.planning.nearness import distance_s
 from foundry.planning.sequencing import Sequencing
 from foundry.planning.windows import Windows, event_times_s, job_arcs
 
@@ -18,12 +19,12 @@ def repair(
     """Only the jobs near a clash may move, in ever wider windows, so that a week is quick too."""
     times_s, starts_s, ends_s = event_times_s(target), target.times_s[:, LOAD], target.ends_s(day)
     apart_s = np.maximum(starts_s[:, None] - ends_s[clashing], starts_s[clashing] - ends_s[:, None])
-    distance_s = apart_s.min(axis=1, initial=np.inf)
+    away_s = apart_s.min(axis=1, initial=np.inf)
     for reach_s, reassign in ((900, False), (3 * 3600, True)):
-        free = distance_s <= reach_s
+        free = away_s <= reach_s
         moves_s = reach_s * np.pad(np.repeat(free, 4), (0, len(day.breaks)), constant_values=True)
         windows = allowed.within(times_s - moves_s, times_s + moves_s).along(job_arcs(day))
         step = Sequencing(day, windows, target, np.flatnonzero(~(free & reassign)).tolist())
-        if draft := step.minimise(step.distance_s(target), budget, seed, effort=0.1).draft:
+        if draft := step.minimise(distance_s(step, target), budget, seed, effort=0.1).draft:
             return draft if clashing.any() else replace(draft, kw=target.kw)
     return None

@@ -34,6 +34,8 @@ class Search:
     baseline: Draft | None = None  # the least late plan found at full power
     iterations: list[Iteration] = field(default_factory=list)
     ended: str = "time"
+    # Drafts of attempts still under way: if the search is cut off, one of them may be the best.
+    unfinished: list[Draft] = field(default_factory=list)
     # Proven: no schedule is less late than this, by maximum and then by total, in seconds.
     late_floor_s: tuple[float, float] = (0, 0)
     # Proven: floors on Score.cost, for schedules that are no later than the key.
@@ -56,7 +58,10 @@ class Search:
 
     @property
     def cost_proven(self) -> bool:
-        return self.best is not None and closes(self.score.cost, self.cost_floor)
+        """To 0.01% of the bill, however much the lateness costs beside it."""
+        late_cost = self.problem.late_cost(self.best) if self.best else 0.0
+        floor = self.cost_floor - late_cost
+        return self.best is not None and closes(self.score.cost - late_cost, floor)
 
     @property
     def proven(self) -> bool:

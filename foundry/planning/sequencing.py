@@ -194,37 +194,6 @@ class Sequencing:
         self.model.add_max_equality(late_s, [0, self._end_s(job) - heat.due_s])
         return late_s
 
-    def distance_s(self, target: Draft) -> Expression:
-        """How far the events are from the target's. A change of furnace counts as a minute."""
-        distances: list[Expression] = []
-        for node, target_s in enumerate(event_times_s(target).round().astype(int).tolist()):
-            if self.windows.earliest_s[node] < self.windows.latest_s[node]:
-                distance_s = self.model.new_int_var(0, 2**31, "")
-                self.model.add_abs_equality(distance_s, self.time_s[node] - target_s)
-                distances.append(distance_s)
-        for on, furnace in zip(self.on, target.furnace.tolist(), strict=True):
-            distances.append(60 * (1 - on.get(furnace, 0)))
-        return cp_model.LinearExpr.sum(distances)
-
-    def stays_at(self, node: int, time_s: float) -> cp_model.IntVar:
-        """A literal that puts an event at a time."""
-        stays = self.model.new_bool_var("")
-        self.model.add(self.time_s[node] == round(time_s)).only_enforce_if(stays)
-        return stays
-
-    def stays_as_in(self, draft: Draft, job: int) -> cp_model.IntVar:
-        """A literal that gives a job the draft's times, furnace and operators."""
-        stays = self.model.new_bool_var("")
-        needs: list[cp_model.LiteralT] = [self.on[job].get(int(draft.furnace[job]), False)]
-        needs += [
-            by.get(int(who), not by) for by, who in zip(self.by[job], draft.crew[job], strict=True)
-        ]
-        needs += [
-            self.stays_at(node_of(job, event), draft.times_s[job, event]) for event in range(4)
-        ]
-        self.model.add_bool_and(needs).only_enforce_if(stays)
-        return stays
-
     def forget_hint(self) -> None:
         self.model.clear_hints()  # type: ignore[no-untyped-call]
 

@@ -35,7 +35,7 @@ def plan_files(facts: PlanFacts) -> dict[str, str | bytes]:
 
 
 def _schedule_json(facts: PlanFacts) -> str:
-    unused = {key for key in ("replanned_at", "stopped") if not getattr(facts.schedule, key)}
+    unused = {key for key in ("replanned_at", "stopped", "actuals") if not getattr(facts.schedule, key)}
     document = facts.schedule.model_dump(exclude={"summary", *unused})
     document["summary"] = facts.summary.model_dump(exclude_none=True)
     text = json.dumps(document, indent=2, ensure_ascii=False, default=lambda time: time.isoformat())

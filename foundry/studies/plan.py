@@ -1,6 +1,7 @@
 """Plan a day."""
 
 from collections.abc import Callable
+from functools import partial
 from os import PathLike
 
 from foundry.files.scenario import as_scenario
@@ -9,6 +10,8 @@ from foundry.model.scenario import Scenario
 from foundry.planning.publishing import to_schedule
 from foundry.studies.result import Plan
 from foundry.studies.solving import Method, Settings, Task, solve
+
+_FROM_THE_START = "This plans the day from its start: only `foundry replan` reads `actuals`."
 
 
 def plan(
@@ -27,5 +30,7 @@ def plan(
     NothingFoundError.
     """
     settings = Settings(method, time_limit_s, seed, rounds, threads, progress)
-    day = resolve(as_scenario(scenario))
-    return solve(Task(day, day, lambda draft: to_schedule(day, draft)), settings)
+    scenario = as_scenario(scenario)
+    day = resolve(scenario)
+    notes = (_FROM_THE_START,) if scenario.actuals else ()
+    return solve(Task(day, day, partial(to_schedule, day), notes=notes), settings)

@@ -3,18 +3,20 @@
 import math
 import threading
 import time
+import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Literal, get_args
 
-from foundry.checking.audit import Audit
 from foundry.checking.schedule import audit_schedule
+from foundry.checking.witness import ensp_violations
 from foundry.model.day import Day
-from foundry.model.errors import Fault, InputError, NothingFoundError, suggest
-from foundry.model.schedule import Schedule, Summary
+from foundry.model.errors import Fault, FoundryError, InputError, NothingFoundError, suggest
+from foundry.model.schedule import Schedule
 from foundry.planning.budget import Budget
 from foundry.planning.draft import Draft, Problem
-from foundry.planning.search import Search, closes
+from foundry.planning.search import Search
 from foundry.report.facts import PlanFacts
 from foundry.studies.result import Plan
 
@@ -54,14 +56,17 @@ class Task:
     in_force: Draft | None = None
     move_cost: float = 0.0
     margin_from: int = 0  # the first interval that is still uncertain
+    notes: tuple[str, ...] = ()
 
 
 def solve(task: Task, settings: Settings) -> Plan:
     base_kw = task.rest.base_kw.copy()
     base_kw[task.margin_from :] += task.rest.margin_kw
+    # Checking, explaining and writing the plan come out of the time limit too.
+    reserve_s = min(0.5 + 0.005 * len(task.day.jobs), settings.time_limit_s / 5)
     search = Search(
         Problem(replace(task.rest, base_kw=base_kw), task.in_force, task.move_cost),
-        Budget(settings.began + settings.time_limit_s, settings.time_limit_s),
+        Budget(settings.began + settings.time_limit_s - reserve_s, settings.time_limit_s),
         lambda draft: audit_schedule(task.day, task.publish(draft)).valid,
         settings.progress or (lambda _: None),
         settings.seed,
@@ -70,11 +75,16 @@ def solve(task: Task, settings: Settings) -> Plan:
     )
     interrupted = _supervise(search, settings.method)
     search = replace(search, iterations=list(search.iterations))  # a solver left behind may go on
+    for draft in list(search.unfinished):
+        search.offer(draft)
     if search.best is None:
         if interrupted:
             raise KeyboardInterrupt
-        raise NothingFoundError(_why_nothing(task, search, settings))
-    search.ended = "interrupted" if interrupted else search.ended
+        raise NothingFoundError(_why_nothing(search, settings))
+    if not interrupted:
+        with suppress(KeyboardInterrupt):
+            return _finish(task, settings, search, search.best)
+    search.ended = "interrupted"
     return _finish(task, settings, search, search.best)
 
 
@@ -101,13 +111,18 @@ def _supervise(search: Search, method: Method) -> bool:
     except KeyboardInterrupt:
         interrupted = True
     search.budget.stop()
-    done.wait(1.0 if interrupted else 0.2)
-    if failures:
+    done.wait(_GRACE_S if interrupted else 0.2)
+    if failures and (search.best is None or isinstance(failures[0], FoundryError)):
         raise failures[0]
+    if failures:  # a fault of ours must not cost the user a schedule that the checker has passed
+        message = (
+            f"The search failed early ({failures[0]!r}); this is its best schedule until then."
+        )
+        warnings.warn(message, RuntimeWarning, stacklevel=4)
     return interrupted
 
 
-def _why_nothing(task: Task, search: Search, settings: Settings) -> str:
+def _why_nothing(search: Search, settings: Settings) -> str:
     text = (
         f"No schedule was found in {settings.time_limit_s:.3g} s, nor a proof that there is none."
     )
@@ -120,14 +135,15 @@ def _why_nothing(task: Task, search: Search, settings: Settings) -> str:
 def _finish(task: Task, settings: Settings, search: Search, draft: Draft) -> Plan:
     from foundry.planning.smoothing import smoothed
     from foundry.studies.reasons import explain
+    from foundry.studies.summary import summarise
 
     steady = smoothed(search.problem, draft, Budget.of(_FINISH_S))
     schedule = task.publish(steady if search.is_valid(steady) else draft)
     audit = audit_schedule(task.day, schedule)
-    if not audit.valid:
-        raise RuntimeError(f"the planner made an invalid schedule: {audit.violations[0]}")
+    if violations := audit.violations or ensp_violations(task.day, audit):
+        raise RuntimeError(f"the planner made an invalid schedule: {violations[0]}")
     baseline = audit_schedule(task.day, task.publish(search.baseline)) if search.baseline else None
-    summary = _summary(task, search, audit, baseline)
+    summary = summarise(task.rest, search, audit, baseline, Budget.of(_FINISH_S))
     late_reasons, overrun_reasons = explain(
         task.day,
         audit,
@@ -146,43 +162,6 @@ def _finish(task: Task, settings: Settings, search: Search, draft: Draft) -> Pla
         baseline=baseline,
         late_reasons=late_reasons,
         overrun_reasons=overrun_reasons,
-        notes=audit.warnings,
+        notes=(*task.notes, *audit.warnings),
     )
     return Plan(facts)
-
-
-def _summary(task: Task, search: Search, audit: Audit, baseline: Audit | None) -> Summary:
-    from foundry.planning.bound import bill_floor, crude_floor
-
-    day, cost = task.rest, audit.bill.total_cost
-    # The search's floor is the bill's only if it minimised the bill itself.
-    late_s = max(audit.tardiness_s.values(), default=0)
-    # A job that was later still before a replan leaves the rest more room than the search gave it.
-    same_order = search.score.max_late_s in (0, late_s)
-    on_bill = day.late_cost_per_min is None and not day.margin_kw and same_order
-    floor = search.cost_floor if on_bill else -math.inf
-    if floor == -math.inf:
-        floor = bill_floor(day, late_s, Budget.of(_FINISH_S)).cost
-    floor = min(floor if math.isfinite(floor) else crude_floor(day), cost)
-    optimal = search.lateness_proven and same_order and closes(cost, floor)
-    if day.late_cost_per_min is not None:
-        optimal = search.cost_proven and not day.margin_kw
-        if optimal and _one_weight(day):
-            floor = max(floor, cost - max(search.score.cost - search.cost_floor, 0))
-    figures = {
-        "lower_bound": min(math.floor(floor * 100 + 1e-4) / 100, round(cost, 2)),
-        "gap_percent": round(100 * (cost - floor) / abs(cost), 3) if abs(cost) > 0.005 else 0.0,
-        "status": "optimal" if optimal else "feasible",
-    }
-    if baseline:
-        baseline_cost = round(baseline.bill.total_cost, 2)
-        figures |= {
-            "baseline_cost": baseline_cost,
-            "saving": round(baseline_cost - round(cost, 2), 2),
-        }
-    return audit.figures.model_copy(update=figures)
-
-
-def _one_weight(day: Day) -> bool:
-    """Then a schedule that is no later pays no more for it, so the proof bounds the bill too."""
-    return len({job.weight for job in day.jobs}) <= 1

@@ -150,3 +150,9 @@ def test_only_what_lies_before_a_replan_is_excused():
     result = verdict(*edits)
     assert {violation.job for violation in result.violations} == {"B"}
     assert {deviation.job for deviation in result.audit.deviations} == {"C"}
+
+
+def test_a_replan_after_the_end_excuses_nothing():
+    assert not verdict(
+        ("jobs.1.melt.0.kw", 900), ("replanned_at", "2027-03-03T07:00:00+01:00")
+    ).valid

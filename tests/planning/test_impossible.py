@@ -42,7 +42,7 @@ def test_pins_against_after():
 
 def test_a_task_longer_than_any_shift():
     operators = [{"id": "O1", "shifts": [span("06:00", "06:20")]}]
-    assert "O1's shifts" in refusal(scenario([job("A", load_min=30)], operators=operators))
+    assert "O1 is off shift" in refusal(scenario([job("A", load_min=30)], operators=operators))
 
 
 def test_a_base_load_above_the_limit():

@@ -191,3 +191,61 @@ def test_the_past_is_untouched_on_days_with_every_rule(seed):
     for name, new in by_id(second).items():
         old = by_id(first).get(name)
         assert new.load == old.load if old and old.load.start < now else new.load.start >= now
+
+
+def test_a_plan_that_is_late_on_purpose_is_kept():
+    day = scenario(
+        [job(name, due="07:00") for name in "AB"], **PLANT, objective={"late_cost_per_min": 1}
+    )
+    first = foundry.plan(day, rounds=1)
+    assert first.summary.max_tardiness_min > 0
+    second = foundry.replan(day, first.schedule, "06:20", rounds=1)
+    assert (
+        second.summary.total_cost + second.summary.late_cost
+        <= first.summary.total_cost + first.summary.late_cost + 0.01
+    )
+
+
+def test_a_rounded_set_point_does_not_lengthen_the_melt():
+    # The stored 999.9999 kW leave a trace of energy that would need one more second at full power.
+    rounded = IN_FORCE.model_dump()
+    rounded["jobs"][0]["melt"][0]["kw"] = 999.9999
+    jobs = [job("A", due="07:20", **TASKS), *JOBS[1:]]
+    plan = replan("07:00", jobs, foundry.Schedule.model_validate(rounded))
+    assert plan.summary.max_tardiness_min == 0
+
+
+def test_the_limit_holds_in_the_interval_in_progress_if_it_can():
+    # By 07:09 the mean is 600 kW, and the melt's last minute adds 67: the limit can still be kept.
+    limit = {"limit_kw": steps(("06:00", 2000), ("07:00", 700), ("07:15", 2000))}
+    plan = replan(
+        "07:09",
+        [*JOBS, job("R", 300, due="07:20")],
+        site=limit,
+        furnaces=[*PLANT["furnaces"], furnace("F3")],
+    )
+    assert plan.facts.audit.total_kw[4] <= 700.01
+
+
+def test_a_deleted_job_still_sets_the_changeover():
+    recorded = IN_FORCE.model_dump()
+    recorded["jobs"][0]["alloy"] = "brass"
+    alloys = {"brass": {}, "copper": {"changeover_min": {"brass": 60}}}
+    jobs = [JOBS[1], job("R", alloy="copper", furnaces=["F1"], due="08:00")]
+    plan = replan("07:25", jobs, foundry.Schedule.model_validate(recorded), alloys=alloys)
+    assert at(by_id(plan)["R"].load.start) == "08:20"
+
+
+def test_actuals_left_in_the_file_are_applied_once():
+    actuals = [{"job": "A", "delivered_kwh": 300}, {"job": "B", "started": "07:40"}]
+    plan = replan("06:40", actuals=actuals)
+    for now in ("06:50", "09:00"):
+        plan = replan(now, in_force=plan.schedule, actuals=actuals)
+        assert "moved" not in kinds(plan).values()
+
+
+def test_a_break_that_a_task_in_progress_rules_out_is_reported():
+    operators = [{"id": "O1", "breaks": [span("10:05", "11:05", minutes=30)]}]
+    no_break = IN_FORCE.model_copy(update={"breaks": ()})
+    plan = replan("10:32", in_force=no_break, operators=operators)
+    assert any("takes none" in note for note in plan.facts.notes)

@@ -17,6 +17,7 @@ _KEEP = "Keep it in the scenario; to take a furnace out of use, give it `unavail
 @dataclass
 class Past:
     now_s: int
+    actuals: tuple[Actual, ...]
     runs: dict[str, Run] = field(default_factory=dict)  # by job; those begun and those to come
     stopped: list[tuple[Run, float]] = field(default_factory=list)  # with the kWh it keeps
     not_before_s: dict[str, int] = field(default_factory=dict)
@@ -34,7 +35,7 @@ class Past:
 def past_of(day: Day, schedule: Schedule, actuals: tuple[Actual, ...], now_s: int) -> Past:
     jobs = {job.id: index for index, job in enumerate(day.jobs)}
     furnaces = {furnace.id: index for index, furnace in enumerate(day.furnaces)}
-    past, faults = Past(now_s), []
+    past, faults = Past(now_s, actuals), []
     for entry in schedule.jobs:
         start_s = day.seconds(entry.load.start)
         if entry.id in past.runs or not entry.melt:
@@ -52,10 +53,11 @@ def past_of(day: Day, schedule: Schedule, actuals: tuple[Actual, ...], now_s: in
             past.stopped.append((run, heat.kept_kwh))
         else:
             faults.append(Fault(f"{heat.id} has used {heat.furnace}, which is gone", _KEEP))
-    replanned_s = day.seconds(schedule.replanned_at) if schedule.replanned_at else None
+    known = {actual.job: actual for actual in schedule.actuals}
     for number, actual in enumerate(actuals):
         try:
-            _apply(day, past, actual, replanned_s)
+            if news := _news(day, past, actual, known.get(actual.job)):
+                _apply(day, past, news)
         except ValueError as error:
             faults.append(Fault(str(error), key=("actuals", number)))
     if faults := faults or _contradictions(day, past):
@@ -68,11 +70,20 @@ def until(run: Run, at_s: float) -> Run:
     return replace(run, melt=tuple((a, min(b, at_s), kw) for a, b, kw in run.melt if a < at_s))
 
 
-def _apply(day: Day, past: Past, actual: Actual, replanned_s: float | None) -> None:
+def _news(day: Day, past: Past, actual: Actual, known: Actual | None) -> Actual | None:
+    """The statement without what an earlier replan has already worked in."""
+    if known is None:
+        return actual
+    news = {key: value for key, value in actual if value != getattr(known, key)}
+    calendar = Calendar(day.zone, day.origin_s, day.start_s)
+    if actual.started and calendar.first(actual.started, day.start_s) >= past.now_s:
+        news["started"] = actual.started  # it is still waited for
+    return Actual(job=actual.job, **news) if any(news.values()) or "delivered_kwh" in news else None
+
+
+def _apply(day: Day, past: Past, actual: Actual) -> None:
     calendar, name = Calendar(day.zone, day.origin_s, day.start_s), actual.job
     stopped_s = calendar.first(actual.stopped, day.start_s) if actual.stopped else None
-    if any(run.id == name and run.unload[0] == stopped_s for run, _ in past.stopped):
-        return  # an earlier replan has recorded it
     run = past.runs.get(name) or _unplanned(day, actual)
     if actual.furnace:
         run = _on_furnace(day, run, [furnace.id for furnace in day.furnaces].index(actual.furnace))
@@ -93,15 +104,8 @@ def _apply(day: Day, past: Past, actual: Actual, replanned_s: float | None) -> N
     if stopped_s is not None and not run.load[0] < stopped_s <= past.now_s:
         raise ValueError(f"{name} can have stopped only between {day.clock(run.load[0])} and now.")
     at_s = past.now_s if stopped_s is None else stopped_s
-    if (kwh := actual.delivered_kwh) is not None:
-        if (
-            stopped_s is None
-            and replanned_s
-            and abs(until(run, replanned_s).delivered_kwh - kwh) < 0.1
-        ):
-            past.notes.append(f"{name}'s delivered_kwh is taken as of the last replan.")
-        else:
-            run = _having_delivered(day, run, kwh, at_s)
+    if actual.delivered_kwh is not None:
+        run = _having_delivered(day, run, actual.delivered_kwh, at_s)
     if stopped_s is None:
         if actual.kept_kwh:
             raise ValueError("kept_kwh is for a heat that was cut short. Say when it stopped.")
@@ -135,7 +139,9 @@ def _unplanned(day: Day, actual: Actual) -> Run:
     melted_s = job.load_s + mode.shortest_s
     melt = ((job.load_s, melted_s, mode.drawn_kwh * 3600 / mode.shortest_s),)
     unload = (melted_s, melted_s + job.unload_s)
-    return Run(job.id, index, mode.furnace, (0, job.load_s), melt, unload, None, None)
+    return Run(
+        job.id, index, mode.furnace, (0, job.load_s), melt, unload, None, None, alloy=job.alloy
+    )
 
 
 def _on_furnace(day: Day, run: Run, furnace: int) -> Run:

@@ -60,6 +60,11 @@ class Rest:
         furnace = self.whole.furnaces[run.furnace]
         anywhere = Mode(run.furnace, furnace.min_kw, furnace.max_kw, furnace.hold_kw, 0)
         mode = next((mode for mode in job.modes if mode.furnace == run.furnace), anywhere)
+        if not melted and abs(run.delivered_kwh - until(run, now_s).delivered_kwh - kwh) < 0.02:
+            # Rounded set-points must not make the rest of the melt a second longer or shorter.
+            hours = (run.melt_end_s - max(run.melt_start_s, now_s)) / 3600
+            fitted_kwh = min(max(kwh, mode.min_kw * hours), mode.max_kw * hours)
+            kwh = fitted_kwh if abs(fitted_kwh - kwh) < 0.02 else kwh
         max_hold_s = job.max_hold_s
         if max_hold_s is not None and melted:  # once it is passed, it cannot be kept any more
             max_hold_s -= int(now_s - run.melt_end_s)
@@ -84,16 +89,21 @@ class Rest:
             return furnace
         if last not in self.over:
             return replace(furnace, alloy=None, emptied_s=self.now_s)
-        alloy = None if last.job is None else self.whole.jobs[last.job].alloy
-        return replace(furnace, alloy=alloy, emptied_s=int(last.unload[1]))
+        return replace(furnace, alloy=last.alloy, emptied_s=int(last.unload[1]))
+
+    def _free_s(self, who: str) -> int:
+        """Whoever is in the middle of a task or a break finishes it."""
+        ends_s = [run.load[1] for run in (*self.over, *self.begun.values()) if run.loader == who]
+        ends_s += [run.unload[1] for run in self.over if run.unloader == who]
+        ends_s += [self.whole.seconds(pause.end) for pause in self.taken if pause.operator == who]
+        return int(max([self.now_s, *ends_s]))
 
     def _operator(self, operator: Worker) -> Worker:
-        """Whoever is in the middle of a task or a break finishes it."""
-        ends_s = [run.load[1] for run in self.begun.values() if run.loader == operator.id]
-        ends_s += [run.unload[1] for run in self.over if run.unloader == operator.id]
-        ends_s += [self.whole.seconds(p.end) for p in self.taken if p.operator == operator.id]
-        busy = (0, int(max(ends_s, default=0)))
-        return replace(operator, off_shift=merged([*operator.off_shift, busy], self.whole.last_s))
+        if (free_s := self._free_s(operator.id)) == self.now_s:
+            return operator
+        return replace(
+            operator, off_shift=merged([*operator.off_shift, (0, free_s)], self.whole.last_s)
+        )
 
     def _breaks(self, schedule: Schedule) -> list[tuple[BreakDue, float]]:
         """The breaks still to be taken, each with its start in the schedule in force or -1."""
@@ -107,7 +117,10 @@ class Rest:
                     left.remove(pause)
                     start_s = from_s
                     break
-            if not 0 <= start_s < self.now_s and self.now_s + due.length_s <= due.latest_end_s:
+            if (
+                not 0 <= start_s < self.now_s
+                and self._free_s(who) + due.length_s <= due.latest_end_s
+            ):
                 found.append((replace(due, earliest_s=max(due.earliest_s, self.now_s)), start_s))
         return found
 
@@ -127,12 +140,14 @@ class Rest:
         day, limit_kw = self.whole, self.whole.limit_kw.copy()
         current, elapsed_s = divmod(self.now_s, day.interval_s)
         limit_kw[:current] = np.inf
-        if elapsed_s:
-            modes = [job.modes[0] for job in jobs if job.melting]
-            least_kw = sum(max(m.min_kw, m.hold_kw) if m.energy_kwh else m.hold_kw for m in modes)
-            forced_kw = base_kw[current] + least_kw * (1 - elapsed_s / day.interval_s)
-            if forced_kw > limit_kw[current]:
-                limit_kw[current] = forced_kw + day.margin_kw + 1e-3
+        left_s, modes = day.interval_s - elapsed_s, [job.modes[0] for job in jobs if job.melting]
+        least_kws = sum(min(mode.min_kw * left_s, mode.drawn_kwh * 3600) for mode in modes)
+        forced_kw = base_kw[current] + day.margin_kw + least_kws / day.interval_s
+        if elapsed_s and forced_kw > limit_kw[current]:
+            holding_kw = (
+                sum(m.hold_kw for m in modes if m.shortest_s < left_s) * left_s / day.interval_s
+            )
+            limit_kw[current] = forced_kw + holding_kw + 1e-3
         return limit_kw
 
     def _in_force(self, breaks_s: list[float]) -> Draft:
@@ -184,6 +199,7 @@ class Rest:
             replanned_at=day.moment(self.now_s),
             jobs=(*in_order, *entries.values()),
             stopped=tuple(stopped),
+            actuals=self.past.actuals,
             breaks=tuple(breaks),
         )
 
@@ -191,6 +207,7 @@ class Rest:
         at = self.whole.moment
         return PlannedJob(
             id=run.id,
+            alloy=run.alloy,
             furnace=self.whole.furnaces[run.furnace].id,
             load=Task(start=at(run.load[0]), end=at(run.load[1]), operator=run.loader),
             melt=tuple(MeltStep(start=at(a), end=at(b), kw=kw) for a, b, kw in run.melt),
