@@ -123,6 +123,8 @@ class _Rounds:
         search, rates, budget = self.search, self.day.rates, self.search.budget
         if search.lateness_proven or self.late_stalls >= self.patience:
             return False
+        if search.best is None and number % 3 < 2:  # levelling is likelier to get under the limit
+            return True
         # A less late schedule starts the bill again from full power, so leave time for that.
         bill_matters = np.ptp(rates.price_per_kwh) or any(c.price_per_kw for c in rates.charges)
         if (

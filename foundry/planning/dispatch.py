@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from foundry.model.clock import DAY_S
+from foundry.model.day import Day
 from foundry.model.series import Floats
 from foundry.planning.budget import Budget
 from foundry.planning.dispatch_kernel import ANY_FURNACE, RESULT, Aim, Order, Shop, anneal_order
@@ -24,8 +26,6 @@ class Dispatcher:
         self.dice = new_dice(random)
         day, board = self.day, empty_board(problem, problem.day.last_s)
         headroom_kws = (day.limit_kw - day.base_kw) * day.interval_s
-        closed = np.flatnonzero(headroom_kws < -1e-2)  # the bill cannot run into such an interval
-        last_s = int(closed[0]) * day.interval_s if len(closed) else day.last_s
         headroom_kws = headroom_kws if problem.limited else np.zeros(0)
         self.shop = Shop(
             board=board,
@@ -37,7 +37,7 @@ class Dispatcher:
             slots=np.zeros(len(day.jobs) + 1, SLOT),
             breaks_s=np.zeros(len(day.breaks), np.int64),
             kw=power_table(plant),
-            last_s=last_s,
+            last_s=_last_useful_s(day),
         )
         self.ranking = Aim(1.0, 1e-7, 0.0) if problem.lateness_first else Aim(0.0, 0.0, 1.0)
         self.best = self._order(np.zeros(len(day.jobs) + len(day.breaks)))
@@ -109,6 +109,17 @@ class Dispatcher:
                 items[stack.pop()] = None
         furnace = np.full(len(jobs), ANY_FURNACE)
         return Order(np.array(list(items), np.int64), furnace, np.zeros(1, RESULT))
+
+
+def _last_useful_s(day: Day) -> int:
+    """Where the search for a job's place may end."""
+    room_kw, count = day.limit_kw - day.base_kw, len(day.base_kw)
+    closed = np.flatnonzero(room_kw < -1e-5)  # the bill cannot run into such an interval
+    least_kw = min(mode.min_kw for job in day.jobs for mode in job.modes)
+    roomy = np.flatnonzero(room_kw >= least_kw / 2)
+    # If the room ends for good, trying every later interval would take most of the time.
+    last = roomy[-1] + DAY_S // day.interval_s if len(roomy) else count
+    return int(min(count, last, *closed[:1])) * day.interval_s
 
 
 def _copy(order: Order) -> Order:

@@ -47,8 +47,11 @@ class Draft:
         return (day.base_kw + self.drawn_kw(day, range(len(day.jobs))))[:count]
 
     def bill(self, day: Day) -> float:
-        """What the meter would bill: without the margin that the planner adds to the base load."""
-        return bill_load(day.rates, self.site_kw(day) - day.margin_kw).total_cost
+        return bill_load(day.rates, self.metered_kw(day)).total_cost
+
+    def metered_kw(self, day: Day) -> Floats:
+        """The site's load without the margin, which the planner has in its base load."""
+        return with_margin_kw(day, self.site_kw(day), -day.margin_kw)
 
     def drawn_kw(self, day: Day, jobs: Iterable[int]) -> Floats:
         """What these jobs draw, melting and holding, in every interval of the day."""
@@ -77,6 +80,11 @@ class Draft:
             power_kw = self.mode(day, job).drawn_kwh * 3600 / max(end_s - start_s, 1e-9)
             kw.append(power_kw * spent_s / day.interval_s)
         return replace(self, kw=tuple(kw))
+
+
+def with_margin_kw(day: Day, load_kw: Floats, margin_kw: float) -> Floats:
+    """The margin is for what is still uncertain, so not for the past of a day being replanned."""
+    return load_kw + margin_kw * (np.arange(len(load_kw)) >= day.start_s // day.interval_s)
 
 
 def overlaps_s(start_s: float, end_s: float, interval_s: int) -> tuple[int, Floats]:

@@ -13,28 +13,31 @@ from foundry.model.charges import GridCharge
 from foundry.model.day import Day
 from foundry.model.series import Floats
 
+LIMIT_STEEPNESS = 2.0  # what a kW above the limit costs, against one above the subscription
 Kink = tuple[Floats, Floats]  # by interval: at what load, and what it adds to the cost of a kW
 
 
 class Kinks:
     """`ideal_kw` is the bound's load; `step_kw` is a small part of a furnace's power."""
 
-    def __init__(self, day: Day, count: int, ideal_kw: Floats, step_kw: float, limit_price: float):
+    def __init__(self, day: Day, count: int, ideal_kw: Floats, step_kw: float):
         self.day, self.count, self.step_kw = day, count, step_kw
         self.charges = [charge for charge in day.rates.charges if charge.price_per_kw]
-        self.ideal_kw, self.limit_price = ideal_kw, limit_price
+        self.ideal_kw, self.limited = ideal_kw, bool(np.isfinite(day.limit_kw).any())
 
     def tables(self, site_kw: Floats, steepest: float) -> tuple[Floats, Floats]:
         """By interval, the loads of its kinks in rising order and their rises, up to `steepest`."""
         kinks = [kink for charge in self.charges for kink in self._of_charge(charge, site_kw)]
-        if self.limit_price:
+        if self.limited:
             limit_kw = np.minimum(self.day.limit_kw[: self.count], 1e12)
             kinks.append((limit_kw, np.zeros(self.count)))
         at_kw, rises = np.array(kinks).reshape(-1, 2, self.count).transpose(1, 2, 0)
         order = np.argsort(at_kw, axis=1, kind="stable")
         at_kw, rises = np.take_along_axis(at_kw, order, 1), np.take_along_axis(rises, order, 1)
         rises = np.diff(np.minimum(rises.cumsum(axis=1), 1.15 * steepest), axis=1, prepend=0)
-        rises[order == len(kinks) - 1] += self.limit_price * steepest
+        if self.limited:
+            limit = order == len(kinks) - 1
+            rises[limit] = LIMIT_STEEPNESS * steepest - rises.cumsum(axis=1)[limit]
         return np.ascontiguousarray(at_kw), np.ascontiguousarray(rises)
 
     def _of_charge(self, charge: GridCharge, site_kw: Floats) -> Iterator[Kink]:

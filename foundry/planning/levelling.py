@@ -8,7 +8,7 @@ import numpy as np
 from foundry.model.series import Floats, Ints
 from foundry.planning.budget import Budget
 from foundry.planning.draft import HOLD_COST_PER_S, LOAD, NOBODY, UNLOAD, Draft, Problem
-from foundry.planning.kinks import Kinks
+from foundry.planning.kinks import LIMIT_STEEPNESS, Kinks
 from foundry.planning.levelling_costs import Level, Prices
 from foundry.planning.levelling_moves import anneal_slots
 from foundry.planning.plant import (
@@ -89,9 +89,7 @@ class Leveller:
     ) -> Proposal:
         level, dice = self._level(draft), new_dice(random)
         count = level.last_s // self.day.interval_s
-        kinks = Kinks(
-            self.day, count, self.ideal_kw, 1.5 * self.minute_kw, 3 * self.problem.limited
-        )
+        kinks = Kinks(self.day, count, self.ideal_kw, 1.5 * self.minute_kw)
         movable = np.isin(np.arange(len(self.day.jobs)), free)
         clashes_s = np.zeros(len(movable), np.int64)
         stages = max(_LEAST_STAGES, moves // _MOVES_PER_STAGE)
@@ -103,7 +101,8 @@ class Leveller:
             steepest = self._steepness(cooling.at(cooling.softness, done))
             at_kw, rises = kinks.tables(level.site_kw, steepest)
             level = level._replace(kinks_kw=at_kw, rises=rises)
-            unit = max(steepest, self.pull) * self.minute_kw
+            unit = max(steepest * (LIMIT_STEEPNESS if kinks.limited else 1), self.pull)
+            unit *= self.minute_kw
             prices = self._prices(unit, cooling.at(cooling.clash_per_min, done))
             heat = (cooling.at(cooling.temperature, done) * unit, cooling.at(cooling.reach_s, done))
             work = (free, movable, moves // stages, *heat, dice, clashes_s)

@@ -21,7 +21,7 @@ def distance_s(step: Sequencing, target: Draft) -> Expression:
     return cp_model.LinearExpr.sum(distances)
 
 
-def later_than_s(step: Sequencing, accepted_s: Floats) -> Expression:
+def later_than_s(step: Sequencing, accepted_s: Floats) -> cp_model.LinearExpr:
     """The tardiness beyond what is accepted for each job: mainly its maximum, then its sum."""
     most_s = step.model.new_int_var(0, 2**31, "")
     extras_s = [step.model.new_int_var(0, 2**31, "") for _ in step.late_s]

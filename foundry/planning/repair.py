@@ -25,6 +25,8 @@ def repair(
         moves_s = reach_s * np.pad(np.repeat(free, 4), (0, len(day.breaks)), constant_values=True)
         windows = allowed.within(times_s - moves_s, times_s + moves_s).along(job_arcs(day))
         step = Sequencing(day, windows, target, np.flatnonzero(~(free & reassign)).tolist())
-        if draft := step.minimise(distance_s(step, target), budget, seed, effort=0.1).draft:
+        if draft := step.minimise(
+            distance_s(step, target), budget.share(0.25), seed, effort=0.05
+        ).draft:
             return draft if clashing.any() else replace(draft, kw=target.kw)
     return None

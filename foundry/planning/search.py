@@ -108,7 +108,7 @@ class Search:
         )
         if not metered:
             return Iteration(step, late_min, None, None, None, took_s)
-        site_kw = draft.site_kw(day) - day.margin_kw
+        site_kw = draft.metered_kw(day)
         excess_kw = np.maximum(site_kw - day.rates.subscribed_kw[: len(site_kw)], 0)
         overrun_kw = float(excess_kw.sum()) if day.rates.charges else 0.0
         return Iteration(step, late_min, overrun_kw, draft.hold_s() / 60, draft.bill(day), took_s)

@@ -15,7 +15,7 @@ from foundry.model.day import Day
 from foundry.model.errors import Fault, FoundryError, InputError, NothingFoundError, suggest
 from foundry.model.schedule import Schedule
 from foundry.planning.budget import Budget
-from foundry.planning.draft import Draft, Problem
+from foundry.planning.draft import Draft, Problem, with_margin_kw
 from foundry.planning.search import Search
 from foundry.report.facts import PlanFacts
 from foundry.studies.result import Plan
@@ -55,13 +55,11 @@ class Task:
     publish: Callable[[Draft], Schedule]
     in_force: Draft | None = None
     move_cost: float = 0.0
-    margin_from: int = 0  # the first interval that is still uncertain
     notes: tuple[str, ...] = ()
 
 
 def solve(task: Task, settings: Settings) -> Plan:
-    base_kw = task.rest.base_kw.copy()
-    base_kw[task.margin_from :] += task.rest.margin_kw
+    base_kw = with_margin_kw(task.rest, task.rest.base_kw, task.rest.margin_kw)
     # Checking, explaining and writing the plan come out of the time limit too.
     reserve_s = min(0.5 + 0.005 * len(task.day.jobs), settings.time_limit_s / 5)
     search = Search(

@@ -230,11 +230,11 @@ def test_power_changes_only_where_the_bill_needs_it():
 
 @pytest.mark.parametrize("method", ["auto", "milp"])
 def test_a_ratchet_in_a_month_that_is_never_reached_is_no_floor(method):
-    # At 500 kW the melt is an hour late, for 60, and its peak costs 500 less.
+    # Seven intervals at 500 kW and 7.5 min at 1,000 halve the peak, for 52.5 min of lateness.
     horizon = {"start": "2026-03-31 06:00", "end": "10:00", "timezone": "UTC"}
     charges = tariff(0, rule="peak", price_per_kw=1, ratchet={"share": 0.9, "months": 11})
     day = scenario(
         [job("A", due="07:00")], horizon=horizon, tariff=charges, objective={"late_cost_per_min": 1}
     )
     summary = foundry.plan(day, method=method).summary
-    assert summary.total_cost + summary.late_cost == pytest.approx(100 + 500 + 60, abs=0.05)
+    assert summary.total_cost + summary.late_cost == pytest.approx(100 + 500 + 52.5, abs=0.05)

@@ -45,8 +45,7 @@ def replan(
         previous_cost = audit_schedule(day, schedule).bill.total_cost
     if (move_cost := scenario.objective.move_cost) is None:
         move_cost = max(_MOVE_SHARE * abs(previous_cost) / max(len(schedule.jobs), 1), 0.01)
-    margin_from = past.now_s // day.interval_s
-    task = Task(day, rest.day, rest.joined, rest.in_force, move_cost, margin_from)
+    task = Task(day, rest.day, rest.joined, rest.in_force, move_cost)
     facts = solve(task, settings).facts
     deviations = [f"Already happened: {deviation}." for deviation in facts.audit.deviations]
     return Plan(
