@@ -50,12 +50,12 @@ def allocate(rates: Rates, total_kw: Floats, draws: Sequence[tuple[int, Floats]]
     bill = bill_load(rates, total_kw)
     overrun_cost = round(bill.overrun_cost, 2)
     energy_costs = _in_cents(
-        [kw @ rates.price_per_kwh[first : first + len(kw)] * hours for first, kw in draws],
+        [float(kw @ rates.price_per_kwh[first : first + len(kw)]) * hours for first, kw in draws],
         bill.energy_cost,
         round(bill.total_cost, 2) - overrun_cost,
     )
     overrun_costs = _in_cents(
-        [kw @ charge_per_kw[first : first + len(kw)] for first, kw in draws],
+        [float(kw @ charge_per_kw[first : first + len(kw)]) for first, kw in draws],
         bill.overrun_cost,
         overrun_cost,
     )

@@ -22,7 +22,7 @@ from foundry.checking.reasoning.resources import (
 )
 from foundry.checking.unavoidable import OverrunSplit, split_overrun
 from foundry.checking.witness import ensp_violations
-from foundry.energetic.lean import Floats, Ints
+from foundry.energetic.compiled import Floats, Ints
 from foundry.model.day import Day
 from foundry.model.errors import Fault, InputError
 

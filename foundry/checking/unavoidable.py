@@ -8,8 +8,8 @@ import numpy as np
 from foundry.billing.bill import Bill, bill_load
 from foundry.checking.audit import Audit
 from foundry.checking.reasoning.resources import power, timing_of
+from foundry.energetic.compiled import Floats, Ints
 from foundry.energetic.ensp import required_energy
-from foundry.energetic.lean import Floats, Ints
 from foundry.model.charges import GridCharge
 from foundry.model.day import Day
 

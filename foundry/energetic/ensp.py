@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from foundry.energetic.lean import Floats, Ints, inlined, inner, lean
+from foundry.energetic.compiled import Floats, Ints, inlined, inner, lean
 from foundry.energetic.restricted import dense_spans, relative_energy
 
 MAX_PASSES = 50  # in continuous time two jobs can push each other by ever smaller steps

@@ -4,8 +4,9 @@ from enum import IntEnum
 
 import numpy as np
 
+from foundry.energetic.compiled import Floats, Ints, lean
 from foundry.energetic.cusp import ROUNDING, Jobs, mandatory_energy
-from foundry.energetic.lean import Floats, Ints, lean, sort_by
+from foundry.energetic.sorting import sort_by
 
 
 class Variant(IntEnum):

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from foundry.energetic.compiled import kernel
+from foundry.energetic.compiled import Floats, Ints, inlined, inner, kernel, lean
 from foundry.energetic.cusp import Findings, Jobs, begin_pass, check_interval, list_event_points
-from foundry.energetic.lean import Floats, Ints, inlined, inner, lean, sort_by
+from foundry.energetic.sorting import sort_by
 
 
 class Histogram(NamedTuple):

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import datetime
 from graphlib import CycleError, TopologicalSorter
 
@@ -118,6 +118,11 @@ class _Resolver:
             for job in jobs
         )
         dates_s = [t for job in jobs for t in (job.release_s, job.pinned_s or 0)]
+        spans = [span for furnace in self.scenario.furnaces for span in furnace.unavailable]
+        spans += [span for operator in self.scenario.operators for span in operator.shifts or ()]
+        for span in (span for span in spans if not repeats(span)):
+            with suppress(ValueError):  # it is reported with its furnace or operator
+                dates_s.append(self.calendar.occurrences(span, 0)[0][1])
         wanted_s = max(self.end_s, reach_s, *dates_s) + 5 * serial_s + 8 * clock.DAY_S
         return int(min(wanted_s, self.end_s + _MAX_OVERHANG_DAYS * clock.DAY_S)) // self.interval_s
 

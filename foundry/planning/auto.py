@@ -13,6 +13,7 @@ from functools import partial
 
 import numpy as np
 
+from foundry.planning.bound import bill_floor
 from foundry.planning.budget import Budget
 from foundry.planning.compiling import COMPILING, start_compiling, wait_for_compiling
 from foundry.planning.cost_attempts import CostAttempts
@@ -147,15 +148,23 @@ class _Rounds:
         search = self.search
         if search.best and self.bounded_at != search.lateness_s:
             self.bounded_at, self.costs.fresh = search.lateness_s, True
-            self.bench.ideal_kw = prove_cost_floor(search, search.budget.share(0.3)).site_kw
+            self._bound(search.best, search.budget.share(0.3))
         if search.cost_proven or self.cost_stalls >= self.patience:
             return False
         helped, attempts = self._round(
             self.costs.lessen_cost, number, self.cost_stalls, search.budget
         )
         self.costs.learn_from(attempts)
+        if (helped or not number) and search.best and not self.problem.lateness_first:
+            prove_cost_floor(search, search.budget.share(0.15))  # less lateness can now be afforded
         self.cost_stalls = 0 if helped else self.cost_stalls + 1
         return True
+
+    def _bound(self, best: Draft, budget: Budget) -> None:
+        if self.problem.lateness_first:
+            self.bench.ideal_kw = prove_cost_floor(self.search, budget).site_kw
+        else:  # a dear first plan could afford days of lateness: only guide the levelling for now
+            self.bench.ideal_kw = bill_floor(self.day, best.tardiness_s(self.day), budget).site_kw
 
     def _round(
         self, work: Callable[[Turn], Attempt], number: int, stalls: int, budget: Budget

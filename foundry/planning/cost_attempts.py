@@ -45,7 +45,9 @@ class CostAttempts:
         return replace(attempt, softness=None if cooling.start else softness)
 
     def learn_from(self, attempts: list[Attempt]) -> None:
-        self.fresh = False
+        # Only a large day would otherwise be left at full power outside one neighbourhood.
+        large = len(self.bench.every_job) > WHOLE_DAY_JOBS
+        self.fresh &= large and not any(attempt.draft for attempt in attempts)
         for attempt in attempts:
             if attempt.draft and attempt.softness:
                 score = self.bench.problem.score(attempt.draft)

@@ -7,7 +7,7 @@ too, unless some items found no place.
 import math
 from typing import NamedTuple
 
-from foundry.energetic.lean import inner, lean
+from foundry.energetic.compiled import inner, lean
 from foundry.planning.by_reference import by_reference
 from foundry.planning.draft import NOBODY
 from foundry.planning.plant import (
@@ -97,7 +97,7 @@ def melt(plant: Plant, shop: Shop, job: int, furnace: int, start_s: int) -> int:
 
 
 @inner
-def draw(plant: Plant, shop: Shop, job: int, take: bool = False) -> bool:
+def draw(plant: Plant, shop: Shop, job: int, take: bool) -> bool:
     """Whether the trial slot, holding included, fits under the limit; and take its energy."""
     slot, length_s = shop.slots[-1], plant.interval_s
     hold_kw, first = plant.modes[job, slot["furnace"]]["hold_kw"], slot["melt_s"] // length_s
@@ -147,7 +147,7 @@ def try_furnace(plant: Plant, shop: Shop, job: int, furnace: int, ready_s: int) 
             load_s, melt_s = back_s, back_s
         elif held_s > heat["max_hold_s"]:
             melt_s += held_s - heat["max_hold_s"]
-        elif held_s and not draw(plant, shop, job):
+        elif held_s and not draw(plant, shop, job, False):
             melt_s += min(held_s, 300)
         else:
             return int(end_s) if end_s <= shop.last_s else NEVER_S

@@ -73,6 +73,11 @@ class Draft:
             total_kw[first : first + len(spent_s)] += hold_kw * spent_s / day.interval_s
         return total_kw
 
+    def with_power_of(self, other: "Draft", jobs: Flags) -> "Draft":
+        return replace(
+            self, kw=tuple((other if take else self).kw[j] for j, take in enumerate(jobs))
+        )
+
     def at_even_power(self, day: Day) -> "Draft":
         kw = []
         for job, (start_s, end_s) in enumerate(self.times_s[:, MELT:UNLOAD].tolist()):

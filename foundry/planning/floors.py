@@ -6,7 +6,7 @@ import numpy as np
 
 from foundry.model.day import Day
 from foundry.model.series import Floats
-from foundry.planning.bound import Bound, bill_floor
+from foundry.planning.bound import Bound, bill_floor, crude_floor
 from foundry.planning.budget import Budget
 from foundry.planning.draft import UNLOAD
 from foundry.planning.search import Search
@@ -29,14 +29,16 @@ def prove_cost_floor(search: Search, budget: Budget) -> Bound:
 def affordable_late_s(search: Search, budget: Budget) -> Floats:
     """With a price on lateness: how late each job can be in a schedule that beats the best."""
     day = search.problem.day
-    late_s = np.full(len(day.jobs), np.inf)
     per_s = np.array([job.weight for job in day.jobs]) * (day.late_cost_per_min or 0) / 60
     least_s = unavoidable_late_s(day)
-    for _ in range(2):  # narrower windows raise the floor, which narrows them again
-        spare = search.score.cost - bill_floor(day, late_s, budget).cost - per_s @ least_s
+
+    def within_s(floor: float) -> Floats:
+        spare = max(search.score.cost - floor - float(per_s @ least_s), 1e-6)
         with np.errstate(divide="ignore"):
-            late_s = np.minimum(late_s, least_s + np.ceil(max(spare, 1e-6) / per_s))
-    return late_s
+            return np.asarray(least_s + np.ceil(spare / per_s))
+
+    late_s = within_s(crude_floor(day))
+    return np.minimum(late_s, within_s(bill_floor(day, late_s, budget).cost))
 
 
 def unavoidable_late_s(day: Day) -> Floats:

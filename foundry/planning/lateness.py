@@ -41,7 +41,7 @@ def least_late(
 
     def solve(hint: Draft, most_s: float, in_total: bool, budget: Budget) -> Sequenced:
         windows = open_windows(day, most_s).along(job_arcs(day))
-        step = Sequencing(day, windows, hint, full_power=True)
+        step = Sequencing(day, windows, hint, melts="shortest")
         objective = cp_model.LinearExpr.sum(step.late_s) if in_total else step.max_late_s
         return step.minimise(objective, budget, search.seed, effort)
 
@@ -66,7 +66,7 @@ def least_late_nearby(
     kept = sorted(set(range(len(day.jobs))) - set(free))
     nodes = (4 * np.array(kept, int)[:, None] + np.arange(4)).ravel()
     windows.earliest_s[nodes] = windows.latest_s[nodes] = draft.times_s.ravel()[nodes]
-    step = Sequencing(day, windows.along(job_arcs(day)), draft, kept, full_power=True)
+    step = Sequencing(day, windows.along(job_arcs(day)), draft, kept, melts="shortest")
     objective = len(free) * step.max_late_s + cp_model.LinearExpr.sum(step.late_s)
     return step.minimise(objective, budget, seed, effort).draft
 

@@ -7,7 +7,7 @@ operators, and broken `after` links, are not forbidden but priced by the second.
 import math
 from typing import Any, NamedTuple
 
-from foundry.energetic.lean import inner
+from foundry.energetic.compiled import inner
 from foundry.planning.draft import NOBODY
 from foundry.planning.plant import FIXED, Board, Plant, Records, book
 

@@ -3,9 +3,7 @@
 import math
 from typing import Any
 
-import numpy as np
-
-from foundry.energetic.lean import inner, lean
+from foundry.energetic.compiled import inner, lean
 from foundry.planning.by_reference import by_reference
 from foundry.planning.draft import BREAK_MOVE_SHARE, NOBODY
 from foundry.planning.levelling_costs import (
@@ -21,10 +19,8 @@ from foundry.planning.levelling_costs import (
 )
 from foundry.planning.plant import FIXED, Plant, Records, below, book, uniform
 
-# As numpy numbers, or numba would compile a function again for each value it is called with.
-_CONSTANTS: Any = np.array([0, 2, -1, 1])
-OLD, NEW = _CONSTANTS[:2]  # where the spare slots keep the two jobs of a move
-OFF, ON = _CONSTANTS[2:]
+OLD, NEW = 0, 2  # where the spare slots keep the two jobs of a move
+OFF, ON = -1, 1
 
 
 @inner
@@ -69,6 +65,8 @@ def aim(
         melt_s = melted_s - length_s
     earliest_s = max(level.earliest_s[job], max(heat["pinned_s"], 0) + heat["load_s"])
     latest_s = level.deadline_s[job] - heat["unload_s"] - hold_s
+    if furnace != slot["furnace"] and earliest_s + mode["shortest_s"] > latest_s:
+        return False  # too slow a furnace for the deadline
     length_s = max(min(length_s, latest_s - earliest_s), mode["shortest_s"])
     melt_s = (
         heat["pinned_s"] if heat["melting"] else max(min(melt_s, latest_s - length_s), earliest_s)

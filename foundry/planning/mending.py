@@ -1,7 +1,6 @@
 """When replanning: the draft that adds the least lateness, and then moves the fewest jobs."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 from ortools.sat.python import cp_model
@@ -27,7 +26,4 @@ def mended(problem: Problem, budget: Budget, seed: int) -> Draft | None:
     objective = 60 * (late_s + 10 * moves) - cp_model.LinearExpr.sum(shifted)
     if (draft := step.minimise(objective, budget, seed, effort=0.5).draft) is None:
         return None
-    unmoved = problem.unmoved(draft)
-    return replace(
-        draft, kw=tuple((old if same else draft).kw[job] for job, same in enumerate(unmoved))
-    )
+    return draft.with_power_of(old, problem.unmoved(draft))

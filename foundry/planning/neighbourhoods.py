@@ -3,6 +3,7 @@
 import numpy as np
 
 from foundry.billing.bill import billed_kw
+from foundry.model.charges import Flags
 from foundry.model.day import Day
 from foundry.model.series import Floats, Ints
 from foundry.planning.draft import LOAD, Draft
@@ -37,6 +38,12 @@ def around_lateness(day: Day, draft: Draft, size: int, random: np.random.Generat
     ready_s = random.uniform(day.jobs[job].release_s, draft.times_s[job, LOAD] + 1)
     at_s = draft.times_s[job, LOAD] if random.random() < 0.5 else ready_s
     return np.union1d(_nearest(day, draft, at_s, size), [job])
+
+
+def around_clashes(day: Day, draft: Draft, clashing: Flags) -> Ints:
+    size = 3 * len(day.furnaces)
+    near = [_nearest(day, draft, at_s, size) for at_s in draft.times_s[clashing, LOAD]]
+    return np.unique(np.concatenate([np.flatnonzero(clashing), *near]))
 
 
 def _draw(weights: Floats, random: np.random.Generator) -> int:

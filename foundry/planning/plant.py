@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from foundry.energetic.lean import inner
+from foundry.energetic.compiled import inner
 from foundry.planning.draft import MELT, MELTED, Draft, Problem
 
 Records = NDArray[Any]

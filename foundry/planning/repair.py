@@ -1,7 +1,5 @@
 """Step 1 on a proposal: the draft nearest to it that keeps every rule."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from foundry.model.charges import Flags
@@ -20,13 +18,14 @@ def repair(
     times_s, starts_s, ends_s = event_times_s(target), target.times_s[:, LOAD], target.ends_s(day)
     apart_s = np.maximum(starts_s[:, None] - ends_s[clashing], starts_s[clashing] - ends_s[:, None])
     away_s = apart_s.min(axis=1, initial=np.inf)
-    for reach_s, reassign in ((900, False), (3 * 3600, True)):
+    effort = 0.05 + len(day.jobs) / 2000
+    for reach_s in (900, 3 * 3600):
         free = away_s <= reach_s
         moves_s = reach_s * np.pad(np.repeat(free, 4), (0, len(day.breaks)), constant_values=True)
         windows = allowed.within(times_s - moves_s, times_s + moves_s).along(job_arcs(day))
-        step = Sequencing(day, windows, target, np.flatnonzero(~(free & reassign)).tolist())
-        if draft := step.minimise(
-            distance_s(step, target), budget.share(0.25), seed, effort=0.05
-        ).draft:
-            return draft if clashing.any() else replace(draft, kw=target.kw)
+        step = Sequencing(day, windows, target, np.flatnonzero(~free).tolist(), melts="free")
+        found = step.minimise(distance_s(step, target), budget.share(0.25), seed, effort)
+        if draft := found.draft:
+            same = (draft.times_s == target.times_s).all(axis=1) & (draft.furnace == target.furnace)
+            return draft.with_power_of(target, same)
     return None

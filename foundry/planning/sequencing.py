@@ -5,6 +5,7 @@ from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from ortools.sat.python import cp_model
@@ -27,9 +28,9 @@ class Sequenced:
 class Sequencing:
     """The model of a day whose events lie in `windows`.
 
-    Melts take the `wanted` draft's durations, as far as the furnace allows; with no such draft or
-    at `full_power`, the shortest. The `kept` jobs keep its furnace, operators and duration. It is
-    also the hint.
+    `melts` says how long they take: as in the `wanted` draft, as far as the furnace allows, or
+    the shortest if there is none. The `kept` jobs keep that draft's furnace, operators and melting
+    time. It is also the hint.
     """
 
     def __init__(
@@ -38,10 +39,10 @@ class Sequencing:
         windows: Windows,
         wanted: Draft | None = None,
         kept: Collection[int] = (),
-        full_power: bool = False,
+        melts: Literal["as wanted", "shortest", "free"] = "as wanted",
     ) -> None:
         self.day, self.windows, self.wanted, self.kept = day, windows, wanted, set(kept)
-        self.full_power = full_power
+        self.melts = melts
         self.model = model = cp_model.CpModel()
         self.time_s = []
         for low_s, high_s in zip(windows.earliest_s, windows.latest_s, strict=True):
@@ -83,10 +84,11 @@ class Sequencing:
         self.model.add_exactly_one(self.on[job].values())
 
     def _melt_s(self, job: int, mode: Mode) -> tuple[int, int]:
-        if self.day.jobs[job].melting:  # it cannot wait cold, so it may have to slow down
+        # A melt under way cannot wait cold, so it may have to slow down.
+        if self.day.jobs[job].melting or (self.melts == "free" and job not in self.kept):
             return mode.shortest_s, mode.longest_s
         wanted_s = 0
-        if self.wanted and (job in self.kept or not self.full_power):
+        if self.wanted and (job in self.kept or self.melts == "as wanted"):
             wanted_s = round(self.wanted.times_s[job, MELTED] - self.wanted.times_s[job, MELT])
         length_s = min(max(wanted_s, mode.shortest_s), mode.longest_s)
         return length_s, length_s

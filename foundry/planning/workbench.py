@@ -11,6 +11,7 @@ from foundry.planning.budget import Budget
 from foundry.planning.draft import Draft
 from foundry.planning.levelling import Cooling, Leveller
 from foundry.planning.narrowing import narrowed
+from foundry.planning.neighbourhoods import around_clashes
 from foundry.planning.plant import Plant
 from foundry.planning.repair import repair
 from foundry.planning.search import Search, closes
@@ -76,6 +77,13 @@ class Workbench:
         proposal = leveller.propose(
             self.lead, free, moves, cooling, turn.random, budget.share(0.75)
         )
+        for _ in range(2 if len(free) > WHOLE_DAY_JOBS else 0):  # cheaper than cooling it all again
+            if not proposal.clashes_s.any() or budget.spent:
+                break
+            near = around_clashes(self.day, proposal.draft, proposal.clashes_s > 0)
+            again = (moves_per_job * len(near), cooling, turn.random, budget.share(0.3))
+            retried = leveller.propose(proposal.draft, near, *again)
+            proposal = min(retried, proposal, key=lambda made: made.clashes_s.sum())
         levelled, began = search.iteration("Levelling", proposal.draft, began), time.monotonic()
         seed = int(turn.random.integers(2**31))
         draft = repair(self.day, proposal.draft, proposal.clashes_s > 0, windows, budget, seed)

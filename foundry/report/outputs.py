@@ -35,7 +35,8 @@ def plan_files(facts: PlanFacts) -> dict[str, str | bytes]:
 
 
 def _schedule_json(facts: PlanFacts) -> str:
-    unused = {key for key in ("replanned_at", "stopped", "actuals") if not getattr(facts.schedule, key)}
+    of_replans = ("replanned_at", "stopped", "actuals")
+    unused = {key for key in of_replans if not getattr(facts.schedule, key)}
     document = facts.schedule.model_dump(exclude={"summary", *unused})
     document["summary"] = facts.summary.model_dump(exclude_none=True)
     text = json.dumps(document, indent=2, ensure_ascii=False, default=lambda time: time.isoformat())

@@ -57,3 +57,9 @@ def test_a_limit_below_min_kw():
 def test_a_short_melt_may_straddle_two_intervals_under_such_a_limit():
     # 200 kWh take 24 min at 500 kW: 12 in each interval is a mean of 400 kW.
     assert foundry.plan(scenario([job("A", 200)], site={"limit_kw": 400})).summary.peak_kw <= 400
+
+
+def test_a_furnace_that_is_down_for_weeks_makes_a_late_plan():
+    down = furnace(unavailable=[span("2026-03-03 06:00", "2026-03-23 06:00")])
+    summary = foundry.plan(scenario([job("A", due="07:00")], furnaces=[down]), rounds=1).summary
+    assert summary.max_tardiness_min == 20 * 24 * 60

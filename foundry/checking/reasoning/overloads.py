@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from foundry.checking.reasoning.resources import Resource
+from foundry.energetic.compiled import Floats, Ints
 from foundry.energetic.ensp import Intervals, consumptions, required_energy
 from foundry.energetic.explain import blame
-from foundry.energetic.lean import Floats, Ints
 
 _MOST_TRIALS = 150  # at leaving tasks out of a refutation
 

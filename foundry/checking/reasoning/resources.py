@@ -12,8 +12,8 @@ import numpy as np
 
 from foundry.checking.reasoning.words import listed
 from foundry.checking.rules import SLACK_KW, SLACK_KWH, SLACK_S
+from foundry.energetic.compiled import Floats, Ints
 from foundry.energetic.ensp import Intervals, Jobs, Supply, propagate, restricted, thinned
-from foundry.energetic.lean import Floats, Ints
 from foundry.model.day import Day, Window
 
 Kind = Literal["window", "limit", "subscription", "furnace", "operator"]

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from foundry.energetic.lean import Floats, Ints, inlined, inner, lean, sort_by
+from foundry.energetic.compiled import Floats, Ints, inlined, inner, lean
+from foundry.energetic.sorting import sort_by
 from foundry.research.rcpsp.instance import Instance
 from foundry.research.rcpsp.project import Project
 

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from foundry.energetic.lean import Ints
+from foundry.energetic.compiled import Ints
 from foundry.research.rcpsp.instance import Instance
 
 Records = NDArray[Any]  # an array of records, whose fields kernels read as attributes

@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from foundry.energetic.compiled import Floats, Ints, inlined, inner, lean, spliced
 from foundry.energetic.cusp import Findings, Jobs, find_edges, new_findings, propagate
-from foundry.energetic.lean import Floats, Ints, inlined, inner, lean, sort_by, spliced
 from foundry.energetic.restricted import Histogram, new_histogram, propagate_restricted
+from foundry.energetic.sorting import sort_by
 from foundry.research.rcpsp.project import Project, Record, Records, counters, records
 from foundry.research.rcpsp.settings import Energetic, Method, Settings
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from foundry.energetic.lean import Ints, inlined
+from foundry.energetic.compiled import Ints, inlined
 from foundry.research.rcpsp.learning.trail import ARC, NO_ARC, Trail, holds, literal, negation, push
 from foundry.research.rcpsp.project import Project, Records, clashes, records
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from foundry.energetic.lean import Floats, Ints, inlined, inner
+from foundry.energetic.compiled import Floats, Ints, inlined, inner
 from foundry.research.rcpsp.learning.nogoods import Slots, slot_of
 from foundry.research.rcpsp.learning.trail import literal, negation, unpack
 from foundry.research.rcpsp.project import Record, counters

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from foundry.energetic.lean import Ints, inlined, inner, sort_by
+from foundry.energetic.compiled import Ints, inlined, inner
+from foundry.energetic.sorting import sort_by
 from foundry.research.rcpsp.learning.trail import NOGOOD, Trail, holds, negation, push, unpack
 from foundry.research.rcpsp.project import Record, Records, counters, records
 

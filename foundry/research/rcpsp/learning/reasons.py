@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from foundry.energetic.compiled import Floats, Ints, inlined, inner
 from foundry.energetic.explain import Variant, select_jobs
-from foundry.energetic.lean import Floats, Ints, inlined, inner
 from foundry.research.rcpsp.learning.arcs import guard_literal
 from foundry.research.rcpsp.learning.nogoods import Nogoods
 from foundry.research.rcpsp.learning.trail import (

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from foundry.energetic.lean import Ints, inlined, inner, lean
+from foundry.energetic.compiled import Ints, inlined, inner, lean
 from foundry.research.rcpsp.learning.analysis import (
     SHORTENING_ROOM,
     Analysis,

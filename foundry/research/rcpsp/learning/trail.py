@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from foundry.energetic.lean import Ints, inlined
+from foundry.energetic.compiled import Ints, inlined
 from foundry.research.rcpsp.project import Record, Records, counters, records
 
 # Causes of a change. A resource's rule stands for itself, as one of the positive RULES.

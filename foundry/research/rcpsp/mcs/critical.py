@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from foundry.energetic.lean import Floats, Ints, inlined, lean
+from foundry.energetic.compiled import Floats, Ints, inlined, lean
 from foundry.research.rcpsp.mcs.network import Network, least_lag
 from foundry.research.rcpsp.project import Project, Record, Records, counters, records
 

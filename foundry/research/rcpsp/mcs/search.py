@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from foundry.energetic.lean import Ints, inlined, lean, spliced
+from foundry.energetic.compiled import Ints, inlined, lean, spliced
 from foundry.research.rcpsp.mcs.critical import Selection, list_resolvers, new_selection, select
 from foundry.research.rcpsp.mcs.network import Network, impose, new_network, reset, undo
 from foundry.research.rcpsp.progress import Progress
