@@ -113,6 +113,7 @@ class Day:
     rates: Rates
     late_cost_per_min: float | None
     series_ends: tuple[tuple[str, int], ...] = ()  # each file's name, and where its values end
+    settled_late_s: int = 0  # in the rest of a day: the maximum tardiness of the jobs already done
 
     @property
     def interval_s(self) -> int:

@@ -63,7 +63,7 @@ def _plan_meanwhile(search: Search) -> None:
 def _first_draft(search: Search, plant: Plant, random: np.random.Generator) -> Draft | None:
     """A draft that keeps every rule, or at least every rule but the limit."""
     began = time.monotonic()
-    dispatcher = Dispatcher(search.problem, plant, random).start_from_rules()
+    dispatcher = Dispatcher(search.problem, plant, random).start_from_rules(search.budget)
     search.offer(dispatcher.draft())
     dispatcher.anneal(0, search.budget.share(0.2))
     draft = dispatcher.draft()
@@ -90,7 +90,9 @@ class _Rounds:
         search = self.search
         if self.problem.in_force is not None:
             self._keep_plan_in_force()
-        search.prove_lateness(unavoidable_late_s(self.day).max(initial=0))
+        least_s = unavoidable_late_s(self.day)
+        if self.problem.lateness_first:
+            search.prove_lateness(least_s.max(), least_s.sum())
         if self.problem.limited and search.best and not search.lateness_proven:
             search.prove_lateness(late_floor_s(self.day, int(search.score.max_late_s)))
         for number in itertools.count():

@@ -55,7 +55,9 @@ def wait_for_compiling(budget: Budget) -> bool:
 
 
 def _call_dispatch(problem: Problem) -> None:
-    Dispatcher(problem, plant_arrays(problem), np.random.default_rng(0)).start_from_rules()
+    Dispatcher(problem, plant_arrays(problem), np.random.default_rng(0)).start_from_rules(
+        Budget.of(0)
+    )
 
 
 def _call_levelling(problem: Problem) -> None:

@@ -43,15 +43,18 @@ class Dispatcher:
         self.best = self._order(np.zeros(len(day.jobs) + len(day.breaks)))
         self.best.result["unplaced"] = len(self.best.items) + 1
 
-    def start_from_rules(self) -> "Dispatcher":
+    def start_from_rules(self, budget: Budget) -> "Dispatcher":
         """Try the orders that a planner would: by release, by due date, and between the two."""
         jobs = self.plant.jobs
         latest_s = jobs["due_s"] - self.plant.modes["shortest_s"].max(axis=1)
-        for share in (0.0, 0.25, 0.5, 0.75, 1.0):
+        for share in (0.0, 0.5, 0.25, 0.75, 1.0):
+            if self.on_time or (share and budget.spent):
+                break
             keys = (1 - share) * jobs["release_s"] + share * latest_s
             keys = np.where(jobs["pinned_s"] >= 0, jobs["pinned_s"], keys)
             keys[jobs["loaded"] > 0] = -np.inf
-            for pinned_first in (0, 1e9):  # a job placed earlier may take a pinned job's place
+            # A job placed earlier may take a pinned job's place.
+            for pinned_first in (0, 1e9) if (jobs["pinned_s"] >= 0).any() else (0,):
                 by_job = keys - pinned_first * (jobs["pinned_s"] >= 0)
                 self._try(
                     self._order(np.concatenate([by_job, np.full(len(self.day.breaks), -1e10)]))

@@ -155,5 +155,5 @@ class Problem:
             cost += self.move_cost * float(moved.sum() + BREAK_MOVE_SHARE * shifted.sum())
         if day.late_cost_per_min is not None:
             return Score(over_limit_kw, 0, 0, cost + self.late_cost(draft))
-        max_s, total_s = float(late_s.max(initial=0)), float(late_s.sum())
+        max_s, total_s = float(late_s.max(initial=day.settled_late_s)), float(late_s.sum())
         return Score(over_limit_kw, round(max_s, 2), round(total_s, 2), cost)

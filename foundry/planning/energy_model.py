@@ -96,7 +96,7 @@ class EnergyModel:
         return late_s
 
     def max_late_s(self) -> Term:
-        most_s = self.program.variable()
+        most_s = self.program.variable(self.day.settled_late_s)
         for late_s in self.late_s:
             self.program.at_most(late_s, most_s)
         return most_s

@@ -15,10 +15,10 @@ from foundry.planning.windows import job_arcs, open_windows
 
 def prove_cost_floor(search: Search, budget: Budget) -> Bound:
     """Bound the cost of all that could beat the best schedule, and note the proof."""
-    day, most_s = search.problem.day, search.score.max_late_s
+    day, most_s = search.problem.day, min(search.lateness_s)
     if day.late_cost_per_min is None:
         bound = bill_floor(day, most_s, budget)
-        search.prove_cost(bound.cost, (most_s, math.inf))
+        search.prove_cost(bound.cost, search.lateness_s)
         return bound
     bound = bill_floor(day, affordable_late_s(search, budget), budget)
     weighted_s = unavoidable_late_s(day) @ [job.weight for job in day.jobs]

@@ -50,7 +50,7 @@ def least_late(
         solved = solve(start, first.value, False, budget.share(0.6))
         first = solved if solved.draft else first
         search.prove_lateness(first.bound)
-    if first.value == 0 or first.draft is None:
+    if first.draft is None or not first.draft.tardiness_s(day).any():
         return first.draft
     second = solve(first.draft, first.value, True, budget)
     if second.draft and first.value <= search.late_floor_s[0]:
@@ -72,4 +72,4 @@ def least_late_nearby(
 
 
 def _max_late_s(day: Day, draft: Draft) -> float:
-    return float(draft.tardiness_s(day).max(initial=0))
+    return float(draft.tardiness_s(day).max(initial=day.settled_late_s))

@@ -74,7 +74,9 @@ class Search:
     def prove_lateness(self, most_s: float, total_s: float = 0) -> None:
         """A floor on the total holds for the schedules whose maximum is `most_s`."""
         most_s, total_s = (math.ceil(max(s, 0) - 1e-3) for s in (most_s, total_s))
-        self.late_floor_s = max(self.late_floor_s, (most_s, max(most_s, total_s)))
+        if most_s > (settled_s := self.problem.day.settled_late_s):
+            total_s = max(most_s, total_s)
+        self.late_floor_s = max(self.late_floor_s, (max(most_s, settled_s), total_s))
 
     def offer(self, draft: Draft | None) -> bool:
         """Keep the draft if it is the best so far and the checker passes it."""

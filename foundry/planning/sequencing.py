@@ -1,7 +1,6 @@
 """Step 1: choose furnaces, operators and orders with CP-SAT. It holds every rule but the limit."""
 
 import math
-from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
@@ -64,7 +63,7 @@ class Sequencing:
             self._change_over(furnace)
         self.late_s = [self._lateness_s(job) for job in range(len(day.jobs))]
         self.max_late_s = model.new_int_var(0, 2**31, "")
-        model.add_max_equality(self.max_late_s, [0, *self.late_s])
+        model.add_max_equality(self.max_late_s, [day.settled_late_s, *self.late_s])
         if wanted:
             self._hint(wanted)
 
@@ -166,9 +165,6 @@ class Sequencing:
         jobs = [job for job, on in enumerate(self.on) if index in on]
         if not day.changes_over(index, jobs):
             return
-        # No arc can jump over a job that is sure to be there.
-        sure = [self.windows.of(job, MELT) for job in jobs if len(self.on[job]) == 1]
-        walls_s = sorted(low_s for low_s, high_s in sure if low_s == high_s)
         arcs: list[tuple[int, int, cp_model.LiteralT]] = [(0, 0, model.new_bool_var(""))]
         for job in jobs:
             first = model.new_bool_var("")
@@ -177,17 +173,22 @@ class Sequencing:
             model.add_implication(self.on[job][index], ~arcs[0][2])
             ready_s = furnace.emptied_s + day.changeover_s(furnace.alloy, day.jobs[job].alloy)
             model.add(self.at(job, LOAD) >= ready_s).only_enforce_if(first)
-            earliest_s, latest_s = self.windows.of(job, MELT)
-            for other in jobs:
-                soonest_s, last_s = self.windows.of(other, MELT)
-                walled = bisect_right(walls_s, latest_s) < bisect_left(walls_s, soonest_s)
-                if other != job and last_s >= earliest_s and not walled:
-                    follows = model.new_bool_var("")
-                    arcs.append((job + 1, other + 1, follows))
-                    gap_s = day.changeover_s(day.jobs[job].alloy, day.jobs[other].alloy)
-                    ready = self.at(other, LOAD) >= self._end_s(job) + gap_s
-                    model.add(ready).only_enforce_if(follows)
+        for job, other in self._may_follow(jobs):
+            follows = model.new_bool_var("")
+            arcs.append((job + 1, other + 1, follows))
+            gap_s = day.changeover_s(day.jobs[job].alloy, day.jobs[other].alloy)
+            model.add(self.at(other, LOAD) >= self._end_s(job) + gap_s).only_enforce_if(follows)
         model.add_circuit(arcs)
+
+    def _may_follow(self, jobs: list[int]) -> list[list[int]]:
+        """The pairs on a furnace that can be neighbours: none jumps a job fixed there."""
+        low_s, high_s = np.array([self.windows.of(job, MELT) for job in jobs]).T
+        walls_s = np.sort(low_s[(low_s == high_s) & [len(self.on[job]) == 1 for job in jobs]])
+        passed, before = np.searchsorted(walls_s, high_s, "right"), np.searchsorted(walls_s, low_s)
+        may = (low_s[:, None] <= high_s) & (passed[:, None] >= before)
+        np.fill_diagonal(may, False)
+        pairs: list[list[int]] = np.array(jobs)[np.argwhere(may)].tolist()
+        return pairs
 
     def _lateness_s(self, job: int) -> cp_model.IntVar:
         heat = self.day.jobs[job]

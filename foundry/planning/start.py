@@ -45,6 +45,6 @@ def under_limit(search: Search, draft: Draft) -> Draft | None:
         return None
     dispatcher = Dispatcher(problem, plant_arrays(problem), random).start_from(draft)
     if dispatcher.draft() is None:
-        dispatcher.start_from_rules().anneal(0, search.budget)
+        dispatcher.start_from_rules(search.budget).anneal(0, search.budget)
     search.offer_baseline(dispatcher.draft())
     return dispatcher.draft()

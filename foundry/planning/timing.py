@@ -103,6 +103,7 @@ class Timing:
         late_s: float | Floats = draft.tardiness_s(day) + _PRICED_REACH_S
         if self.problem.lateness_first:
             late_s = math.ceil(draft.tardiness_s(day).max(initial=0) - 1e-6)
+            late_s = max(late_s, day.settled_late_s) if late_s else 0
             late_s += spare_s if late_s or spare_s > 1 else 0
         windows, arcs = kept_orders(day, draft, late_s)
         still = np.ones(len(day.jobs), bool)

@@ -31,10 +31,8 @@ def summarise(
 def _proof(day: Day, search: Search, audit: Audit, budget: Budget) -> tuple[float, bool]:
     """The floor on the bill, and whether the schedule is optimal."""
     cost, late_s = audit.bill.total_cost, max(audit.tardiness_s.values(), default=0)
-    # A job that was later still before a replan leaves the rest more room than the search gave it.
-    same_order = search.score.max_late_s in (0, late_s)
     # The search's floor is the bill's only if it minimised the bill itself.
-    on_bill = day.late_cost_per_min is None and not day.margin_kw and same_order
+    on_bill = day.late_cost_per_min is None and not day.margin_kw
     floor = search.cost_floor if on_bill else -math.inf
     if floor == -math.inf:
         floor = bill_floor(day, late_s, budget).cost
@@ -42,7 +40,7 @@ def _proof(day: Day, search: Search, audit: Audit, budget: Budget) -> tuple[floa
         floor = crude_floor(day)
     floor = min(floor, cost)
     if day.late_cost_per_min is None:
-        return floor, search.lateness_proven and same_order and closes(cost, floor)
+        return floor, search.lateness_proven and closes(cost, floor)
     optimal = search.cost_proven and not day.margin_kw
     # With equal weights, a schedule no later pays no more for it, so this bounds the bill.
     if optimal and search.problem.in_force is None and len({job.weight for job in day.jobs}) <= 1:

@@ -249,3 +249,13 @@ def test_a_break_that_a_task_in_progress_rules_out_is_reported():
     no_break = IN_FORCE.model_copy(update={"breaks": ()})
     plan = replan("10:32", in_force=no_break, operators=operators)
     assert any("takes none" in note for note in plan.facts.notes)
+
+
+def test_once_a_finished_job_sets_the_maximum_only_the_total_counts():
+    # A was 70 min late. Shortest first, the rest is 0 and 65 late; longest first, 50 and 60.
+    rest = [job("L", due="08:10"), job("S", 250, due="08:15")]
+    jobs = [job("A", due="06:10", **TASKS), *rest]
+    in_force = IN_FORCE.model_copy(update={"jobs": IN_FORCE.jobs[:1], "breaks": ()})
+    plan = replan("08:00", jobs, in_force, furnaces=[furnace()], operators=[{"id": "O1"}])
+    assert (plan.summary.max_tardiness_min, plan.summary.total_tardiness_min) == (70, 70 + 65)
+    assert plan.summary.status == "optimal"

@@ -203,6 +203,8 @@ def _contradictions(day: Day, past: Past) -> list[Fault]:
         if run.job is None and past.has_begun(run.id) and not past.is_over(run.id):
             cause = f"{run.id} is in {day.furnaces[run.furnace].id} now, but not in the scenario"
             faults.append(Fault(cause, "Keep the job, or say in `actuals` when it stopped."))
+        elif run.job is None and past.is_over(run.id) and day.changeovers_s and not run.alloy:
+            past.notes.append(f"{run.id}'s alloy is not known, so no changeover follows it.")
     for job in day.jobs:
         if job.pinned_s is not None and job.pinned_s < past.now_s and not past.has_begun(job.id):
             cause = f"{job.id} is pinned to {day.clock(job.pinned_s)}, which has passed"

@@ -41,9 +41,15 @@ class Rest:
             operators=tuple(map(self._operator, whole.operators)),
             breaks=tuple(due for due, _ in breaks),
             base_kw=base_kw,
+            settled_late_s=self._settled_late_s(),
             limit_kw=self._limit_kw(base_kw, jobs),
         )
         self.in_force = self._in_force([start_s for _, start_s in breaks])
+
+    def _settled_late_s(self) -> int:
+        done = [(run, run.job) for run in self.over if not run.stopped]
+        jobs = self.whole.jobs
+        return int(max([0, *(run.unload[1] - jobs[j].due_s for run, j in done if j is not None)]))
 
     def _job(self, job: Heat) -> Heat:
         past, now_s = self.past, self.now_s
