@@ -97,7 +97,7 @@ def check_times(found: Findings, run: Run, job: Heat) -> None:
         ("load", run.load, job.load_s),
         ("unload", run.unload, job.unload_s),
     ):
-        message = f"{name}ing is {{}} off its {due_s / 60:g} min"
+        message = f"{name}ing takes {(to_s - from_s) / 60:g} min; its {name}_min is {due_s / 60:g}"
         found.excess(
             f"{name}-time", message, job.id, from_s, abs(to_s - from_s - due_s), from_s + 1
         )

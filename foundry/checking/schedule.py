@@ -165,7 +165,7 @@ def _short_series(day: Day, last_s: float) -> list[str]:
 def _stale_claims(claimed: Summary | None, figures: Summary) -> list[str]:
     """An edited schedule is still valid if its summary is out of date, but the user is told."""
     return [
-        f"The file's summary gives {key} as {claim:g}; recomputed, it is {getattr(figures, key):g}."
+        f"The summary gives {key} as {claim:,.2f}; recomputed, it is {getattr(figures, key):,.2f}."
         for key in _CLAIMS
         if (claim := getattr(claimed, key, None)) is not None
         and abs(claim - getattr(figures, key)) > 0.02

@@ -112,6 +112,14 @@ def _columns(grid: Grid, top: int, own: dict[str, str]) -> dict[str, list[int]]:
         raise grid.error("no row of headings with an id column was found", remedy, line)
     grid.notes += [f"Read {', '.join(synonyms)}."] if synonyms else []
     grid.notes += [f"Columns not used: {', '.join(unused)}."] if unused else []
+    lacking = [key for key in ("due", "release", "load_min", "unload_min") if key not in columns]
+    if unused and lacking:
+        remedy = f"If one of those does, say so: columns: {{{unused[0]}: {lacking[0]}}}."
+        grid.notes.append(f"No column gives {', '.join(lacking)}. {remedy}")
+    if "weight" in columns and not columns.keys() & {"energy_kwh", "tonnes"}:
+        heading = header[columns["weight"][0]]
+        cause = f"no column gives energy_kwh or tonnes; '{heading}' weighs a job's lateness"
+        raise grid.error(cause, f"If it is the mass, add columns: {{{heading}: tonnes}}.", line)
     return columns
 
 

@@ -12,6 +12,7 @@ from foundry.files.layers import beside, read_layers, with_setting
 from foundry.files.tree import Node
 from foundry.files.validation import placed, refusal, validated
 from foundry.model import clock
+from foundry.model.doubts import doubts
 from foundry.model.errors import Fault, InputError, ReadingNote
 from foundry.model.references import reference_faults
 from foundry.model.resolve import resolve
@@ -48,7 +49,7 @@ def load_scenario(path: str | PathLike[str], set: Mapping[str, object] | None = 
             faults += [placed(fault, root) for fault in reference_faults(root.plain())]
         raise refusal(faults)
     try:
-        resolve(scenario)
+        _note(Path(path), list(doubts(resolve(scenario))))
     except InputError as error:
         faults += [placed(fault, root) for fault in error.faults]
     if faults:

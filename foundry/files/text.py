@@ -19,7 +19,10 @@ _RESAVE = "Save it as UTF-8."
 
 def read_text(path: Path, max_bytes: int) -> str:
     """The text, with \\n for every line end. A guessed code page is a ReadingNote warning."""
-    text, note = decode(read_bytes(path, max_bytes), path)
+    if (data := read_bytes(path, max_bytes)).startswith(b"PK\x03\x04"):
+        remedy = "A scenario is YAML, which may name an order book, and a schedule is JSON."
+        raise InputError(Fault("is a workbook or an archive, not a text file", remedy, str(path)))
+    text, note = decode(data, path)
     if note:
         warnings.warn(f"{path.name}: {note}", ReadingNote, stacklevel=2)
     return text

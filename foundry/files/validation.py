@@ -60,7 +60,8 @@ def _fault(model: type[BaseModel], detail: ErrorDetails) -> Fault:
     shown = repr(given)[:60] if isinstance(given, str | int | float) else "this"
     if kind == "extra_forbidden":
         if given is None and str(key[-1])[:1].isdigit():
-            return Fault("a comma splits a number here", "Write 1400.5, not 1,400.5.", key=key)
+            remedy = "Use a decimal point, and no thousands separator: 1.5 or 1400."
+            return Fault(f"a comma splits a number here, at ',{key[-1]}'", remedy, key=key[:-1])
         return Fault("unknown key", suggest(str(key[-1]), _keys_at(model, key[:-1])), key=key)
     if kind == "missing":
         return Fault("is missing", "Add it.", key=key)

@@ -37,7 +37,7 @@ _EXACT_NODES_PER_S = 100  # of the time limit
 def plan_auto(search: Search) -> None:
     if start_compiling():
         search.tell(COMPILING)
-        if search.budget.left_s < 20 and search.rounds is None:
+        if search.budget.left_s < 20 or not wait_for_compiling(search.budget.share(0.4)):
             _plan_meanwhile(search)
         if not wait_for_compiling(search.budget):
             return

@@ -25,13 +25,17 @@ def refuse_if_rules_clash(day: Day, budget: Budget) -> None:
     if not _is_impossible(day, budget, presolve=False):
         return
     day, jobs = _fewest(day, list(_jobs(day)), budget.share(0.5))
-    day, rules = _fewest(day, list(_rules(day)), budget)
+    _, rules = _fewest(day, list(_rules(day)), budget)
     lines = [rule.text for rule in (*jobs, *rules)]
     lines[12:] = [f"and {len(lines) - 12} more"] if lines[12:] else []
+    remedy = "Relax or remove one of them."
+    if running := next((job for job in day.jobs if job.loaded), None):
+        stopped = f"{{job: {running.id}, stopped: {day.moment(day.start_s):%Y-%m-%d %H:%M}}}"
+        remedy = f"If {running.id} was cut short, say so in the scenario: actuals: [{stopped}]"
     raise ImpossibleError(
         f"No schedule exists, even running as late as {day.clock(day.last_s)}. These clash:\n"
         + "".join(f"  - {line}\n" for line in lines)
-        + "Relax or remove one of them."
+        + remedy
     )
 
 
@@ -70,10 +74,7 @@ def _jobs(day: Day) -> Iterator[_Rule]:
         furnaces = " or ".join(day.furnaces[mode.furnace].id for mode in job.modes)
         least_min = (job.load_s + min(m.shortest_s for m in job.modes) + job.unload_s) / 60
         text = f"{job.id} needs {furnaces} for {least_min:.4g} min or more"
-        if job.loaded:
-            text = (
-                f"{job.id} is under way: {text} (if it was cut short, say `stopped` in `actuals`)"
-            )
+        text = f"{job.id} is under way, and{text.removeprefix(job.id)}" if job.loaded else text
         yield _Rule(text, partial(without, job.id))
 
 

@@ -25,7 +25,7 @@ from foundry.planning.levelling_moves import anneal_slots
 from foundry.planning.plant import plant_arrays
 from foundry.planning.windows import open_windows
 
-COMPILING = "First run: compiling the search. This takes about 10 s, and only once."
+COMPILING = "First run: compiling the search. This takes about 10 s on an idle machine, once."
 _SAMPLE = {
     "horizon": {"start": "2026-01-01 00:00", "end": "02:00", "timezone": "UTC"},
     "furnaces": [{"id": "F", "min_kw": 1, "max_kw": 1}],
@@ -55,9 +55,8 @@ def wait_for_compiling(budget: Budget) -> bool:
 
 
 def _call_dispatch(problem: Problem) -> None:
-    Dispatcher(problem, plant_arrays(problem), np.random.default_rng(0)).start_from_rules(
-        Budget.of(0)
-    )
+    dispatcher = Dispatcher(problem, plant_arrays(problem), np.random.default_rng(0))
+    dispatcher.start_from_rules(Budget.of(0))
 
 
 def _call_levelling(problem: Problem) -> None:

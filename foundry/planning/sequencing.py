@@ -183,8 +183,9 @@ class Sequencing:
     def _may_follow(self, jobs: list[int]) -> list[list[int]]:
         """The pairs on a furnace that can be neighbours: none jumps a job fixed there."""
         low_s, high_s = np.array([self.windows.of(job, MELT) for job in jobs]).T
-        walls_s = np.sort(low_s[(low_s == high_s) & [len(self.on[job]) == 1 for job in jobs]])
-        passed, before = np.searchsorted(walls_s, high_s, "right"), np.searchsorted(walls_s, low_s)
+        walls_s = low_s[(low_s == high_s) & [len(self.on[job]) == 1 for job in jobs]]
+        passed = (walls_s <= high_s[:, None]).sum(axis=1)
+        before = (walls_s < low_s[:, None]).sum(axis=1)
         may = (low_s[:, None] <= high_s) & (passed[:, None] >= before)
         np.fill_diagonal(may, False)
         pairs: list[list[int]] = np.array(jobs)[np.argwhere(may)].tolist()

@@ -67,6 +67,7 @@ def assess_text(facts: AssessFacts) -> str:
         for name, key in (("subscription", "subscription_cost"), ("fixed charges", "fixed_cost"))
         if summary[key]
     ]
+    ranking = "Worst" if facts.interval_charges.any() else "Highest"
     parts = [
         f"{facts.meter} under {facts.tariff_name}: {counted(summary['intervals'], 'interval')} of "
         f"{summary['interval_min']} min, {facts.moment(0):%Y-%m-%d %H:%M} to "
@@ -75,7 +76,7 @@ def assess_text(facts: AssessFacts) -> str:
         + "\n* part of a month" * any(month.share < 1 for month in facts.months),
         standing and f"With {' and '.join(standing)}: {money(summary['all_in_cost'], currency)}.",
         charges and aligned([["Charge", "Rule", "Above kW", currency], *charges]),
-        aligned([["Worst intervals", "kW", "Over by", "Charges"], *worst]),
+        aligned([[f"{ranking} intervals", "kW", "Over by", "Charges"], *worst]),
         "\n".join([*_advice(facts), *_so_far(facts)]),
     ]
     return "\n\n".join(part for part in parts if isinstance(part, str) and part)

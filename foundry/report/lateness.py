@@ -46,6 +46,7 @@ class _Obstacles:
         self.day = day = facts.day
         self.furnaces = [furnace_activities(facts, i) for i in range(len(day.furnaces))]
         self.operators = {w.id: operator_activities(facts, i) for i, w in enumerate(day.operators)}
+        self.stopped_s = {run.id: run.unload[0] for run in facts.audit.runs if run.stopped}
         self.unloaded_s = {run.job: run.unload[1] for run in facts.audit.runs if not run.stopped}
 
     def last_before(self, run: Run, job: Heat) -> str:
@@ -81,6 +82,8 @@ def _losses(run: Run, job: Heat, obstacles: _Obstacles) -> Iterator[str]:
         yield "It is due before it may be loaded."
     elif least_s > room_s:
         yield f"It needs {duration(least_s)} at full power, and has {duration(room_s)}."
+    if job.id in obstacles.stopped_s:
+        yield f"Its first heat was cut short at {when(obstacles.day, obstacles.stopped_s[job.id])}."
     if (delay_s := run.load[0] - job.release_s) > 0:
         cause = "it is pinned" if job.pinned_s is not None else obstacles.last_before(run, job)
         yield f"Loaded {duration(delay_s)} after its release{cause and ': '}{cause}."

@@ -142,7 +142,7 @@ def test_every_violation_is_listed():
 def test_a_stale_summary_is_a_warning():
     result = verdict(("summary", {"total_cost": 1.0}))
     assert result.valid
-    assert "total_cost as 1; recomputed, it is 690" in result.audit.warnings[0]
+    assert "total_cost as 1.00; recomputed, it is 690" in result.audit.warnings[0]
 
 
 def test_only_what_lies_before_a_replan_is_excused():

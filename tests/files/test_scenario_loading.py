@@ -168,3 +168,26 @@ def test_the_schema_accepts_scenarios_and_refuses_unknown_keys():
     document["jobs"][0]["dew"] = "10:00"
     with pytest.raises(jsonschema.ValidationError):
         jsonschema.validate(document, scenario_schema())
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("0.1", "190", "per MWh"),
+        ("1000", "2.200", "thousands"),
+        ("due: 06:00", "due: 07:00", "sure to be late"),
+    ],
+)
+def test_a_likely_slip_is_noted(load, old, new, words):
+    with pytest.warns(foundry.ReadingNote, match=words):
+        load(CLEAN.replace(old, new))
+
+
+def test_a_workbook_is_not_a_scenario(load):
+    assert "is a workbook" in str(faults(load, "PK\x03\x04 and so on")[0])
+
+
+def test_a_weight_column_without_tonnes_is_questioned(load, tmp_path):
+    (tmp_path / "orders.csv").write_text("id,alloy,Weight\nH1,brass,3\n")
+    text = CLEAN[: CLEAN.index("jobs:")] + "jobs: {file: orders.csv}"
+    assert "columns: {Weight: tonnes}" in str(faults(load, text)[0])

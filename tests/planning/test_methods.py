@@ -113,3 +113,11 @@ def test_the_paper_loop_alternates_and_starts_at_full_power():
     iterations = foundry.plan(day, method="paper").facts.iterations
     assert [line.step for line in iterations[:4]] == ["Step 1", "Step 2"] * 2
     assert iterations[0].total_cost is None
+
+
+def test_there_is_a_plan_even_if_compiling_outlasts_the_run(monkeypatch):
+    monkeypatch.setattr("foundry.planning.auto.start_compiling", lambda: True)
+    monkeypatch.setattr("foundry.planning.auto.wait_for_compiling", lambda budget: False)
+    summary = foundry.plan(made_up("fit", 6, 2, 0)[0]).summary
+    assert summary.max_tardiness_min == 0
+    assert summary.total_cost < summary.baseline_cost

@@ -148,7 +148,7 @@ def test_a_melt_cut_short_is_billed_and_melted_again_and_a_second_replan_keeps_t
 def test_a_breakdown_under_a_running_melt_asks_what_happened():
     down = [furnace("F1", unavailable=[span("06:40", "12:00")]), furnace("F2")]
     with pytest.raises(
-        foundry.ImpossibleError, match=r"(?s)A is under way.*stopped.*F1 is unavailable"
+        foundry.ImpossibleError, match=r"(?s)A is under way.*F1 is unavailable.*job: A, stopped"
     ):
         replan("06:40", furnaces=down)
 

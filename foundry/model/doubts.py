@@ -1,0 +1,24 @@
+"""Values that are allowed, but more likely a slip of the unit or the decimal mark."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from foundry.model.day import Day
+
+_DEAR_PER_KWH = {"EUR": 5, "USD": 5, "GBP": 5, "CHF": 5}
+
+
+def doubts(day: Day) -> Iterator[str]:
+    rates, count = day.rates, day.billed_intervals()
+    price = float(np.median(rates.price_per_kwh[:count]))
+    if price > _DEAR_PER_KWH.get(rates.currency, np.inf):
+        yield f"energy_price is {price:g} {rates.currency} per kWh. Is it per MWh?"
+    subscribed_kw = float(rates.subscribed_kw[:count].max())
+    if 0 < subscribed_kw < 0.02 * min(furnace.max_kw for furnace in day.furnaces):
+        yield f"subscribed_kw is {subscribed_kw:g} kW. Is it in MW, or is the point for thousands?"
+    if any(c.rule != "peak" and c.price_per_kw and not c.subscribed_kw for c in rates.charges):
+        yield "No subscribed_kw is given, so every kW counts as an overrun."
+    if past := [job.id for job in day.jobs if job.due_s <= job.release_s]:
+        others = f" and {len(past) - 1} more" if past[1:] else ""
+        yield f"Due before it may be loaded, and so sure to be late: {past[0]}{others}."
