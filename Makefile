@@ -8,7 +8,7 @@ run: $(VENV)/.installed
 	$(BIN)/foundry plan scenarios/pipe-plant.yaml --out out/pipe-plant
 
 test: $(VENV)/.installed-dev
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 2 --dist loadgroup
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

@@ -9,3 +9,11 @@ def compiled():
 
     start_compiling()
     assert wait_for_compiling(Budget.of(240))
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Keep a file on one worker, and the tree searches together, so that each compiles once."""
+    for item in items:
+        searches = {"research", "energetic"} & set(item.path.parts[-3:]) or "ensp" in item.path.name
+        item.add_marker(pytest.mark.xdist_group("searches" if searches else item.path.stem))

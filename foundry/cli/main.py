@@ -1,5 +1,6 @@
 """The `foundry` command. Each subcommand imports its heavy libraries only when it runs."""
 
+import gc
 import io
 import os
 import sys
@@ -51,7 +52,9 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a legacy console cannot show every job name
+    gc.set_threshold(50_000)  # looking over the solver libraries' many objects takes 0.5 s
     code = _run()
+    gc.freeze()  # as does looking again on the way out
     if any(thread.name.startswith("foundry") for thread in threading.enumerate()):
         # A solver was left behind, and Python would wait for it or crash under it.
         sys.stdout.flush()

@@ -30,10 +30,15 @@ class CostAttempts:
         # One lane keeps to the softness that has done best on this day; the other tries them all.
         softness = min(_SOFTNESSES, key=lambda softness: self.best_by_softness[softness])
         softness = _SOFTNESSES[(turn.round // 3 + turn.round + 2) % 3] if turn.lane else softness
-        cooling, free, moves = Cooling(softness=softness), bench.every_job, 3000
+        # The first plan has all its work packed early, and it takes more heat to spread that out.
+        hot = self.fresh or turn.round % 2 == 0
+        cooling = Cooling(softness=softness, temperature=(9.0, 0.1) if hot else Cooling.temperature)
+        free, moves = bench.every_job, 3000
         if not self.fresh:
-            free = around_waste(bench.day, bench.lead, bench.ideal_kw, WHOLE_DAY_JOBS, turn.random)
-            moves = 5000 << min(turn.round, 4)
+            # If a neighbourhood cannot shed its waste, one lane takes in more of the day.
+            size = WHOLE_DAY_JOBS << min(turn.stalls * (turn.lane == 0), 3)
+            free = around_waste(bench.day, bench.lead, bench.ideal_kw, size, turn.random)
+            moves = (5000 << min(turn.round, 4)) * WHOLE_DAY_JOBS // max(len(free), WHOLE_DAY_JOBS)
             if turn.lane == 1 and turn.round % 2:
                 cooling = replace(cooling, start=turn.random.uniform(0.3, 0.55))
         late_s = bench.lead.tardiness_s(bench.day)

@@ -14,6 +14,7 @@ from foundry.planning.program import Term, is_number, total
 from foundry.planning.windows import event_times_s, kept_orders
 
 _ROUNDING_LOSS = 2e-5  # of the cost: above it, whole seconds are chosen by a MILP
+_MAX_STEPS = 40
 _PRICED_REACH_S = 4 * 3600  # how much later one solve may put a job whose lateness has a price
 
 
@@ -24,8 +25,13 @@ class Timing:
         self.problem, self.day, self.budget = problem, problem.day, budget
         self.free = sorted(range(len(self.day.jobs)) if free is None else free)
 
-    def descend(self, draft: Draft, random: np.random.Generator, steps: int = 40) -> Draft:
-        """Solve LPs with each event kept in its interval; one on a boundary then changes sides."""
+    def descend(
+        self, draft: Draft, random: np.random.Generator, enough: float = -math.inf
+    ) -> Draft:
+        """Solve LPs with each event kept in its interval; one on a boundary then changes sides.
+
+        It stops early at a cost of `enough`.
+        """
         length_s, jobs = self.day.interval_s, len(self.day.jobs)
         metered = np.zeros(4 * jobs + len(self.day.breaks), bool)
         metered[: 4 * jobs] = True
@@ -35,7 +41,7 @@ class Timing:
         held = np.flatnonzero(draft.times_s[:, UNLOAD] > draft.times_s[:, MELTED])
         interval[4 * held + UNLOAD] = (draft.times_s[held, UNLOAD] - 1e-6) // length_s
         best, score, stalls = None, None, 0
-        for _ in range(steps):
+        for _ in range(_MAX_STEPS):
             low_s = np.where(metered, interval * length_s, -np.inf)
             high_s = np.where(metered, low_s + length_s, np.inf)
             if (solved := self._solve(draft, low_s, high_s, same_bill_end=True)) is None:
@@ -45,7 +51,7 @@ class Timing:
             if score is None or not score.beats(latest):
                 best = draft = solved
                 score = latest
-            if stalls == 2:
+            if stalls == 2 or (score.cost <= enough and not score.over_limit_kw):
                 break
             times_s = event_times_s(draft)
             crossing = random.random(len(times_s)) < (0.5 if stalls else 1)

@@ -1,5 +1,6 @@
 """What `auto`'s attempts share: the draft to beat, and the way through the steps."""
 
+import math
 import time
 from dataclasses import dataclass, field
 
@@ -14,7 +15,7 @@ from foundry.planning.narrowing import narrowed
 from foundry.planning.neighbourhoods import around_clashes
 from foundry.planning.plant import Plant
 from foundry.planning.repair import repair
-from foundry.planning.search import Search, closes
+from foundry.planning.search import Search
 from foundry.planning.timing import Timing
 from foundry.planning.windows import Windows, job_arcs, open_windows
 
@@ -99,9 +100,13 @@ class Workbench:
         """Step 2 on a draft of step 1, which began at `began`."""
         problem, search, score = self.problem, self.search, self.problem.score(draft)
         sequenced = search.iteration("Step 1", draft, began, metered=False)
-        at_floor = score[:3] == search.score[:3] and closes(score.cost, search.cost_floor)
+        floor = (
+            search.cost_floor
+            if score[:3] == search.score[:3] and search.lateness_proven
+            else -math.inf
+        )
         timing, began = Timing(problem, turn.budget.share(0.8), free), time.monotonic()
-        timed = timing.descend(draft, turn.random, steps=1 if at_floor else 40)
+        timed = timing.descend(draft, turn.random, floor * (1 + 1e-5 * np.sign(floor)))
         if problem.score(timed).beats(problem.score(self.lead)):
             settled = Timing(problem, turn.budget.extended(0.5), free).settle(timed)
             if settled and not score.beats(problem.score(settled)):
