@@ -3,6 +3,8 @@
 import itertools
 import time
 
+import numpy as np
+
 from foundry.planning.budget import Budget
 from foundry.planning.draft import Draft
 from foundry.planning.floors import prove_cost_floor
@@ -53,7 +55,9 @@ def _set_power_and_times(search: Search, sequence: Draft, budget: Budget) -> Dra
     if budget.spent or (start := under_limit(search, sequence)) is None:
         return None
     # Half of the time that is left, so that the loop gets to turn.
-    timed = Timing(problem, budget.share(0.5 if budget.left_s > 4 else 1)).search(start)
+    timing = Timing(problem, budget.share(0.5 if budget.left_s > 4 else 1))
+    # HiGHS finds poor solutions of this MILP by itself, so LPs of the same model give it a start.
+    timed = timing.search(timing.descend(start, np.random.default_rng(search.seed)))
     settled = Timing(problem, budget.extended(1.5)).settle(timed) or start
     search.record("Step 2", settled, began)
     search.offer(settled)
