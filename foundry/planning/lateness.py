@@ -20,7 +20,7 @@ def first_sequence(search: Search, budget: Budget) -> Draft | None:
     # Narrow windows guide CP-SAT: given all the time there is, its first schedule is days late.
     for late_s in (0, 2 * 3600, 12 * 3600):
         step = Sequencing(day, open_windows(day, late_s).along(job_arcs(day)))
-        found = step.minimise(None, budget.share(0.3), search.seed, 3.0)
+        found = step.minimise(None, budget.share(0.3), search.seed, 3.0, hasty=True)
         if found.draft:
             return found.draft
     step = Sequencing(day, open_windows(day, math.inf).along(job_arcs(day)))

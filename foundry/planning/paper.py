@@ -45,7 +45,7 @@ def _sequence(search: Search, timed: Draft, budget: Budget) -> Draft | None:
     windows = open_windows(day, timed.tardiness_s(day).max(initial=0)).along(job_arcs(day))
     step = Sequencing(day, windows, timed)
     step.forget_hint()  # hinted with step 2's schedule, it would hand that straight back
-    found = step.minimise(step.max_late_s, budget, search.seed, STEP_1_EFFORT).draft
+    found = step.minimise(step.max_late_s, budget, search.seed, STEP_1_EFFORT, hasty=True).draft
     search.record("Step 1", found or timed, began, metered=False)
     return found or timed
 

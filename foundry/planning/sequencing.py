@@ -219,6 +219,7 @@ class Sequencing:
         effort: float = math.inf,
         presolve: bool = True,
         first_only: bool = False,
+        hasty: bool = False,
     ) -> Sequenced:
         """`effort` is in CP-SAT's deterministic seconds. With one worker, the result repeats."""
         if budget.spent:
@@ -230,6 +231,10 @@ class Sequencing:
         settings.max_time_in_seconds, settings.max_deterministic_time = budget.left_s, effort
         settings.num_workers, settings.random_seed = 1, seed % 2**31
         settings.cp_model_presolve, settings.stop_after_first_solution = presolve, first_only
+        if hasty:  # finds schedules ten times sooner; these rarer settings are not trusted to prove
+            settings.linearization_level = 0
+            settings.use_dynamic_precedence_in_disjunctive = True
+            settings.max_size_to_create_precedence_literals_in_disjunctive = 0
         settings.catch_sigint_signal = False
         with budget.stopping(solver.stop_search):
             status = solver.solve(self.model)
