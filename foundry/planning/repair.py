@@ -21,6 +21,9 @@ def repair(
     effort = 0.05 + len(day.jobs) / 2000
     for reach_s in (900, 3 * 3600):
         free = away_s <= reach_s
+        # Merely building a larger model can outlast the time limit; changeovers link every pair.
+        if budget.spent or free.sum() > (60 if day.changeovers_s else 400):
+            break
         moves_s = reach_s * np.pad(np.repeat(free, 4), (0, len(day.breaks)), constant_values=True)
         windows = allowed.within(times_s - moves_s, times_s + moves_s).along(job_arcs(day))
         step = Sequencing(day, windows, target, np.flatnonzero(~free).tolist(), melts="free")
