@@ -8,7 +8,7 @@ from foundry.report.assess_facts import AssessFacts, Rows
 from foundry.report.delimited import csv_text
 from foundry.report.heat_map import heat_map
 from foundry.report.svg import Figure
-from foundry.report.words import counted, money, number, power
+from foundry.report.words import aligned, counted, money, number, power
 
 
 def assess_figures(facts: AssessFacts) -> dict[str, Figure]:
@@ -80,14 +80,6 @@ def assess_text(facts: AssessFacts) -> str:
         "\n".join([*_advice(facts), *_so_far(facts)]),
     ]
     return "\n\n".join(part for part in parts if isinstance(part, str) and part)
-
-
-def aligned(rows: Sequence[Sequence[str]]) -> str:
-    """Columns of text, the first to the left and the others to the right."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join(
-        "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows
-    )
 
 
 def _bill_cells(row: dict[str, float]) -> list[str]:

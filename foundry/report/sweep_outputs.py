@@ -1,10 +1,9 @@
 """A sweep as text, as a page and as a table."""
 
-from foundry.report.assess_outputs import aligned
 from foundry.report.delimited import csv_text
 from foundry.report.sweep_chart import sweep_chart
 from foundry.report.sweep_table import SweepRow, SweepTable
-from foundry.report.words import money, number
+from foundry.report.words import aligned, money, number
 
 _COLUMNS = {  # heading: figure and digits
     "Energy": ("energy_cost", 2),

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from foundry.model.history import Iteration
 from foundry.report.facts import PlanFacts
 from foundry.report.headlines import headlines
-from foundry.report.words import duration, listing, money, number
+from foundry.report.words import aligned, duration, listing, money, number
 
 _MOST_LINES = 8
 ITERATION_HEADER = ("Step", "Tmax, min", "Overrun, kW", "Holding, min", "Bill", "Time, s")
@@ -32,11 +32,7 @@ def iterations_text(facts: PlanFacts) -> str:
     """The search step by step, as Table 1 of Artigues, Lopez and Haït."""
     if not facts.iterations:
         return ""
-    rows = [ITERATION_HEADER, *map(iteration_cells, facts.iterations)]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join(
-        "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows
-    )
+    return aligned([ITERATION_HEADER, *map(iteration_cells, facts.iterations)])
 
 
 def iteration_cells(iteration: Iteration) -> tuple[str, ...]:
