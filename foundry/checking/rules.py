@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from foundry.checking.audit import Run, Violation
-from foundry.model.day import BreakDue, Day, Heat
+from foundry.model.day import Break, Day, Job
 from foundry.model.series import Floats
 
 SLACK_S = 0.005
@@ -85,7 +85,7 @@ def check_steps(found: Findings, run: Run) -> None:
         found.excess("melt-step", "two melt steps overlap by {}", run.id, next_s, until_s - next_s)
 
 
-def check_times(found: Findings, run: Run, job: Heat) -> None:
+def check_times(found: Findings, run: Run, job: Job) -> None:
     start_s = run.load[0]
     begun_s = start_s + 1
     early_s = job.release_s - start_s
@@ -107,7 +107,7 @@ def check_times(found: Findings, run: Run, job: Heat) -> None:
         found.excess("max-hold", message, job.id, run.melt_end_s, over_s, passed_s)
 
 
-def check_melt(found: Findings, run: Run, job: Heat, needed_kwh: float) -> None:
+def check_melt(found: Findings, run: Run, job: Job, needed_kwh: float) -> None:
     """The furnace is one of the job's, the power is in range, and the energy is what it needs."""
     furnace = found.day.furnaces[run.furnace]
     mode = next((mode for mode in job.modes if mode.furnace == run.furnace), None)
@@ -189,7 +189,7 @@ def check_breaks(found: Findings, runs: Sequence[Run], pauses: Sequence[Pause]) 
     """Each break due is taken, whole and inside its window; and no other is."""
     day = found.day
     left = sorted(pauses, key=lambda pause: pause[1:])
-    unmet: list[BreakDue] = []
+    unmet: list[Break] = []
     # Giving the window that closes first the earliest break that fits matches all that can be.
     for due in sorted(day.breaks, key=lambda due: due.latest_end_s):
         who = day.operators[due.operator].id
@@ -234,7 +234,7 @@ def _busy_until_s(found: Findings, runs: Sequence[Run], pauses: Sequence[Pause],
     return max([found.past_s, *begun_s])
 
 
-def _misfit_s(pause: Pause, due: BreakDue) -> float:
+def _misfit_s(pause: Pause, due: Break) -> float:
     _, from_s, to_s = pause
     return max(due.earliest_s - from_s, to_s - due.latest_end_s, abs(to_s - from_s - due.length_s))
 

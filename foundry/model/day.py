@@ -4,6 +4,8 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta, timezone
+from functools import cached_property
+from typing import Literal
 from zoneinfo import ZoneInfo
 
 from foundry.model.charges import Rates
@@ -14,33 +16,39 @@ Window = tuple[int, int]  # from, to, in seconds
 
 @dataclass(frozen=True)
 class Mode:
-    """How a job would melt on one of its furnaces."""
+    """How a job would melt on one of its furnaces: h hours draw `net_kwh` + `loss_kw` × h."""
 
     furnace: int
     min_kw: float
     max_kw: float
     hold_kw: float
-    energy_kwh: float
+    net_kwh: float
+    loss_kw: float = 0.0
 
-    @property
+    def needed_kwh(self, melting_s: float) -> float:
+        return self.net_kwh + self.loss_kw * melting_s / 3600
+
+    @cached_property
     def shortest_s(self) -> int:
-        return math.ceil(self.energy_kwh * 3600 / self.max_kw - 1e-6)
+        return math.ceil(self.net_kwh * 3600 / (self.max_kw - self.loss_kw) - 1e-6)
 
-    @property
+    @cached_property
     def longest_s(self) -> int:
-        slowest_s = self.energy_kwh * 3600 / max(self.min_kw, 1e-9)
+        slowest_s = self.net_kwh * 3600 / max(self.min_kw - self.loss_kw, 1e-9)
         return max(self.shortest_s, math.floor(min(slowest_s, 1e8) + 1e-6))
 
-    @property
-    def drawn_kwh(self) -> float:
+    @cached_property
+    def net_kws(self) -> float:
         """At a fixed power, whole seconds deliver up to one second more than is needed."""
-        return max(self.energy_kwh, self.min_kw * self.shortest_s / 3600)
+        return max(self.net_kwh * 3600, (self.min_kw - self.loss_kw) * self.shortest_s)
+
+    def even_kw(self, melting_s: float) -> float:
+        """The one power at which the melt takes this long."""
+        return self.net_kws / max(melting_s, 1e-9) + self.loss_kw
 
 
 @dataclass(frozen=True)
-class Heat:
-    """A job."""
-
+class Job:
     id: str
     energy_kwh: float
     alloy: str | None
@@ -54,15 +62,14 @@ class Heat:
     after: tuple[int, ...]
     weight: float
     pinned_s: int | None = None  # loading starts exactly then
+    tap_from_s: int | None = None  # unloading starts no earlier
     # Only in the rest of a day being replanned, where these are pinned and have no load time:
     loaded: bool = False  # needs no operator to start
     melting: bool = False  # and may not wait either
 
 
 @dataclass(frozen=True)
-class Crucible:
-    """A furnace."""
-
+class Furnace:
     id: str
     max_kw: float
     min_kw: float
@@ -71,22 +78,57 @@ class Crucible:
     down: tuple[Window, ...]  # sorted and disjoint
     operators: tuple[int, ...]
     emptied_s: int  # a changeover from `alloy` can start then
+    loss_kw: float = 0.0
+    unattended: tuple[Window, ...] = ()  # when it must be attended and nobody is on shift for it
 
 
 @dataclass(frozen=True)
-class Worker:
-    """An operator."""
-
+class Operator:
     id: str
     off_shift: tuple[Window, ...]  # sorted and disjoint
 
 
 @dataclass(frozen=True)
-class BreakDue:
+class Break:
     operator: int
     earliest_s: int
     latest_end_s: int
     length_s: int
+
+
+@dataclass(frozen=True)
+class Supply:
+    id: str
+    furnaces: tuple[int, ...]
+    max_kw: float  # inf if only `max_melting` is given
+    max_melting: int | None
+    # What heats that are not this day's jobs, such as the day before's, take of it:
+    drawn: tuple[tuple[int, int, float], ...] = ()  # from, to, kW
+    melts: tuple[Window, ...] = ()
+
+
+@dataclass(frozen=True)
+class Equipment:
+    id: str
+    count: int
+    tasks: tuple[Literal["load", "unload"], ...]
+    furnaces: tuple[int, ...]
+    return_s: int
+    taken: tuple[Window, ...] = ()  # each is one piece, in use for what is not this day's to plan
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    id: str
+    holder_t: float
+    min_t: float
+    start_t: float
+    jobs: tuple[int, ...]  # in the order of their unloading's end
+    # For each of them, the first second at which the holder has room for it; None if it never has.
+    room_s: tuple[int | None, ...]
+    # The tonnes called for by each of these times, evenly between them and no more after the last.
+    called_s: Floats
+    called_t: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,16 +144,22 @@ class Day:
     origin_s: int  # UTC epoch seconds of second 0
     start_s: int
     end_s: int
-    jobs: tuple[Heat, ...]
-    furnaces: tuple[Crucible, ...]
-    operators: tuple[Worker, ...]
-    breaks: tuple[BreakDue, ...]
+    jobs: tuple[Job, ...]
+    furnaces: tuple[Furnace, ...]
+    operators: tuple[Operator, ...]
+    breaks: tuple[Break, ...]
     changeovers_s: Mapping[tuple[str | None, str | None], int]  # (from, to); only those above 0
     base_kw: Floats
     limit_kw: Floats  # inf where there is none
     margin_kw: float
     rates: Rates
     late_cost_per_min: float | None
+    supplies: tuple[Supply, ...] = ()
+    equipment: tuple[Equipment, ...] = ()
+    lines: tuple[Line, ...] = ()
+    # What a proof may assume about the time past `last_s`:
+    repeats_from_s: int | None = None  # from then on each week is like the last; None if unknown
+    later_price_per_kwh: float = -math.inf  # no price there is lower
     series_ends: tuple[tuple[str, int], ...] = ()  # each file's name, and where its values end
     settled_late_s: int = 0  # in the rest of a day: the maximum tardiness of the jobs already done
 

@@ -2,23 +2,23 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from datetime import datetime
 from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 
 from foundry.model import clock
+from foundry.model import scenario as written
 from foundry.model.calendar import Calendar, merged, outside, repeats
 from foundry.model.charges import lay_tariff
-from foundry.model.day import BreakDue, Crucible, Day, Heat, Mode, Window, Worker
+from foundry.model.day import Break, Day, Furnace, Job, Mode, Operator, Window
 from foundry.model.errors import Fault, InputError
+from foundry.model.reach import reach_of
 from foundry.model.references import reference_faults
-from foundry.model.scenario import MAX_HORIZON_DAYS, Furnace, Job, Scenario, Span
+from foundry.model.scenario import MAX_HORIZON_DAYS, Scenario, Span
 from foundry.model.series import interval_means
 from foundry.model.tariff import Samples
-
-_MAX_OVERHANG_DAYS = 120  # how far past the horizon's end work may run
 
 
 def resolve(scenario: Scenario, reach: datetime | None = None) -> Day:
@@ -65,7 +65,7 @@ class _Resolver:
 
     def day(self, reach: datetime | None) -> Day:
         scenario, calendar, site = self.scenario, self.calendar, self.scenario.site
-        jobs = [heat for index in range(len(scenario.jobs)) if (heat := self.heat(index))]
+        jobs = [job for index in range(len(scenario.jobs)) if (job := self.job(index))]
         self.refuse_cycles()
         changeovers_s: dict[tuple[str | None, str | None], int] = {
             (before, name): _seconds(minutes)
@@ -74,10 +74,12 @@ class _Resolver:
             if _seconds(minutes)
         }
         reach_s = reach.timestamp() - calendar.origin_s if reach else 0
-        count = self.interval_count(jobs, max(changeovers_s.values(), default=0), reach_s)
+        changeover_s = max(changeovers_s.values(), default=0)
+        far = reach_of(scenario, calendar, self.end_s, jobs, changeover_s, reach_s)
+        count = far.last_s // self.interval_s
         last_s = count * self.interval_s
-        furnaces = [self.crucible(index, last_s) for index in range(len(scenario.furnaces))]
-        operators = [self.worker(index, last_s) for index in range(len(scenario.operators))]
+        furnaces = [self.furnace(index, last_s) for index in range(len(scenario.furnaces))]
+        operators = [self.operator(index, last_s) for index in range(len(scenario.operators))]
         breaks = [due for index, who in enumerate(operators) for due in self.breaks(index, who)]
         edges_s = calendar.origin_s + self.interval_s * np.arange(count + 1)
         grid = (edges_s, calendar.zone, calendar.origin_s + calendar.start_s)
@@ -104,6 +106,8 @@ class _Resolver:
             margin_kw=site.margin_kw,
             rates=rates,
             late_cost_per_min=scenario.objective.late_cost_per_min,
+            repeats_from_s=far.repeats_from_s,
+            later_price_per_kwh=far.later_price_per_kwh,
             series_ends=tuple(
                 (series.source, series.edges_s[-1] - calendar.origin_s)
                 for series in (site.base_load_kw, site.limit_kw, scenario.tariff.energy_price)
@@ -111,22 +115,7 @@ class _Resolver:
             ),
         )
 
-    def interval_count(self, jobs: list[Heat], changeover_s: int, reach_s: float) -> int:
-        """Room to melt the jobs one at a time on one shift a day, and a week more."""
-        serial_s = sum(
-            job.load_s + job.unload_s + changeover_s + max(mode.shortest_s for mode in job.modes)
-            for job in jobs
-        )
-        dates_s = [t for job in jobs for t in (job.release_s, job.pinned_s or 0)]
-        spans = [span for furnace in self.scenario.furnaces for span in furnace.unavailable]
-        spans += [span for operator in self.scenario.operators for span in operator.shifts or ()]
-        for span in (span for span in spans if not repeats(span)):
-            with suppress(ValueError):  # it is reported with its furnace or operator
-                dates_s.append(self.calendar.occurrences(span, 0)[0][1])
-        wanted_s = max(self.end_s, reach_s, *dates_s) + 5 * serial_s + 8 * clock.DAY_S
-        return int(min(wanted_s, self.end_s + _MAX_OVERHANG_DAYS * clock.DAY_S)) // self.interval_s
-
-    def heat(self, index: int) -> Heat | None:
+    def job(self, index: int) -> Job | None:
         job, start_s = self.scenario.jobs[index], self.calendar.start_s
         release_s, due_s, pinned_s = start_s, self.end_s, None
         faults_before = len(self.faults)
@@ -148,7 +137,7 @@ class _Resolver:
             modes = self.modes(job, energy_kwh)
         if len(self.faults) > faults_before:
             return None
-        return Heat(
+        return Job(
             id=job.id,
             energy_kwh=energy_kwh,
             alloy=job.alloy,
@@ -172,7 +161,7 @@ class _Resolver:
             )
         return seconds
 
-    def energy_kwh(self, job: Job) -> float:
+    def energy_kwh(self, job: written.Job) -> float:
         if job.energy_kwh is not None:
             return job.energy_kwh
         alloy = self.scenario.alloys.get(job.alloy or "")
@@ -182,7 +171,7 @@ class _Resolver:
             )
         return job.tonnes * alloy.kwh_per_t
 
-    def modes(self, job: Job, energy_kwh: float) -> tuple[Mode, ...]:
+    def modes(self, job: written.Job, energy_kwh: float) -> tuple[Mode, ...]:
         modes, obstacles = [], []
         for index, furnace in enumerate(self.scenario.furnaces):
             if job.furnaces and furnace.id not in job.furnaces:
@@ -202,7 +191,9 @@ class _Resolver:
             raise ValueError(f"{job.id} would melt for months. Check that its energy is in kWh.")
         return tuple(modes)
 
-    def obstacle(self, job: Job, furnace: Furnace, low_kw: float, high_kw: float) -> str:
+    def obstacle(
+        self, job: written.Job, furnace: written.Furnace, low_kw: float, high_kw: float
+    ) -> str:
         if job.pin and job.pin.furnace not in (None, furnace.id):
             return f"is not the furnace it is pinned to, {job.pin.furnace}"
         if job.tonnes and furnace.capacity_t and job.tonnes > furnace.capacity_t:
@@ -213,7 +204,7 @@ class _Resolver:
             return "has no operator"
         return ""
 
-    def serving(self, furnace: Furnace) -> tuple[int, ...]:
+    def serving(self, furnace: written.Furnace) -> tuple[int, ...]:
         return tuple(
             index
             for index, operator in enumerate(self.scenario.operators)
@@ -236,13 +227,13 @@ class _Resolver:
                 windows += self.calendar.occurrences(span, until_s)
         return windows
 
-    def crucible(self, index: int, last_s: int) -> Crucible:
+    def furnace(self, index: int, last_s: int) -> Furnace:
         furnace = self.scenario.furnaces[index]
         with self.noting("furnaces", index, "min_kw"):
             if furnace.min_kw > furnace.max_kw:
                 raise ValueError(f"it is above max_kw, {furnace.max_kw:g}. Correct one of them.")
         down = self.windows(furnace.unavailable, last_s, "furnaces", index, "unavailable")
-        return Crucible(
+        return Furnace(
             id=furnace.id,
             min_kw=furnace.min_kw,
             max_kw=furnace.max_kw,
@@ -253,14 +244,14 @@ class _Resolver:
             emptied_s=self.calendar.start_s,
         )
 
-    def worker(self, index: int, last_s: int) -> Worker:
+    def operator(self, index: int, last_s: int) -> Operator:
         operator = self.scenario.operators[index]
         if operator.shifts is None:
-            return Worker(operator.id, ())
+            return Operator(operator.id, ())
         shifts = self.windows(operator.shifts, last_s, "operators", index, "shifts")
-        return Worker(operator.id, outside(shifts, last_s))
+        return Operator(operator.id, outside(shifts, last_s))
 
-    def breaks(self, index: int, worker: Worker) -> list[BreakDue]:
+    def breaks(self, index: int, operator: Operator) -> list[Break]:
         """A daily break is due on each day it fits the horizon and touches a shift."""
         due = []
         for number, span in enumerate(self.scenario.operators[index].breaks):
@@ -272,10 +263,10 @@ class _Resolver:
                     raise ValueError(f"{span.minutes:g} minutes do not fit in it. Widen the span.")
                 for from_s, to_s in windows:
                     from_s = max(from_s, self.calendar.start_s)
-                    away = any(a <= from_s and to_s <= b for a, b in worker.off_shift)
+                    away = any(a <= from_s and to_s <= b for a, b in operator.off_shift)
                     fits = from_s + length_s <= min(to_s, self.end_s)
                     if fits and not (away and repeats(span)):
-                        due.append(BreakDue(index, from_s, to_s, length_s))
+                        due.append(Break(index, from_s, to_s, length_s))
         return sorted(due, key=lambda pause: (pause.earliest_s, pause.latest_end_s))
 
 

@@ -131,4 +131,4 @@ def _pools(day: Day, windows: Windows) -> dict[tuple[int, int], _Pool]:
 
 
 def _as_mean_kw(mode: Mode, interval_s: int) -> float:
-    return mode.drawn_kwh * 3600 / interval_s
+    return mode.net_kws / interval_s

@@ -82,7 +82,7 @@ class Draft:
         kw = []
         for job, (start_s, end_s) in enumerate(self.times_s[:, MELT:UNLOAD].tolist()):
             _, spent_s = overlaps_s(start_s, end_s, day.interval_s)
-            power_kw = self.mode(day, job).drawn_kwh * 3600 / max(end_s - start_s, 1e-9)
+            power_kw = self.mode(day, job).net_kws / max(end_s - start_s, 1e-9)
             kw.append(power_kw * spent_s / day.interval_s)
         return replace(self, kw=tuple(kw))
 

@@ -177,7 +177,7 @@ class EnergyModel:
                 program.at_most(kw, high_kw)
             self.melt_kw[job][interval] = kw
             self._drawn_kw[interval].append(kw)
-        needed_kw = total(kind.drawn_kwh * 3600 / interval_s * on for kind, on in chosen.items())
+        needed_kw = total(kind.net_kws / interval_s * on for kind, on in chosen.items())
         program.equal(total(self.melt_kw[job].values()), needed_kw)
         if any(kind.hold_kw for kind in kinds) and self.day.jobs[job].max_hold_s != 0:
             self._add_holding(end, self._staircase(job, UNLOAD), chosen)

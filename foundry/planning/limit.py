@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from foundry.model.day import Day, Heat, Mode
+from foundry.model.day import Day, Job, Mode
 from foundry.model.errors import ImpossibleError
 from foundry.planning.bound import bill_floor
 from foundry.planning.budget import Budget
@@ -56,9 +56,9 @@ def refuse_if_melts_cannot_share_limit(day: Day, budget: Budget) -> None:
     raise ImpossibleError(f"No schedule can keep limit_kw: {cause}")
 
 
-def _fits_alone(day: Day, job: Heat, mode: Mode, room_kw: list[float]) -> bool:
+def _fits_alone(day: Day, job: Job, mode: Mode, room_kw: list[float]) -> bool:
     """Melt as fast as the room allows; where that fails, start again as early as could work."""
-    length_s, needed_kws = day.interval_s, mode.energy_kwh * 3600
+    length_s, needed_kws = day.interval_s, mode.net_kwh * 3600
     start_s = (job.release_s if job.pinned_s is None else job.pinned_s) + job.load_s
     left_kws = needed_kws
     for interval in range(start_s // length_s, len(room_kw)):

@@ -65,7 +65,7 @@ def plant_arrays(problem: Problem) -> Plant:
     for index, job in enumerate(day.jobs):
         for mode in job.modes:
             longest_s = max(min(mode.longest_s, cap_s), mode.shortest_s)
-            power = (mode.min_kw, mode.max_kw, mode.hold_kw, mode.drawn_kwh * 3600)
+            power = (mode.min_kw, mode.max_kw, mode.hold_kw, mode.net_kws)
             modes[index, mode.furnace] = (mode.shortest_s, longest_s, *power)
         for other in job.after:
             links[index].append(other + 1)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from foundry.checking.audit import Run
-from foundry.model.day import Crucible, Day, Heat, Window
+from foundry.model.day import Day, Furnace, Job, Window
 from foundry.report.facts import PlanFacts
 
 Kind = Literal[
@@ -24,7 +24,7 @@ class Activity:
     detail: str = ""
 
 
-def job_of(day: Day, run: Run) -> Heat | None:
+def job_of(day: Day, run: Run) -> Job | None:
     return None if run.job is None else day.jobs[run.job]
 
 
@@ -70,17 +70,17 @@ def furnace_activities(facts: PlanFacts, index: int) -> list[Activity]:
 
 
 def operator_activities(facts: PlanFacts, index: int) -> list[Activity]:
-    day, worker = facts.day, facts.day.operators[index]
-    found = list(_absences("off shift", worker.off_shift, facts))
+    day, operator = facts.day, facts.day.operators[index]
+    found = list(_absences("off shift", operator.off_shift, facts))
     for run in facts.audit.runs:
-        if run.loader == worker.id:
-            found.append(Activity("load", *run.load, run, worker.id))
-        if run.unloader == worker.id:
-            found.append(Activity("unload", *run.unload, run, worker.id))
+        if run.loader == operator.id:
+            found.append(Activity("load", *run.load, run, operator.id))
+        if run.unloader == operator.id:
+            found.append(Activity("unload", *run.unload, run, operator.id))
     found += [
-        Activity("break", day.seconds(pause.start), day.seconds(pause.end), operator=worker.id)
+        Activity("break", day.seconds(pause.start), day.seconds(pause.end), operator=operator.id)
         for pause in facts.schedule.breaks
-        if pause.operator == worker.id
+        if pause.operator == operator.id
     ]
     return sorted(found, key=lambda activity: (activity.start_s, activity.end_s))
 
@@ -92,7 +92,7 @@ def _absences(kind: Kind, windows: tuple[Window, ...], facts: PlanFacts) -> Iter
             yield Activity(kind, max(from_s, start_s), min(to_s, end_s))
 
 
-def _changeover_start_s(furnace: Crucible, emptied_s: float, load_s: float, length_s: int) -> float:
+def _changeover_start_s(furnace: Furnace, emptied_s: float, load_s: float, length_s: int) -> float:
     """A schedule only leaves room for a changeover. It goes first, clear of downtime if it can."""
     start_s = emptied_s
     for from_s, to_s in furnace.down:

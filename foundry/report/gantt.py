@@ -85,7 +85,7 @@ class Gantt:
             if kind in self.drawn and kind != "stop"
         ]
         if "stop" in self.drawn:
-            entries.append(("Heat stopped", palette.INK, "box"))
+            entries.append(("Job stopped", palette.INK, "box"))
         if "late" in self.drawn:
             entries.append(("Past its due time", palette.ALERT, "line"))
         return entries

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from foundry.checking.audit import Run
-from foundry.model.day import Heat
+from foundry.model.day import Job
 from foundry.report.activities import Activity, furnace_activities, operator_activities
 from foundry.report.facts import PlanFacts
 from foundry.report.times import when
@@ -49,7 +49,7 @@ class _Obstacles:
         self.stopped_s = {run.id: run.unload[0] for run in facts.audit.runs if run.stopped}
         self.unloaded_s = {run.job: run.unload[1] for run in facts.audit.runs if not run.stopped}
 
-    def last_before(self, run: Run, job: Heat) -> str:
+    def last_before(self, run: Run, job: Job) -> str:
         day, furnace = self.day, self.day.furnaces[run.furnace].id
         ends = [(self.unloaded_s.get(i, 0.0), f"it waited for {day.jobs[i].id}") for i in job.after]
         for name, activities in (
@@ -75,7 +75,7 @@ def _doing(activity: Activity) -> str:
     return "on a break" if activity.kind == "break" else activity.kind
 
 
-def _losses(run: Run, job: Heat, obstacles: _Obstacles) -> Iterator[str]:
+def _losses(run: Run, job: Job, obstacles: _Obstacles) -> Iterator[str]:
     least_s = job.load_s + min(mode.shortest_s for mode in job.modes) + job.unload_s
     room_s = job.due_s - job.release_s
     if room_s <= 0:

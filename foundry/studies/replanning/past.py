@@ -137,7 +137,7 @@ def _unplanned(day: Day, actual: Actual) -> Run:
         (m for m in job.modes if day.furnaces[m.furnace].id == actual.furnace), job.modes[0]
     )
     melted_s = job.load_s + mode.shortest_s
-    melt = ((job.load_s, melted_s, mode.drawn_kwh * 3600 / mode.shortest_s),)
+    melt = ((job.load_s, melted_s, mode.net_kws / mode.shortest_s),)
     unload = (melted_s, melted_s + job.unload_s)
     return Run(
         job.id, index, mode.furnace, (0, job.load_s), melt, unload, None, None, alloy=job.alloy

@@ -14,7 +14,9 @@ from foundry.model.errors import Fault, InputError
 from foundry.model.resolve import resolve
 from foundry.model.scenario import Scenario
 from foundry.model.schedule import Schedule
+from foundry.planning.publishing import to_schedule
 from foundry.studies.replanning.changes import changes_between
+from foundry.studies.replanning.in_force import draft_in_force
 from foundry.studies.replanning.past import past_of
 from foundry.studies.replanning.rest import Rest
 from foundry.studies.result import Plan
@@ -45,7 +47,13 @@ def replan(
         previous_cost = audit_schedule(day, schedule).bill.total_cost
     if (move_cost := scenario.objective.move_cost) is None:
         move_cost = max(_MOVE_SHARE * abs(previous_cost) / max(len(schedule.jobs), 1), 0.01)
-    task = Task(day, rest.day, rest.joined, rest.in_force, move_cost)
+    task = Task(
+        day,
+        rest.day,
+        lambda draft: rest.joined(to_schedule(rest.day, draft)),
+        draft_in_force(rest),
+        move_cost,
+    )
     facts = solve(task, settings).facts
     deviations = [f"Already happened: {deviation}." for deviation in facts.audit.deviations]
     return Plan(

@@ -8,11 +8,9 @@ import numpy as np
 from foundry.checking.audit import Run
 from foundry.checking.schedule import drawn_kw
 from foundry.model.calendar import merged
-from foundry.model.day import BreakDue, Crucible, Day, Heat, Mode, Worker
+from foundry.model.day import Break, Day, Furnace, Job, Mode, Operator
 from foundry.model.schedule import BreakTaken, MeltStep, PlannedJob, Schedule, StoppedHeat, Task
 from foundry.model.series import Floats
-from foundry.planning.draft import NOBODY, Draft, overlaps_s
-from foundry.planning.publishing import to_schedule
 from foundry.studies.replanning.past import Past, until
 
 
@@ -44,14 +42,14 @@ class Rest:
             settled_late_s=self._settled_late_s(),
             limit_kw=self._limit_kw(base_kw, jobs),
         )
-        self.in_force = self._in_force([start_s for _, start_s in breaks])
+        self.breaks_in_force_s = [start_s for _, start_s in breaks]
 
     def _settled_late_s(self) -> int:
         done = [(run, run.job) for run in self.over if not run.stopped]
         jobs = self.whole.jobs
         return int(max([0, *(run.unload[1] - jobs[j].due_s for run, j in done if j is not None)]))
 
-    def _job(self, job: Heat) -> Heat:
+    def _job(self, job: Job) -> Job:
         past, now_s = self.past, self.now_s
         waits_for = [self.whole.jobs[other].id for other in job.after]
         ready_s = [past.runs[name].unload[1] for name in waits_for if past.is_over(name)]
@@ -59,7 +57,7 @@ class Rest:
         kwh = job.energy_kwh - self.kept_kwh[job.id]
         if (run := self.begun.get(job.id)) is None:
             after = tuple(self.open.index(other) for other in job.after if other in self.open)
-            modes = tuple(replace(mode, energy_kwh=kwh) for mode in job.modes)
+            modes = tuple(replace(mode, net_kwh=kwh) for mode in job.modes)
             return replace(job, energy_kwh=kwh, modes=modes, release_s=int(release_s), after=after)
         melted = run.melt_end_s <= now_s
         kwh = 0.0 if melted else max(kwh - until(run, now_s).delivered_kwh, 0.0)
@@ -78,7 +76,7 @@ class Rest:
         return replace(
             job,
             energy_kwh=kwh,
-            modes=(replace(mode, energy_kwh=kwh),),
+            modes=(replace(mode, net_kwh=kwh),),
             load_s=int(max(run.load[1] - now_s, 0)),
             release_s=now_s,
             pinned_s=now_s,
@@ -88,7 +86,7 @@ class Rest:
             melting=run.melt_start_s < now_s,
         )
 
-    def _furnace(self, index: int) -> Crucible:
+    def _furnace(self, index: int) -> Furnace:
         furnace = self.whole.furnaces[index]
         runs = [run for run in (*self.over, *self.begun.values()) if run.furnace == index]
         if (last := max(runs, key=lambda run: run.load, default=None)) is None:
@@ -104,14 +102,14 @@ class Rest:
         ends_s += [self.whole.seconds(pause.end) for pause in self.taken if pause.operator == who]
         return int(max([self.now_s, *ends_s]))
 
-    def _operator(self, operator: Worker) -> Worker:
+    def _operator(self, operator: Operator) -> Operator:
         if (free_s := self._free_s(operator.id)) == self.now_s:
             return operator
         return replace(
             operator, off_shift=merged([*operator.off_shift, (0, free_s)], self.whole.last_s)
         )
 
-    def _breaks(self, schedule: Schedule) -> list[tuple[BreakDue, float]]:
+    def _breaks(self, schedule: Schedule) -> list[tuple[Break, float]]:
         """The breaks still to be taken, each with its start in the schedule in force or -1."""
         day, left = self.whole, sorted(schedule.breaks, key=lambda p: self.whole.seconds(p.start))
         found = []
@@ -141,13 +139,13 @@ class Rest:
             total_kw[first : first + len(kw)] += kw
         return total_kw
 
-    def _limit_kw(self, base_kw: Floats, jobs: tuple[Heat, ...]) -> Floats:
+    def _limit_kw(self, base_kw: Floats, jobs: tuple[Job, ...]) -> Floats:
         """The limit cannot undo the past, nor stop a melt within the interval in progress."""
         day, limit_kw = self.whole, self.whole.limit_kw.copy()
         current, elapsed_s = divmod(self.now_s, day.interval_s)
         limit_kw[:current] = np.inf
         left_s, modes = day.interval_s - elapsed_s, [job.modes[0] for job in jobs if job.melting]
-        least_kws = sum(min(mode.min_kw * left_s, mode.drawn_kwh * 3600) for mode in modes)
+        least_kws = sum(min(mode.min_kw * left_s, mode.net_kws) for mode in modes)
         forced_kw = base_kw[current] + day.margin_kw + least_kws / day.interval_s
         if elapsed_s and forced_kw > limit_kw[current]:
             holding_kw = (
@@ -156,35 +154,8 @@ class Rest:
             limit_kw[current] = forced_kw + holding_kw + 1e-3
         return limit_kw
 
-    def _in_force(self, breaks_s: list[float]) -> Draft:
-        day, count = self.day, len(self.day.jobs)
-        crew_of = {operator.id: index for index, operator in enumerate(day.operators)}
-        furnace, times_s = np.full(count, NOBODY), np.zeros((count, 4))
-        crew, kw = np.full((count, 2), NOBODY), [np.zeros(0)] * count
-        for index, job in enumerate(day.jobs):
-            run = self.past.runs.get(job.id)
-            if run and (mode := next((m for m in job.modes if m.furnace == run.furnace), None)):
-                events_s = (run.load[0], run.melt_start_s, run.melt_end_s, run.unload[0])
-                furnace[index], times_s[index] = run.furnace, np.maximum(events_s, self.now_s)
-                tasks = (None if job.loaded else run.loader, run.unloader)
-                crew[index] = [crew_of.get(who or "", NOBODY) for who in tasks]
-                kw[index] = self._power_in_force(run, mode)
-        return Draft(furnace, times_s.round(), crew, np.array(breaks_s, float), tuple(kw))
-
-    def _power_in_force(self, run: Run, mode: Mode) -> Floats:
-        """The run's power from now on; or an even one, if the job no longer fits it."""
-        day, now_s = self.day, self.now_s
-        steps = tuple((max(a, now_s), b, kw) for a, b, kw in run.melt if b > now_s)
-        from_s, to_s = max(run.melt_start_s, now_s), max(run.melt_end_s, now_s)
-        ahead = replace(run, melt=steps, unload=(to_s, to_s))
-        in_range = all(mode.min_kw - 1e-3 <= kw <= mode.max_kw + 1e-3 for _, _, kw in steps)
-        if steps and in_range and abs(ahead.delivered_kwh - mode.drawn_kwh) < 0.01:
-            return drawn_kw(day, ahead, len(day.base_kw))[1]
-        spent_s = overlaps_s(from_s, to_s, day.interval_s)[1]
-        return mode.drawn_kwh * 3600 / max(to_s - from_s, 1) * spent_s / day.interval_s
-
-    def joined(self, draft: Draft) -> Schedule:
-        day, future = self.whole, to_schedule(self.day, draft)
+    def joined(self, future: Schedule) -> Schedule:
+        day = self.whole
         entries = {run.id: self._entry(run) for run in self.over if not run.stopped}
         for entry in future.jobs:
             if run := self.begun.get(entry.id):
