@@ -13,6 +13,7 @@ from foundry.report.svg import Figure, Value, shortened, tag, text_width
 FONT = "system-ui, 'Segoe UI', Helvetica, Arial, sans-serif"
 TEXT_PX = 12
 LINE_PX = 15
+MARKS = ("●", "▲", "■", "◆", "▼", "○", "△", "□", "◇", "▽")  # told apart without colour
 Point = tuple[float, float]
 
 
@@ -54,7 +55,7 @@ class Chart:
         return f"url(#{name})"
 
     def legend(self, entries: Iterable[tuple[str, str, str]]) -> None:
-        """Entries are (label, fill, shape); a shape is box, line, dash or dot."""
+        """Entries are (label, fill, shape); a shape is box, line, dash, dot or a mark."""
         x_px, y_px = self.left, self.bottom + 18
         for label, fill, shape in entries:
             label = shortened(label, 420, TEXT_PX)
@@ -63,6 +64,8 @@ class Chart:
                 x_px, y_px = self.left, y_px + 19
             if shape == "box":
                 key = tag("rect", x=x_px, y=y_px - 10, width=16, height=11, rx=2, fill=fill)
+            elif shape in MARKS:
+                key = tag("text", shape, x=x_px + 4, y=y_px, fill=fill)
             else:
                 dashes = {"dash": "5 3", "dot": "2 2"}.get(shape)
                 path = f"M{x_px:.1f} {y_px - 4:.1f}h16"

@@ -6,7 +6,7 @@ from itertools import pairwise
 from foundry.checking.audit import Run
 from foundry.report import palette
 from foundry.report.activities import Activity, charge_text, job_of, phases
-from foundry.report.chart import Chart, Panel
+from foundry.report.chart import MARKS, Chart, Panel
 from foundry.report.facts import PlanFacts
 from foundry.report.lateness import late_seconds
 from foundry.report.scales import Range, Tick
@@ -16,11 +16,10 @@ from foundry.report.words import duration, number, power
 
 _LABEL_PX = 11
 _BAR_PX = 17
-_MELT_GROUND = "#fbe7bd"
 _MOST_TIP_LINES = 12
 _LONGEST_NAMED_S = 56 * 3600  # over a longer time, the names of many jobs only clutter
 _FEW_JOBS = 60
-_NAMES = {"down": "Downtime", "melt": "Melt (height: power)"}
+_NAMES = {"down": "Downtime", "melt": "Melt, in the furnace's colour (height: power)"}
 
 
 class Gantt:
@@ -30,11 +29,11 @@ class Gantt:
         self.facts, self.day, self.chart = facts, facts.day, chart
         self.window, self.ticks = window, ticks
         self.fills = {
-            "load": palette.SKY,
+            "load": palette.SILVER,
             "wait": palette.MUTED,
-            "melt": palette.ORANGE,
+            "melt": palette.furnace_colour(0),
             "hold": chart.hatch(palette.VERMILION, "#f7d5bb"),
-            "unload": palette.BLUE,
+            "unload": palette.SLATE,
             "changeover": chart.hatch(palette.PURPLE, "#f0d7e5", angle=0),
             "down": chart.hatch(palette.MUTED, palette.GRID, angle=-45),
             "break": chart.hatch(palette.GREEN, "#bfe8dc", angle=90),
@@ -43,10 +42,18 @@ class Gantt:
         }
         self.drawn: set[str] = set()
         self.named = window[1] - window[0] <= _LONGEST_NAMED_S or len(self.day.jobs) <= _FEW_JOBS
+        self.alloys = list(dict.fromkeys(job.alloy for job in self.day.jobs))
+        # Colour tells the furnace, so a shape tells the alloy.
+        self.marks = (
+            dict(zip(filter(None, self.alloys), MARKS, strict=False)) if self.alloys[1:] else {}
+        )
 
-    def furnace_row(
-        self, index: int, activities: list[Activity], colour: str, heading: str
-    ) -> Panel:
+    def furnaces_heading(self) -> str:
+        if len(self.alloys) == 1 and self.alloys[0]:
+            return f"Furnaces, melting {shortened(self.alloys[0], 400, 13)}"
+        return "Furnaces"
+
+    def furnace_row(self, index: int, activities: list[Activity], heading: str) -> Panel:
         furnace = self.day.furnaces[index]
         runs = [a.run for a in activities if a.kind == "load" and a.run and self._shows(a.run)]
         panel = self._row(furnace.id, _BAR_PX + (20 if self.named else 8), heading)
@@ -56,7 +63,7 @@ class Gantt:
             y=panel.y(4 + _BAR_PX),
             width=7,
             height=_BAR_PX,
-            fill=colour,
+            fill=palette.furnace_colour(index),
         )
         self.chart.parts.append(key)
         for activity in filter(self._inside, activities):
@@ -76,6 +83,7 @@ class Gantt:
         panel = self._row(name, _BAR_PX + 8, heading)
         for activity in filter(self._inside, activities):
             self._bar(panel, activity, self._tip(activity, name))
+            self._mark_furnace(panel, activity)
         return panel
 
     def legend(self) -> list[tuple[str, str, str]]:
@@ -88,7 +96,9 @@ class Gantt:
             entries.append(("Job stopped", palette.INK, "box"))
         if "late" in self.drawn:
             entries.append(("Past its due time", palette.ALERT, "line"))
-        return entries
+        return entries + [
+            (alloy, palette.INK, mark) for alloy, mark in self.marks.items() if mark in self.drawn
+        ]
 
     def _row(self, name: str, height: int, heading: str) -> Panel:
         """A panel whose vertical unit is the pixel."""
@@ -116,18 +126,25 @@ class Gantt:
         kind, span, top = activity.kind, (activity.start_s, activity.end_s), 4 + _BAR_PX
         if _lasts(activity):
             self.drawn.add(kind)
-        if kind == "melt":
+        if kind == "melt" and activity.run:
+            colour = palette.furnace_colour(activity.run.furnace)
             height = _BAR_PX * min((activity.kw or 0) / full_kw, 1)
             seamless = "crispEdges"
             if self.named and height < _BAR_PX:
-                panel.box(span, (4, top), _MELT_GROUND, shape_rendering=seamless)
-            panel.box(span, (4, 4 + height), self.fills[kind], shape_rendering=seamless)
+                panel.box(span, (4, top), palette.tint(colour), shape_rendering=seamless)
+            panel.box(span, (4, 4 + height), colour, shape_rendering=seamless)
         elif kind == "wait":
             panel.box(span, (3 + _BAR_PX / 2, 5 + _BAR_PX / 2), self.fills[kind])
         elif kind == "stop":
             panel.line([(span[0], 1), (span[0], top + 2)], self.fills[kind], width=4)
         else:
             panel.box(span, (4, top), self.fills[kind], tip)
+
+    def _mark_furnace(self, panel: Panel, activity: Activity) -> None:
+        """A foot in the colour of the furnace at which a task is done."""
+        if activity.run and activity.kind in ("load", "unload"):
+            colour = palette.furnace_colour(activity.run.furnace)
+            panel.box((activity.start_s, activity.end_s), (4, 9), colour, pointer_events="none")
 
     def _mark_lateness(self, panel: Panel, run: Run) -> None:
         late_s, end_s = late_seconds(self.facts, run), run.unload[1]
@@ -144,10 +161,16 @@ class Gantt:
         left_px = panel.x(start_s)
         room_px = panel.x(next_s) - left_px - 2
         remark = " stopped" if run.stopped else f" +{duration(late_s)}" if late_s else ""
-        label = run.id + remark
+        alloy = job.alloy if (job := job_of(self.day, run)) and self.marks else None
+        mark = self.marks.get(alloy or "", "")
         room_px /= 1.14 if remark else 1  # bold is wider
-        if text_width(label, _LABEL_PX) > room_px:
-            label = shortened(run.id, room_px, _LABEL_PX)
+        marked = f"{run.id} {mark}".rstrip()
+        spelt = f"{marked} {alloy or ''}".rstrip()
+        labels = (spelt + remark, marked + remark, marked, run.id + mark)
+        label = next((text for text in labels if text_width(text, _LABEL_PX) <= room_px), "")
+        if label:
+            self.drawn.add(mark)
+        label = label or shortened(run.id, room_px, _LABEL_PX)
         if label.startswith(run.id) or len(label) > 5:
             colour, weight = (palette.ALERT, 600) if remark else (palette.INK, None)
             y_px = panel.y(_BAR_PX + 7)

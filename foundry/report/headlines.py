@@ -6,7 +6,7 @@ import numpy as np
 
 from foundry.checking.audit import Audit
 from foundry.report.facts import PlanFacts
-from foundry.report.overruns import overrun_kw, subscribed_kw
+from foundry.report.overruns import overrun_kw, paid_peaks, subscribed_kw
 from foundry.report.times import when
 from foundry.report.words import counted, duration, money, number, power
 
@@ -156,6 +156,9 @@ def _peak(facts: PlanFacts) -> Headline:
     note = f"{day.interval_s // 60}-minute mean at {when(day, interval * day.interval_s)}"
     if subscribed := float(subscribed_kw(facts)[interval]):
         note += f"; {power(subscribed)} subscribed"
+    paid_kw = min((kw[interval] for _, kw in paid_peaks(facts)), default=np.inf)
+    if np.isfinite(paid_kw):
+        note += f"; {power(paid_kw)} already paid for"
     if np.isfinite(day.limit_kw[interval]):
         note += f"; limit {power(day.limit_kw[interval])}"
     return Headline("Peak", power(float(facts.audit.total_kw.max())), note)

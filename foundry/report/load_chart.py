@@ -10,21 +10,14 @@ from foundry.report import palette
 from foundry.report.chart import Chart, Panel, Point, stairs
 from foundry.report.facts import PlanFacts
 from foundry.report.gantt import draw_grid
-from foundry.report.overruns import overrun_kw, subscribed_kw
+from foundry.report.overruns import overrun_kw, paid_peaks, subscribed_kw
 from foundry.report.scales import Range, Tick, nice_range
 from foundry.report.times import span_text
 from foundry.report.words import number, power
 
-_FURNACE_RAMP = ("#c97f06", "#f0b13a", "#fdeac0")
 _MOST_STRIPS = 400
-_MOST_TIP_FURNACES = 12
+_MOST_NAMED_FURNACES = 12
 _IN_SIGHT = 2.0  # a line further above the peak than this factor would flatten the load
-
-
-def furnace_colours(count: int) -> list[str]:
-    """Dark and light by turns, so that neighbours in the stack stay apart."""
-    shares = [(index % 2 + (index // 2 + 0.5) / ((count + 1) // 2)) / 2 for index in range(count)]
-    return [palette.ramp(share, _FURNACE_RAMP) for share in shares]
 
 
 class LoadChart:
@@ -36,6 +29,7 @@ class LoadChart:
         self.last = min(math.ceil(window[1] / interval_s), count)
         self.total_kw, self.above_kw = facts.audit.total_kw, overrun_kw(facts)
         self.subscribed_kw, self.limit_kw = subscribed_kw(facts), self.day.limit_kw[:count]
+        self.paid_kw = paid_peaks(facts)
         self.prices = self.day.rates.price_per_kwh[:count]
         self.legend: list[tuple[str, str, str]] = []
 
@@ -51,11 +45,13 @@ class LoadChart:
             panel.area(self._stairs(self.total_kw), under, palette.ALERT)
             self.legend.append(("Overrun", palette.ALERT, "box"))
         if baseline_kw is not None:
-            panel.line(self._stairs(baseline_kw), palette.MUTED, width=1, dash="2 2")
-            self.legend.append(("At full power, ignoring the bill", palette.MUTED, "dot"))
+            panel.line(self._stairs(baseline_kw), palette.SLATE, width=1, dash="2 2")
+            self.legend.append(("At full power, ignoring the bill", palette.SLATE, "dot"))
         subscribed = np.where(self.subscribed_kw > 0, self.subscribed_kw, np.inf)
         self._threshold(panel, "Subscription", subscribed, palette.INK, "")
-        self._threshold(panel, "Limit", self.limit_kw, palette.BLUE, "6 3")
+        self._threshold(panel, "Limit", self.limit_kw, palette.ALERT, "6 3")
+        for name, kw in self.paid_kw:
+            self._threshold(panel, name, kw, palette.INK, "6 3")
         return panel
 
     def price_panel(self) -> Panel:
@@ -63,9 +59,9 @@ class LoadChart:
         prices = nice_range(min(float(self.prices.min()), 0), max(float(self.prices.max()), 0), 3)
         panel = self.chart.panel(72, self.window, prices, heading)
         draw_grid(panel, self.ticks)
-        panel.area(self._stairs(self.prices), None, "#d9ecf7")
+        panel.area(self._stairs(self.prices), None, palette.GRID)
         panel.y_axis()
-        panel.line(self._stairs(self.prices), palette.BLUE, width=1.5)
+        panel.line(self._stairs(self.prices), palette.SLATE, width=1.5)
         return panel
 
     def add_hover(self, load: Panel, price: Panel) -> None:
@@ -92,7 +88,9 @@ class LoadChart:
     def _range_kw(self, baseline_kw: Floats | None) -> Range:
         """The same for every day of a plan, so that days compare."""
         peak_kw = max(float(self.total_kw.max()), 0.0)
-        lines_kw = np.concatenate([self.subscribed_kw, self.limit_kw])
+        lines_kw = np.concatenate(
+            [self.subscribed_kw, self.limit_kw, *(kw for _, kw in self.paid_kw)]
+        )
         top_kw = lines_kw[lines_kw <= _IN_SIGHT * peak_kw].max(initial=peak_kw) * 1.04
         if baseline_kw is not None:
             top_kw = max(top_kw, baseline_kw.max())
@@ -106,17 +104,18 @@ class LoadChart:
     def _stack(self, panel: Panel) -> None:
         level_kw = self.day.base_kw[: len(self.total_kw)]
         below = self._stairs(level_kw)
-        colours = furnace_colours(len(self.day.furnaces))
         if level_kw.any():
             panel.area(below, None, palette.GREY)
             self.legend.append(("Base load", palette.GREY, "box"))
-        for kw, colour in zip(self.facts.audit.furnace_kw, colours, strict=True):
+        for index, kw in enumerate(self.facts.audit.furnace_kw):
+            colour = palette.furnace_colour(index)
             level_kw = level_kw + kw
             above = self._stairs(level_kw)
             panel.area(above, below, colour)
             below = above
-        panel.line(below, "#8a5700", width=0.8)
-        self.legend.append(("Furnaces, shaded as their rows", _FURNACE_RAMP[1], "box"))
+            if len(self.day.furnaces) <= _MOST_NAMED_FURNACES:  # else their rows are the key
+                self.legend.append((self.day.furnaces[index].id, colour, "box"))
+        panel.line(below, palette.SLATE, width=0.8)
 
     def _threshold(self, panel: Panel, name: str, kw: Floats, colour: str, dash: str) -> None:
         """A line over the intervals in which it applies and is in sight."""
@@ -146,11 +145,14 @@ class LoadChart:
             lines.append(f"{power(abs(spare_kw))} {side} the subscription of {power(subscribed)}")
         if math.isfinite(self.limit_kw[interval]):
             lines.append(f"Limit {power(self.limit_kw[interval])}")
+        lines += [
+            f"{name} {power(kw[interval])}" for name, kw in self.paid_kw if kw[interval] < math.inf
+        ]
         drawing = zip(day.furnaces, self.facts.audit.furnace_kw[:, interval].tolist(), strict=True)
         parts = [f"{furnace.id}: {power(kw)}" for furnace, kw in drawing if kw > 0]
-        if len(parts) > _MOST_TIP_FURNACES:
-            parts[_MOST_TIP_FURNACES - 1 :] = [
-                f"{len(parts) - _MOST_TIP_FURNACES + 1} more furnaces"
+        if len(parts) > _MOST_NAMED_FURNACES:
+            parts[_MOST_NAMED_FURNACES - 1 :] = [
+                f"{len(parts) - _MOST_NAMED_FURNACES + 1} more furnaces"
             ]
         lines += [*parts, f"Base load: {power(day.base_kw[interval])}"]
         lines.append(f"Price: {number(float(self.prices[interval]), 4)} {day.rates.currency}/kWh")

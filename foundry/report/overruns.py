@@ -38,6 +38,21 @@ def overrun_kw(facts: PlanFacts) -> Floats:
     return np.where((above_kw > SLACK_KW) & (subscribed_kw(facts) > 0), above_kw, 0.0)
 
 
+def paid_peaks(facts: PlanFacts) -> list[tuple[str, Floats]]:
+    """For each peak charge partly run up: a name, and by interval the load that adds nothing to it.
+
+    That load is inf outside the charge's hours, and once its billing period is over.
+    """
+    count = len(facts.audit.total_kw)
+    charges = [c for c in facts.day.rates.charges if c.rule == "peak" and c.so_far_kw > 0]
+    found = []
+    for charge in charges:
+        applies = charge.covers[:count] & (charge.period[:count] == charge.period[0])
+        name = f"Peak already paid ({charge.name})" if charges[1:] else "Peak already paid"
+        found.append((name, np.where(applies, charge.subscribed_kw + charge.so_far_kw, np.inf)))
+    return found
+
+
 def find_overruns(facts: PlanFacts) -> list[Overrun]:
     above_kw, interval_s = overrun_kw(facts), facts.day.interval_s
     costs = charges_by_interval(facts.day.rates, facts.audit.total_kw)

@@ -5,7 +5,7 @@ from foundry.report.activities import end_of, furnace_activities, operator_activ
 from foundry.report.chart import Chart
 from foundry.report.facts import PlanFacts
 from foundry.report.gantt import Gantt
-from foundry.report.load_chart import LoadChart, furnace_colours
+from foundry.report.load_chart import LoadChart
 from foundry.report.scales import Range
 from foundry.report.svg import Figure, text_width
 from foundry.report.times import date_text, dated_span, local, time_text, time_ticks, working_days
@@ -44,13 +44,15 @@ class _Painter:
 
     def figure(self, window: Range) -> Figure:
         facts, day = self.facts, self.day
-        names = [furnace.id for furnace in day.furnaces] + [worker.id for worker in day.operators]
+        names = [furnace.id for furnace in day.furnaces] + [
+            operator.id for operator in day.operators
+        ]
         left = min(max(64, 24 + max(text_width(name, 12) for name in names)), 170)
         chart = Chart(f"{day.name}: {dated_span(day, *window)}", left=round(left))
         ticks = time_ticks(day, window)
-        gantt, colours = Gantt(facts, chart, window, ticks), furnace_colours(len(day.furnaces))
+        gantt = Gantt(facts, chart, window, ticks)
         rows = [
-            gantt.furnace_row(index, activities, colours[index], "" if index else "Furnaces")
+            gantt.furnace_row(index, activities, "" if index else gantt.furnaces_heading())
             for index, activities in enumerate(self.furnaces)
         ]
         rows += [

@@ -39,7 +39,7 @@ def text_width(text: str, size: float) -> float:
 
 
 def _letter_width(letter: str) -> float:
-    if ord(letter) > 0x2E7F or letter in "MWmw@%…<>&=+#~":
+    if ord(letter) >= 0x25A0 or letter in "MWmw@%…<>&=+#~":
         return 1.0
     if letter in " .,:;'()-/fijlrtI":
         return 0.36

@@ -133,7 +133,7 @@ def test_the_figure_is_well_formed_svg_that_shows_in_a_notebook_and_saves(tmp_pa
     path = figure.save(tmp_path / "plan.svg")
     assert path.read_text(encoding="utf-8") == figure._repr_svg_()
     root = ElementTree.parse(path).getroot()
-    assert "=1+1" in [text.text for text in root.findall(".//{*}text")]
+    assert "=1+1 ● brass" in [text.text for text in root.findall(".//{*}text")]
     assert not root.findall(".//{*}script")
     with pytest.raises(InputError, match=r"End the name in \.svg"):
         figure.save(tmp_path / "plan.png")

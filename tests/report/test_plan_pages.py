@@ -68,6 +68,7 @@ def test_the_tables_name_the_jobs_behind_overruns_lateness_and_cost(open_page):
 
 def test_hovering_gives_a_heats_and_an_intervals_details(open_page):
     page = open_page(plan_page(plans.morning()))
+    page.set_viewport_size({"width": 1280, "height": 1400})  # scrolling would hide the tip
     tip = page.locator("#tip")
     assert tip.is_hidden()
     page.hover('[data-job="C"]')
