@@ -60,6 +60,46 @@ class Run:
         return sum(kw * (end_s - start_s) for start_s, end_s, kw in self.melt) / 3600
 
 
+@dataclass(frozen=True)
+class Changeover:
+    """A change of alloy. A schedule only leaves room for it, from `emptied_s` to the loading."""
+
+    furnace: int
+    run: Run  # the one that it prepares
+    from_alloy: str | None
+    to_alloy: str | None
+    length_s: int
+    emptied_s: float
+
+
+@dataclass(frozen=True, eq=False)
+class Holder:
+    """A line's holder from the horizon's start to its end, or to the last arrival if that is later.
+
+    The level runs straight between the points; at an arrival there are two for one time. What it
+    lacks of `min_t` is what the line has called for and not got, so it can fall below 0.
+    """
+
+    line: int
+    at_s: Floats
+    level_t: Floats
+    stood_still: tuple[tuple[float, float], ...]  # when the line called for metal and had none
+
+    @property
+    def stood_still_s(self) -> float:
+        return sum(to_s - from_s for from_s, to_s in self.stood_still)
+
+
+@dataclass(frozen=True)
+class Loss:
+    """What a run draws beyond a melt at its furnace's full power, and that energy's cost."""
+
+    slow_kwh: float
+    hold_kwh: float
+    slow_cost: float
+    hold_cost: float
+
+
 @dataclass(frozen=True, eq=False)
 class Audit:
     """The verdict on a schedule, its load over the billed intervals, and its bill."""
@@ -74,6 +114,9 @@ class Audit:
     bill: Bill
     figures: Summary
     warnings: tuple[str, ...]
+    changeovers: tuple[Changeover, ...]
+    holders: tuple[Holder, ...]  # by line
+    losses: tuple[Loss, ...]  # by run
 
     @property
     def valid(self) -> bool:

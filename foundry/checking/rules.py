@@ -1,12 +1,12 @@
 """The plant's rules, one function each, applied to a schedule's runs."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
-from foundry.checking.audit import Run, Violation
+from foundry.checking.audit import Changeover, Run, Violation
 from foundry.model.day import Break, Day, Job
 from foundry.model.series import Floats
 
@@ -150,14 +150,26 @@ def check_furnaces(found: Findings, runs: Sequence[Run]) -> None:
         stays = [Stay(run.load[0], run.unload[1], run.id, run.id, run.unload[0] + 1) for run in own]
         _check_overlaps(found, "furnace-overlap", furnace.id, stays)
         _check_absence(found, "downtime", f"the downtime of {furnace.id}", stays, furnace.down)
-        alloy, emptied_s = furnace.alloy, float(furnace.emptied_s)
-        for run in own:
-            new, start_s = run.alloy, run.load[0]
-            if needed_s := day.changeover_s(alloy, new):
-                message = f"is loaded {{}} before {furnace.id} has changed from {alloy} to {new}"
-                early_s = emptied_s + needed_s - start_s
-                found.excess("changeover", message, run.id, start_s, early_s, start_s + 1)
-            alloy, emptied_s = new, run.unload[1]
+
+
+def changeovers_of(day: Day, runs: Sequence[Run]) -> Iterator[Changeover]:
+    last = [(furnace.alloy, float(furnace.emptied_s)) for furnace in day.furnaces]
+    for run in sorted(runs, key=lambda run: (run.furnace, run.load)):
+        alloy, emptied_s = last[run.furnace]
+        if length_s := day.changeover_s(alloy, run.alloy):
+            yield Changeover(run.furnace, run, alloy, run.alloy, length_s, emptied_s)
+        last[run.furnace] = (run.alloy, run.unload[1])
+
+
+def check_changeovers(found: Findings, changeovers: Sequence[Changeover]) -> None:
+    for change in changeovers:
+        name, start_s = found.day.furnaces[change.furnace].id, change.run.load[0]
+        message = (
+            f"is loaded {{}} before {name} has changed "
+            f"from {change.from_alloy} to {change.to_alloy}"
+        )
+        early_s = change.emptied_s + change.length_s - start_s
+        found.excess("changeover", message, change.run.id, start_s, early_s, start_s + 1)
 
 
 def check_operators(found: Findings, runs: Sequence[Run], pauses: Sequence[Pause]) -> None:

@@ -8,7 +8,9 @@ import numpy as np
 from foundry.billing.bill import Bill, bill_load
 from foundry.checking import rules
 from foundry.checking.audit import Audit, Run
-from foundry.checking.rules import Findings
+from foundry.checking.holders import holder_of
+from foundry.checking.losses import losses_of
+from foundry.checking.rules import Findings, changeovers_of
 from foundry.model.day import Day
 from foundry.model.errors import suggest
 from foundry.model.schedule import PlannedJob, Schedule, StoppedHeat, Summary
@@ -39,6 +41,8 @@ def audit_schedule(day: Day, schedule: Schedule) -> Audit:
             tardiness_s[job.id] = max(0.0, run.unload[1] - job.due_s)
     rules.check_after(found, runs)
     rules.check_furnaces(found, runs)
+    changeovers = tuple(changeovers_of(day, runs))
+    rules.check_changeovers(found, changeovers)
     rules.check_operators(found, runs, pauses)
     rules.check_breaks(found, runs, pauses)
 
@@ -66,6 +70,9 @@ def audit_schedule(day: Day, schedule: Schedule) -> Audit:
         bill=bill,
         figures=figures,
         warnings=(*_short_series(day, last_s), *_stale_claims(schedule.summary, figures)),
+        changeovers=changeovers,
+        holders=tuple(holder_of(day, line, runs) for line in range(len(day.lines))),
+        losses=losses_of(day, runs),
     )
 
 

@@ -8,6 +8,8 @@ from functools import cached_property
 from typing import Literal
 from zoneinfo import ZoneInfo
 
+import numpy as np
+
 from foundry.model.charges import Rates
 from foundry.model.series import Floats
 
@@ -80,6 +82,11 @@ class Furnace:
     emptied_s: int  # a changeover from `alloy` can start then
     loss_kw: float = 0.0
     unattended: tuple[Window, ...] = ()  # when it must be attended and nobody is on shift for it
+    energy_factor: float = 1.0
+
+    def net_kwh(self, energy_kwh: float) -> float:
+        """What a job of this energy draws here, apart from the heat lost while it melts."""
+        return energy_kwh * self.energy_factor * (1 - self.loss_kw / self.max_kw)
 
 
 @dataclass(frozen=True)
@@ -129,6 +136,9 @@ class Line:
     # The tonnes called for by each of these times, evenly between them and no more after the last.
     called_s: Floats
     called_t: Floats
+
+    def called_by_t(self, at_s: float) -> float:
+        return float(np.interp(at_s, self.called_s, self.called_t))
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,27 +16,39 @@ def reference_faults(data: Mapping[str, Any]) -> list[Fault]:
     furnaces, operators, jobs, actuals = (
         list(_entries(data, key)) for key in ("furnaces", "operators", "jobs", "actuals")
     )
+    supplies, equipment, lines = (
+        list(_entries(data, key)) for key in ("supplies", "equipment", "lines")
+    )
     alloys = _mapping(data.get("alloys"))
-    known = {"furnace": _ids(furnaces), "job": _ids(jobs), "alloy": set(alloys)}
+    known = {
+        "furnace": _ids(furnaces),
+        "job": _ids(jobs),
+        "alloy": set(alloys),
+        "line": _ids(lines),
+    }
     pins = [((*key, "pin"), _mapping(job.get("pin"))) for key, job in jobs]
+    heats = [((*key, "heats"), _mapping(line.get("heats"))) for key, line in lines]
     uses = [
-        *_uses([*operators, *jobs], "furnaces", "furnace"),
+        *_uses([*operators, *jobs, *supplies, *equipment, *heats], "furnaces", "furnace"),
         *_uses([*pins, *actuals], "furnace", "furnace"),
         *_uses(jobs, "after", "job"),
+        *_uses([*jobs, *actuals], "line", "line"),
         # Without a table of alloys, an alloy is only a label.
-        *(_uses([*furnaces, *jobs], "alloy", "alloy") if alloys else ()),
+        *(_uses([*furnaces, *jobs, *heats], "alloy", "alloy") if alloys else ()),
         *(
             (("alloys", name, "changeover_min", other), other, "alloy")
             for name, alloy in alloys.items()
             for other in _mapping(_mapping(alloy).get("changeover_min"))
         ),
     ]
-    faults = [fault for group in (furnaces, operators, jobs) for fault in _repeats(group, "id")]
+    groups = (furnaces, operators, jobs, supplies, equipment, lines)
+    faults = [fault for group in groups for fault in _repeats(group, "id")]
     faults += _repeats(actuals, "job")
     return faults + [
         Fault(f"there is no {kind} '{name}'", suggest(name, sorted(known[kind])), key=key)
         for key, name, kind in uses
-        if name not in known[kind] and known[kind]
+        # Furnaces and jobs are required, so that their absence is a fault of its own.
+        if name not in known[kind] and (known[kind] or (kind == "line" and not lines))
     ]
 
 

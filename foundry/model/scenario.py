@@ -1,8 +1,8 @@
 """The scenario format, as users write it."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from foundry.model import clock
 from foundry.model.fields import (
@@ -27,6 +27,7 @@ MAX_HORIZON_DAYS = 92
 
 _ONE_OR_MANY = BeforeValidator(as_list)
 SomeNames = Annotated[Names, Field(min_length=1)]
+Count = Annotated[int, Field(ge=1, le=10_000)]
 
 
 def _at_most(most: int) -> BeforeValidator:
@@ -69,6 +70,65 @@ class Furnace(Frozen):
     alloy: Name | None = None
     """What it melted last."""
     unavailable: Annotated[tuple[Span, ...], _ONE_OR_MANY] = ()
+    energy_factor: Annotated[float, Field(ge=0.1, le=10)] = 1.0
+    """At its own max_kw it needs this many times a job's energy_kwh."""
+    loss_kw: Amount = 0.0
+    """Heat lost while melting, so that a slower melt draws more."""
+    attended: bool = False
+    """From the start of melting to the start of unloading, one of its operators is on shift."""
+
+
+class Supply(Frozen):
+    """A converter or transformer that furnaces share."""
+
+    id: Name
+    furnaces: SomeNames
+    max_kw: Positive | None = None
+    """The most that they draw together at any instant, holding included."""
+    max_melting: Count | None = None
+    """The most of them that melt at once."""
+
+
+class Equipment(Frozen):
+    """Cranes, ladles and the like, of which each task takes one."""
+
+    id: Name
+    count: Count = 1
+    tasks: Annotated[tuple[Literal["load", "unload"], ...], Field(min_length=1), _ONE_OR_MANY] = (
+        Field(alias="for")
+    )
+    furnaces: SomeNames | None = None
+    """Default: all."""
+    return_min: Minutes = 0.0
+    """A piece is free again this long after its task ends."""
+
+
+class Heats(Frozen):
+    """The pattern of the jobs that are made for a line."""
+
+    tonnes: Positive
+    alloy: Name | None = None
+    energy_kwh: Positive | None = None
+    """Default: tonnes times the alloy's kwh_per_t."""
+    load_min: Minutes = 0.0
+    unload_min: Minutes = 0.0
+    furnaces: SomeNames | None = None
+    """Default: all."""
+    max_hold_min: Minutes | None = None
+
+
+class Line(Frozen):
+    """A moulding or casting line, which draws metal from a holder."""
+
+    id: Name
+    holder_t: Positive
+    min_t: Amount = 0.0
+    """The line stands still when the holder is down to this."""
+    start_t: Amount
+    """The holder's level at the horizon's start."""
+    draw_t_per_h: Series
+    heats: Heats | None = None
+    """If no job names this line, as many of these are made as it needs."""
 
 
 class Operator(Frozen):
@@ -125,6 +185,10 @@ class Job(Frozen):
     weight: Amount = 1.0
     """Multiplies its tardiness when lateness has a price."""
     pin: Pin | None = None
+    tap_from: Moment | None = None
+    """Unloading starts no earlier."""
+    line: Name | None = None
+    """The line whose holder gets its tonnes. A line's jobs are unloaded in the order listed."""
 
 
 class Actual(Frozen):
@@ -159,6 +223,9 @@ class Scenario(Frozen):
     furnaces: Annotated[tuple[Furnace, ...], Field(min_length=1), _at_most(MAX_FURNACES)]
     operators: Annotated[tuple[Operator, ...], _at_most(MAX_OPERATORS)] = ()
     """With none listed, loading and unloading need nobody."""
+    supplies: Annotated[tuple[Supply, ...], _at_most(MAX_FURNACES)] = ()
+    equipment: Annotated[tuple[Equipment, ...], _at_most(MAX_FURNACES)] = ()
+    lines: Annotated[tuple[Line, ...], _at_most(MAX_FURNACES)] = ()
     alloys: dict[Name, Alloy] = Field(default_factory=dict)
     site: Site = Field(default_factory=Site)
     tariff: Tariff
@@ -166,3 +233,12 @@ class Scenario(Frozen):
     jobs: Annotated[tuple[Job, ...], _at_most(MAX_JOBS)]
     actuals: tuple[Actual, ...] = ()
     """Read by `foundry replan`."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _heats_may_stand_for_jobs(cls, keys: Any) -> Any:
+        if isinstance(keys, dict) and "jobs" not in keys:
+            for line in as_list(keys.get("lines")):
+                if line.get("heats") if isinstance(line, dict) else getattr(line, "heats", None):
+                    return keys | {"jobs": ()}
+        return keys

@@ -23,6 +23,18 @@ def interval_means(
 
     Raises ValueError if the series begins after `needed_from_s` (default: the first edge).
     """
+    if isinstance(series, int | float):
+        return np.full(len(edges_s) - 1, float(series))
+    cuts_s, held = steady_pieces(series, edges_s, zone, needed_from_s)
+    interval = np.searchsorted(edges_s, cuts_s[:-1], side="right") - 1
+    share = np.diff(cuts_s) / np.diff(edges_s)[interval]
+    return np.bincount(interval, held * share, len(edges_s) - 1).astype(np.float64)
+
+
+def steady_pieces(
+    series: Series, edges_s: Ints, zone: ZoneInfo, needed_from_s: int | None = None
+) -> tuple[Ints, Floats]:
+    """The edges, cut again wherever the series changes, and the value between each two."""
     if isinstance(series, SeriesFile):
         raise ValueError(f"{series.file} has not been read. Load the scenario with load_scenario.")
     if isinstance(series, Samples):
@@ -30,7 +42,7 @@ def interval_means(
     elif isinstance(series, tuple):
         starts_s, values = _changes(series, int(edges_s[0]), int(edges_s[-1]), zone)
     else:
-        return np.full(len(edges_s) - 1, float(series))
+        starts_s, values = edges_s[:1], np.array([float(series)])
     needed_from_s = int(edges_s[0]) if needed_from_s is None else needed_from_s
     if not len(starts_s) or starts_s[0] > needed_from_s:
         raise ValueError(
@@ -39,10 +51,7 @@ def interval_means(
         )
     inside = starts_s[(starts_s > edges_s[0]) & (starts_s < edges_s[-1])]
     cuts_s = np.union1d(edges_s, inside)
-    held = values[np.maximum(np.searchsorted(starts_s, cuts_s[:-1], side="right") - 1, 0)]
-    interval = np.searchsorted(edges_s, cuts_s[:-1], side="right") - 1
-    share = np.diff(cuts_s) / np.diff(edges_s)[interval]
-    return np.bincount(interval, held * share, len(edges_s) - 1).astype(np.float64)
+    return cuts_s, values[np.maximum(np.searchsorted(starts_s, cuts_s[:-1], side="right") - 1, 0)]
 
 
 def falls_on(day: date, days: Sequence[str] | None, months: Sequence[int] | None) -> bool:

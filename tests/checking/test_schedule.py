@@ -119,7 +119,7 @@ SPOILED = [
     ("break", None, 5, [("breaks.0", stretch("06:50", "07:20", operator="O1"))]),
     ("break", None, 10, [("breaks", [*VALID["breaks"], stretch("06:00", "06:10", operator="O2")])]),
     ("limit", None, 400, [("jobs.2.melt.0", stretch("06:30", "06:45", kw=1000))]),
-    ("horizon", None, None, [("jobs.1.unload.end", "2027-03-03T08:40:00+01:00")]),
+    ("horizon", None, None, [("jobs.1.unload.end", "2028-03-03T08:40:00+01:00")]),
 ]  # fmt: skip
 
 

@@ -1,0 +1,132 @@
+"""Furnaces, operators, supplies and equipment."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from foundry.model import clock
+from foundry.model.calendar import merged, outside, repeats
+from foundry.model.day import Break, Equipment, Furnace, Operator, Supply, Window
+from foundry.model.resolving.context import Context, seconds
+from foundry.model.scenario import Span
+
+
+def furnace_of(context: Context, index: int) -> Furnace:
+    """Without its calendar, whose length depends on the jobs."""
+    scenario = context.scenario
+    furnace = scenario.furnaces[index]
+    with context.noting("furnaces", index, "min_kw"):
+        if furnace.min_kw > furnace.max_kw:
+            raise ValueError(f"it is above max_kw, {furnace.max_kw:g}. Correct one of them.")
+    with context.noting("furnaces", index, "loss_kw"):
+        if furnace.loss_kw >= furnace.max_kw:
+            raise ValueError(
+                f"it is not below max_kw, {furnace.max_kw:g}, so no melt would end. "
+                "Correct one of them."
+            )
+    with context.noting("furnaces", index, "attended"):
+        if furnace.attended and not scenario.operators:
+            raise ValueError("there are no operators to attend it. List them with their shifts.")
+    return Furnace(
+        id=furnace.id,
+        min_kw=furnace.min_kw,
+        max_kw=furnace.max_kw,
+        hold_kw=furnace.hold_kw,
+        alloy=furnace.alloy,
+        down=(),
+        operators=tuple(
+            number
+            for number, operator in enumerate(scenario.operators)
+            if not operator.furnaces or furnace.id in operator.furnaces
+        ),
+        emptied_s=context.calendar.start_s,
+        loss_kw=furnace.loss_kw,
+        energy_factor=furnace.energy_factor,
+    )
+
+
+def with_calendar(
+    context: Context, index: int, furnace: Furnace, operators: Sequence[Operator], last_s: int
+) -> Furnace:
+    written = context.scenario.furnaces[index]
+    down = context.windows(written.unavailable, last_s, "furnaces", index, "unavailable")
+    unattended: tuple[Window, ...] = ()
+    if written.attended:
+        crew = (operators[number] for number in furnace.operators)
+        unattended = outside((s for who in crew for s in outside(who.off_shift, last_s)), last_s)
+    return replace(furnace, down=merged(down, last_s), unattended=unattended)
+
+
+def supplies_of(context: Context) -> tuple[Supply, ...]:
+    furnaces, fed_by, supplies = context.scenario.furnaces, dict[int, str](), []
+    for index, supply in enumerate(context.scenario.supplies):
+        fed = _positions(context, supply.furnaces)
+        max_kw = supply.max_kw or math.inf
+        with context.noting("supplies", index):
+            if supply.max_kw is None and supply.max_melting is None:
+                raise ValueError(f"{supply.id} limits nothing. Give max_kw, max_melting or both.")
+        for number in fed:
+            furnace = furnaces[number]
+            with context.noting("supplies", index, "furnaces"):
+                if (other := fed_by.setdefault(number, supply.id)) != supply.id:
+                    raise ValueError(f"{furnace.id} is on supply {other} too. Keep it on one.")
+            with context.noting("supplies", index, "max_kw"):
+                if max_kw < furnace.min_kw or max_kw <= furnace.loss_kw:
+                    raise ValueError(
+                        f"{furnace.id} cannot melt on {max_kw:g} kW: its min_kw is "
+                        f"{furnace.min_kw:g} and its loss_kw {furnace.loss_kw:g}. Check the units."
+                    )
+        supplies.append(Supply(supply.id, fed, max_kw, supply.max_melting))
+    return tuple(supplies)
+
+
+def equipment_of(context: Context) -> tuple[Equipment, ...]:
+    return tuple(
+        Equipment(
+            id=kit.id,
+            count=kit.count,
+            tasks=tuple(sorted(set(kit.tasks))),
+            furnaces=_positions(context, kit.furnaces),
+            return_s=seconds(kit.return_min),
+        )
+        for kit in context.scenario.equipment
+    )
+
+
+def _positions(context: Context, names: Sequence[str] | None) -> tuple[int, ...]:
+    furnaces = enumerate(context.scenario.furnaces)
+    return tuple(index for index, furnace in furnaces if not names or furnace.id in names)
+
+
+def operator_of(context: Context, index: int, last_s: int) -> Operator:
+    operator = context.scenario.operators[index]
+    if operator.shifts is None:
+        return Operator(operator.id, ())
+    shifts = context.windows(operator.shifts, last_s, "operators", index, "shifts")
+    return Operator(operator.id, outside(shifts, last_s))
+
+
+def breaks_of(context: Context, index: int, operator: Operator) -> list[Break]:
+    """A daily break is due on each day it fits the horizon and touches a shift."""
+    due = []
+    for number, span in enumerate(context.scenario.operators[index].breaks):
+        length_s = max(seconds(span.minutes), 1)
+        with context.noting("operators", index, "breaks", number):
+            windows = context.calendar.occurrences(span, context.end_s)
+            # A clock change may shorten one night's window, which then has no break.
+            if _written_length_s(span, windows) < length_s:
+                raise ValueError(f"{span.minutes:g} minutes do not fit in it. Widen the span.")
+            for from_s, to_s in windows:
+                from_s = max(from_s, context.calendar.start_s)
+                away = any(a <= from_s and to_s <= b for a, b in operator.off_shift)
+                fits = from_s + length_s <= min(to_s, context.end_s)
+                if fits and not (away and repeats(span)):
+                    due.append(Break(index, from_s, to_s, length_s))
+    return sorted(due, key=lambda pause: (pause.earliest_s, pause.latest_end_s))
+
+
+def _written_length_s(span: Span, windows: list[Window]) -> int:
+    from_s, to_s = clock.time_of_day_s(span.start), clock.time_of_day_s(span.end)
+    if from_s is None or to_s is None:
+        return windows[0][1] - windows[0][0]
+    return (to_s - from_s) % clock.DAY_S or clock.DAY_S
