@@ -5,6 +5,7 @@ from datetime import datetime
 from typing import Any
 
 from foundry.billing.bill import Bill
+from foundry.model.day import Day
 from foundry.model.schedule import Summary
 from foundry.model.series import Floats
 
@@ -59,6 +60,16 @@ class Run:
     def delivered_kwh(self) -> float:
         return sum(kw * (end_s - start_s) for start_s, end_s, kw in self.melt) / 3600
 
+    @property
+    def tasks(self) -> list[tuple[str, str | None, tuple[float, float]]]:
+        """Loading and, unless it was cut short, unloading: name, operator and time."""
+        tasks = [("load", self.loader, self.load), ("unload", self.unloader, self.unload)]
+        return tasks[: 1 if self.stopped else 2]
+
+    def power(self, day: Day) -> list[tuple[float, float, float]]:
+        """The melt's steps, then the holding."""
+        return [*self.melt, (self.melt_end_s, self.unload[0], day.furnaces[self.furnace].hold_kw)]
+
 
 @dataclass(frozen=True)
 class Changeover:
@@ -76,14 +87,15 @@ class Changeover:
 class Holder:
     """A line's holder from the horizon's start to its end, or to the last arrival if that is later.
 
-    The level runs straight between the points; at an arrival there are two for one time. What it
-    lacks of `min_t` is what the line has called for and not got, so it can fall below 0.
+    The level runs straight between the points; an arrival or a reading has two for one time.
+    What it lacks of `min_t` is what the line has called for and not got, so it can fall below 0.
     """
 
     line: int
     at_s: Floats
     level_t: Floats
     stood_still: tuple[tuple[float, float], ...]  # when the line called for metal and had none
+    filled: tuple[tuple[Run, float], ...]  # each run that arrives, and the level just after it
 
     @property
     def stood_still_s(self) -> float:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,20 +12,40 @@ from foundry.model.day import Day
 _ROUNDING_T = 1e-6
 
 
+class _Event(NamedTuple):
+    at_s: float
+    turn: int  # among those of one instant
+    arriving_t: float = 0.0
+    level_t: float | None = None  # as measured
+    run: Run | None = None
+
+
 def holder_of(day: Day, index: int, runs: Sequence[Run]) -> Holder:
     line = day.lines[index]
-    tonnes = {job: day.jobs[job].tonnes or 0.0 for job in line.jobs}
-    events = [(float(at_s), 0.0) for at_s in line.called_s]
-    events += [(r.unload[1], tonnes[r.job]) for r in runs if r.job in tonnes and not r.stopped]
-    points, received_t = [], line.start_t
-    for at_s, arriving_t in sorted(events):
-        called_t = line.called_by_t(at_s)
-        points.append((at_s, received_t - called_t))
-        if arriving_t:
-            received_t += arriving_t
-            points.append((at_s, received_t - called_t))
-    times_s, level_t = np.array(points).T
-    return Holder(index, times_s, level_t, _joined(_short_of_metal(points, line.min_t)))
+    place = {job: number for number, job in enumerate(line.jobs)}
+    events = [_Event(float(at_s), -2) for at_s in line.called_s]
+    events += [_Event(at_s, -1, arriving_t) for at_s, arriving_t in line.arriving]
+    events += [_Event(at_s, len(place), level_t=level_t) for at_s, level_t in line.readings]
+    events += [
+        _Event(run.unload[1], place[run.job], day.jobs[run.job].tonnes or 0.0, run=run)
+        for run in runs
+        if run.job in place and not run.stopped
+    ]
+    events.sort(key=lambda event: (event.at_s, event.turn))
+    calls_t = np.interp([event.at_s for event in events], line.called_s, line.called_t).tolist()
+    points, filled, received_t = [], [], line.start_t
+    for event, called_t in zip(events, calls_t, strict=True):
+        points.append((event.at_s, received_t - called_t))
+        received_t += event.arriving_t
+        if event.level_t is not None:
+            received_t = event.level_t + called_t
+        if event.arriving_t or event.level_t is not None:
+            points.append((event.at_s, received_t - called_t))
+        if event.run:
+            filled.append((event.run, received_t - called_t))
+    times_s, levels_t = np.array(points).T
+    stood_still = _joined(_short_of_metal(points, line.min_t))
+    return Holder(index, times_s, levels_t, stood_still, tuple(filled))
 
 
 def _short_of_metal(

@@ -6,11 +6,28 @@ from collections import Counter
 import numpy as np
 
 from foundry.billing.bill import Bill, bill_load
-from foundry.checking import rules
 from foundry.checking.audit import Audit, Run
 from foundry.checking.holders import holder_of
 from foundry.checking.losses import losses_of
-from foundry.checking.rules import Findings, changeovers_of
+from foundry.checking.rules.after import check_after
+from foundry.checking.rules.attended import check_attended
+from foundry.checking.rules.breaks import check_breaks
+from foundry.checking.rules.changeover import changeovers_of, check_changeovers
+from foundry.checking.rules.downtime import check_downtime
+from foundry.checking.rules.equipment import check_equipment
+from foundry.checking.rules.findings import SLACK_KWH, Findings
+from foundry.checking.rules.furnaces import check_furnaces
+from foundry.checking.rules.limit import check_limit
+from foundry.checking.rules.lines import check_lines
+from foundry.checking.rules.max_hold import check_max_hold
+from foundry.checking.rules.melting import check_melting
+from foundry.checking.rules.operators import check_operators
+from foundry.checking.rules.pin import check_pin
+from foundry.checking.rules.release import check_release
+from foundry.checking.rules.shifts import check_shifts
+from foundry.checking.rules.steps import check_steps, check_task_lengths
+from foundry.checking.rules.supplies import check_supplies
+from foundry.checking.rules.tap_from import check_tap_from
 from foundry.model.day import Day
 from foundry.model.errors import suggest
 from foundry.model.schedule import PlannedJob, Schedule, StoppedHeat, Summary
@@ -33,18 +50,32 @@ def audit_schedule(day: Day, schedule: Schedule) -> Audit:
         kept_kwh.update({heat.id: heat.kept_kwh})
     tardiness_s = {}
     for run in runs:
-        rules.check_steps(found, run)
+        check_steps(found, run)
+        check_attended(found, run)
         if run.job is not None and not run.stopped:
             job = day.jobs[run.job]
-            rules.check_times(found, run, job)
-            rules.check_melt(found, run, job, job.energy_kwh - kept_kwh[job.id])
+            for rule in (
+                check_release,
+                check_pin,
+                check_task_lengths,
+                check_max_hold,
+                check_tap_from,
+            ):
+                rule(found, run, job)
+            check_melting(found, run, job, kept_kwh[job.id])
             tardiness_s[job.id] = max(0.0, run.unload[1] - job.due_s)
-    rules.check_after(found, runs)
-    rules.check_furnaces(found, runs)
     changeovers = tuple(changeovers_of(day, runs))
-    rules.check_changeovers(found, changeovers)
-    rules.check_operators(found, runs, pauses)
-    rules.check_breaks(found, runs, pauses)
+    holders = tuple(holder_of(day, line, runs) for line in range(len(day.lines)))
+    check_after(found, runs)
+    check_furnaces(found, runs)
+    check_downtime(found, runs)
+    check_changeovers(found, changeovers)
+    check_operators(found, runs, pauses)
+    check_shifts(found, runs, pauses)
+    check_breaks(found, runs, pauses)
+    check_supplies(found, runs)
+    check_equipment(found, runs)
+    check_lines(found, runs, holders)
 
     last_s = max((t for run in runs for t in (run.unload[1], run.melt_end_s)), default=0)
     found.excess("horizon", "work runs {} past all reach", None, day.last_s, last_s - day.last_s)
@@ -56,7 +87,7 @@ def audit_schedule(day: Day, schedule: Schedule) -> Audit:
     for run, (first, kw) in zip(runs, draws, strict=True):
         furnace_kw[run.furnace, first : first + len(kw)] += kw
     total_kw = furnace_kw.sum(axis=0) + day.base_kw[:count]
-    rules.check_limit(found, total_kw)
+    check_limit(found, total_kw)
     bill = bill_load(day.rates, total_kw)
     figures = _figures(day, runs, total_kw, tardiness_s, bill)
     return Audit(
@@ -69,9 +100,13 @@ def audit_schedule(day: Day, schedule: Schedule) -> Audit:
         tardiness_s=tardiness_s,
         bill=bill,
         figures=figures,
-        warnings=(*_short_series(day, last_s), *_stale_claims(schedule.summary, figures)),
+        warnings=(
+            *day.notes,
+            *_short_series(day, last_s),
+            *_stale_claims(schedule.summary, figures),
+        ),
         changeovers=changeovers,
-        holders=tuple(holder_of(day, line, runs) for line in range(len(day.lines))),
+        holders=holders,
         losses=losses_of(day, runs),
     )
 
@@ -97,7 +132,7 @@ def _runs(found: Findings, schedule: Schedule) -> list[Run]:
         run = run_of(day, entry, jobs.get(entry.id), furnaces[entry.furnace])
         runs.append(run)
         if isinstance(entry, StoppedHeat):
-            if run.unload[1] > found.past_s or entry.kept_kwh > run.delivered_kwh + rules.SLACK_KWH:
+            if run.unload[1] > found.past_s or entry.kept_kwh > run.delivered_kwh + SLACK_KWH:
                 message = "a stopped heat must end by replanned_at, and keep no more than it got"
                 found.add("stopped", message, run.id, run.unload[1])
         elif run.job is None:
@@ -129,14 +164,15 @@ def run_of(day: Day, entry: PlannedJob | StoppedHeat, job: int | None, furnace: 
 
 def drawn_kw(day: Day, run: Run, count: int) -> tuple[int, Floats]:
     """What melting and holding add to each interval's mean, from the first that they touch."""
-    steps = [*run.melt, (run.melt_end_s, run.unload[0], day.furnaces[run.furnace].hold_kw)]
+    steps = run.power(day)
     first = min(max(math.floor(min(step[0] for step in steps) / day.interval_s), 0), count)
     last = max(min(math.ceil(max(step[1] for step in steps) / day.interval_s), count), first)
-    edges_s = np.arange(first, last + 1, dtype=float) * day.interval_s
-    kw_s = np.zeros(last - first)
+    kw_s, step_s = [0.0] * (last - first), day.interval_s
+    # A run touches so few intervals that plain loops are several times quicker than arrays.
     for from_s, to_s, kw in steps:
-        kw_s += kw * np.diff(np.clip(edges_s, from_s, max(from_s, to_s)))
-    return first, kw_s / day.interval_s
+        for at in range(max(int(from_s // step_s), first), min(math.ceil(to_s / step_s), last)):
+            kw_s[at - first] += kw * max(min(to_s, (at + 1) * step_s) - max(from_s, at * step_s), 0)
+    return first, np.array(kw_s, float) / step_s
 
 
 def _figures(

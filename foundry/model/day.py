@@ -84,15 +84,18 @@ class Furnace:
     unattended: tuple[Window, ...] = ()  # when it must be attended and nobody is on shift for it
     energy_factor: float = 1.0
 
-    def net_kwh(self, energy_kwh: float) -> float:
+    def net_kwh(self, energy_kwh: float, kept_kwh: float = 0.0) -> float:
         """What a job of this energy draws here, apart from the heat lost while it melts."""
-        return energy_kwh * self.energy_factor * (1 - self.loss_kw / self.max_kw)
+        return max(energy_kwh * self.energy_factor - kept_kwh, 0.0) * (
+            1 - self.loss_kw / self.max_kw
+        )
 
 
 @dataclass(frozen=True)
 class Operator:
     id: str
     off_shift: tuple[Window, ...]  # sorted and disjoint
+    busy: tuple[Window, ...] = ()  # the part of `off_shift` that is the day before's work
 
 
 @dataclass(frozen=True)
@@ -136,6 +139,9 @@ class Line:
     # The tonnes called for by each of these times, evenly between them and no more after the last.
     called_s: Floats
     called_t: Floats
+    # Both of these are already part of `room_s` and of the jobs' due times.
+    arriving: tuple[tuple[int, float], ...] = ()  # when, and the tonnes of the day before's jobs
+    readings: tuple[tuple[int, float], ...] = ()  # when, and the level that was measured
 
     def called_by_t(self, at_s: float) -> float:
         return float(np.interp(at_s, self.called_s, self.called_t))
@@ -172,6 +178,7 @@ class Day:
     later_price_per_kwh: float = -math.inf  # no price there is lower
     series_ends: tuple[tuple[str, int], ...] = ()  # each file's name, and where its values end
     settled_late_s: int = 0  # in the rest of a day: the maximum tardiness of the jobs already done
+    notes: tuple[str, ...] = ()  # for the user: what was carried from the day before, or assumed
 
     @property
     def interval_s(self) -> int:
