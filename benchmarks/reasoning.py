@@ -21,7 +21,8 @@ from pathlib import Path
 import numpy as np
 
 from foundry.checking.fit import check_fit
-from foundry.checking.reasoning.resources import power, timing_of
+from foundry.checking.reasoning.resources import power
+from foundry.checking.reasoning.timing import timing_of
 from foundry.energetic.ensp import Jobs
 from foundry.files.scenario import load_scenario
 from foundry.model.day import Day

@@ -2,24 +2,20 @@
 
 import math
 import textwrap
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from foundry.checking.reasoning import conflicts as account
+from foundry.checking.reasoning import groups
 from foundry.checking.reasoning.conflicts import Conflict
 from foundry.checking.reasoning.levels import overrun_free_kw
 from foundry.checking.reasoning.overloads import Overload, excess_table, find_overloads
 from foundry.checking.reasoning.remedies import least
-from foundry.checking.reasoning.resources import (
-    Resource,
-    Timing,
-    furnace_groups,
-    operator_groups,
-    power,
-    timing_of,
-)
+from foundry.checking.reasoning.resources import Resource, power
+from foundry.checking.reasoning.timing import Timing, timing_of
+from foundry.checking.reasoning.windows import window_conflicts
 from foundry.checking.unavoidable import OverrunSplit, split_overrun
 from foundry.checking.witness import ensp_violations
 from foundry.energetic.compiled import Floats, Ints
@@ -128,13 +124,21 @@ def check_fit(day: Day, alpha: float = 0.0) -> Fit:
         lower_kw, name = np.minimum(free_kw, day.limit_kw), "the subscription, with limit_kw,"
         caps.append(power(day, timing, lower_kw, "subscription", name))
         found = _conflicts(day, timing, caps[-1:], alpha)
-    furnaces, operators = furnace_groups(day, timing), operator_groups(day, timing)
-    found += _conflicts(day, timing, furnaces, alpha) + _conflicts(day, timing, operators, alpha)
-    resources = caps + furnaces + operators
+    resources = caps
+    for groups_of in (
+        groups.supply_groups,
+        groups.melting_groups,
+        groups.furnace_groups,
+        groups.operator_groups,
+        groups.equipment_groups,
+    ):
+        of_one_kind = groups_of(day, timing)
+        found += _conflicts(day, timing, of_one_kind, alpha)
+        resources += of_one_kind
     total = sum(resource.intervals().total for resource in resources)
     checked = sum(resource.intervals(alpha).total for resource in resources) if alpha else total
     return Fit(
-        conflicts=(*account.window_conflicts(day, timing), *found),
+        conflicts=(*window_conflicts(day, timing), *found),
         min_subscribed_kw=_floor_kw(day, timing, free_kw, alpha),
         subscribes=bool(np.isfinite(free_kw).any()),
         alpha=alpha,
@@ -148,12 +152,24 @@ def melt_windows(day: Day, capacity_kw: Floats, late_s: float = 0) -> tuple[Ints
 
     They hold for every schedule at most `late_s` late whose site load, base load included, keeps
     each interval's mean within `capacity_kw`. Intervals past that array's end have no cap.
+    The supplies and the equipment count too.
     """
     timing = timing_of(day, late_s)
     melts = power(day, timing, capacity_kw)
     too_late = (timing.earliest_end > [job.due_s + late_s for job in day.jobs]).any()
     if too_late or account.base_load_conflicts(day, melts, most=1):
         return None
+    counted = groups.melting_groups(day, timing) + groups.equipment_groups(day, timing)
+    if not all(resource.narrowed()[0] for resource in counted):
+        return None
+    release, deadline = melts.tasks.release.copy(), melts.tasks.deadline.copy()
+    for supply in groups.supply_groups(day, timing):
+        may_fit, narrowed = supply.narrowed()
+        if not may_fit:
+            return None
+        np.maximum.at(release, supply.owner, narrowed.release)
+        np.minimum.at(deadline, supply.owner, narrowed.deadline)
+    melts = replace(melts, tasks=melts.tasks._replace(release=release, deadline=deadline))
     may_fit, narrowed = melts.narrowed()
     if not may_fit:
         return None

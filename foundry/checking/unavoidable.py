@@ -7,7 +7,8 @@ import numpy as np
 
 from foundry.billing.bill import Bill, bill_load
 from foundry.checking.audit import Audit
-from foundry.checking.reasoning.resources import power, timing_of
+from foundry.checking.reasoning.resources import power
+from foundry.checking.reasoning.timing import timing_of
 from foundry.energetic.compiled import Floats, Ints
 from foundry.energetic.ensp import required_energy
 from foundry.model.charges import GridCharge

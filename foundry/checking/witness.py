@@ -9,7 +9,8 @@ from itertools import pairwise
 import numpy as np
 
 from foundry.checking.audit import Audit, Run, Violation
-from foundry.checking.reasoning.resources import Resource, power, timing_of
+from foundry.checking.reasoning.resources import Resource, power
+from foundry.checking.reasoning.timing import timing_of
 from foundry.checking.rules import SLACK_KW, SLACK_KWH, Findings
 from foundry.model.day import Day
 
@@ -49,6 +50,10 @@ def _check_melt(found: Findings, melts: Resource, run: Run, job: int, judge_wind
         if (off_kw := float(max(tasks.p_min[job] - kw, kw - tasks.p_max[job]))) > SLACK_KW:
             message = f"none of its furnaces can melt it at {kw:g} kW"
             found.add("ensp-power", message, run.id, from_s, off_kw, "kW")
-    if (short_kwh := float(tasks.energy[job] / 3600 - run.delivered_kwh)) > SLACK_KWH + 1e-9:
+    # Within the checker's slack a melt may be quicker than the quickest, and lose that much less.
+    modes = [mode for mode in found.day.jobs[job].modes if mode.furnace == run.furnace]
+    spared_kws = [mode.loss_kw * (mode.shortest_s - end_s + start_s) for mode in modes]
+    slack_kwh = SLACK_KWH + max([0, *spared_kws]) / 3600
+    if (short_kwh := float(tasks.energy[job] / 3600 - run.delivered_kwh)) > slack_kwh + 1e-9:
         message = f"is {short_kwh:.2f} kWh short of its energy"
         found.add("ensp-energy", message, run.id, end_s, short_kwh, "kWh")

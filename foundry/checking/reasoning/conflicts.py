@@ -9,10 +9,19 @@ import numpy as np
 
 from foundry.checking.reasoning import remedies
 from foundry.checking.reasoning.overloads import Overload
-from foundry.checking.reasoning.resources import BREAK, Kind, Resource, Timing, carry_forward
+from foundry.checking.reasoning.resources import BREAK, Kind, Resource
+from foundry.checking.reasoning.timing import Timing, carry_forward
 from foundry.checking.reasoning.words import from_to, in_kwh, in_minutes, listed
 from foundry.checking.rules import SLACK_KW
 from foundry.model.day import Day
+
+# Where time is short: what it is needed for, and the remedy.
+_SHORT_OF = {
+    "furnace": ("in a furnace", "more furnace time"),
+    "operator": ("of an operator's time", "more operator time"),
+    "max_melting": ("of melting", "a higher max_melting"),
+    "equipment": ("with a piece of equipment", "more pieces"),
+}
 
 
 @dataclass(frozen=True)
@@ -29,7 +38,7 @@ class DueMove:
 class Conflict:
     """Jobs that need more than there is between `start` and `end`.
 
-    Where furnace or operator time is short, the proof is in the minutes; `required_kwh` is then
+    Where time is short, and not power, the proof is in the minutes; `required_kwh` is then
     the jobs' energy, and `available_kwh` the same share of it as there is of the time.
     """
 
@@ -58,44 +67,6 @@ class Conflict:
             "jobs": list(self.jobs),
             "due_moves": [move.to_dict() for move in self.due_moves],
         }
-
-
-def window_conflicts(day: Day, timing: Timing) -> list[Conflict]:
-    """Property 3: the jobs that are late even with the plant to themselves, the latest first."""
-    late_s = timing.earliest_end - [job.due_s for job in day.jobs]
-    order = np.argsort(-late_s, kind="stable")
-    return [_too_short(day, timing, int(index)) for index in order if late_s[index] > 0]
-
-
-def _too_short(day: Day, timing: Timing, index: int) -> Conflict:
-    job, start_s, end_s = day.jobs[index], timing.release[index], timing.earliest_end[index]
-    max_kw = max(mode.max_kw for mode in job.modes)
-    open_s = max(job.due_s - start_s, 0)
-    minutes = math.ceil((end_s - job.due_s) / 60)
-    moves = (DueMove(job.id, minutes, day.moment(job.due_s + 60 * minutes)),)
-    why = "Released at"
-    if start_s == job.pinned_s:
-        why = "Pinned to"
-    elif start_s > job.release_s:
-        why = f"Waiting for {listed([day.jobs[first].id for first in job.after])} until at least"
-    message = (
-        f"{job.id} cannot be on time. {why} {day.clock(start_s)}, it needs "
-        f"{in_minutes(end_s - start_s)} to load, melt {in_kwh(job.energy_kwh)} at "
-        f"{max_kw:,g} kW and unload, but it is due at {day.clock(job.due_s)}. "
-        f"Remedy: {_advice(day, moves)}."
-    )
-    return Conflict(
-        kind="window",
-        start=day.moment(min(start_s, job.due_s)),
-        end=day.moment(max(start_s, job.due_s)),
-        jobs=(job.id,),
-        required_kwh=float(job.energy_kwh),
-        available_kwh=float(max_kw * max(open_s - job.load_s - job.unload_s, 0) / 3600),
-        message=message,
-        required_min=float(end_s - start_s) / 60,
-        available_min=float(open_s) / 60,
-        due_moves=moves,
-    )
 
 
 def base_load_conflicts(day: Day, resource: Resource, most: int) -> list[Conflict]:
@@ -136,9 +107,9 @@ def overload_conflict(day: Day, timing: Timing, overload: Overload) -> Conflict:
     jobs = [day.jobs[index] for index in culprit_jobs(overload)]
     required, available = float(overload.shares[overload.culprits].sum()), overload.available
     moves = _due_moves(day, timing, remedies.delay(overload))
-    kw = remedies.more_kw(overload) if resource.metered else None
-    more = f"{kw:,} kW more" if kw else f"more {resource.kind} time"
-    remedy = f"Remedy: {more}, or {_advice(day, moves)}."
+    kw = remedies.more_kw(overload) if resource.in_kw else None
+    more = f"{kw:,} kW more" if kw else _SHORT_OF.get(resource.kind, ("", "more power"))[1]
+    remedy = f"Remedy: {more}, or {advice(day, moves)}."
     if not moves:
         days = remedies.LONGEST_DELAY_DAYS
         remedy = f"Remedy: {more}; due dates up to {days} days later do not lift it."
@@ -148,11 +119,11 @@ def overload_conflict(day: Day, timing: Timing, overload: Overload) -> Conflict:
         start=day.moment(overload.start),
         end=day.moment(overload.end),
         jobs=tuple(job.id for job in jobs),
-        required_kwh=required / 3600 if resource.metered else energy_kwh,
-        available_kwh=available / 3600 if resource.metered else energy_kwh * available / required,
+        required_kwh=required / 3600 if resource.in_kw else energy_kwh,
+        available_kwh=available / 3600 if resource.in_kw else energy_kwh * available / required,
         message=f"{_shortage(day, overload, [job.id for job in jobs])} {remedy}",
-        required_min=None if resource.metered else required / 60,
-        available_min=None if resource.metered else available / 60,
+        required_min=None if resource.in_kw else required / 60,
+        available_min=None if resource.in_kw else available / 60,
         more_kw=kw,
         due_moves=moves,
     )
@@ -166,16 +137,17 @@ def _shortage(day: Day, overload: Overload, names: list[str]) -> str:
     else:
         who = listed(names)
     need = "needs" if len(names) == 1 else "need"
-    if resource.metered:
+    if resource.in_kw:
         amounts = [in_kwh(energy / 3600) for energy in (required, overload.available, total)]
         text = f"{amounts[0]}, but {resource.name} leaves {amounts[1]} for melting"
     else:
         amounts = [in_minutes(seconds) for seconds in (required, overload.available, total)]
-        task = "in a furnace" if resource.kind == "furnace" else "of an operator's time"
-        text = f"{amounts[0]} {task}, but {resource.name} can give {amounts[1]}"
+        text = (
+            f"{amounts[0]} {_SHORT_OF[resource.kind][0]}, but {resource.name} can give {amounts[1]}"
+        )
     text = f"{from_to(day, overload.start, overload.end)}, {who} {need} at least {text}."
     if overload.chained:
-        slowest = f" or go below {resource.tasks.p_min.min():,g} kW" * resource.metered
+        slowest = f" or go below {resource.tasks.p_min.min():,g} kW" * resource.in_kw
         return (
             f"No placement of {who.rstrip(',')} fits, as the work may not pause{slowest}. "
             f"The last one left fails as follows. {text}"
@@ -202,10 +174,14 @@ def _due_moves(day: Day, timing: Timing, delay: remedies.Delay | None) -> tuple[
     )
 
 
-def _advice(day: Day, moves: tuple[DueMove, ...]) -> str:
+def advice(day: Day, moves: tuple[DueMove, ...]) -> str:
     parts = []
     for move in moves:
         if move.due is None:
             return f"move every due date by {move.minutes:,} min"
         parts.append(f"{move.job} by {move.minutes:,} min (to {day.clock(day.seconds(move.due))})")
-    return f"move the due date{'s' * (len(moves) > 1)} of {listed(parts)}"
+    text = f"move the due date{'s' * (len(moves) > 1)} of {listed(parts)}"
+    moved = {move.job for move in moves}
+    if lines := [line.id for line in day.lines if any(day.jobs[j].id in moved for j in line.jobs)]:
+        text += f" (on {listed(lines)}, more metal at the start or a later draw does that)"
+    return text
