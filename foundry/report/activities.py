@@ -4,13 +4,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-from foundry.checking.audit import Run
+from foundry.checking.audit import Changeover, Run
 from foundry.model.day import Day, Furnace, Job, Window
 from foundry.report.facts import PlanFacts
 
 Kind = Literal[
-    "load", "wait", "melt", "hold", "unload", "stop", "changeover", "down", "break", "off shift"
-]
+    "load", "wait", "melt", "hold", "unload", "stop",  # a job's
+    "changeover", "down", "unattended",  # a furnace's
+    "break", "off shift",  # an operator's
+    "return", "day before",  # equipment's
+]  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,10 @@ class Activity:
 
 def job_of(day: Day, run: Run) -> Job | None:
     return None if run.job is None else day.jobs[run.job]
+
+
+def line_of(day: Day, run: Run) -> str | None:
+    return next((line.id for line in day.lines if run.job in line.jobs), None)
 
 
 def charge_text(day: Day, run: Run) -> str:
@@ -56,16 +63,11 @@ def phases(day: Day, run: Run) -> list[Activity]:
 
 def furnace_activities(facts: PlanFacts, index: int) -> list[Activity]:
     day, furnace = facts.day, facts.day.furnaces[index]
-    found = list(_absences("down", furnace.down, facts))
-    alloy, emptied_s = furnace.alloy, float(furnace.emptied_s)
+    found = list(_absences("unattended", furnace.unattended, facts))
+    found += _absences("down", furnace.down, facts)
+    found += [_changeover(furnace, c) for c in facts.audit.changeovers if c.furnace == index]
     for run in sorted((r for r in facts.audit.runs if r.furnace == index), key=lambda r: r.load):
-        wanted = job.alloy if (job := job_of(day, run)) else None
-        if length_s := day.changeover_s(alloy, wanted):
-            start_s = _changeover_start_s(furnace, emptied_s, run.load[0], length_s)
-            detail = f"{alloy} to {wanted}"
-            found.append(Activity("changeover", start_s, start_s + length_s, run, detail=detail))
         found += phases(day, run)
-        alloy, emptied_s = wanted, run.unload[1]
     return sorted(found, key=lambda activity: activity.start_s)
 
 
@@ -92,10 +94,13 @@ def _absences(kind: Kind, windows: tuple[Window, ...], facts: PlanFacts) -> Iter
             yield Activity(kind, max(from_s, start_s), min(to_s, end_s))
 
 
-def _changeover_start_s(furnace: Furnace, emptied_s: float, load_s: float, length_s: int) -> float:
+def _changeover(furnace: Furnace, changeover: Changeover) -> Activity:
     """A schedule only leaves room for a changeover. It goes first, clear of downtime if it can."""
-    start_s = emptied_s
+    start_s, length_s = changeover.emptied_s, changeover.length_s
     for from_s, to_s in furnace.down:
         if from_s < start_s + length_s and start_s < to_s:
             start_s = to_s
-    return start_s if start_s + length_s <= load_s else emptied_s
+    if start_s + length_s > changeover.run.load[0]:
+        start_s = changeover.emptied_s
+    detail = f"{changeover.from_alloy} to {changeover.to_alloy}"
+    return Activity("changeover", start_s, start_s + length_s, changeover.run, detail=detail)

@@ -11,6 +11,7 @@ from foundry.report.activities import (
     end_of,
     furnace_activities,
     job_of,
+    line_of,
     operator_activities,
     phases,
 )
@@ -62,6 +63,7 @@ def dispatch_page(facts: PlanFacts) -> str:
         phases=partial(phases, day),
         charge=partial(charge_text, day),
         job_of=partial(job_of, day),
+        line_of=partial(line_of, day),
         late_seconds=partial(late_seconds, facts),
     )
 
@@ -74,8 +76,8 @@ def _days(facts: PlanFacts) -> Iterator[list[_Sheet]]:
         for index, furnace in enumerate(day.furnaces)
     ]
     owners += [
-        ("Operator", worker.id, operator_activities(facts, index))
-        for index, worker in enumerate(day.operators)
+        ("Operator", operator.id, operator_activities(facts, index))
+        for index, operator in enumerate(day.operators)
     ]
     windows = working_days(day, end_of(facts))
     for window in windows:
@@ -90,11 +92,11 @@ def _days(facts: PlanFacts) -> Iterator[list[_Sheet]]:
 
 
 def _by_heat(activities: list[Activity]) -> list[Activity]:
-    """Changeovers, downtime, and one entry from end to end of each heat."""
+    """Changeovers, downtime, time unattended, and one entry from end to end of each heat."""
     return [
         Activity("load", a.start_s, a.run.unload[1], a.run) if a.kind == "load" and a.run else a
         for a in activities
-        if a.kind in ("load", "changeover", "down")
+        if a.kind in ("load", "changeover", "down", "unattended")
     ]
 
 

@@ -1,11 +1,11 @@
-"""The rows of furnaces and operators in a plan's figure."""
+"""The rows of furnaces, operators and equipment in a plan's figure."""
 
 from collections.abc import Sequence
 from itertools import pairwise
 
 from foundry.checking.audit import Run
 from foundry.report import palette
-from foundry.report.activities import Activity, charge_text, job_of, phases
+from foundry.report.activities import Activity, charge_text, job_of, line_of, phases
 from foundry.report.chart import MARKS, Chart, Panel
 from foundry.report.facts import PlanFacts
 from foundry.report.lateness import late_seconds
@@ -19,7 +19,12 @@ _BAR_PX = 17
 _MOST_TIP_LINES = 12
 _LONGEST_NAMED_S = 56 * 3600  # over a longer time, the names of many jobs only clutter
 _FEW_JOBS = 60
-_NAMES = {"down": "Downtime", "melt": "Melt, in the furnace's colour (height: power)"}
+_NAMES = {
+    "down": "Downtime",
+    "unattended": "Nobody to attend it",
+    "day before": "From the day before",
+    "melt": "Melt, in the furnace's colour (height: power)",
+}
 
 
 class Gantt:
@@ -38,6 +43,9 @@ class Gantt:
             "down": chart.hatch(palette.MUTED, palette.GRID, angle=-45),
             "break": chart.hatch(palette.GREEN, "#bfe8dc", angle=90),
             "off shift": palette.GRID,
+            "unattended": chart.hatch("#d0d6de", palette.WHITE),
+            "return": chart.hatch(palette.SILVER, palette.PALE, angle=90),
+            "day before": day_before_fill(chart),
             "stop": palette.INK,
         }
         self.drawn: set[str] = set()
@@ -66,8 +74,12 @@ class Gantt:
             fill=palette.furnace_colour(index),
         )
         self.chart.parts.append(key)
-        for activity in filter(self._inside, activities):
-            apart = activity.kind in ("changeover", "down")  # a heat has one tip for all its phases
+        # A loaded furnace may wait while nobody is there, so that goes underneath.
+        for activity in sorted(
+            filter(self._inside, activities), key=lambda a: a.kind != "unattended"
+        ):
+            # A job has one tip for all its phases.
+            apart = activity.kind == "changeover" or not activity.run
             tip = self._tip(activity, furnace.id) if apart else ""
             self._bar(panel, activity, tip, furnace.max_kw)
         starts_s = [run.load[0] for run in runs]
@@ -78,8 +90,8 @@ class Gantt:
             panel.hover((run.load[0], run.unload[1]), self._heat_tip(run), data_job=run.id)
         return panel
 
-    def operator_row(self, index: int, activities: list[Activity], heading: str) -> Panel:
-        name = self.day.operators[index].id
+    def task_row(self, name: str, activities: list[Activity], heading: str) -> Panel:
+        """The row of an operator, or of a piece of equipment."""
         panel = self._row(name, _BAR_PX + 8, heading)
         for activity in filter(self._inside, activities):
             self._bar(panel, activity, self._tip(activity, name))
@@ -183,6 +195,7 @@ class Gantt:
         if activity.detail:
             what += f" from {activity.detail}"
         elif run := activity.run:
+            what += " after" if activity.kind == "return" else ""
             what += f" {run.id} at {self.day.furnaces[run.furnace].id}"
         return f"{owner}: {what}\n{span_text(self.day, activity.start_s, activity.end_s)}"
 
@@ -198,6 +211,10 @@ class Gantt:
         if (job := job_of(day, run)) and not run.stopped:
             spare_s = job.due_s - run.unload[1]
             verdict = f"{duration(abs(spare_s))} {'late' if spare_s < 0 else 'to spare'}"
+            if line := line_of(day, run):
+                lines.append(f"For {line}")
+            if job.tap_from_s is not None:
+                lines.append(f"Tap from {when(day, job.tap_from_s)}")
             lines.append(f"Due {when(day, job.due_s)}: {verdict}")
         return "\n".join(lines)
 
@@ -212,6 +229,10 @@ class Gantt:
 
 def _lasts(activity: Activity) -> bool:
     return activity.end_s > activity.start_s or activity.kind == "stop"
+
+
+def day_before_fill(chart: Chart) -> str:
+    return chart.hatch(palette.SLATE, palette.GREY)
 
 
 def draw_grid(panel: Panel, ticks: Sequence[Tick]) -> None:

@@ -6,9 +6,10 @@ import numpy as np
 
 from foundry.checking.audit import Audit
 from foundry.report.facts import PlanFacts
+from foundry.report.losses import loses_heat, total_loss
 from foundry.report.overruns import overrun_kw, paid_peaks, subscribed_kw
 from foundry.report.times import when
-from foundry.report.words import counted, duration, money, number, power
+from foundry.report.words import counted, duration, listing, money, number, power
 
 BASELINE = "a plan at full power that ignores the bill"
 _TRACE = 0.001  # an overrun below this share of the subscription is given without alarm
@@ -43,7 +44,8 @@ def main_headlines(facts: PlanFacts) -> list[Headline]:
 
 
 def load_headlines(facts: PlanFacts) -> list[Headline]:
-    return [headline for headline in (_overrun(facts), _peak(facts)) if headline]
+    found = (_overrun(facts), _peak(facts), _lines(facts), _lost(facts))
+    return [headline for headline in found if headline]
 
 
 def charge_word(facts: PlanFacts) -> str:
@@ -162,3 +164,27 @@ def _peak(facts: PlanFacts) -> Headline:
     if np.isfinite(day.limit_kw[interval]):
         note += f"; limit {power(day.limit_kw[interval])}"
     return Headline("Peak", power(float(facts.audit.total_kw.max())), note)
+
+
+def _lines(facts: PlanFacts) -> Headline | None:
+    lines = facts.day.lines
+    if not lines:
+        return None
+    still_s = {lines[h.line].id: h.stood_still_s for h in facts.audit.holders if h.stood_still}
+    if not still_s:
+        note = f"metal throughout for {listing([line.id for line in lines], 4)}"
+        return Headline("Lines", "No standstill", note, "good")
+    each = [f"{name} ({duration(s)})" if len(still_s) > 1 else name for name, s in still_s.items()]
+    note = f"standing still for want of metal: {listing(each, 4)}"
+    return Headline("Lines", duration(sum(still_s.values())), note, "bad")
+
+
+def _lost(facts: PlanFacts) -> Headline | None:
+    if not (loss := total_loss(facts)):
+        return None
+    cost = money(loss.slow_cost + loss.hold_cost, facts.day.rates.currency)
+    note = f"{cost} of the bill, all in holding"
+    if loses_heat(facts):
+        slow, held = number(loss.slow_kwh), number(loss.hold_kwh)
+        note = f"{cost} of the bill; slow melting {slow} kWh, holding {held} kWh"
+    return Headline("Lost", f"{number(loss.slow_kwh + loss.hold_kwh)} kWh", note)

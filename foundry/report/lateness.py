@@ -5,12 +5,10 @@ from dataclasses import dataclass
 
 from foundry.checking.audit import Run
 from foundry.model.day import Job
-from foundry.report.activities import Activity, furnace_activities, operator_activities
 from foundry.report.facts import PlanFacts
+from foundry.report.obstacles import WORTH_NAMING_S, Obstacles
 from foundry.report.times import when
 from foundry.report.words import duration, sentence
-
-_WORTH_NAMING_S = 60
 
 
 @dataclass(frozen=True)
@@ -31,51 +29,15 @@ def late_jobs(facts: PlanFacts) -> list[LateJob]:
     late = [(run, job) for run, job in late if late_seconds(facts, run)]
     if not late:
         return []
-    obstacles = _Obstacles(facts)
+    obstacles = Obstacles(facts)
     found = [
-        LateJob(run, job.due_s, late_seconds(facts, run), " ".join(_losses(run, job, obstacles)))
+        LateJob(run, job.due_s, late_seconds(facts, run), " ".join(_delays(run, job, obstacles)))
         for run, job in late
     ]
     return sorted(found, key=lambda job: -job.late_s)
 
 
-class _Obstacles:
-    """What stood in the way of loading a heat."""
-
-    def __init__(self, facts: PlanFacts) -> None:
-        self.day = day = facts.day
-        self.furnaces = [furnace_activities(facts, i) for i in range(len(day.furnaces))]
-        self.operators = {w.id: operator_activities(facts, i) for i, w in enumerate(day.operators)}
-        self.stopped_s = {run.id: run.unload[0] for run in facts.audit.runs if run.stopped}
-        self.unloaded_s = {run.job: run.unload[1] for run in facts.audit.runs if not run.stopped}
-
-    def last_before(self, run: Run, job: Job) -> str:
-        day, furnace = self.day, self.day.furnaces[run.furnace].id
-        ends = [(self.unloaded_s.get(i, 0.0), f"it waited for {day.jobs[i].id}") for i in job.after]
-        for name, activities in (
-            (furnace, self.furnaces[run.furnace]),
-            (run.loader, self.operators.get(run.loader or "", [])),
-        ):
-            before = [a for a in activities if a.end_s <= run.load[0] and _blocks(a, run)]
-            if before:
-                ends.append((before[-1].end_s, f"{name} was {_doing(before[-1])}"))
-        end_s, what = max(ends, key=lambda end: end[0], default=(0.0, ""))
-        return f"{what} until {when(day, end_s)}" if end_s > job.release_s else ""
-
-
-def _blocks(activity: Activity, run: Run) -> bool:
-    return activity.run is not run or activity.kind == "changeover"
-
-
-def _doing(activity: Activity) -> str:
-    if activity.kind == "changeover":
-        return f"changing from {activity.detail}"
-    if activity.run:
-        return f"busy with {activity.run.id}"
-    return "on a break" if activity.kind == "break" else activity.kind
-
-
-def _losses(run: Run, job: Job, obstacles: _Obstacles) -> Iterator[str]:
+def _delays(run: Run, job: Job, obstacles: Obstacles) -> Iterator[str]:
     least_s = job.load_s + min(mode.shortest_s for mode in job.modes) + job.unload_s
     room_s = job.due_s - job.release_s
     if room_s <= 0:
@@ -85,14 +47,27 @@ def _losses(run: Run, job: Job, obstacles: _Obstacles) -> Iterator[str]:
     if job.id in obstacles.stopped_s:
         yield f"Its first heat was cut short at {when(obstacles.day, obstacles.stopped_s[job.id])}."
     if (delay_s := run.load[0] - job.release_s) > 0:
-        cause = "it is pinned" if job.pinned_s is not None else obstacles.last_before(run, job)
+        cause = "it is pinned" if job.pinned_s is not None else obstacles.before_loading(run, job)
         yield f"Loaded {duration(delay_s)} after its release{cause and ': '}{cause}."
-    full_kw = max((mode.max_kw for mode in job.modes), default=1.0)
-    slower_s = run.melt_end_s - run.melt_start_s - run.delivered_kwh * 3600 / full_kw
-    for seconds, loss in (
-        (run.melt_start_s - run.load[1], "waits {} before melting"),
-        (slower_s, "melts {} longer than at its highest power"),
-        (run.hold_s, "held {} before unloading"),
+    full_kw = max(mode.max_kw for mode in job.modes)
+    loss_kw = obstacles.day.furnaces[run.furnace].loss_kw
+    melting_s = run.melt_end_s - run.melt_start_s
+    fastest_s = (run.delivered_kwh * 3600 - loss_kw * melting_s) / max(full_kw - loss_kw, 1e-9)
+    for seconds, delay, cause in (
+        (
+            run.melt_start_s - run.load[1],
+            "waits {} before melting",
+            obstacles.before_melting(run, job),
+        ),
+        (
+            melting_s - fastest_s,
+            "melts {} longer than at its highest power",
+            obstacles.while_melting(run, job),
+        ),
+        (run.hold_s, "held {} before unloading", obstacles.before_unloading(run)),
     ):
-        if seconds >= _WORTH_NAMING_S:
-            yield sentence(loss.format(duration(seconds)))
+        if seconds >= WORTH_NAMING_S:
+            yield sentence(f"{delay.format(duration(seconds))}{cause and ': '}{cause}")
+        elif cause:
+            yield f"It is held up: {cause}."
+    yield from map(sentence, obstacles.gates(run, job))

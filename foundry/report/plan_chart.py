@@ -1,12 +1,15 @@
-"""A plan's figure: furnaces, operators, load and price on one time axis."""
+"""A plan's figure: the melt shop above the load and the price, on one time axis."""
 
 from foundry.report import palette
 from foundry.report.activities import end_of, furnace_activities, operator_activities
-from foundry.report.chart import Chart
+from foundry.report.chart import Chart, Panel
+from foundry.report.equipment import equipment_uses
 from foundry.report.facts import PlanFacts
 from foundry.report.gantt import Gantt
 from foundry.report.load_chart import LoadChart
-from foundry.report.scales import Range
+from foundry.report.scales import Range, Tick
+from foundry.report.shop_chart import ShopChart
+from foundry.report.supplies import supply_loads
 from foundry.report.svg import Figure, text_width
 from foundry.report.times import date_text, dated_span, local, time_text, time_ticks, working_days
 
@@ -40,13 +43,21 @@ class _Painter:
     def __init__(self, facts: PlanFacts) -> None:
         self.facts, self.day = facts, facts.day
         self.furnaces = [furnace_activities(facts, i) for i in range(len(self.day.furnaces))]
-        self.operators = [operator_activities(facts, i) for i in range(len(self.day.operators))]
+        operators = [
+            (o.id, operator_activities(facts, i)) for i, o in enumerate(self.day.operators)
+        ]
+        pieces = [
+            (use.piece_name(index), activities)
+            for use in equipment_uses(facts)
+            for index, activities in enumerate(use.pieces)
+        ]
+        self.task_rows = {"Operators": operators, "Equipment": pieces}
+        self.supplies = supply_loads(facts)
 
     def figure(self, window: Range) -> Figure:
         facts, day = self.facts, self.day
-        names = [furnace.id for furnace in day.furnaces] + [
-            operator.id for operator in day.operators
-        ]
+        names = [furnace.id for furnace in day.furnaces]
+        names += [name for rows in self.task_rows.values() for name, _ in rows]
         left = min(max(64, 24 + max(text_width(name, 12) for name in names)), 170)
         chart = Chart(f"{day.name}: {dated_span(day, *window)}", left=round(left))
         ticks = time_ticks(day, window)
@@ -56,24 +67,37 @@ class _Painter:
             for index, activities in enumerate(self.furnaces)
         ]
         rows += [
-            gantt.operator_row(index, activities, "" if index else "Operators")
-            for index, activities in enumerate(self.operators)
+            gantt.task_row(name, activities, "" if index else heading)
+            for heading, group in self.task_rows.items()
+            for index, (name, activities) in enumerate(group)
         ]
-        rows[-1].x_axis([(tick_s, label.partition("\n")[0]) for tick_s, label in ticks])
+        rows[-1].x_axis(_undated(ticks))
         chart.legend(gantt.legend())
+        shop = self._shop_panels(chart, window, ticks)
         site = LoadChart(facts, chart, window, ticks)
         load, price = site.load_panel(), site.price_panel()
         price.x_axis(ticks)
         chart.legend(site.legend)
         for at_s, label, colour, dash in self._moments():
             if window[0] <= at_s <= window[1]:
-                for panel in (rows[0].reaching(rows[-1]), load, price):
+                for panel in (rows[0].reaching(rows[-1]), *shop, load, price):
                     panel.upright(at_s, colour, dash=dash)
                 anchor = "end" if load.x(at_s) > chart.right - 110 else "start"
                 top = rows[0] if load.x(at_s) > chart.left + 20 else load
                 top.label(at_s, top.y.high, label, colour, anchor)
         site.add_hover(load, price)
         return chart.figure()
+
+    def _shop_panels(self, chart: Chart, window: Range, ticks: list[Tick]) -> list[Panel]:
+        shop = ShopChart(self.facts, chart, window, ticks)
+        panels = [
+            *map(shop.holder_panel, self.facts.audit.holders),
+            *map(shop.supply_panel, self.supplies),
+        ]
+        if panels:
+            panels[-1].x_axis(_undated(ticks))
+            chart.legend(dict.fromkeys(shop.legend))
+        return panels
 
     def _moments(self) -> list[tuple[float, str, str, str]]:
         day, moments = self.day, []
@@ -83,3 +107,7 @@ class _Painter:
             now_s = day.seconds(now)
             moments.append((now_s, f"Now, {time_text(day, now_s)}", palette.INK, ""))
         return moments
+
+
+def _undated(ticks: list[Tick]) -> list[Tick]:
+    return [(tick_s, label.partition("\n")[0]) for tick_s, label in ticks]

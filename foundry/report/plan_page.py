@@ -9,12 +9,15 @@ from foundry.billing.bill import ChargeLine
 from foundry.checking.audit import Run
 from foundry.checking.critical import CriticalGroup, critical_groups
 from foundry.report.activities import end_of, job_of
+from foundry.report.equipment import equipment_uses
 from foundry.report.facts import PlanFacts
 from foundry.report.headlines import charge_word, load_headlines, main_headlines, peak_interval
 from foundry.report.lateness import late_jobs, late_seconds
+from foundry.report.losses import loses_heat, total_loss
 from foundry.report.overruns import find_overruns, jobs_drawing
 from foundry.report.page import render
 from foundry.report.plan_chart import plan_figures
+from foundry.report.supplies import supply_loads
 from foundry.report.text import ITERATION_HEADER, iteration_cells, remarks
 from foundry.report.times import dated_span, span_text, when
 
@@ -61,6 +64,11 @@ def plan_page(facts: PlanFacts) -> str:
         peak_s=peak * day.interval_s,
         peak_jobs=jobs_drawing(facts, peak, peak + 1),
         critical=_critical(facts),
+        supplies=supply_loads(facts),
+        equipment=equipment_uses(facts),
+        loss=total_loss(facts),
+        loses_heat=loses_heat(facts),
+        furnace_losses=[(f.id, total_loss(facts, index)) for index, f in enumerate(day.furnaces)],
         charge_word=charge_word(facts),
         charges=[(_line_name(facts, line), line) for line in audit.bill.lines],
         costs=costs,

@@ -2,16 +2,19 @@
 
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from foundry.billing.allocation import Share, allocate
-from foundry.checking.audit import Run
-from foundry.report.activities import furnace_activities, job_of, operator_activities
+from foundry.checking.audit import Loss, Run
+from foundry.report.activities import furnace_activities, job_of, line_of, operator_activities
+from foundry.report.equipment import equipment_uses
 from foundry.report.facts import PlanFacts
 from foundry.report.lateness import late_seconds
 from foundry.report.overruns import excess_kw, subscribed_kw
+from foundry.report.supplies import supply_loads
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -48,17 +51,23 @@ class _JobRow(NamedTuple):
     overrun_cost: float
     total_cost: float
     cost_per_t: float | None
+    line: str | None
+    tap_from: datetime | None
+    slow_kwh: float
+    slow_cost: float
+    hold_cost: float
 
 
 def jobs_table(facts: PlanFacts) -> Table:
     """A row for each heat, in the order of loading."""
     audit = facts.audit
     shares = allocate(facts.day.rates, audit.total_kw, audit.draws).draws
-    heats = sorted(zip(audit.runs, shares, strict=True), key=lambda h: (h[0].load[0], h[0].furnace))
-    return Table(_JobRow._fields, [_job_row(facts, run, share) for run, share in heats])
+    by_run = zip(audit.runs, shares, audit.losses, strict=True)
+    in_order = sorted(by_run, key=lambda entry: (entry[0].load[0], entry[0].furnace))
+    return Table(_JobRow._fields, [_job_row(facts, *entry) for entry in in_order])
 
 
-def _job_row(facts: PlanFacts, run: Run, share: Share) -> _JobRow:
+def _job_row(facts: PlanFacts, run: Run, share: Share, loss: Loss) -> _JobRow:
     day, job, late_s = facts.day, job_of(facts.day, run), late_seconds(facts, run)
     tonnes = job.tonnes if job and not run.stopped else None  # a stopped heat yields no metal
     per_tonne = share.per_tonne(tonnes)
@@ -80,11 +89,16 @@ def _job_row(facts: PlanFacts, run: Run, share: Share) -> _JobRow:
         tardiness_min=round(late_s / 60, 3),
         hold_min=round(run.hold_s / 60, 3),
         melt_kwh=round(run.delivered_kwh, 2),
-        hold_kwh=round(day.furnaces[run.furnace].hold_kw * run.hold_s / 3600, 2),
+        hold_kwh=round(loss.hold_kwh, 2),
         energy_cost=share.energy_cost,
         overrun_cost=share.overrun_cost,
         total_cost=share.total_cost,
         cost_per_t=None if per_tonne is None else round(per_tonne, 2),
+        line=line_of(day, run),
+        tap_from=day.moment(job.tap_from_s) if job and job.tap_from_s is not None else None,
+        slow_kwh=round(loss.slow_kwh, 2),
+        slow_cost=round(loss.slow_cost, 2) + 0.0,
+        hold_cost=round(loss.hold_cost, 2) + 0.0,
     )
 
 
@@ -140,9 +154,49 @@ def dispatch_table(facts: PlanFacts) -> Table:
     return Table(("furnace", "start", "end", "activity", "job", "kw", "operator", "detail"), rows)
 
 
+def supplies_table(facts: PlanFacts) -> Table:
+    """A row for each stretch in which nothing changes on a supply."""
+    day = facts.day
+    rows: list[tuple[Cell, ...]] = [
+        (load.supply.id, *map(day.moment, span_s), round(kw, 3), load.rating_kw, melting)
+        for load in supply_loads(facts)
+        for span_s, kw, melting in zip(
+            pairwise(load.edges_s), load.total_kw.tolist(), load.melting.tolist(), strict=True
+        )
+    ]
+    return Table(("supply", "start", "end", "kw", "max_kw", "melting"), rows)
+
+
+def holders_table(facts: PlanFacts) -> Table:
+    """A row for each corner of a holder's level: an arrival has one before it and one after."""
+    rows: list[tuple[Cell, ...]] = []
+    for holder in facts.audit.holders:
+        line = facts.day.lines[holder.line]
+        rows += [
+            (line.id, facts.day.moment(at_s), round(level_t, 3), line.min_t, line.holder_t)
+            for at_s, level_t in zip(holder.at_s.tolist(), holder.level_t.tolist(), strict=True)
+        ]
+    return Table(("line", "time", "level_t", "min_t", "holder_t"), rows)
+
+
+def equipment_table(facts: PlanFacts) -> Table:
+    """Each piece's tasks and returns in order."""
+    day = facts.day
+    rows: list[tuple[Cell, ...]] = [
+        (
+            *(use.equipment.id, piece, day.moment(a.start_s), day.moment(a.end_s), a.kind),
+            *((a.run.id, day.furnaces[a.run.furnace].id) if a.run else (None, None)),
+        )
+        for use in equipment_uses(facts)
+        for piece, activities in enumerate(use.pieces, 1)
+        for a in activities
+    ]
+    return Table(("equipment", "piece", "start", "end", "activity", "job", "furnace"), rows)
+
+
 def jobs_frame(facts: PlanFacts) -> "pd.DataFrame":
     """The columns of schedule.csv, with times in the plant's zone."""
-    times = [name for name in _JobRow._fields if name.endswith(("_start", "_end", "due"))]
+    times = [name for name in _JobRow._fields if name.endswith(("_start", "_end", "due", "_from"))]
     frame = _frame(jobs_table(facts), times, facts)
     return frame.astype({"tonnes": float, "cost_per_t": float})
 

@@ -40,6 +40,10 @@ def power(kw: float) -> str:
     return f"{round(kw, 2 if abs(kw) < 1 else 1) + 0.0:g} kW"
 
 
+def tonnes(amount_t: float) -> str:
+    return f"{number(amount_t, 1)} t"
+
+
 def sentence(text: str) -> str:
     return f"{text[:1].upper()}{text[1:]}." if text else ""
 

@@ -11,7 +11,14 @@ from foundry.report.activities import end_of
 from foundry.report.facts import PlanFacts
 from foundry.report.headlines import headlines
 from foundry.report.palette import INK, WHITE
-from foundry.report.tables import Cell, Table, dispatch_table
+from foundry.report.tables import (
+    Cell,
+    Table,
+    dispatch_table,
+    equipment_table,
+    holders_table,
+    supplies_table,
+)
 from foundry.report.text import remarks
 
 _DATE_WIDTH = 19
@@ -27,6 +34,13 @@ def workbook_bytes(facts: PlanFacts, jobs: Table, load: Table) -> bytes:
         writer.table("jobs", jobs)
         writer.table("load", _with_offsets(load))
         writer.table("dispatch", dispatch_table(facts))
+        for name, table in (
+            ("supplies", supplies_table(facts)),
+            ("holders", holders_table(facts)),
+            ("equipment", equipment_table(facts)),
+        ):
+            if table.rows:
+                writer.table(name, table)
     return content.getvalue()
 
 
@@ -72,7 +86,9 @@ class _Writer:
         sheet = self.book.add_worksheet(name)
         for index, column in enumerate(table.columns):
             width = max([len(column) + 3, *(_width(row[index]) for row in table.rows)])
-            amounts = "cost" in column or column.endswith(("kw", "_min", "melt_kwh", "hold_kwh"))
+            amounts = "cost" in column or column.endswith(
+                ("kw", "_min", "melt_kwh", "hold_kwh", "slow_kwh")
+            )
             sheet.set_column(index, index, min(width, _WIDEST), self.amount if amounts else None)
         self.row(sheet, 0, table.columns, self.header)
         for number, cells in enumerate(table.rows, 1):

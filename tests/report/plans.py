@@ -50,7 +50,7 @@ def heat(day, job, furnace, load, melt, unload, operator=None):
 def facts_of(day, heats, **schedule_keys):
     schedule = Schedule.model_validate({"scenario": day.name, "jobs": heats, **schedule_keys})
     audit = audit_schedule(day, schedule)
-    assert audit.violations == ()
+    assert audit.violations == (), audit.violations
     summary = audit.figures.model_copy(update={"status": "feasible"})
     return PlanFacts(day, schedule, audit, summary, method="auto")
 
@@ -179,4 +179,39 @@ def idle():
     return facts_of(day_of(tariff={}), [])
 
 
-ALL = (morning, nasty, replanned, week, long_night, short_night, demand_charge, idle)
+def shop(line="Moulding", supply="Twin", ladle="Ladle"):
+    """Twins on 1,200 kW feed a line that draws 2 t/h from 07:00 to 11:00. Ann is there until 11:00.
+
+    A takes its 900 kWh at full power, and holds for 15 minutes until it may be tapped: 25 kWh.
+    B gets the 200 kW that A leaves for 54 minutes, and needs 48 minutes more at full power, so it
+    loses 80 kWh in 48 minutes of slow melting. It holds for 8 minutes, until the ladle is back.
+    The holder is down to 1 t at 07:30, ten minutes before A arrives.
+    """
+    twin = {"min_kw": 200, "max_kw": 1000, "hold_kw": 100, "loss_kw": 100, "attended": True}
+    task = {"energy_kwh": 900, "tonnes": 4, "load_min": 10, "unload_min": 21, "line": line}
+    draw = [{"from": "07:00", "value": 2}, {"from": "11:00", "value": 0}]
+    day = day_of(
+        furnaces=[{"id": "F1", **twin}, {"id": "F2", **twin}],
+        operators=[
+            {"id": "Ann", "shifts": [{"from": "06:00", "to": "11:00"}]},
+            {"id": "Bo"} | {"shifts": [{"from": "06:00", "to": "07:00"}]},
+        ],
+        supplies=[{"id": supply, "furnaces": ["F1", "F2"], "max_kw": 1200}],
+        equipment=[
+            {"id": ladle, "for": ["unload"], "return_min": 20},
+            {"id": "Crane", "for": ["load"], "count": 3},
+        ],
+        lines=[{"id": line, "holder_t": 10, "min_t": 1, "start_t": 2, "draw_t_per_h": draw}],
+        jobs=[{"id": "A", "tap_from": "07:19", **task}, {"id": "B", "due": "08:00", **task}],
+    )
+    first = heat(day, "A", "F1", (0, 10), [(10, 64, 1000)], (79, 100), "Ann")
+    second = heat(day, "B", "F2", (0, 10), [(10, 64, 200), (64, 112, 1000)], (120, 141), "Ann")
+    second["load"]["operator"] = "Bo"
+    return facts_of(day, [first, second])
+
+
+def nasty_shop():
+    return shop(*NASTY[:3])
+
+
+ALL = (morning, nasty, replanned, week, long_night, short_night, demand_charge, idle, shop)

@@ -30,9 +30,12 @@ def records(text):
     return list(csv.DictReader(io.StringIO(text)))
 
 
+def book(files):
+    return CalamineWorkbook.from_filelike(io.BytesIO(files["schedule.xlsx"]))
+
+
 def sheet(files, name):
-    book = CalamineWorkbook.from_filelike(io.BytesIO(files["schedule.xlsx"]))
-    return book.get_sheet_by_name(name).to_python()
+    return book(files).get_sheet_by_name(name).to_python()
 
 
 @pytest.mark.parametrize("make", plans.ALL)
