@@ -1,12 +1,15 @@
 """The example scenarios load, and show what their comments say that they show."""
 
+import re
 from pathlib import Path
 
 import pytest
 
 import foundry
+from foundry.model.resolve import resolve
 
 SCENARIOS = Path(__file__).parent.parent / "scenarios"
+STARTER = Path(foundry.__file__).parent / "cli" / "starter.yaml"
 IN_FORCE = SCENARIOS / "data" / "pipe-plant-schedule.json"
 
 
@@ -15,6 +18,20 @@ def test_scenario_loads_and_only_those_meant_to_be_are_refuted(path):
     verdict = foundry.check(path).to_dict()["verdict"]
     assert (verdict == "impossible") == (path.stem in ("impossible-day", "tight-subscription"))
     assert f"]({path.name})" in (SCENARIOS / "README.md").read_text(encoding="utf-8")
+
+
+def test_the_starter_is_valid_with_every_optional_key_switched_on(tmp_path):
+    _, text = STARTER.read_text(encoding="utf-8").split("format: 1\n")
+    path = tmp_path / "scenario.yaml"
+    path.write_text("format: 1\n" + re.sub(r"(?m)^( *)# ", r"\1", text), encoding="utf-8")
+    day = resolve(foundry.load_scenario(path))
+    furnace = day.furnaces[2]
+    assert (furnace.loss_kw, furnace.energy_factor, bool(furnace.unattended)) == (60, 1.05, True)
+    assert [(supply.max_kw, supply.max_melting) for supply in day.supplies] == [(1800, 2)]
+    assert [equipment.return_s for equipment in day.equipment] == [0, 900]
+    assert [len(line.jobs) for line in day.lines] == [2, 1]
+    assert [job.id for job in day.jobs if job.tap_from_s] == ["H10"]
+    assert foundry.check(path).to_dict()["verdict"] == "not-refuted"
 
 
 def test_the_pipe_plant_can_be_on_time_with_no_overrun():
