@@ -1,4 +1,4 @@
-# Start here: one illustrative day of the pipe plant, 36 heats on 6 furnaces.
+# One illustrative day of the pipe plant, 36 heats on 6 furnaces.
 #
 #   foundry plan scenarios/pipe-plant.yaml --out out/pipe-plant
 #
