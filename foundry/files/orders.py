@@ -29,11 +29,17 @@ _SYNONYMS = {  # without spaces, accents or punctuation
     "max_hold_min": "maxhold maxholdminutes maxholdingmin",
     "after": "predecessor predecessors vorganger",
     "weight": "",
+    "tap_from": "tapafter earliesttap tapearliest",
+    "line": "lines mouldingline moldingline castingline linie ligne linea",
 }
 _KEYS = {
     name: key for key, names in _SYNONYMS.items() for name in (key.replace("_", ""), *names.split())
 }
-_TIMES, _LISTS, _NAMES = ("release", "due"), ("furnaces", "after"), ("id", "alloy")
+_TIMES, _LISTS, _NAMES = (
+    ("release", "due", "tap_from"),
+    ("furnaces", "after"),
+    ("id", "alloy", "line"),
+)
 _EMPTY = ("", "-", "–", "—")
 _UNITS = {"", "kwh", "kw", "t", "min"}  # of the keys; a row of them may lie below the headings
 _TOTALS = {"total", "totals", "sum", "summe", "gesamt"}
@@ -125,7 +131,7 @@ def _columns(grid: Grid, top: int, own: dict[str, str]) -> dict[str, list[int]]:
 
 def _refuse_near_miss(grid: Grid, heading: str, line: int) -> None:
     """A misspelt key, or one in another unit, would drop a rule without a word."""
-    keys = {_squeezed(key): key for key in _SYNONYMS}
+    keys = {_squeezed(key): key for key in _SYNONYMS if key != "line"}  # too near to other words
     close = get_close_matches(_squeezed(heading), keys, n=1, cutoff=0.8)
     close += [name for name in keys if len(name) > 2 and sorted(name) == sorted(_squeezed(heading))]
     stem = "".join(words_of(heading)[:-1])
@@ -184,7 +190,7 @@ def _values(grid: Grid, key: str, cells: list[Cell], lines: list[int]) -> list[A
 
 
 def _times(grid: Grid, cells: dict[str, list[Cell]], lines: list[int]) -> dict[str, list[Any]]:
-    """All the dates of a book are in one order, so either column may settle it."""
+    """All the dates of a book are in one order, so any column may settle it."""
     stamps: dict[tuple[str, int], Stamp] = {}
     for key, column in cells.items():
         for row, cell in enumerate(column):

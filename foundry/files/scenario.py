@@ -13,7 +13,7 @@ from foundry.files.tree import Node
 from foundry.files.validation import placed, refusal, validated
 from foundry.model import clock
 from foundry.model.doubts import doubts
-from foundry.model.errors import Fault, InputError, ReadingNote
+from foundry.model.errors import Fault, InputError, KeyPath, ReadingNote
 from foundry.model.references import reference_faults
 from foundry.model.resolve import resolve
 from foundry.model.scenario import MAX_JOBS, Scenario
@@ -40,6 +40,7 @@ def load_scenario(path: str | PathLike[str], set: Mapping[str, object] | None = 
     zone = loader.zone()
     loader.read_order_book(zone)
     loader.read_series_files(zone, *_SERIES)
+    loader.read_draw_files(zone)
     loader.override({key: value for key, value in (set or {}).items() if key in on_jobs})
     root, faults = loader.root, loader.faults
     root.value.setdefault("name", Node(Path(path).stem, root.file))
@@ -127,27 +128,50 @@ class _Loader:
             except InputError as error:
                 self.faults += error.faults
                 return
+            # Books often number their rows under this heading.
+            if not self.root.child("lines") and any("line" in job for job in book.jobs):
+                for job in book.jobs:
+                    job.pop("line", None)
+                book.notes.append("The column for line is not used: the scenario has no lines.")
             jobs += map(Node.of, book.jobs, [str(path)] * len(book.rows), book.rows)
             _note(path, book.notes)
 
     def read_series_files(self, zone: ZoneInfo, *keys: tuple[str, str]) -> None:
         for key in keys:
-            section = self.root.child(key[0])
-            node = section.child(key[1]) if section else None
-            if section is None or node is None or not node.child("file"):
-                continue
-            from foundry.files.series import read_series  # loads pandas
+            self.read_series_file(self.root.child(key[0]), key, zone, _SERIES[key])
 
-            section.value[key[1]] = Node(0, node.file, node.line)
-            if spec := validated(SeriesFile, node, self.faults, key):
-                path = beside(node.value["file"], spec.file)
-                try:
-                    samples, notes = read_series(path, spec, zone.key, _SERIES[key])
-                except InputError as error:
-                    self.faults += error.faults
-                    continue
-                section.value[key[1]] = Node(samples, node.file, node.line)
-                _note(path, notes)
+    def read_draw_files(self, zone: ZoneInfo) -> None:
+        lines = self.root.child("lines")
+        for index, line in enumerate(
+            lines.value if lines and isinstance(lines.value, list) else []
+        ):
+            self.read_series_file(line, ("lines", index, "draw_t_per_h"), zone, "draw")
+
+    def read_series_file(
+        self,
+        section: Node | None,
+        key: KeyPath,
+        zone: ZoneInfo,
+        quantity: Literal["price", "power", "draw"],
+    ) -> None:
+        node = section.child(str(key[-1])) if section else None
+        if section is None or node is None or not node.child("file"):
+            return
+        from foundry.files.series import read_draw, read_series  # loads pandas
+
+        section.value[key[-1]] = Node(0, node.file, node.line)
+        if spec := validated(SeriesFile, node, self.faults, key):
+            path = beside(node.value["file"], spec.file)
+            try:
+                if quantity == "draw":
+                    samples, notes = read_draw(path, spec, zone.key)
+                else:
+                    samples, notes = read_series(path, spec, zone.key, quantity)
+            except InputError as error:
+                self.faults += error.faults
+                return
+            section.value[key[-1]] = Node(samples, node.file, node.line)
+            _note(path, notes)
 
 
 def _note(path: Path, notes: list[str]) -> None:

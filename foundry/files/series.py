@@ -106,6 +106,20 @@ def read_series(
     ), notes
 
 
+def read_draw(path: Path, spec: SeriesFile, zone: str) -> tuple[Samples, list[str]]:
+    """A line's draw, which is always in tonnes an hour."""
+    if (spec.unit or "t/h").replace(" ", "") != "t/h":
+        raise InputError(Fault(f"a draw is in t/h, not {spec.unit}", "Convert it.", str(path)))
+    reading = read_table(path, spec.model_copy(update={"unit": None}), zone)
+    if reading.unit:
+        cause = f"'{reading.column}' is in {reading.unit.name}, where t/h are needed"
+        raise reading.error(cause, "Check the file and its column.")
+    # Like a power, a draw is a mean over its interval.
+    values, notes = standard_values(replace(reading, unit=Unit("t/h", "power", 1)), spec, "power")
+    edges_s = reading.edges_s.tolist()
+    return Samples(edges_s=edges_s, values=values.tolist(), source=path.name), notes
+
+
 def read_table(
     path: Path, spec: SeriesFile, zone: str | None, quantity: Quantity | None = None
 ) -> Reading:

@@ -73,3 +73,18 @@ def outside(windows: Iterable[Window], until_s: int) -> tuple[Window, ...]:
     bounds = [-1, *(t for window in merged(windows, until_s) for t in window), until_s]
     gaps = zip(bounds[::2], bounds[1::2], strict=True)
     return tuple((a, b) for a, b in gaps if b > max(a, 0))
+
+
+def at_most(windows: Iterable[Window], count: int) -> tuple[Window, ...]:
+    """Windows that cover each instant as often as these do, but no more than `count` times."""
+    steps = sorted(step for a, b in windows if a < b for step in ((a, 1), (b, -1)))
+    opened: list[int] = []
+    layers = []
+    for at_s, change in steps:
+        if change > 0:
+            opened.append(at_s)
+        elif len(opened) > count:
+            opened.pop()
+        else:
+            layers.append((opened.pop(), at_s))
+    return tuple(sorted(layers))

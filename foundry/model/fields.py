@@ -109,3 +109,17 @@ def _format(value: Any) -> int:
 
 
 Format = Annotated[Literal[1], BeforeValidator(_format)]
+
+
+def _instant(value: Any) -> Any:
+    if isinstance(value, str):
+        try:
+            value = datetime.fromisoformat(value.strip())
+        except ValueError:
+            value = None
+    if not isinstance(value, datetime) or not 1970 < value.year < 2200:
+        raise ValueError("is not a date-time. Write it like 2026-03-03T07:30:00+01:00.")
+    return value
+
+
+Instant = Annotated[datetime, BeforeValidator(_instant)]  # without an offset: the horizon's zone

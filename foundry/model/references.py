@@ -43,7 +43,7 @@ def reference_faults(data: Mapping[str, Any]) -> list[Fault]:
     ]
     groups = (furnaces, operators, jobs, supplies, equipment, lines)
     faults = [fault for group in groups for fault in _repeats(group, "id")]
-    faults += _repeats(actuals, "job")
+    faults += [*_repeats(actuals, "job"), *_repeats(actuals, "line")]
     return faults + [
         Fault(f"there is no {kind} '{name}'", suggest(name, sorted(known[kind])), key=key)
         for key, name, kind in uses

@@ -11,19 +11,28 @@ from foundry.model.errors import InputError
 from foundry.model.reach import reach_of
 from foundry.model.references import reference_faults
 from foundry.model.resolving import plant
+from foundry.model.resolving.carried import with_carried
 from foundry.model.resolving.context import Context, seconds
 from foundry.model.resolving.jobs import jobs_of
 from foundry.model.resolving.lines import call_off, entries_of, lines_of
 from foundry.model.scenario import Scenario
+from foundry.model.schedule import Schedule
 from foundry.model.series import interval_means
 from foundry.model.tariff import Samples
 
 
-def resolve(scenario: Scenario, reach: datetime | None = None) -> Day:
-    """Raises InputError. The Day's arrays extend at least to `reach`, if that is given."""
+def resolve(
+    scenario: Scenario, reach: datetime | None = None, record: Schedule | None = None
+) -> Day:
+    """Raises InputError. The Day's arrays extend at least to `reach`, if that is given.
+
+    `record` is a schedule of this day. What it was given from the day before, and the holder
+    levels that its replans were given, are then part of the Day.
+    """
     if faults := reference_faults(scenario.model_dump(exclude={"site", "tariff"})):
         raise InputError(*faults)
-    context = Context(scenario)
+    context = Context(scenario, record or Schedule(jobs=()))
+    carried = context.record.carried
     calendar, site = context.calendar, scenario.site
     furnaces = [plant.furnace_of(context, index) for index in range(len(scenario.furnaces))]
     supplies, lines = plant.supplies_of(context), lines_of(context)
@@ -40,6 +49,8 @@ def resolve(scenario: Scenario, reach: datetime | None = None) -> Day:
         if seconds(minutes)
     }
     reach_s = reach.timestamp() - calendar.origin_s if reach else 0
+    for job in carried.jobs if carried else ():
+        reach_s = max(reach_s, context.at_s(job.unload.end))
     changeover_s = max(changeovers_s.values(), default=0)
     far = reach_of(scenario, calendar, context.end_s, jobs, changeover_s, reach_s)
     count = far.last_s // context.interval_s
@@ -60,7 +71,7 @@ def resolve(scenario: Scenario, reach: datetime | None = None) -> Day:
         rates = lay_tariff(scenario.tariff, *grid)
     context.stop_at_faults()
     draws = [line.draw_t_per_h for line in scenario.lines]
-    return Day(
+    day = Day(
         name=scenario.name,
         zone=calendar.zone,
         origin_s=calendar.origin_s,
@@ -87,3 +98,4 @@ def resolve(scenario: Scenario, reach: datetime | None = None) -> Day:
             if isinstance(series, Samples)
         ),
     )
+    return with_carried(day, carried) if carried else day

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from foundry.model import clock
 from foundry.model.fields import (
@@ -207,6 +207,26 @@ class Actual(Frozen):
     """Energy of a stopped heat that need not be delivered again."""
 
 
+class ActualLevel(Frozen):
+    """A holder's level as it was measured."""
+
+    line: Name
+    level_t: Amount
+    at: Moment | None = None
+    """Default: the time of the replan."""
+
+
+def _statement_kind(value: Any) -> str:
+    of_a_line = isinstance(value, dict) and value.keys() & {"line", "level_t"}
+    return "<line>" if of_a_line or isinstance(value, ActualLevel) else "<job>"
+
+
+Statement = Annotated[
+    Annotated[Actual, Tag("<job>")] | Annotated[ActualLevel, Tag("<line>")],
+    Discriminator(_statement_kind),
+]
+
+
 class Objective(Frozen):
     late_cost_per_min: Amount | None = None
     """Trade lateness against the bill at this price, instead of putting lateness first."""
@@ -231,7 +251,7 @@ class Scenario(Frozen):
     tariff: Tariff
     objective: Objective = Field(default_factory=Objective)
     jobs: Annotated[tuple[Job, ...], _at_most(MAX_JOBS)]
-    actuals: tuple[Actual, ...] = ()
+    actuals: tuple[Statement, ...] = ()
     """Read by `foundry replan`."""
 
     @model_validator(mode="before")

@@ -1,28 +1,17 @@
 """The schedule format: schedule.json."""
 
-from datetime import datetime
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import Field
 
-from foundry.model.fields import Format, Frozen, Name, Number
-from foundry.model.scenario import Actual
+from foundry.model.fields import Amount, Format, Frozen, Instant, Name, Number
+from foundry.model.handover import Arrival, Closing, Reading
+from foundry.model.scenario import Statement
 
-
-def _instant(value: Any) -> Any:
-    if isinstance(value, str):
-        try:
-            value = datetime.fromisoformat(value.strip())
-        except ValueError:
-            value = None
-    if not isinstance(value, datetime) or not 1970 < value.year < 2200:
-        raise ValueError("is not a date-time. Write it like 2026-03-03T07:30:00+01:00.")
-    return value
-
-
-Instant = Annotated[datetime, BeforeValidator(_instant)]  # without an offset: the horizon's zone
 # So that the next changeover is known even after the job is deleted from the scenario.
 RecordedAlloy = Annotated[Name | None, Field(exclude_if=lambda name: name is None)]
+# A schedule without these is written as earlier releases can read it.
+_IF_ANY = Field(exclude_if=lambda value: not value)
 
 
 class Stretch(Frozen):
@@ -65,6 +54,24 @@ class StoppedHeat(Frozen):
     kept_kwh: Annotated[float, Field(ge=0)] = 0.0
 
 
+class Carried(Frozen):
+    """What the day before left to a day that was planned after it."""
+
+    start: Instant
+    """Of the horizon that it was carried into."""
+    jobs: tuple[PlannedJob, ...] = ()
+    """Those that still take a furnace, an operator, equipment or power."""
+    breaks: tuple[BreakTaken, ...] = ()
+    alloys: dict[Name, Name | None] = Field(default_factory=dict)
+    """By furnace, once those jobs are unloaded."""
+    levels_t: dict[Name, Number] = Field(default_factory=dict)
+    """By line, in place of start_t."""
+    arrivals: tuple[Arrival, ...] = ()
+    so_far_kw: dict[str, Amount] = Field(default_factory=dict)
+    """By charge."""
+    notes: tuple[str, ...] = ()
+
+
 class Summary(Frozen):
     """The figures of a schedule. A plan fills them all; a file may leave any out."""
 
@@ -98,7 +105,11 @@ class Schedule(Frozen):
     """What lies before this is a record of what happened, not a plan."""
     jobs: tuple[PlannedJob, ...]
     stopped: tuple[StoppedHeat, ...] = ()
-    actuals: tuple[Actual, ...] = ()
+    actuals: tuple[Statement, ...] = ()
     """The statements that are already worked in; a later replan does not apply them again."""
     breaks: tuple[BreakTaken, ...] = ()
+    readings: Annotated[tuple[Reading, ...], _IF_ANY] = ()
+    """The holder levels that replans were given."""
+    carried: Annotated[Carried | None, _IF_ANY] = None
+    closing: Annotated[Closing | None, _IF_ANY] = None
     summary: Summary | None = None

@@ -14,6 +14,7 @@ from foundry.model.tariff import Samples, Series, Step
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
+Draw = tuple[int, int, float]  # from, to, kW
 
 
 def interval_means(
@@ -52,6 +53,16 @@ def steady_pieces(
     inside = starts_s[(starts_s > edges_s[0]) & (starts_s < edges_s[-1])]
     cuts_s = np.union1d(edges_s, inside)
     return cuts_s, values[np.maximum(np.searchsorted(starts_s, cuts_s[:-1], side="right") - 1, 0)]
+
+
+def mean_kw_of(draws: Sequence[Draw], edges_s: Floats | Ints) -> Floats:
+    """What the draws add to the mean between each two edges."""
+    kw_s = np.zeros(len(edges_s) - 1)
+    for from_s, to_s, kw in draws:
+        first = max(int(np.searchsorted(edges_s, from_s)) - 1, 0)
+        spent_s = np.diff(edges_s[first : np.searchsorted(edges_s, to_s) + 1].clip(from_s, to_s))
+        kw_s[first : first + len(spent_s)] += kw * spent_s
+    return kw_s / np.diff(edges_s)
 
 
 def falls_on(day: date, days: Sequence[str] | None, months: Sequence[int] | None) -> bool:

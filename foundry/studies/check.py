@@ -96,7 +96,7 @@ def check(
         return check_fit(resolve(scenario), alpha)
     schedule = as_schedule(schedule)
     ends = (job.unload.end.replace(tzinfo=job.unload.end.tzinfo or UTC) for job in schedule.jobs)
-    day = resolve(scenario, reach=max(ends, default=None))
+    day = resolve(scenario, reach=max(ends, default=None), record=schedule)
     audit = audit_schedule(day, schedule)
     violations = audit.violations or tuple(ensp_violations(day, audit))
     return Verdict(audit, violations, split_overrun(day, audit))

@@ -18,7 +18,6 @@ import numpy as np
 from foundry.model.errors import Fault, InputError, suggest
 from foundry.model.scenario import MAX_FURNACES, MAX_HORIZON_DAYS, MAX_JOBS
 from foundry.model.series import Floats
-from foundry.planning.draft import overlaps_s
 
 Family = Literal["fit", "tou", "over", "track", "spot", "mixed"]
 Data = dict[str, Any]
@@ -121,8 +120,9 @@ class _Plant:
     def load_kw(self) -> Floats:
         load_kw = np.zeros(self.end_min() // 15)
         for _, _, from_min, to_min, kw in self.heats:
-            first, minutes = overlaps_s(from_min, to_min, 15)
-            load_kw[first : first + len(minutes)] += kw * minutes / 15
+            first, last = from_min // 15, math.ceil(to_min / 15)
+            minutes = np.diff((15 * np.arange(first, last + 1)).clip(from_min, to_min))
+            load_kw[first:last] += kw * minutes / 15
         return load_kw
 
     def jobs(self) -> list[Data]:

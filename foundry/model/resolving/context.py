@@ -9,6 +9,7 @@ from foundry.model.calendar import Calendar
 from foundry.model.day import Window
 from foundry.model.errors import Fault, InputError
 from foundry.model.scenario import MAX_HORIZON_DAYS, Scenario, Span
+from foundry.model.schedule import Schedule
 
 
 def seconds(minutes: float) -> int:
@@ -16,8 +17,8 @@ def seconds(minutes: float) -> int:
 
 
 class Context:
-    def __init__(self, scenario: Scenario) -> None:
-        self.scenario = scenario
+    def __init__(self, scenario: Scenario, record: Schedule) -> None:
+        self.scenario, self.record = scenario, record
         self.faults: list[Fault] = []
         self.interval_s = scenario.tariff.interval_min * 60
         zone = clock.zone_named(scenario.horizon.timezone)
@@ -32,6 +33,10 @@ class Context:
             if self.end_s - into_interval_s > MAX_HORIZON_DAYS * clock.DAY_S + 3600:
                 raise ValueError(f"it is past the limit of {MAX_HORIZON_DAYS} days. Shorten it.")
         self.stop_at_faults()
+
+    def at_s(self, moment: datetime) -> int:
+        aware = moment if moment.tzinfo else moment.replace(tzinfo=self.calendar.zone)
+        return round(aware.timestamp()) - self.calendar.origin_s
 
     @contextmanager
     def noting(self, *key: str | int) -> Iterator[None]:

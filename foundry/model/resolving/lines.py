@@ -1,6 +1,7 @@
 """Lines: what they call for, the jobs that they need, and when each is due and has room."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from foundry.model import scenario as written
 from foundry.model.day import Job, Line
+from foundry.model.errors import Fault
 from foundry.model.resolving.context import Context
 from foundry.model.resolving.jobs import Entry
 from foundry.model.scenario import MAX_JOBS
@@ -32,10 +34,30 @@ def lines_of(context: Context) -> list[Line]:
                 raise ValueError(f"{t_per_h.min():g} is below 0. A line only draws metal.")
         called_s = (cuts_s - calendar.origin_s).astype(float)
         called_t = np.cumsum([0.0, *(t_per_h * np.diff(cuts_s) / 3600)])
-        lines.append(
-            Line(line.id, line.holder_t, line.min_t, line.start_t, (), (), called_s, called_t)
-        )
+        stated = Line(line.id, line.holder_t, line.min_t, line.start_t, (), (), called_s, called_t)
+        lines.append(_as_recorded(context, stated))
     return lines
+
+
+def _as_recorded(context: Context, line: Line) -> Line:
+    if carried := context.record.carried:
+        arriving = ((context.at_s(a.at), a.tonnes) for a in carried.arrivals if a.line == line.id)
+        start_t = carried.levels_t.get(line.id, line.start_t)
+        line = replace(line, start_t=start_t, arriving=tuple(sorted(arriving)))
+    readings = [
+        (context.at_s(r.at), r.level_t) for r in context.record.readings if r.line == line.id
+    ]
+    return replace(line, readings=tuple(sorted(dict(readings).items())))
+
+
+def _openings_t(line: Line, arrived: Sequence[tuple[int, float]]) -> list[float]:
+    """The level less the day's own jobs and calls: as it was at first, then by each reading."""
+    openings_t = [line.start_t + sum(tonnes for _, tonnes in line.arriving)]
+    for read_s, level_t in line.readings:
+        own_t = sum(tonnes for at_s, tonnes in arrived if at_s <= read_s)
+        to_come_t = sum(tonnes for at_s, tonnes in line.arriving if at_s > read_s)
+        openings_t.append(level_t + line.called_by_t(read_s) - own_t + to_come_t)
+    return openings_t
 
 
 def entries_of(context: Context, lines: Sequence[Line]) -> list[Entry]:
@@ -46,7 +68,7 @@ def entries_of(context: Context, lines: Sequence[Line]) -> list[Entry]:
     for index, line in enumerate(lines):
         if (heats := scenario.lines[index].heats) and line.id not in served:
             with context.noting("lines", index, "heats"):
-                made = _made_jobs(line, heats, {entry.job.id for entry in entries})
+                made = _made_jobs(context, line, heats, {entry.job.id for entry in entries})
                 entries += [Entry(("lines", index, "heats"), job) for job in made]
     holders_t = {line.id: line.holder_t for line in lines}
     for key, job in entries:
@@ -61,14 +83,25 @@ def entries_of(context: Context, lines: Sequence[Line]) -> list[Entry]:
     return entries
 
 
-def _made_jobs(line: Line, heats: written.Heats, taken: set[str]) -> list[written.Job]:
-    short_t = float(line.called_t[-1]) + line.min_t - line.start_t
-    count = math.ceil((short_t - _ROUNDING_T) / heats.tonnes)
+def _made_jobs(
+    context: Context, line: Line, heats: written.Heats, taken: set[str]
+) -> list[written.Job]:
+    """As many as the line needs, and at least those that were begun before a replan."""
+    stem, now_s = f"{line.id[:190]}-", _replanned_s(context)
+    begun = [
+        job
+        for job in context.record.jobs
+        if re.fullmatch(rf"{re.escape(stem)}\d+", job.id) and context.at_s(job.load.start) < now_s
+    ]
+    arrived = [(context.at_s(job.unload.end), heats.tonnes) for job in begun]
+    short_t = float(line.called_t[-1]) + line.min_t - _openings_t(line, arrived)[-1]
+    needed = math.ceil((short_t - _ROUNDING_T) / heats.tonnes)
+    count = max([needed, *(int(job.id.removeprefix(stem)) for job in begun)])
     if count + len(taken) > MAX_JOBS:
         raise ValueError(
             f"{line.id} needs {count} of them, past the limit of {MAX_JOBS} jobs. Check the units."
         )
-    names = [f"{line.id[:190]}-{number + 1:02}" for number in range(count)]
+    names = [f"{stem}{number + 1:02}" for number in range(count)]
     if clash := next((name for name in names if name in taken), None):
         raise ValueError(f"one of them would be named {clash}, as a job is. Rename that job.")
     return [written.Job(id=name, line=line.id, **dict(heats)) for name in names]
@@ -77,23 +110,67 @@ def _made_jobs(line: Line, heats: written.Heats, taken: set[str]) -> list[writte
 def call_off(context: Context, line: Line, entries: Sequence[Entry], jobs: list[Job]) -> Line:
     """The line with its jobs. Their due times in `jobs` move up to when it needs them."""
     own = [index for index, entry in enumerate(entries) if entry.job.line == line.id]
-    level_t, room_s = line.start_t, []
+    unloads = {job.id: job.unload for job in context.record.jobs}
+    unloading_s = {
+        index: (context.at_s(unload.start), context.at_s(unload.end))
+        for index in own
+        if (unload := unloads.get(jobs[index].id))
+    }
+    arrived = [(end_s, jobs[index].tonnes or 0.0) for index, (_, end_s) in unloading_s.items()]
+    openings_t = _openings_t(line, arrived)
+    after_s = max((at_s for at_s, _ in line.arriving), default=0)
+    own_t, room_s, no_room = 0.0, [], []
     for index in own:
-        job = jobs[index]
-        needed_s = _last_second_within(line, level_t - line.min_t)
-        jobs[index] = replace(job, due_s=min(job.due_s, needed_s))
-        level_t += job.tonnes or 0.0
-        room_s.append(_first_second_past(line, level_t - line.holder_t))
-    if None in room_s:
-        key, first = entries[own[room_s.index(None)]]
-        with context.noting(*key):
-            raise ValueError(
-                f"the holder of {line.id} never has room for {first.id}: the line calls for "
-                f"{line.called_t[-1]:.6g} t by the horizon's end, and its jobs would leave "
-                f"{level_t - line.called_t[-1]:.6g} t in a holder of {line.holder_t:g} t. "
-                "Give the line fewer tonnes, or a longer horizon."
-            )
+        start_s, end_s = unloading_s.get(index, (math.inf, math.inf))
+        opening_t = openings_t[0]
+        needed_s = _last_second_within(line, opening_t + own_t - line.min_t)
+        for (read_s, _), read_t in zip(line.readings, openings_t[1:], strict=True):
+            if read_s < end_s:
+                opening_t, anew_s = read_t, _last_second_within(line, read_t + own_t - line.min_t)
+                # A line that was found dry has needed the job since then, or since it was due.
+                needed_s = anew_s if anew_s > read_s else min(needed_s, read_s)
+        jobs[index] = replace(jobs[index], due_s=min(jobs[index].due_s, needed_s))
+        own_t += jobs[index].tonnes or 0.0
+        room_s.append(first_room_s(line, opening_t + own_t, after_s))
+        if room_s[-1] is None and start_s >= _replanned_s(context):
+            no_room.append(entries[index])
+    if no_room and not _awaits_reading(context, line):
+        _refuse_surplus(context, line, no_room[0], openings_t[-1] + own_t)
     return replace(line, jobs=tuple(own), room_s=tuple(room_s))
+
+
+def first_room_s(line: Line, received_t: float, not_before_s: int) -> int | None:
+    """The first second at which the holder can have received this much, start_t included."""
+    surplus_t = received_t - line.holder_t - _ROUNDING_T
+    piece = int(np.searchsorted(line.called_t, surplus_t))
+    if piece == len(line.called_t):
+        return None
+    at_s = _reached_s(line, piece, surplus_t) if piece else line.called_s[0]
+    return max(math.ceil(at_s), not_before_s)
+
+
+def _replanned_s(context: Context) -> float:
+    return context.at_s(at) if (at := context.record.replanned_at) else -math.inf
+
+
+def _awaits_reading(context: Context, line: Line) -> bool:
+    """A level that a replan has yet to work in may make room for more jobs."""
+    return any(
+        isinstance(actual, written.ActualLevel) and actual.line == line.id
+        for actual in context.scenario.actuals
+        if actual not in context.record.actuals
+    )
+
+
+def _refuse_surplus(context: Context, line: Line, first: Entry, received_t: float) -> None:
+    called_t = line.called_t[-1]
+    cause = (
+        f"the holder of {line.id} never has room for {first.job.id}: the line calls for "
+        f"{called_t:.6g} t by the horizon's end, and its jobs would leave "
+        f"{received_t - called_t:.6g} t in a holder of {line.holder_t:g} t"
+    )
+    remedy = "Give the line fewer tonnes, or a longer horizon."
+    context.faults.append(Fault(cause, remedy, key=first.key))
 
 
 def _last_second_within(line: Line, tonnes: float) -> int:
@@ -102,14 +179,6 @@ def _last_second_within(line: Line, tonnes: float) -> int:
     if piece in (0, len(line.called_t)):
         return int(line.called_s[-1 if piece else 0])
     return math.floor(_reached_s(line, piece, tonnes + _ROUNDING_T))
-
-
-def _first_second_past(line: Line, tonnes: float) -> int | None:
-    """The first second by which this much is called for, if it ever is."""
-    piece = int(np.searchsorted(line.called_t, tonnes - _ROUNDING_T))
-    if piece in (0, len(line.called_t)):
-        return None if piece else int(line.called_s[0])
-    return math.ceil(_reached_s(line, piece, tonnes - _ROUNDING_T))
 
 
 def _reached_s(line: Line, piece: int, tonnes: float) -> float:

@@ -108,7 +108,12 @@ def operator_of(context: Context, index: int, last_s: int) -> Operator:
 
 def breaks_of(context: Context, index: int, operator: Operator) -> list[Break]:
     """A daily break is due on each day it fits the horizon and touches a shift."""
-    due = []
+    due, carried = [], context.record.carried
+    taken_s = [
+        context.at_s(pause.start)
+        for pause in (carried.breaks if carried else ())
+        if pause.operator == operator.id
+    ]
     for number, span in enumerate(context.scenario.operators[index].breaks):
         length_s = max(seconds(span.minutes), 1)
         with context.noting("operators", index, "breaks", number):
@@ -117,6 +122,8 @@ def breaks_of(context: Context, index: int, operator: Operator) -> list[Break]:
             if _written_length_s(span, windows) < length_s:
                 raise ValueError(f"{span.minutes:g} minutes do not fit in it. Widen the span.")
             for from_s, to_s in windows:
+                if from_s < context.calendar.start_s and any(from_s <= s < to_s for s in taken_s):
+                    continue  # the day before has given it
                 from_s = max(from_s, context.calendar.start_s)
                 away = any(a <= from_s and to_s <= b for a, b in operator.off_shift)
                 fits = from_s + length_s <= min(to_s, context.end_s)

@@ -1,15 +1,27 @@
 """What has happened by now: the schedule in force, corrected by the scenario's `actuals`."""
 
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from itertools import pairwise
 
 from foundry.checking.audit import Run
+from foundry.checking.rules import SLACK_KW
 from foundry.checking.schedule import run_of
 from foundry.model.calendar import Calendar
-from foundry.model.day import Day
-from foundry.model.errors import Fault, InputError, suggest
-from foundry.model.scenario import Actual
+from foundry.model.day import Day, Supply
+from foundry.model.errors import Fault, InputError
+from foundry.model.handover import Reading
+from foundry.model.resolve import resolve
+from foundry.model.scenario import Actual, ActualLevel, Scenario, Statement
 from foundry.model.schedule import Schedule
+from foundry.studies.replanning.runs import (
+    entry_of,
+    having_delivered,
+    on_furnace,
+    shifted,
+    unplanned,
+    until,
+)
 
 _KEEP = "Keep it in the scenario; to take a furnace out of use, give it `unavailable`."
 
@@ -17,7 +29,8 @@ _KEEP = "Keep it in the scenario; to take a furnace out of use, give it `unavail
 @dataclass
 class Past:
     now_s: int
-    actuals: tuple[Actual, ...]
+    actuals: tuple[Statement, ...]
+    readings: list[Reading]
     runs: dict[str, Run] = field(default_factory=dict)  # by job; those begun and those to come
     stopped: list[tuple[Run, float]] = field(default_factory=list)  # with the kWh it keeps
     not_before_s: dict[str, int] = field(default_factory=dict)
@@ -32,10 +45,27 @@ class Past:
         return self.has_begun(job) and self.runs[job].unload[0] < self.now_s
 
 
-def past_of(day: Day, schedule: Schedule, actuals: tuple[Actual, ...], now_s: int) -> Past:
+def day_and_past(scenario: Scenario, schedule: Schedule, now: datetime) -> tuple[Day, Past]:
+    """The whole day as it is now known, and what has happened in it.
+
+    A measured level sets the due times and the number of a line's jobs, and what it means
+    depends on which of them have arrived. So with lines both are worked out twice.
+    """
+    record = schedule.model_copy(update={"replanned_at": now})
+    day = resolve(scenario, record=record)
+    past = past_of(day, schedule, scenario.actuals, round(day.seconds(now)))
+    if not day.lines:
+        return day, past
+    begun = tuple(entry_of(day, run) for run in past.runs.values() if past.has_begun(run.id))
+    known = {"jobs": begun, "readings": tuple(past.readings), "actuals": past.actuals}
+    day = resolve(scenario, record=record.model_copy(update=known))
+    return day, past_of(day, schedule, scenario.actuals, past.now_s)
+
+
+def past_of(day: Day, schedule: Schedule, actuals: tuple[Statement, ...], now_s: int) -> Past:
     jobs = {job.id: index for index, job in enumerate(day.jobs)}
     furnaces = {furnace.id: index for index, furnace in enumerate(day.furnaces)}
-    past, faults = Past(now_s, actuals), []
+    past, faults = Past(now_s, actuals, list(schedule.readings)), []
     for entry in schedule.jobs:
         start_s = day.seconds(entry.load.start)
         if entry.id in past.runs or not entry.melt:
@@ -53,21 +83,30 @@ def past_of(day: Day, schedule: Schedule, actuals: tuple[Actual, ...], now_s: in
             past.stopped.append((run, heat.kept_kwh))
         else:
             faults.append(Fault(f"{heat.id} has used {heat.furnace}, which is gone", _KEEP))
-    known = {actual.job: actual for actual in schedule.actuals}
+    known = {actual.job: actual for actual in schedule.actuals if isinstance(actual, Actual)}
     for number, actual in enumerate(actuals):
         try:
-            if news := _news(day, past, actual, known.get(actual.job)):
+            if isinstance(actual, ActualLevel):
+                if actual not in schedule.actuals:
+                    past.readings.append(_reading(day, actual, now_s))
+            elif news := _news(day, past, actual, known.get(actual.job)):
                 _apply(day, past, news)
         except ValueError as error:
             faults.append(Fault(str(error), key=("actuals", number)))
-    if faults := faults or _contradictions(day, past):
+    if faults := faults or _contradictions(day, past) or _overloads(day, past):
         raise InputError(*faults)
     return past
 
 
-def until(run: Run, at_s: float) -> Run:
-    """The run with only the melting done by `at_s`."""
-    return replace(run, melt=tuple((a, min(b, at_s), kw) for a, b, kw in run.melt if a < at_s))
+def _reading(day: Day, actual: ActualLevel, now_s: int) -> Reading:
+    calendar = Calendar(day.zone, day.origin_s, day.start_s)
+    at_s = calendar.first(actual.at, day.start_s) if actual.at else now_s
+    if not day.start_s <= at_s <= now_s:
+        raise ValueError("a level can have been measured only between the start and now.")
+    holder_t = next(line.holder_t for line in day.lines if line.id == actual.line)
+    if actual.level_t > holder_t:
+        raise ValueError(f"the holder of {actual.line} takes only {holder_t:g} t. Correct level_t.")
+    return Reading(line=actual.line, at=day.moment(at_s), level_t=actual.level_t)
 
 
 def _news(day: Day, past: Past, actual: Actual, known: Actual | None) -> Actual | None:
@@ -84,9 +123,9 @@ def _news(day: Day, past: Past, actual: Actual, known: Actual | None) -> Actual 
 def _apply(day: Day, past: Past, actual: Actual) -> None:
     calendar, name = Calendar(day.zone, day.origin_s, day.start_s), actual.job
     stopped_s = calendar.first(actual.stopped, day.start_s) if actual.stopped else None
-    run = past.runs.get(name) or _unplanned(day, actual)
+    run = past.runs.get(name) or unplanned(day, actual)
     if actual.furnace:
-        run = _on_furnace(day, run, [furnace.id for furnace in day.furnaces].index(actual.furnace))
+        run = on_furnace(day, run, [furnace.id for furnace in day.furnaces].index(actual.furnace))
     if actual.started:
         started_s = calendar.first(actual.started, day.start_s)
         if started_s >= past.now_s:
@@ -96,7 +135,7 @@ def _apply(day: Day, past: Past, actual: Actual) -> None:
             return
         if started_s < day.start_s:
             raise ValueError(f"{name} started before the horizon does. Move the horizon's start.")
-        run = _shifted(run, started_s - run.load[0])
+        run = shifted(run, started_s - run.load[0])
     if run.load[0] >= past.now_s:
         raise ValueError(
             f"{name} is not loaded until {day.clock(run.load[0])}. Say when it started."
@@ -105,83 +144,25 @@ def _apply(day: Day, past: Past, actual: Actual) -> None:
         raise ValueError(f"{name} can have stopped only between {day.clock(run.load[0])} and now.")
     at_s = past.now_s if stopped_s is None else stopped_s
     if actual.delivered_kwh is not None:
-        run = _having_delivered(day, run, actual.delivered_kwh, at_s)
+        run = having_delivered(day, run, actual.delivered_kwh, at_s)
     if stopped_s is None:
         if actual.kept_kwh:
             raise ValueError("kept_kwh is for a heat that was cut short. Say when it stopped.")
         past.runs[name] = run
         return
     run = until(run, stopped_s)
+    job = None if run.job is None else day.jobs[run.job]
     if actual.kept_kwh > run.delivered_kwh or (
-        run.job is not None and actual.kept_kwh >= day.jobs[run.job].energy_kwh
+        job
+        and not all(
+            day.furnaces[m.furnace].net_kwh(job.energy_kwh, actual.kept_kwh) for m in job.modes
+        )
     ):
         raise ValueError(f"kept_kwh must be below the {run.delivered_kwh:.1f} kWh that {name} got.")
     load = (run.load[0], min(run.load[1], stopped_s))
     cut = replace(run, load=load, unload=(stopped_s, stopped_s), unloader=None, stopped=True)
     past.stopped.append((cut, actual.kept_kwh))
     past.runs.pop(name, None)
-
-
-def _unplanned(day: Day, actual: Actual) -> Run:
-    """A job that was begun without a plan is taken to melt at full power."""
-    ids = [job.id for job in day.jobs]
-    if actual.job not in ids:
-        raise ValueError(f"there is no job '{actual.job}'. {suggest(actual.job, ids)}")
-    if not (actual.started and actual.furnace):
-        raise ValueError(
-            f"{actual.job} is not in the schedule. Give its furnace and when it started."
-        )
-    index = ids.index(actual.job)
-    job = day.jobs[index]
-    mode = next(
-        (m for m in job.modes if day.furnaces[m.furnace].id == actual.furnace), job.modes[0]
-    )
-    melted_s = job.load_s + mode.shortest_s
-    melt = ((job.load_s, melted_s, mode.net_kws / mode.shortest_s),)
-    unload = (melted_s, melted_s + job.unload_s)
-    return Run(
-        job.id, index, mode.furnace, (0, job.load_s), melt, unload, None, None, alloy=job.alloy
-    )
-
-
-def _on_furnace(day: Day, run: Run, furnace: int) -> Run:
-    crew = [day.operators[operator].id for operator in day.furnaces[furnace].operators]
-    loader, unloader = (
-        who if who in crew else next(iter(crew), None) for who in (run.loader, run.unloader)
-    )
-    return replace(run, furnace=furnace, loader=loader, unloader=unloader)
-
-
-def _shifted(run: Run, by_s: float) -> Run:
-    return replace(
-        run,
-        load=(run.load[0] + by_s, run.load[1] + by_s),
-        melt=tuple((a + by_s, b + by_s, kw) for a, b, kw in run.melt),
-        unload=(run.unload[0] + by_s, run.unload[1] + by_s),
-    )
-
-
-def _having_delivered(day: Day, run: Run, kwh: float, at_s: float) -> Run:
-    """Scale the power so far to the energy measured. A melt that is short of it is still going."""
-    planned_kwh, done = run.delivered_kwh, until(run, at_s)
-    if kwh > planned_kwh + 0.5:
-        raise ValueError(f"{run.id} needs only {planned_kwh:.1f} kWh. Correct delivered_kwh.")
-    if kwh and not done.melt:
-        start = day.clock(run.melt_start_s)
-        raise ValueError(f"{run.id} does not melt until {start}. Say when it started.")
-    if abs(done.delivered_kwh - kwh) < 0.05:
-        return run
-    steps = done.melt
-    if kwh < planned_kwh - 0.05:
-        steps = (*steps[:-1], (steps[-1][0], at_s, steps[-1][2]))
-    scale = kwh / max(replace(run, melt=steps).delivered_kwh, 1e-9)
-    steps = tuple((a, b, round(kw * scale, 4)) for a, b, kw in steps) if kwh else ()
-    melted_s = at_s
-    if kwh < planned_kwh - 0.05:  # the rest is for the planner; this only holds its place
-        melted_s = max(run.melt_end_s, at_s + 1)
-        steps = (*steps, (at_s, melted_s, (planned_kwh - kwh) * 3600 / (melted_s - at_s)))
-    later_s = max(melted_s - run.unload[0], 0)
-    return replace(run, melt=steps, unload=(run.unload[0] + later_s, run.unload[1] + later_s))
 
 
 def _contradictions(day: Day, past: Past) -> list[Fault]:
@@ -210,3 +191,39 @@ def _contradictions(day: Day, past: Past) -> list[Fault]:
             cause = f"{job.id} is pinned to {day.clock(job.pinned_s)}, which has passed"
             faults.append(Fault(cause, "Move the pin, or say in `actuals` when it started."))
     return faults
+
+
+def _overloads(day: Day, past: Past) -> list[Fault]:
+    """A melt that its supply has no room for now, beside one that runs late, has waited cold."""
+    now_s, faults = past.now_s, []
+    measured = {a.job for a in past.actuals if isinstance(a, Actual) and a.delivered_kwh}
+    for supply in day.supplies:
+        melting = [
+            run
+            for run in past.runs.values()
+            if run.furnace in supply.furnaces and past.has_begun(run.id)
+            if run.melt_start_s < now_s < run.melt_end_s
+        ]
+        melting.sort(key=lambda run: (run.id not in measured, run.melt_start_s))
+        while not _can_go_on(day, supply, melting, now_s):
+            run = melting.pop()
+            if run.id in measured:
+                cause = f"supply {supply.id} has no room for {run.id} beside the other melts now"
+                faults.append(Fault(cause, "Correct `actuals`, or say which one stopped."))
+                continue
+            waited = shifted(run, now_s - run.melt_start_s)
+            past.runs[run.id] = replace(waited, load=run.load)
+            past.notes.append(f"{run.id} is taken as not melting yet: supply {supply.id} is full.")
+    return faults
+
+
+def _can_go_on(day: Day, supply: Supply, melting: list[Run], now_s: int) -> bool:
+    """Whether all these melts fit at their lowest power, beside those of the day before."""
+    least_kw = sum(kw for from_s, to_s, kw in supply.drawn if from_s <= now_s < to_s)
+    for run in melting:
+        modes = () if run.job is None else day.jobs[run.job].modes
+        own_kw = (mode.min_kw for mode in modes if mode.furnace == run.furnace)
+        least_kw += next(own_kw, day.furnaces[run.furnace].min_kw)
+    count = len(melting) + sum(from_s <= now_s < to_s for from_s, to_s in supply.melts)
+    fits = least_kw <= supply.max_kw + SLACK_KW and count <= (supply.max_melting or count)
+    return fits or not melting

@@ -17,7 +17,7 @@ from foundry.model.schedule import Schedule
 from foundry.planning.publishing import to_schedule
 from foundry.studies.replanning.changes import changes_between
 from foundry.studies.replanning.in_force import draft_in_force
-from foundry.studies.replanning.past import past_of
+from foundry.studies.replanning.past import day_and_past
 from foundry.studies.replanning.rest import Rest
 from foundry.studies.result import Plan
 from foundry.studies.solving import Settings, Task, solve
@@ -40,7 +40,7 @@ def replan(
     settings = Settings("auto", time_limit_s, seed, rounds, threads, progress)
     scenario, schedule = as_scenario(scenario), as_schedule(schedule)
     day = resolve(scenario)
-    past = past_of(day, schedule, scenario.actuals, _now_s(day, schedule, now))
+    day, past = day_and_past(scenario, schedule, day.moment(_now_s(day, schedule, now)))
     rest = Rest(day, schedule, past)
     previous_cost = schedule.summary.total_cost if schedule.summary else None
     if previous_cost is None:

@@ -5,13 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from foundry.checking.audit import Run
 from foundry.checking.schedule import drawn_kw
 from foundry.model.calendar import merged
 from foundry.model.day import Break, Day, Furnace, Job, Mode, Operator
-from foundry.model.schedule import BreakTaken, MeltStep, PlannedJob, Schedule, StoppedHeat, Task
+from foundry.model.schedule import BreakTaken, MeltStep, Schedule, StoppedHeat
 from foundry.model.series import Floats
-from foundry.studies.replanning.past import Past, until
+from foundry.studies.replanning import shared
+from foundry.studies.replanning.past import Past
+from foundry.studies.replanning.runs import entry_of, gained_kwh, until
 
 
 class Rest:
@@ -19,14 +20,17 @@ class Rest:
 
     def __init__(self, whole: Day, schedule: Schedule, past: Past) -> None:
         self.whole, self.past, self.now_s = whole, past, past.now_s
+        self.carried = schedule.carried
         self.begun = {name: run for name, run in past.runs.items() if past.has_begun(name)}
         self.over = [run for run in self.begun.values() if past.is_over(run.id)]
+        under_way = [run for run in self.begun.values() if not past.is_over(run.id)]
         self.over += [run for run, _ in past.stopped]
         self.taken = [p for p in schedule.breaks if whole.seconds(p.start) < self.now_s]
         self.kept_kwh: Counter[str] = Counter()
         for run, kwh in past.stopped:
             self.kept_kwh.update({run.id: kwh})
         self.open = [index for index, job in enumerate(whole.jobs) if not past.is_over(job.id)]
+        self.place = {index: place for place, index in enumerate(self.open)}
         jobs = tuple(self._job(whole.jobs[index]) for index in self.open)
         breaks = self._breaks(schedule)
         base_kw = whole.base_kw + self._drawn_so_far_kw()
@@ -41,6 +45,15 @@ class Rest:
             base_kw=base_kw,
             settled_late_s=self._settled_late_s(),
             limit_kw=self._limit_kw(base_kw, jobs),
+            supplies=tuple(shared.supply_from(supply, self.now_s) for supply in whole.supplies),
+            equipment=tuple(
+                shared.equipment_from(kit, self.now_s, [*self.over, *under_way])
+                for kit in whole.equipment
+            ),
+            lines=tuple(
+                shared.line_from(whole, line, self.over, self.place)
+                for line in range(len(whole.lines))
+            ),
         )
         self.breaks_in_force_s = [start_s for _, start_s in breaks]
 
@@ -54,20 +67,27 @@ class Rest:
         waits_for = [self.whole.jobs[other].id for other in job.after]
         ready_s = [past.runs[name].unload[1] for name in waits_for if past.is_over(name)]
         release_s = max(job.release_s, now_s, past.not_before_s.get(job.id, 0), *ready_s)
-        kwh = job.energy_kwh - self.kept_kwh[job.id]
+        furnaces, kept_kwh = self.whole.furnaces, self.kept_kwh[job.id]
         if (run := self.begun.get(job.id)) is None:
-            after = tuple(self.open.index(other) for other in job.after if other in self.open)
-            modes = tuple(replace(mode, net_kwh=kwh) for mode in job.modes)
+            after = tuple(self.place[other] for other in job.after if other in self.place)
+            modes = tuple(
+                replace(mode, net_kwh=furnaces[mode.furnace].net_kwh(job.energy_kwh, kept_kwh))
+                for mode in job.modes
+            )
+            kwh = max(job.energy_kwh - kept_kwh, 0.0)
             return replace(job, energy_kwh=kwh, modes=modes, release_s=int(release_s), after=after)
-        melted = run.melt_end_s <= now_s
-        kwh = 0.0 if melted else max(kwh - until(run, now_s).delivered_kwh, 0.0)
-        furnace = self.whole.furnaces[run.furnace]
-        anywhere = Mode(run.furnace, furnace.min_kw, furnace.max_kw, furnace.hold_kw, 0)
+        furnace, melted = furnaces[run.furnace], run.melt_end_s <= now_s
+        so_far_kwh = gained_kwh(self.whole, until(run, now_s))
+        kwh = 0.0 if melted else max(furnace.net_kwh(job.energy_kwh, kept_kwh) - so_far_kwh, 0.0)
+        anywhere = Mode(
+            run.furnace, furnace.min_kw, furnace.max_kw, furnace.hold_kw, 0, furnace.loss_kw
+        )
         mode = next((mode for mode in job.modes if mode.furnace == run.furnace), anywhere)
-        if not melted and abs(run.delivered_kwh - until(run, now_s).delivered_kwh - kwh) < 0.02:
+        if not melted and abs(gained_kwh(self.whole, run) - so_far_kwh - kwh) < 0.02:
             # Rounded set-points must not make the rest of the melt a second longer or shorter.
             hours = (run.melt_end_s - max(run.melt_start_s, now_s)) / 3600
-            fitted_kwh = min(max(kwh, mode.min_kw * hours), mode.max_kw * hours)
+            least_kwh, most_kwh = ((kw - mode.loss_kw) * hours for kw in (mode.min_kw, mode.max_kw))
+            fitted_kwh = min(max(kwh, least_kwh), most_kwh)
             kwh = fitted_kwh if abs(fitted_kwh - kwh) < 0.02 else kwh
         max_hold_s = job.max_hold_s
         if max_hold_s is not None and melted:  # once it is passed, it cannot be kept any more
@@ -92,7 +112,10 @@ class Rest:
         if (last := max(runs, key=lambda run: run.load, default=None)) is None:
             return furnace
         if last not in self.over:
-            return replace(furnace, alloy=None, emptied_s=self.now_s)
+            unattended = furnace.unattended
+            if last.melt_start_s < self.now_s:  # it stays hot until its crew is back
+                unattended = tuple((a, b) for a, b in unattended if not a < self.now_s < b)
+            return replace(furnace, alloy=None, emptied_s=self.now_s, unattended=unattended)
         return replace(furnace, alloy=last.alloy, emptied_s=int(last.unload[1]))
 
     def _free_s(self, who: str) -> int:
@@ -145,7 +168,9 @@ class Rest:
         current, elapsed_s = divmod(self.now_s, day.interval_s)
         limit_kw[:current] = np.inf
         left_s, modes = day.interval_s - elapsed_s, [job.modes[0] for job in jobs if job.melting]
-        least_kws = sum(min(mode.min_kw * left_s, mode.net_kws) for mode in modes)
+        least_kws = sum(
+            min(m.min_kw * left_s, m.net_kws + m.loss_kw * min(m.longest_s, left_s)) for m in modes
+        )
         forced_kw = base_kw[current] + day.margin_kw + least_kws / day.interval_s
         if elapsed_s and forced_kw > limit_kw[current]:
             holding_kw = (
@@ -156,16 +181,16 @@ class Rest:
 
     def joined(self, future: Schedule) -> Schedule:
         day = self.whole
-        entries = {run.id: self._entry(run) for run in self.over if not run.stopped}
+        entries = {run.id: entry_of(day, run) for run in self.over if not run.stopped}
         for entry in future.jobs:
             if run := self.begun.get(entry.id):
-                so_far = self._entry(until(run, self.now_s))
+                so_far = entry_of(day, until(run, self.now_s))
                 melt = _joined_steps(so_far.melt, entry.melt)
                 entry = entry.model_copy(update={"load": so_far.load, "melt": melt})
             entries[entry.id] = entry
         stopped = []
         for run, kept_kwh in self.past.stopped:
-            same = self._entry(run).model_dump(exclude={"unload"})
+            same = entry_of(day, run).model_dump(exclude={"unload"})
             stopped.append(
                 StoppedHeat(**same, stopped=day.moment(run.unload[0]), kept_kwh=kept_kwh)
             )
@@ -178,17 +203,8 @@ class Rest:
             stopped=tuple(stopped),
             actuals=self.past.actuals,
             breaks=tuple(breaks),
-        )
-
-    def _entry(self, run: Run) -> PlannedJob:
-        at = self.whole.moment
-        return PlannedJob(
-            id=run.id,
-            alloy=run.alloy,
-            furnace=self.whole.furnaces[run.furnace].id,
-            load=Task(start=at(run.load[0]), end=at(run.load[1]), operator=run.loader),
-            melt=tuple(MeltStep(start=at(a), end=at(b), kw=kw) for a, b, kw in run.melt),
-            unload=Task(start=at(run.unload[0]), end=at(run.unload[1]), operator=run.unloader),
+            readings=tuple(self.past.readings),
+            carried=self.carried,
         )
 
 

@@ -1,0 +1,112 @@
+"""A day with what the day before has left it. Its holders and breaks are resolved with theirs."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from foundry.model.calendar import at_most, merged
+from foundry.model.charges import GridCharge
+from foundry.model.day import Day, Equipment, Furnace, Operator, Supply, Window
+from foundry.model.errors import Fault, InputError
+from foundry.model.schedule import Carried, PlannedJob, Stretch
+from foundry.model.series import Draw, mean_kw_of
+
+
+def with_carried(day: Day, carried: Carried) -> Day:
+    _refuse_misfit(day, carried)
+    on = [[job for job in carried.jobs if job.furnace == f.id] for f in day.furnaces]
+    edges_s = day.interval_s * np.arange(len(day.base_kw) + 1.0)
+    draws = [draw for job in carried.jobs for draw in draws_of(day, job)]
+    charges = tuple(
+        # The scenario may state the same run-up, or one read from the meter since.
+        replace(charge, so_far_kw=max(charge.so_far_kw, carried.so_far_kw.get(key, 0.0)))
+        for key, charge in keyed(day.rates.charges).items()
+    )
+    equipment = tuple(_equipment(day, kit, on) for kit in day.equipment)
+    ends_s = [_window(day, job.unload)[1] for job in carried.jobs]
+    ends_s += [_window(day, pause)[1] for pause in carried.breaks]
+    ends_s += [to_s for kit in equipment for _, to_s in kit.taken]
+    return replace(
+        day,
+        furnaces=tuple(_furnace(day, f, carried, on[i]) for i, f in enumerate(day.furnaces)),
+        operators=tuple(_operator(day, operator, carried) for operator in day.operators),
+        supplies=tuple(_supply(day, supply, on) for supply in day.supplies),
+        equipment=equipment,
+        base_kw=day.base_kw + mean_kw_of(draws, edges_s),
+        rates=replace(day.rates, charges=charges),
+        repeats_from_s=day.repeats_from_s and max([day.repeats_from_s, *ends_s]),
+        notes=(*day.notes, *carried.notes),
+    )
+
+
+def keyed(charges: Sequence[GridCharge]) -> dict[str, GridCharge]:
+    """By name, with a number where two have the same."""
+    seen: Counter[str] = Counter()
+    found = {}
+    for charge in charges:
+        seen[charge.name] += 1
+        found[charge.name + f" ({seen[charge.name]})" * (seen[charge.name] > 1)] = charge
+    return found
+
+
+def draws_of(day: Day, job: PlannedJob) -> list[Draw]:
+    """Its melt's steps, then its holding."""
+    draws = [(*_window(day, step), step.kw) for step in job.melt]
+    hold_kw = next(furnace.hold_kw for furnace in day.furnaces if furnace.id == job.furnace)
+    return draws and [*draws, (draws[-1][1], _window(day, job.unload)[0], hold_kw)]
+
+
+def _refuse_misfit(day: Day, carried: Carried) -> None:
+    if day.seconds(carried.start) != day.start_s:
+        cause = f"the schedule continues the day before from {carried.start:%Y-%m-%d %H:%M}"
+        raise InputError(Fault(cause, "Give it a scenario whose horizon starts then."))
+    known = {furnace.id for furnace in day.furnaces}
+    if job := next((job for job in carried.jobs if job.furnace not in known), None):
+        cause = f"{job.id} of the day before is in {job.furnace}, which the scenario lacks"
+        raise InputError(Fault(cause, "Keep that furnace; give it `unavailable` if need be."))
+
+
+def _window(day: Day, stretch: Stretch) -> Window:
+    return round(day.seconds(stretch.start)), round(day.seconds(stretch.end))
+
+
+def _from_start(day: Day, windows: Sequence[Window]) -> tuple[Window, ...]:
+    cut = ((max(from_s, day.start_s), to_s) for from_s, to_s in windows)
+    return tuple(sorted((from_s, to_s) for from_s, to_s in cut if from_s < to_s))
+
+
+def _furnace(day: Day, furnace: Furnace, carried: Carried, jobs: Sequence[PlannedJob]) -> Furnace:
+    return replace(
+        furnace,
+        alloy=carried.alloys.get(furnace.id, furnace.alloy),
+        emptied_s=max([day.start_s, *(_window(day, job.unload)[1] for job in jobs)]),
+    )
+
+
+def _operator(day: Day, operator: Operator, carried: Carried) -> Operator:
+    duties = [*(task for job in carried.jobs for task in (job.load, job.unload)), *carried.breaks]
+    own = [_window(day, duty) for duty in duties if getattr(duty, "operator", "") == operator.id]
+    if not (busy := merged(_from_start(day, own), day.last_s)):
+        return operator
+    away = merged([*operator.off_shift, *busy], day.last_s)
+    # As with shifts, not even an instant's task fits at the start of a day that begins busy.
+    return replace(operator, off_shift=tuple((a or -1, b) for a, b in away), busy=busy)
+
+
+def _supply(day: Day, supply: Supply, on: Sequence[Sequence[PlannedJob]]) -> Supply:
+    fed = [draws_of(day, job) for furnace in supply.furnaces for job in on[furnace] if job.melt]
+    drawn = ((max(a, day.start_s), b, kw) for draws in fed for a, b, kw in draws)
+    return replace(
+        supply,
+        drawn=tuple(sorted((a, b, kw) for a, b, kw in drawn if a < b and kw)),
+        melts=_from_start(day, [(draws[0][0], draws[-1][0]) for draws in fed]),
+    )
+
+
+def _equipment(day: Day, kit: Equipment, on: Sequence[Sequence[PlannedJob]]) -> Equipment:
+    jobs = [job for furnace in kit.furnaces for job in on[furnace]]
+    tasks = [_window(day, getattr(job, task)) for job in jobs for task in kit.tasks]
+    taken = _from_start(day, [(from_s, to_s + kit.return_s) for from_s, to_s in tasks])
+    return replace(kit, taken=at_most(taken, kit.count))
