@@ -95,7 +95,7 @@ class Rest:
             max_hold_s = None if max_hold_s < 0 else max_hold_s
         return replace(
             job,
-            energy_kwh=kwh,
+            energy_kwh=kwh / furnace.net_kwh(1.0),
             modes=(replace(mode, net_kwh=kwh),),
             load_s=int(max(run.load[1] - now_s, 0)),
             release_s=now_s,
