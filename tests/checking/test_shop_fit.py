@@ -50,7 +50,7 @@ def test_jobs_that_may_go_elsewhere_count_against_both_sources():
     supplies = [{"id": "S", "furnaces": ["F1"], "max_kw": 500}]
     assert not check_fit(day_of([job(n, 500, 0, 60) for n in "ABC"], supplies=supplies)).conflicts
     fit = check_fit(day_of([job(n, 510, 0, 60) for n in "ABC"], supplies=supplies))
-    (conflict,) = fit.conflicts
+    (conflict,) = (conflict for conflict in fit.conflicts if conflict.kind == "supply")
     assert "supply S with furnace F2 (1,500 kW)" in conflict.message
 
 

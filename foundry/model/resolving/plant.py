@@ -71,7 +71,7 @@ def supplies_of(context: Context) -> tuple[Supply, ...]:
                 if (other := fed_by.setdefault(number, supply.id)) != supply.id:
                     raise ValueError(f"{furnace.id} is on supply {other} too. Keep it on one.")
             with context.noting("supplies", index, "max_kw"):
-                if max_kw < furnace.min_kw or max_kw <= furnace.loss_kw:
+                if max_kw < furnace.min_kw or max_kw <= furnace.loss_kw < furnace.max_kw:
                     raise ValueError(
                         f"{furnace.id} cannot melt on {max_kw:g} kW: its min_kw is "
                         f"{furnace.min_kw:g} and its loss_kw {furnace.loss_kw:g}. Check the units."
