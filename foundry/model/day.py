@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta, timezone
 from functools import cached_property
 from typing import Literal
@@ -11,6 +11,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from foundry.model.charges import Rates
+from foundry.model.scenario import Uncertainty
 from foundry.model.series import Floats
 
 Window = tuple[int, int]  # from, to, in seconds
@@ -173,6 +174,7 @@ class Day:
     supplies: tuple[Supply, ...] = ()
     equipment: tuple[Equipment, ...] = ()
     lines: tuple[Line, ...] = ()
+    uncertainty: Uncertainty = field(default_factory=Uncertainty)
     # What a proof may assume about the time past `last_s`:
     repeats_from_s: int | None = None  # from then on each week is like the last; None if unknown
     later_price_per_kwh: float = -math.inf  # no price there is lower

@@ -90,6 +90,7 @@ def resolve(
         supplies=supplies,
         equipment=plant.equipment_of(context),
         lines=tuple(lines),
+        uncertainty=scenario.uncertainty,
         repeats_from_s=far.repeats_from_s,
         later_price_per_kwh=far.later_price_per_kwh,
         series_ends=tuple(

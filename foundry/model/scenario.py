@@ -28,6 +28,7 @@ MAX_HORIZON_DAYS = 92
 _ONE_OR_MANY = BeforeValidator(as_list)
 SomeNames = Annotated[Names, Field(min_length=1)]
 Count = Annotated[int, Field(ge=1, le=10_000)]
+Percent = Annotated[float, Field(ge=0, le=100)]
 
 
 def _at_most(most: int) -> BeforeValidator:
@@ -234,6 +235,17 @@ class Objective(Frozen):
     """When replanning, what moving one job must save. Default: 2% of a mean job's bill."""
 
 
+class Uncertainty(Frozen):
+    """How far a real day slips from its plan, as standard deviations."""
+
+    task_percent: Percent = 15.0
+    """Of each loading and unloading time."""
+    energy_percent: Percent = 3.0
+    """Of each job's energy."""
+    base_load_percent: Percent = 3.0
+    """Of each interval's base load."""
+
+
 class Scenario(Frozen):
     """A plant, its tariff and the jobs of one horizon."""
 
@@ -250,6 +262,7 @@ class Scenario(Frozen):
     site: Site = Field(default_factory=Site)
     tariff: Tariff
     objective: Objective = Field(default_factory=Objective)
+    uncertainty: Uncertainty = Field(default_factory=Uncertainty)
     jobs: Annotated[tuple[Job, ...], _at_most(MAX_JOBS)]
     actuals: tuple[Statement, ...] = ()
     """Read by `foundry replan`."""
