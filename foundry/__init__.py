@@ -27,6 +27,8 @@ if TYPE_CHECKING:
     from foundry.studies.plan import plan as plan
     from foundry.studies.replanning.replan import replan as replan
     from foundry.studies.result import Plan as Plan
+    from foundry.studies.simulate import Simulation as Simulation
+    from foundry.studies.simulate import simulate as simulate
     from foundry.studies.sweeping.sweep import Sweep as Sweep
     from foundry.studies.sweeping.sweep import sweep as sweep
 
@@ -45,6 +47,8 @@ _HOMES = {
     "plan": "studies.plan",
     "replan": "studies.replanning.replan",
     "Plan": "studies.result",
+    "simulate": "studies.simulate",
+    "Simulation": "studies.simulate",
     "assess": "studies.assess",
     "Assessment": "studies.assess",
     "sweep": "studies.sweeping.sweep",

@@ -8,7 +8,7 @@ import threading
 
 import typer
 
-from foundry.cli import assess, check, ensp, plan, rcpsp, scenario, sweep
+from foundry.cli import assess, check, ensp, plan, rcpsp, scenario, simulate, sweep
 from foundry.cli.console import Exit, print_json, tell
 from foundry.model.errors import FoundryError, ImpossibleError, InputError, NothingFoundError
 
@@ -30,6 +30,7 @@ app.command()(scenario.init)
 app.command()(plan.plan)
 app.command()(check.check)
 app.command()(plan.replan)
+app.command()(simulate.simulate)
 app.command()(assess.inspect)
 app.command()(assess.assess)
 app.command()(assess.tariff)

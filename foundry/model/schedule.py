@@ -96,6 +96,21 @@ class Summary(Frozen):
     """Each interval's mean above the subscription, summed."""
     late_jobs: int | None = None
     currency: str | None = None
+    played_days: int | None = None
+    """With slips, for the next four figures."""
+    mean_total_cost: float | None = None
+    mean_overrun_cost: float | None = None
+    overrun_probability: float | None = None
+    mean_total_tardiness_min: float | None = None
+    compared_with: Literal["usual-practice", "own-plan"] | None = None
+    """Earliest due date first under a demand controller, or the schedule given as --against."""
+    compared_cost: float | None = None
+    compared_saving: float | None = None
+    """That bill minus this plan's, both without slips."""
+    compared_max_tardiness_min: float | None = None
+    compared_total_tardiness_min: float | None = None
+    compared_mean_total_cost: float | None = None
+    """With the same slips as `mean_total_cost`."""
 
 
 class Schedule(Frozen):

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 
+from foundry.model.day import Day
 from foundry.report.activities import (
     Activity,
     charge_text,
@@ -13,12 +14,12 @@ from foundry.report.activities import (
     job_of,
     line_of,
     operator_activities,
-    phases,
 )
 from foundry.report.facts import PlanFacts
 from foundry.report.lateness import late_seconds
 from foundry.report.page import render
 from foundry.report.scales import Range
+from foundry.report.sheet_steps import sheet_steps, site_caps, whole_minute_s
 from foundry.report.times import date_text, dated_span, local, time_text, when, working_days
 
 # What page.css gives a sheet on A4 or Letter paper.
@@ -27,6 +28,7 @@ _TABLE_PX = 860
 _ROW_GAP = 0.5  # of the type size
 _LINE_HEIGHT = 1.25
 _STEPS_A_LINE = 3
+_CAPS_A_LINE = 5
 _SMALLEST_PX, _LARGEST_PX = 8.0, 11.0
 
 
@@ -36,11 +38,13 @@ class _Sheet:
     name: str
     window: Range
     entries: list[Activity]
+    caps: list[tuple[float, float]]  # from when, and the site's cap in kW
 
     @property
     def tight_px(self) -> float | None:
         """If the sheet is too full for its page, the size of type at which it fits."""
         steps = [len(e.run.melt) + 2 if e.kind == "load" and e.run else 1 for e in self.entries]
+        steps += [1] * math.ceil(len(self.caps) / _CAPS_A_LINE)
         if sum(steps) + len(steps) / 3 <= _ROOMY_LINES:
             return None
         least = 2 if self.role == "Furnace" else 1  # lines that a heat takes
@@ -58,14 +62,34 @@ def dispatch_page(facts: PlanFacts) -> str:
         now=now and when(day, day.seconds(now)),
         now_s=day.seconds(now) if now else float("-inf"),
         period=partial(dated_span, day),
-        clock=partial(time_text, day, exact=True),
+        clock=partial(time_text, day),
+        minute=whole_minute_s,
+        changed=partial(_changed, day, _changes(facts)),
+        cancelled=[change.job for change in facts.changes or () if change.kind == "cancelled"],
+        no_cap=math.inf,
         date=lambda seconds: date_text(local(day, seconds)),
-        phases=partial(phases, day),
+        steps=partial(sheet_steps, day),
         charge=partial(charge_text, day),
         job_of=partial(job_of, day),
         line_of=partial(line_of, day),
         late_seconds=partial(late_seconds, facts),
     )
+
+
+def _changes(facts: PlanFacts) -> set[tuple[str, str]]:
+    """Each changed job with no detail, and each operator with when a moved break now is."""
+    return {(c.job, c.detail if c.kind == "break" else "") for c in facts.changes or ()}
+
+
+def _changed(day: Day, changes: set[tuple[str, str]], entry: Activity) -> bool:
+    if entry.kind == "break":
+        return (entry.operator, f"now at {day.clock(entry.start_s)}") in changes
+    return entry.run is not None and (entry.run.id, "") in changes
+
+
+def _caps_in(caps: list[tuple[Range, float]], window: Range) -> list[tuple[float, float]]:
+    inside = [(max(a, window[0]), kw) for (a, b), kw in caps if a < window[1] and window[0] < b]
+    return inside if any(kw < math.inf for _, kw in inside) else []
 
 
 def _days(facts: PlanFacts) -> Iterator[list[_Sheet]]:
@@ -79,10 +103,11 @@ def _days(facts: PlanFacts) -> Iterator[list[_Sheet]]:
         ("Operator", operator.id, operator_activities(facts, index))
         for index, operator in enumerate(day.operators)
     ]
-    windows = working_days(day, end_of(facts))
+    windows, all_caps = working_days(day, end_of(facts)), site_caps(facts)
     for window in windows:
+        caps, end_s = _caps_in(all_caps, window), windows[-1][1]
         sheets = [
-            _Sheet(role, name, window, [a for a in entries if _during(a, window, windows[-1][1])])
+            _Sheet(role, name, window, [a for a in entries if _during(a, window, end_s)], caps)
             for role, name, entries in owners
         ]
         if len(windows) > 1:  # no paper for a day off

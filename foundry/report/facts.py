@@ -1,11 +1,37 @@
 """Everything that the outputs of a plan are made from."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 from foundry.checking.audit import Audit
 from foundry.model.day import Day
 from foundry.model.history import Change, Iteration
 from foundry.model.schedule import Schedule, Summary
+from foundry.model.series import Floats
+from foundry.simulation.risk import Risk
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """Another way to run the day, which a plan's saving is measured against."""
+
+    kind: Literal["usual-practice", "own-plan"]
+    total_cost: float
+    max_late_s: float
+    total_late_s: float
+    total_kw: Floats
+    mean_total_cost: float | None  # with the slips that the plan was played with
+    controller_kw: tuple[float, ...] = ()  # its demand controller's settings, the lowest first
+    valid: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class RiskFacts:
+    day: Day
+    audit: Audit  # of the schedule as planned
+    risk: Risk
+    seed: int | None = None
+    controller_kw: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,3 +50,6 @@ class PlanFacts:
     notes: tuple[str, ...] = ()  # warnings and assumptions
     changes: tuple[Change, ...] | None = None  # None unless this is a replan
     previous_cost: float | None = None  # the bill of the schedule that was in force
+    robust: bool = False  # planned for the lowest mean bill under slips
+    risk: Risk | None = None
+    comparison: Comparison | None = None

@@ -1,18 +1,21 @@
 """The few things to know about a plan, worded once for the page, the workbook and the terminal."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from foundry.checking.audit import Audit
-from foundry.report.facts import PlanFacts
+from foundry.report.facts import Comparison, PlanFacts
 from foundry.report.losses import loses_heat, total_loss
 from foundry.report.overruns import overrun_kw, paid_peaks, subscribed_kw
+from foundry.report.risk_words import percent
 from foundry.report.times import when
 from foundry.report.words import counted, duration, listing, money, number, power
 
 BASELINE = "a plan at full power that ignores the bill"
 _TRACE = 0.001  # an overrun below this share of the subscription is given without alarm
+_MATTERS = 0.01  # slips that add this share of the bill are worth planning against
+_LIKELY = 0.05  # a chance of passing the limit, or of stopping a line, that is worth a word
 _ENDINGS = {
     "stalled": "found nothing better",
     "rounds": "stopped after its rounds",
@@ -39,7 +42,8 @@ def headlines(facts: PlanFacts) -> list[Headline]:
 
 
 def main_headlines(facts: PlanFacts) -> list[Headline]:
-    found = (_verdict(facts), _bill(facts), _replan(facts), _saving(facts), _gap(facts))
+    saving = _compared(facts, facts.comparison) if facts.comparison else _saving(facts)
+    found = (_verdict(facts), _bill(facts), _slips(facts), _replan(facts), saving, _gap(facts))
     return [headline for headline in found if headline]
 
 
@@ -80,6 +84,70 @@ def _bill(facts: PlanFacts) -> Headline:
     return Headline("Bill", money(bill.total_cost), note, unit=facts.day.rates.currency)
 
 
+def _slips(facts: PlanFacts) -> Headline | None:
+    risk, bill = facts.risk, facts.audit.bill
+    if risk is None or not facts.day.jobs:
+        return None
+    cost = risk.total_cost
+    notes = [
+        f"mean bill with usual slips, {number(cost.low)} to {number(cost.high)} on 9 days in 10"
+    ]
+    added = risk.overrun_cost.mean - bill.overrun_cost
+    matters = added > max(_MATTERS * abs(bill.total_cost), 1.0)
+    if risk.overrun_probability and bill.overrun_cost < 0.5:
+        notes.append(f"overrun on {percent(risk.overrun_probability)} of days")
+    added_s = 60 * risk.total_tardiness_min.mean - sum(facts.audit.tardiness_s.values())
+    if added_s >= 60:
+        notes.append(
+            f"{duration(added_s)} {'more ' * bool(facts.summary.late_jobs)}lateness in all"
+        )
+    for event, share in (
+        ("the limit is passed", risk.limit_probability),
+        ("a line stands still", risk.standstill_probability),
+    ):
+        if share and share >= _LIKELY:
+            notes.append(f"{event} on {percent(share)} of days")
+    matters = matters or (risk.limit_probability or 0) >= _LIKELY
+    if matters and not facts.robust:
+        notes.append("plan with --robust to allow for them")
+    tone = "bad" if matters else ""
+    return Headline("Slips", money(cost.mean), "; ".join(notes), tone, facts.day.rates.currency)
+
+
+def _compared(facts: PlanFacts, other: Comparison) -> Headline | None:
+    if not facts.day.jobs:
+        return None
+    currency, cost = facts.day.rates.currency, round(other.total_cost, 2)
+    saving = cost - round(facts.audit.bill.total_cost, 2)
+    details = [money(cost, currency), "on time"]
+    if other.max_late_s >= 1:
+        details[1] = f"up to {duration(other.max_late_s)} late"
+        if other.total_late_s >= other.max_late_s + 60:
+            details.append(f"{duration(other.total_late_s)} in all")
+    details += [] if other.valid else ["and it breaks the plant's rules"]
+    headline = _against(saving, cost, f"{_compared_name(other)} ({', '.join(details)})", currency)
+    if facts.risk is None or other.mean_total_cost is None:
+        return headline
+    left = other.mean_total_cost - facts.risk.total_cost.mean
+    if abs(left - saving) <= _MATTERS * abs(cost):
+        return headline
+    effect = f"saves {money(left, currency)}"
+    if left < 0:
+        effect = f"costs {money(-left, currency)} more"
+    unaided = " and no controller" if other.controller_kw else ""
+    note = f"{headline.note}; with slips{unaided} this plan {effect}"
+    return replace(headline, note=note, tone=headline.tone if left > 0 else "")
+
+
+def _compared_name(other: Comparison) -> str:
+    if other.kind == "own-plan":
+        return "the plant's own plan"
+    if not (settings_kw := other.controller_kw):
+        return "earliest due date first"
+    lowest = f"{number(settings_kw[0])} to " if settings_kw[1:] else ""
+    return f"earliest due date first under a demand controller at {lowest}{power(settings_kw[-1])}"
+
+
 def _replan(facts: PlanFacts) -> Headline | None:
     if facts.changes is None:
         return None
@@ -99,7 +167,10 @@ def _saving(facts: PlanFacts) -> Headline | None:
         return None
     currency = facts.day.rates.currency
     caveat = _unlike(facts.baseline, facts.audit) if facts.baseline else ""
-    other = f"{BASELINE} ({money(cost, currency)}{caveat})"
+    return _against(saving, cost, f"{BASELINE} ({money(cost, currency)}{caveat})", currency)
+
+
+def _against(saving: float, cost: float, other: str, currency: str) -> Headline:
     if saving <= -0.005:
         return Headline("Saving", "None", f"costs {money(-saving, currency)} more than {other}")
     if saving < 0.005:

@@ -18,6 +18,11 @@ from foundry.report.words import number, power
 _MOST_STRIPS = 400
 _MOST_NAMED_FURNACES = 12
 _IN_SIGHT = 2.0  # a line further above the peak than this factor would flatten the load
+_OTHER_LOADS = {
+    "usual-practice": "Earliest due date first, as plants run",
+    "own-plan": "The plant's own plan",
+    None: "At full power, ignoring the bill",
+}
 
 
 class LoadChart:
@@ -46,7 +51,8 @@ class LoadChart:
             self.legend.append(("Overrun", palette.ALERT, "box"))
         if baseline_kw is not None:
             panel.line(self._stairs(baseline_kw), palette.SLATE, width=1, dash="2 2")
-            self.legend.append(("At full power, ignoring the bill", palette.SLATE, "dot"))
+            other = self.facts.comparison
+            self.legend.append((_OTHER_LOADS[other.kind if other else None], palette.SLATE, "dot"))
         subscribed = np.where(self.subscribed_kw > 0, self.subscribed_kw, np.inf)
         self._threshold(panel, "Subscription", subscribed, palette.INK, "")
         self._threshold(panel, "Limit", self.limit_kw, palette.ALERT, "6 3")
@@ -76,13 +82,10 @@ class LoadChart:
             )
 
     def _baseline_kw(self) -> Floats | None:
-        if (
-            self.facts.baseline is None
-            or self.last - self.first > _MOST_STRIPS
-            or not self.day.jobs
-        ):
+        other = self.facts.comparison or self.facts.baseline
+        if other is None or self.last - self.first > _MOST_STRIPS or not self.day.jobs:
             return None
-        count, theirs_kw = len(self.total_kw), self.facts.baseline.total_kw
+        count, theirs_kw = len(self.total_kw), other.total_kw
         return np.concatenate([theirs_kw[:count], self.day.base_kw[len(theirs_kw) : count]])
 
     def _range_kw(self, baseline_kw: Floats | None) -> Range:

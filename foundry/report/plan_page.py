@@ -7,21 +7,19 @@ from functools import partial
 from foundry.billing.allocation import Share, allocate, combined
 from foundry.billing.bill import ChargeLine
 from foundry.checking.audit import Run
-from foundry.checking.critical import CriticalGroup, critical_groups
 from foundry.report.activities import end_of, job_of
 from foundry.report.equipment import equipment_uses
-from foundry.report.facts import PlanFacts
+from foundry.report.facts import PlanFacts, RiskFacts
 from foundry.report.headlines import charge_word, load_headlines, main_headlines, peak_interval
 from foundry.report.lateness import late_jobs, late_seconds
 from foundry.report.losses import loses_heat, total_loss
 from foundry.report.overruns import find_overruns, jobs_drawing
 from foundry.report.page import render
 from foundry.report.plan_chart import plan_figures
+from foundry.report.risk_outputs import risk_section
 from foundry.report.supplies import supply_loads
 from foundry.report.text import ITERATION_HEADER, iteration_cells, remarks
 from foundry.report.times import dated_span, span_text, when
-
-_MOST_CRITICAL_GROUPS = 5
 
 
 @dataclass(frozen=True)
@@ -63,7 +61,7 @@ def plan_page(facts: PlanFacts) -> str:
         overruns=find_overruns(facts),
         peak_s=peak * day.interval_s,
         peak_jobs=jobs_drawing(facts, peak, peak + 1),
-        critical=_critical(facts),
+        slips=facts.risk and risk_section(RiskFacts(day, audit, facts.risk)),
         supplies=supply_loads(facts),
         equipment=equipment_uses(facts),
         loss=total_loss(facts),
@@ -79,15 +77,6 @@ def plan_page(facts: PlanFacts) -> str:
         iteration_header=ITERATION_HEADER,
         iterations=[iteration_cells(iteration) for iteration in facts.iterations],
     )
-
-
-def _critical(facts: PlanFacts) -> list[CriticalGroup]:
-    """Of the groups that still lie ahead, the few that matter most."""
-    now = facts.schedule.replanned_at
-    now_s = facts.day.seconds(now) if now else 0.0
-    ahead = {run.id for run in facts.audit.runs if run.melt_end_s > now_s}
-    groups = [group for group in critical_groups(facts.day, facts.audit) if group.slipping in ahead]
-    return sorted(groups[:_MOST_CRITICAL_GROUPS], key=lambda group: group.start)
 
 
 def _job_costs(facts: PlanFacts, shares: tuple[Share, ...]) -> list[_JobCost]:

@@ -30,16 +30,22 @@ def sweep_chart(table: SweepTable) -> Figure:
     margin = (max(places) - min(places)) / 20 or 1.0
     widths = (min(places) - margin, max(places) + margin)
     costs = [row.cost for row in table.planned]
+    costs += [row.mean_cost or 0.0 for row in table.planned if table.has_slips]
     priced = any(row.figures["subscription_cost"] for row in table.planned)
     heading = f"Bill{' with subscription' * priced}, {table.currency}"
     panel = chart.panel(280, widths, nice_range(min(costs), max(costs)), heading)
     _draw(panel, lines, lambda row: row.cost, joined=ticks is None)
+    if table.has_slips:
+        _draw_slips(panel, lines, joined=ticks is None)
     if worst_min := max(row.figures["max_tardiness_min"] for row in table.planned):
         panel = chart.panel(120, widths, nice_range(0, worst_min, 3), "Largest delay, minutes")
         _draw(panel, lines, lambda row: row.figures["max_tardiness_min"], joined=ticks is None)
     panel.x_axis(ticks, key or "Scenario")
     if len(lines) > 1:
         chart.legend((name, colour, "line") for name, colour in zip(lines, cycle(palette.SERIES)))
+    if table.has_slips:
+        colour = palette.SERIES[0] if len(lines) == 1 else palette.MUTED
+        chart.legend([("As planned", colour, "●"), ("Mean with usual slips", colour, "dash")])
     return chart.figure()
 
 
@@ -66,3 +72,13 @@ def _draw(
             late = f"{number(row.figures['max_tardiness_min'], 1)} min late at most"
             tip = f"{row.label}\n{money(row.cost, row.figures['currency'])}, {late}"
             panel.dot(place, value(row), colour, tip, radius=5.5)
+
+
+def _draw_slips(panel: Panel, lines: dict[str, Line], joined: bool) -> None:
+    for line, colour in zip(lines.values(), cycle(palette.SERIES)):
+        points = [(place, row.mean_cost or 0.0) for place, row in line]
+        if joined:
+            panel.line(points, colour, width=1.5, dash="5 3")
+        for (place, cost), (_, row) in zip(points, line, strict=True):
+            tip = f"{row.label}\n{money(cost, row.figures['currency'])} on average with usual slips"
+            panel.dot(place, cost, colour, tip, radius=3.5)

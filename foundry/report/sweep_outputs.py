@@ -10,6 +10,7 @@ _COLUMNS = {  # heading: figure and digits
     "Overruns": ("overrun_cost", 2),
     "Subscription": ("subscription_cost", 2),
     "Together": ("cost_with_subscription", 2),
+    "With slips": ("mean_cost_with_subscription", 2),
     "Gap, %": ("gap_percent", 2),
     "Peak, kW": ("peak_kw", 0),
     "Late, min": ("max_tardiness_min", 1),
@@ -52,6 +53,9 @@ def _findings(table: SweepTable) -> list[str]:
         late_min = row.figures["max_tardiness_min"]
         late = f"up to {number(late_min, 1)} min late" if late_min else "on time"
         lines.append(f"Best: {row.label}: {money(row.cost, row.figures['currency'])}, {late}.")
+    for row in table.best(with_slips=True) if table.has_slips else ():
+        cost = money(row.mean_cost, row.figures["currency"])
+        lines.append(f"Best with usual slips: {row.label}: {cost} on average.")
     if missing := len(table.rows) - len(table.planned):
         lines.append(f"No plan for {missing} of the {len(table.rows)} cases.")
     return [*lines, *table.cautions]

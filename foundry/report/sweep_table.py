@@ -8,6 +8,7 @@ FIGURES = (
     *("status", "total_cost", "energy_cost", "overrun_cost", "subscription_cost"),
     *("cost_with_subscription", "late_cost", "lower_bound", "gap_percent", "currency", "peak_kw"),
     *("hold_min", "max_tardiness_min", "total_tardiness_min", "late_jobs", "error"),
+    *("mean_total_cost", "mean_cost_with_subscription", "overrun_probability"),
 )
 
 
@@ -27,11 +28,16 @@ class SweepRow:
         return float(self.figures["cost_with_subscription"])
 
     @property
-    def rank(self) -> tuple[float, float, float]:
+    def mean_cost(self) -> float | None:
+        """With slips, and with the subscription."""
+        return self.figures.get("mean_cost_with_subscription")
+
+    def rank(self, with_slips: bool) -> tuple[float, float, float]:
         """As between schedules: lateness comes first, unless it has a price."""
+        cost = self.mean_cost if with_slips and self.mean_cost is not None else self.cost
         if (late_cost := self.figures.get("late_cost")) is not None:
-            return 0, 0, self.cost + late_cost
-        return self.figures["max_tardiness_min"], self.figures["total_tardiness_min"], self.cost
+            return 0, 0, cost + late_cost
+        return self.figures["max_tardiness_min"], self.figures["total_tardiness_min"], cost
 
 
 @dataclass(frozen=True)
@@ -48,11 +54,18 @@ class SweepTable:
     def currency(self) -> str:
         return " or ".join(dict.fromkeys(row.figures["currency"] for row in self.planned))
 
-    def best(self) -> list[SweepRow]:
+    @property
+    def has_slips(self) -> bool:
+        return bool(self.planned) and all(row.mean_cost is not None for row in self.planned)
+
+    def best(self, with_slips: bool = False) -> list[SweepRow]:
         """Of each scenario."""
         names = dict.fromkeys(row.scenario for row in self.planned)
         return [
-            min((row for row in self.planned if row.scenario == name), key=lambda row: row.rank)
+            min(
+                (row for row in self.planned if row.scenario == name),
+                key=lambda row: row.rank(with_slips),
+            )
             for name in names
         ]
 

@@ -23,7 +23,6 @@ _TICK_STEPS_S = (
 class _Reading(NamedTuple):
     date: str
     minute: str
-    second: str  # empty on a whole minute
     zone: str  # empty unless the clock shows this time twice
 
 
@@ -38,7 +37,6 @@ def _read(epoch_s: float, zone: ZoneInfo) -> _Reading:
     return _Reading(
         date=date_text(moment),
         minute=f"{moment.hour:02}:{moment.minute:02}",
-        second=f":{moment.second:02}" if moment.second else "",
         zone=f" {moment:%Z}" if twice else "",
     )
 
@@ -51,10 +49,10 @@ def date_text(moment: datetime) -> str:
     return f"{moment:%a} {moment.day} {moment:%b}"
 
 
-def time_text(day: Day, seconds: float, exact: bool = False) -> str:
-    """07:30, or if `exact` 07:30:20. An hour that comes twice says which one it is."""
+def time_text(day: Day, seconds: float) -> str:
+    """Such as 07:30. An hour that comes twice says which one it is."""
     reading = _read(day.origin_s + seconds, day.zone)
-    return f"{reading.minute}{reading.second if exact else ''}{reading.zone}"
+    return f"{reading.minute}{reading.zone}"
 
 
 def when(day: Day, seconds: float) -> str:

@@ -120,19 +120,6 @@ def test_a_replan_shows_now_the_stopped_heat_and_what_changed(open_page):
     assert rows(page, "#tonnes") == ["No alloy given 2.0 750 150.00 75.00"]  # with the lost heat
 
 
-def test_a_tight_handover_is_listed_with_its_rule(open_page):
-    furnaces = [{"id": name, "min_kw": 1000, "max_kw": 1000} for name in ("F1", "F2")]
-    tariff = {"subscribed_kw": 1000, "overrun": {"rule": "linear", "price_per_kw": 1}}
-    jobs = [{"id": name, "energy_kwh": 1000} for name in "AB"]
-    day = plans.day_of(furnaces=furnaces, tariff=tariff, jobs=jobs)
-    heats = [
-        plans.heat(day, "A", "F1", (0, 0), [(0, 60, 1000)], (60, 60)),
-        plans.heat(day, "B", "F2", (60, 60), [(60, 120, 1000)], (120, 120)),
-    ]
-    (row,) = rows(open_page(plan_page(plans.facts_of(day, heats))), "#critical")
-    assert "B before A" in row
-
-
 @pytest.mark.parametrize("make_page", [plan_page, dispatch_page])
 def test_names_stay_text(open_page, make_page):
     page = open_page(make_page(plans.nasty()))
@@ -156,7 +143,7 @@ def test_dispatch_sheets_give_set_points_changeovers_and_breaks(open_page):
     assert "10:00 to 11:00 Furnace down" in rows(page, "#sheet-1-2")
     assert rows(page, "#sheet-1-3")[-3:] == [
         "08:30 to 09:00 Break",
-        "09:30 09:45 Unload F1 C",
+        "09:30 09:45 Unload F1 C copper",
         "11:00 to 12:00 Off shift",
     ]
 

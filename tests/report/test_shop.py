@@ -63,7 +63,7 @@ def test_dispatch_sheets_give_the_line_and_when_tapping_may_start(open_page):
     job, nobody = rows(page, "#sheet-1-1")
     assert "07:19 Ann · for Moulding · tap from 07:19" in job
     assert nobody == "11:00 to 12:00 Nobody to attend it: no melting or holding"
-    assert "07:19 07:40 Unload F1 A for Moulding · tap from 07:19" in rows(page, "#sheet-1-3")
+    assert "07:19 07:40 Unload F1 A 4 t for Moulding · tap from 07:19" in rows(page, "#sheet-1-3")
 
 
 def test_the_workbook_has_a_sheet_for_supplies_holders_and_equipment():

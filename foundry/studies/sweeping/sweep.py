@@ -153,4 +153,6 @@ def _row(case: Case, summary: dict[str, Any] | None) -> SweepRow:
     subscribed = round(subscription_cost(case.scenario.tariff, years), 2)
     cost = round(summary["total_cost"] + subscribed, 2)
     figures = summary | {"subscription_cost": subscribed, "cost_with_subscription": cost}
+    if (mean_cost := summary.get("mean_total_cost")) is not None:
+        figures["mean_cost_with_subscription"] = round(mean_cost + subscribed, 2)
     return SweepRow(case.name, case.values, figures, f"cases/{case.key}")

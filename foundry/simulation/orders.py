@@ -1,0 +1,108 @@
+"""The orders that the crew keeps: which task waits for the end of which."""
+
+import heapq
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
+
+from foundry.checking.audit import Run
+from foundry.checking.rules.stays import Pause
+from foundry.model.day import Day
+from foundry.simulation.tables import LOAD, MELT, UNLOAD
+
+Span = tuple[float, float]
+Wait = tuple[int, int, float]  # a task, the one that it waits for, and the lag after its end
+_NOT_PLAYED = -1
+
+
+class Orders:
+    """Of runs sorted by their loading. Each wait points back in the plan, so none is circular."""
+
+    def __init__(self, day: Day, runs: Sequence[Run], pauses: Sequence[Pause]) -> None:
+        self.day, self.runs, self.pauses = day, runs, pauses
+        self.spans: list[Span] = [
+            span
+            for run in runs
+            for span in (run.load, (run.melt_start_s, run.melt_end_s), run.unload)
+        ]
+        self.in_turn = sorted(range(len(self.spans)), key=self._turn)
+        self.heat_of = {run.job: heat for heat, run in enumerate(runs)}
+
+    def waits(self) -> Iterator[Wait]:
+        for rule in (self._furnaces, self._operators, self._after, self._equipment, self._melting):
+            yield from (wait for wait in rule() if self._turn(wait[1]) < self._turn(wait[0]))
+
+    def arrivals(self) -> Iterator[tuple[int, int]]:
+        """Each unloading for a line, and the one that must reach the holder before it."""
+        for line in self.day.lines:
+            tasks = [3 * self.heat_of[job] + UNLOAD for job in line.jobs if job in self.heat_of]
+            yield from ((b, a) for a, b in pairwise(tasks) if self._turn(a) < self._turn(b))
+
+    def _turn(self, task: int) -> tuple[Span, bool, int]:
+        """Of two tasks that take no time, an unloading goes first."""
+        return self.spans[task], task % 3 != UNLOAD, task
+
+    def _furnaces(self) -> Iterator[Wait]:
+        last: dict[int, int] = {}
+        for heat, run in enumerate(self.runs):
+            if (before := last.get(run.furnace)) is not None:
+                changeover_s = self.day.changeover_s(self.runs[before].alloy, run.alloy)
+                yield 3 * heat + LOAD, 3 * before + UNLOAD, changeover_s
+            yield 3 * heat + MELT, 3 * heat + LOAD, 0
+            last[run.furnace] = heat
+
+    def _operators(self) -> Iterator[Wait]:
+        """A break keeps its turn and its length, so it is a lag between two tasks."""
+        duties: dict[str | None, list[tuple[Span, int]]] = defaultdict(list)
+        for task in (task for task in self.in_turn if task % 3 != MELT):
+            run = self.runs[task // 3]
+            duties[run.loader if task % 3 == LOAD else run.unloader].append(
+                (self.spans[task], task)
+            )
+        for who, from_s, to_s in self.pauses:
+            duties[who].append(((from_s, to_s), _NOT_PLAYED))
+        duties.pop(None, None)
+        for own in duties.values():
+            before, lag_s = None, 0.0
+            for (from_s, to_s), task in sorted(own, key=lambda duty: duty[0]):
+                if task == _NOT_PLAYED:
+                    lag_s += to_s - from_s
+                    continue
+                if before is not None:
+                    yield task, before, lag_s
+                before, lag_s = task, 0.0
+
+    def _after(self) -> Iterator[Wait]:
+        for heat, run in enumerate(self.runs):
+            for job in () if run.job is None else self.day.jobs[run.job].after:
+                if job in self.heat_of:
+                    yield 3 * heat + LOAD, 3 * self.heat_of[job] + UNLOAD, 0
+
+    def _equipment(self) -> Iterator[Wait]:
+        for kit in self.day.equipment:
+            stages = [LOAD if name == "load" else UNLOAD for name in kit.tasks]
+            tasks = self._tasks(kit.furnaces, stages)
+            yield from self._pieces(tasks, kit.count, kit.return_s, kit.taken)
+
+    def _melting(self) -> Iterator[Wait]:
+        for supply in self.day.supplies:
+            if supply.max_melting is not None:
+                tasks = self._tasks(supply.furnaces, [MELT])
+                yield from self._pieces(tasks, supply.max_melting, 0, supply.melts)
+
+    def _tasks(self, furnaces: Sequence[int], stages: Sequence[int]) -> list[int]:
+        heats = [heat for heat, run in enumerate(self.runs) if run.furnace in furnaces]
+        return sorted((3 * heat + stage for heat in heats for stage in stages), key=self._turn)
+
+    def _pieces(
+        self, tasks: Sequence[int], count: int, return_s: float, taken: Iterable[Span]
+    ) -> Iterator[Wait]:
+        """Each task gets the piece that the plan leaves free for longest."""
+        uses = [(self.spans[t][0], self.spans[t][1] + return_s, t) for t in tasks]
+        uses += [(from_s, to_s, _NOT_PLAYED) for from_s, to_s in taken]
+        pieces = [(-math.inf, _NOT_PLAYED)] * count
+        for _, back_s, task in sorted(uses, key=lambda use: use[:2]):
+            _, before = heapq.heapreplace(pieces, (back_s, task))
+            if _NOT_PLAYED not in (task, before):
+                yield task, before, return_s

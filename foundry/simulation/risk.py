@@ -1,0 +1,138 @@
+"""What played days say about a schedule."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from foundry.checking.audit import Audit
+from foundry.checking.rules.findings import SLACK_KW, SLACK_S
+from foundry.model.charges import Flags
+from foundry.model.series import Floats
+from foundry.simulation.handovers import Handover, riskiest_handovers
+from foundry.simulation.playing import Played
+from foundry.simulation.script import nobody_there
+from foundry.simulation.tables import LOAD, UNLOAD
+
+_A_CHARGE = 0.5  # less than this is not counted as an overrun
+_ROUNDING_T = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Spread:
+    """One figure over the played days."""
+
+    values: Floats
+
+    @property
+    def mean(self) -> float:
+        return float(self.values.mean())
+
+    @property
+    def median(self) -> float:
+        return float(np.median(self.values))
+
+    @property
+    def low(self) -> float:
+        return float(np.percentile(self.values, 5))
+
+    @property
+    def high(self) -> float:
+        return float(np.percentile(self.values, 95))
+
+
+@dataclass(frozen=True, eq=False)
+class Risk:
+    total_cost: Spread
+    energy_cost: Spread
+    overrun_cost: Spread
+    peak_kw: Spread
+    max_tardiness_min: Spread
+    total_tardiness_min: Spread
+    # Shares of the days; None where the scenario has no such rule.
+    overrun_probability: float
+    late_probability: float
+    limit_probability: float | None
+    standstill_probability: float | None
+    max_hold_probability: float | None
+    overtime_probability: float | None
+    band_kw: Floats  # the load's 5th, 50th and 95th percentile, by interval
+    handovers: tuple[Handover, ...]
+
+    @property
+    def days(self) -> int:
+        return len(self.total_cost.values)
+
+
+def risk_of(played: Played, audit: Audit) -> Risk:
+    """`audit` is that of the schedule that was played."""
+    energy_cost, overrun_cost = played.costs
+    shown = max(int(np.percentile(played.intervals, 95)), len(audit.total_kw))
+    return Risk(
+        total_cost=Spread(played.total_cost),
+        energy_cost=Spread(energy_cost),
+        overrun_cost=Spread(overrun_cost),
+        peak_kw=Spread(played.billed_kw.max(axis=1)),
+        max_tardiness_min=Spread(played.max_late_s / 60),
+        total_tardiness_min=Spread(played.total_late_s / 60),
+        overrun_probability=float((overrun_cost > _A_CHARGE).mean()),
+        late_probability=float((played.max_late_s >= 1).mean()),
+        limit_probability=_share(_passes_limit(played)),
+        standstill_probability=_share(_stands_still(played, audit)),
+        max_hold_probability=_share(_holds_too_long(played)),
+        overtime_probability=_share(_works_overtime(played)),
+        band_kw=np.percentile(played.load_kw[:, :shown], [5, 50, 95], axis=0),
+        handovers=riskiest_handovers(played, audit),
+    )
+
+
+def _share(flags: Flags | None) -> float | None:
+    return None if flags is None else float(flags.mean())
+
+
+def _passes_limit(played: Played) -> Flags | None:
+    day, count = played.script.day, played.load_kw.shape[1]
+    if np.isinf(day.limit_kw[:count]).all():
+        return None
+    passed = played.billed_kw > day.limit_kw[:count] + SLACK_KW
+    return np.asarray(passed[:, int(played.script.from_s // day.interval_s) :].any(axis=1))
+
+
+def _stands_still(played: Played, audit: Audit) -> Flags | None:
+    """A holder is lowest just before an arrival, by what the line calls for during the delay."""
+    script = played.script
+    if not script.day.lines:
+        return None
+    heats = {run.job: heat for heat, run in enumerate(script.runs)}
+    still = np.zeros(len(played.ends_s), bool)
+    for line, holder in zip(script.day.lines, audit.holders, strict=True):
+        still |= any(to_s > script.from_s for _, to_s in holder.stood_still)
+        for run, level_t in holder.filled:
+            if run.job is not None and run.job in heats:
+                arrives_s = played.ends_s[:, 3 * heats[run.job] + UNLOAD]
+                called_t = np.interp(arrives_s, line.called_s, line.called_t)
+                spare_t = level_t - (script.day.jobs[run.job].tonnes or 0) - line.min_t
+                still |= called_t - line.called_by_t(run.unload[1]) > max(spare_t, 0) + _ROUNDING_T
+    return still
+
+
+def _holds_too_long(played: Played) -> Flags | None:
+    jobs, runs = played.script.day.jobs, played.script.runs
+    most_s = np.array([None if r.job is None else jobs[r.job].max_hold_s for r in runs], float)
+    if np.isnan(most_s).all():
+        return None
+    held_s = played.starts_s[:, UNLOAD::3] - played.melted_s
+    return np.asarray((held_s > most_s + SLACK_S).any(axis=1))
+
+
+def _works_overtime(played: Played) -> Flags | None:
+    """A loading or an unloading ends when nobody who serves its furnace is on shift."""
+    day, runs = played.script.day, played.script.runs
+    found = []
+    for crew in {furnace.operators for furnace in day.furnaces}:
+        if away := nobody_there(day, crew):
+            heats = [i for i, run in enumerate(runs) if day.furnaces[run.furnace].operators == crew]
+            tasks = [3 * heat + stage for heat in heats for stage in (LOAD, UNLOAD)]
+            ends_s = played.ends_s[:, tasks]
+            inside = np.searchsorted(np.ravel(away), ends_s - SLACK_S) % 2 == 1
+            found.append((inside & (ends_s > played.script.from_s)).any(axis=1))
+    return np.any(found, axis=0) if found else None
