@@ -1,0 +1,185 @@
+"""A stretch of a long horizon as a problem of its own, so that no engine sees a large one."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from foundry.model.charges import Flags
+from foundry.model.series import Floats, Ints
+from foundry.planning.problem.draft import Draft
+from foundry.planning.problem.pieces import (
+    LOAD,
+    NEVER_S,
+    UNLOAD,
+    Closure,
+    Feeder,
+    Gaps,
+    Window,
+)
+from foundry.planning.problem.problem import Problem
+from foundry.planning.problem.score import unchanged
+from foundry.planning.problem.windows import KEPT, with_choices_of
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    """Some owners of a problem, and their numbers in it."""
+
+    jobs: Ints
+    events: Ints
+    tasks: Ints
+
+    @staticmethod
+    def of(problem: Problem, owners: Flags) -> "Selection":
+        flags = (owners[: len(problem.jobs)], owners[problem.event_owner])
+        return Selection(*map(np.flatnonzero, (*flags, owners[problem.task_table[3]])))
+
+    def problem(self, whole: Problem) -> Problem:
+        """As if the other owners did not exist."""
+        new = {event: number for number, event in enumerate(self.events.tolist())}
+        tasks = (whole.tasks[index] for index in self.tasks.tolist())
+        return replace(
+            whole,
+            jobs=tuple(whole.jobs[index] for index in self.jobs.tolist()),
+            events=len(new),
+            windows=tuple(w._replace(event=new[w.event]) for w in whole.windows if w.event in new),
+            lags=tuple(
+                lag._replace(first=new[lag.first], second=new[lag.second])
+                for lag in whole.lags
+                if lag.first in new and lag.second in new
+            ),
+            tasks=tuple(task._replace(begin=new[task.begin], end=new[task.end]) for task in tasks),
+            in_force=whole.in_force and self.draft(whole.in_force),
+        )
+
+    def draft(self, whole: Draft) -> Draft:
+        steps = whole.steps[np.isin(whole.steps[:, 0], self.jobs)]
+        steps[:, 0] = np.searchsorted(self.jobs, steps[:, 0])
+        times_s, resource = whole.times_s[self.events], whole.resource[self.tasks]
+        return Draft(whole.furnace[self.jobs], times_s, resource, steps)
+
+    def grafted(self, whole: Draft, own: Draft) -> Draft:
+        furnace, times_s = whole.furnace.copy(), whole.times_s.copy()
+        resource, steps = whole.resource.copy(), own.steps.copy()
+        furnace[self.jobs], times_s[self.events] = own.furnace, own.times_s
+        resource[self.tasks], steps[:, 0] = own.resource, self.jobs[steps[:, 0].astype(np.int64)]
+        others = whole.steps[~np.isin(whole.steps[:, 0], self.jobs)]
+        return Draft(furnace, times_s, resource, np.vstack([others, steps]))
+
+
+class Part:
+    """What the draft has wholly between `from_s` and `to_s` may move there; the rest stays."""
+
+    def __init__(self, whole: Problem, draft: Draft, from_s: int, to_s: int) -> None:
+        self.whole, self.source, self.from_s, self.to_s = whole, draft, from_s, to_s
+        starts_s, ends_s = _owner_spans_s(whole, draft)
+        self.free = (starts_s >= from_s) & (ends_s <= to_s)
+        self.selection = Selection.of(whole, self.free)
+        self.draft = self.selection.draft(draft)
+        self.problem = whole if self.free.all() else self.selection.problem(self._walled_in())
+
+    def fits(self, draft: Draft) -> bool:
+        """Whether this later draft of the whole is still the same in and near the stretch."""
+        whole, source = self.whole, self.source
+        changed, near_s = ~unchanged(whole, draft, source), reach_s(whole)
+        count = max(map(whole.billed_intervals, (draft, source)))
+        shift_kw = np.subtract(
+            *(whole.meter.means_kw(d.steps[:, 1:], count) for d in (draft, source))
+        )
+        first, last = (at_s // whole.meter.interval_s for at_s in (self.from_s, self.to_s))
+        return np.abs(shift_kw[first : last + 1]).max(initial=0) < 1e-4 and not any(
+            (changed & (starts_s < self.to_s + near_s) & (ends_s > self.from_s - near_s)).any()
+            for starts_s, ends_s in (_owner_spans_s(whole, draft), _owner_spans_s(whole, source))
+        )
+
+    def _walled_in(self) -> Problem:
+        whole, draft, meter = self.whole, self.source, self.whole.meter
+        still = ~self.free[: len(whole.jobs)]
+        drawn = np.vstack([draft.steps, whole.holds(draft)])
+        drawn = drawn[still[drawn[:, 0].astype(np.int64)]]
+        base_kw, count = meter.base_kw.copy(), whole.billed_intervals(draft)
+        base_kw[:count] += meter.means_kw(drawn[:, 1:], count)
+        end_s = int(whole.ends_s(draft)[still].max(initial=meter.end_s))
+        gaps = [self._gaps(gaps) for gaps in whole.gaps]
+        # If all its free tasks left, the neighbours of a resource might be too close together.
+        tight = [g.resource for g in gaps if g.earliest_s(g.kind_after) > g.until_s]
+        kept = np.isin(np.arange(whole.owners), whole.task_table[3][np.isin(draft.resource, tight)])
+        return replace(
+            with_choices_of(whole, draft, kept) if tight else whole,
+            windows=(*whole.windows, *self._windows()),
+            closures=self._closures(),
+            gaps=tuple(gaps),
+            feeders=tuple(self._feeder(feeder, drawn) for feeder in whole.feeders),
+            meter=replace(meter, base_kw=base_kw, end_s=end_s),
+            settled_late_s=int(whole.tardiness_s(draft)[still].max(initial=whole.settled_late_s)),
+        )
+
+    def _windows(self) -> list[Window]:
+        whole, times_s = self.whole, self.source.times_s.tolist()
+        windows = [Window(e, self.from_s, self.to_s, KEPT) for e in self.selection.events.tolist()]
+        for job in self.selection.jobs.tolist():
+            windows.append(Window(4 * job + UNLOAD, 0, self.to_s - whole.jobs[job].tail_s, KEPT))
+        free = self.free[whole.event_owner].tolist()
+        for first, second, least_s, _ in whole.lags:
+            if free[second] and not free[first]:
+                windows.append(Window(second, int(times_s[first]) + least_s, NEVER_S, KEPT))
+            elif free[first] and not free[second]:
+                windows.append(Window(first, 0, int(times_s[second]) - least_s, KEPT))
+        return windows
+
+    def _still_tasks(self, resource: int) -> tuple[Ints, Floats, Floats]:
+        whole, draft = self.whole, self.source
+        tasks = np.flatnonzero((draft.resource == resource) & ~self.free[whole.task_table[3]])
+        from_s, to_s = whole.task_spans_s(draft)
+        return tasks, from_s[tasks], to_s[tasks]
+
+    def _closures(self) -> tuple[Closure, ...]:
+        closures, until_s = [], self.to_s + reach_s(self.whole)
+        for resource, closed in enumerate(self.whole.closed):
+            _, from_s, to_s = self._still_tasks(resource)
+            busy = zip(from_s.astype(int).tolist(), to_s.astype(int).tolist(), strict=True)
+            near = [(a, b) for a, b in (*closed, *busy) if b >= self.from_s and a <= until_s]
+            closures.append(Closure(resource, tuple(near), KEPT))
+        return tuple(closures)
+
+    def _gaps(self, gaps: Gaps) -> Gaps:
+        tasks, from_s, to_s = self._still_tasks(gaps.resource)
+        if (before := from_s < self.from_s).any():
+            last = np.where(before, to_s, -1).argmax()
+            gaps = gaps._replace(kind_before=self._kind(tasks[last]), free_s=int(to_s[last]))
+        if not before.all():
+            first = np.where(before, np.inf, from_s).argmin()
+            gaps = gaps._replace(kind_after=self._kind(tasks[first]), until_s=int(from_s[first]))
+        return gaps
+
+    def _kind(self, task: int) -> int:
+        return self.whole.tasks[task].kind
+
+    def _feeder(self, feeder: Feeder, drawn: Floats) -> Feeder:
+        fed = np.isin(self.source.furnace[drawn[:, 0].astype(np.int64)], feeder.furnaces)
+        spans: Sequence[Sequence[float]] = [*feeder.drawn, *drawn[fed, 1:].tolist()]
+        near = tuple((a, b, kw) for a, b, kw in spans if b > self.from_s and a < self.to_s)
+        return replace(feeder, drawn=near)
+
+
+def stretch_s(problem: Problem, draft: Draft, first: int, jobs: int) -> tuple[int, int]:
+    """The time in which `jobs` of them are done, from the `first` in the order of their starts."""
+    starts_s, interval_s = np.sort(draft.at(LOAD)), problem.meter.interval_s
+    from_s = int(starts_s[first] // interval_s) * interval_s if first > 0 else 0
+    if first + jobs >= len(starts_s):
+        return from_s, NEVER_S
+    ends_s = np.sort(problem.ends_s(draft)[draft.at(LOAD) >= from_s])
+    return from_s, math.ceil(ends_s[jobs - 1] / interval_s) * interval_s
+
+
+def reach_s(problem: Problem) -> int:
+    """How far past its owner's end a task can make itself felt."""
+    longest_gap_s = max((int(gaps.table_s.max()) for gaps in problem.gaps), default=0)
+    return int(problem.task_table[2].max(initial=0)) + longest_gap_s
+
+
+def _owner_spans_s(problem: Problem, draft: Draft) -> tuple[Floats, Floats]:
+    loose_s = draft.times_s[4 * len(problem.jobs) :]
+    return np.append(draft.at(LOAD), loose_s), np.append(problem.ends_s(draft), loose_s)

@@ -1,0 +1,156 @@
+"""All the pieces of one day, and what follows from them for a draft."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from foundry.model.day import Mode
+from foundry.model.series import Floats, Ints
+from foundry.planning.problem.draft import Draft
+from foundry.planning.problem.meter import Meter
+from foundry.planning.problem.pieces import (
+    MELT,
+    MELTED,
+    NONE,
+    UNLOAD,
+    Closure,
+    Feeder,
+    Gaps,
+    Job,
+    Lag,
+    Span,
+    Task,
+    Window,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    jobs: tuple[Job, ...]
+    events: int
+    windows: tuple[Window, ...]
+    lags: tuple[Lag, ...]
+    tasks: tuple[Task, ...]  # in the order of their owners
+    resources: tuple[str, ...]  # their names; each does one task at a time
+    closures: tuple[Closure, ...]
+    gaps: tuple[Gaps, ...]
+    feeders: tuple[Feeder, ...]
+    meter: Meter
+    late_cost_per_s: float | None  # None puts lateness before the bill
+    settled_late_s: int = 0  # the maximum tardiness of jobs that are not in this problem
+    # When replanning. A job that it lacks has the furnace NONE, and an event the time -1.
+    in_force: Draft | None = None
+    move_cost: float = 0.0
+
+    @property
+    def lateness_first(self) -> bool:
+        return self.late_cost_per_s is None
+
+    @property
+    def owners(self) -> int:
+        return self.events - 3 * len(self.jobs)
+
+    def owner(self, event: int) -> int:
+        """The job of an event. Each loose event is an owner too, numbered after the jobs."""
+        return event // 4 if event < 4 * len(self.jobs) else event - 3 * len(self.jobs)
+
+    @cached_property
+    def due_s(self) -> Floats:
+        return np.array([job.due_s for job in self.jobs], np.float64)
+
+    @cached_property
+    def tail_s(self) -> Floats:
+        return np.array([job.tail_s for job in self.jobs], np.float64)
+
+    @cached_property
+    def weight(self) -> Floats:
+        return np.array([job.weight for job in self.jobs], np.float64)
+
+    @cached_property
+    def modes(self) -> list[dict[int, Mode]]:
+        """By job and furnace."""
+        return [{mode.furnace: mode for mode in job.modes} for job in self.jobs]
+
+    @cached_property
+    def event_owner(self) -> Ints:
+        return np.array([*map(self.owner, range(self.events))], np.int64)
+
+    @cached_property
+    def task_table(self) -> Ints:
+        """Four rows: each task's begin, end, tail and owner."""
+        rows = [(*task[:3], self.owner(task.begin)) for task in self.tasks]
+        return np.array(rows, np.int64).reshape(-1, 4).T
+
+    @cached_property
+    def fixed_events(self) -> set[int]:
+        return {window.event for window in self.windows if window.earliest_s == window.latest_s}
+
+    @cached_property
+    def lag_s(self) -> dict[tuple[int, int], int]:
+        """The strictest lag between each two events that have one."""
+        return {lag[:2]: lag.least_s for lag in sorted(self.lags, key=lambda lag: lag.least_s)}
+
+    @cached_property
+    def closed(self) -> list[list[Span]]:
+        """By resource, in order. Spans that only touch stay apart, as an instant fits between."""
+        spans: list[list[Span]] = [[] for _ in self.resources]
+        for closure in self.closures:
+            spans[closure.resource] += closure.spans
+        return [_joined(own) for own in spans]
+
+    @cached_property
+    def gaps_of(self) -> dict[int, Gaps]:
+        return {gaps.resource: gaps for gaps in self.gaps}
+
+    @cached_property
+    def feeder_of(self) -> dict[int, int]:
+        """By furnace."""
+        return {f: index for index, feeder in enumerate(self.feeders) for f in feeder.furnaces}
+
+    def modes_in(self, draft: Draft) -> list[Mode]:
+        return [own[f] for own, f in zip(self.modes, draft.furnace.tolist(), strict=True)]
+
+    def ends_s(self, draft: Draft) -> Floats:
+        return draft.at(UNLOAD) + self.tail_s
+
+    def tardiness_s(self, draft: Draft) -> Floats:
+        return (self.ends_s(draft) - self.due_s).clip(0)
+
+    def task_spans_s(self, draft: Draft) -> tuple[Floats, Floats]:
+        begin, end, tail_s, _ = self.task_table
+        return draft.times_s[begin], draft.times_s[end] + tail_s
+
+    def billed_intervals(self, draft: Draft) -> int:
+        return self.meter.billed_intervals(self.ends_s(draft).max(initial=0))
+
+    def holds(self, draft: Draft) -> Floats:
+        """Holding, in rows like a draft's steps."""
+        jobs = np.flatnonzero(draft.at(UNLOAD) > draft.at(MELTED))
+        kw = [self.modes[job][draft.furnace[job]].hold_kw for job in jobs.tolist()]
+        return np.column_stack([jobs, draft.at(MELTED)[jobs], draft.at(UNLOAD)[jobs], kw])
+
+    def site_kw(self, draft: Draft) -> Floats:
+        """The mean power of the whole site in each billed interval."""
+        count, drawn = self.billed_intervals(draft), np.vstack([draft.steps, self.holds(draft)])
+        return self.meter.base_kw[:count] + self.meter.means_kw(drawn[:, 1:], count)
+
+    def at_even_power(self, furnace: Ints, times_s: Floats, resource: Ints) -> Draft:
+        draft, steps = Draft(furnace, times_s, resource, np.zeros((0, 4))), []
+        melts = zip(draft.at(MELT).tolist(), draft.at(MELTED).tolist(), strict=True)
+        for job, (from_s, to_s) in enumerate(melts):
+            if to_s > from_s and furnace[job] != NONE:
+                kw = self.modes[job][furnace[job]].even_kw(to_s - from_s)
+                steps.append((job, from_s, to_s, kw))
+        return Draft(furnace, times_s, resource, np.array(steps, np.float64).reshape(-1, 4))
+
+
+def _joined(spans: Iterable[Span]) -> list[Span]:
+    union: list[Span] = []
+    for from_s, to_s in sorted(spans):
+        if union and from_s < union[-1][1]:
+            union[-1] = (union[-1][0], max(union[-1][1], to_s))
+        else:
+            union.append((from_s, to_s))
+    return union

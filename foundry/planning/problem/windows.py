@@ -1,0 +1,118 @@
+"""When each event may happen."""
+
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from foundry.model.charges import Flags
+from foundry.model.series import Floats
+from foundry.planning.problem.draft import Draft
+from foundry.planning.problem.pieces import (
+    MELT,
+    MELTED,
+    NEVER_S,
+    NONE,
+    UNLOAD,
+    Lag,
+    Origin,
+    Window,
+    event_of,
+)
+from foundry.planning.problem.problem import Problem
+
+KEPT = Origin("kept")  # from a draft, not from a rule
+
+
+@dataclass(frozen=True, eq=False)
+class Windows:
+    earliest_s: Floats
+    latest_s: Floats
+
+    @property
+    def shut(self) -> bool:
+        """No schedule keeps them all."""
+        return bool((self.earliest_s > self.latest_s + 1e-6).any())
+
+    def of(self, job: int, step: int) -> tuple[float, float]:
+        event = event_of(job, step)
+        return float(self.earliest_s[event]), float(self.latest_s[event])
+
+
+def windows_of(
+    problem: Problem, late_s: float | Floats = np.inf, within: Windows | None = None
+) -> Windows:
+    """What the windows and lags allow, if no job is more than `late_s` late."""
+    low_s, high_s = np.zeros(problem.events), np.full(problem.events, float(NEVER_S))
+    if within:
+        low_s, high_s = np.maximum(low_s, within.earliest_s), np.minimum(high_s, within.latest_s)
+    table = np.array([window[:3] for window in problem.windows], np.int64).reshape(-1, 3)
+    np.maximum.at(low_s, table[:, 0], table[:, 1])
+    np.minimum.at(high_s, table[:, 0], table[:, 2])
+    unloads_s = high_s[UNLOAD : 4 * len(problem.jobs) : 4]
+    ends_s = np.minimum(problem.due_s + late_s, problem.meter.last_s)
+    np.minimum(unloads_s, ends_s - problem.tail_s, out=unloads_s)
+    first, second, least_s = np.array(lags_of(problem), np.int64).reshape(-1, 3).T
+    windows = Windows(low_s, high_s)
+    for _ in range(problem.events):
+        later_s, sooner_s = low_s[first] + least_s, high_s[second] - least_s
+        if windows.shut or not ((later_s > low_s[second]) | (sooner_s < high_s[first])).any():
+            break
+        np.maximum.at(low_s, second, later_s)
+        np.minimum.at(high_s, first, sooner_s)
+    return windows
+
+
+def lags_of(problem: Problem) -> list[tuple[int, int, int]]:
+    """The rules' lags, and those of the melts whatever their modes."""
+    lags = [lag[:3] for lag in problem.lags]
+    for index, job in enumerate(problem.jobs):
+        melt, melted = event_of(index, MELT), event_of(index, MELTED)
+        lags.append((melt, melted, min(mode.shortest_s for mode in job.modes)))
+        lags.append((melted, melt, -max(mode.longest_s for mode in job.modes)))
+    return lags
+
+
+def around(draft: Draft, reach_s: float | Floats) -> Windows:
+    return Windows(draft.times_s - reach_s, draft.times_s + reach_s)
+
+
+def with_choices_of(problem: Problem, draft: Draft, kept: Flags) -> Problem:
+    """The problem in which the `kept` owners have only the draft's modes and resources."""
+    jobs = [
+        job._replace(modes=(problem.modes[index][draft.furnace[index]],)) if kept[index] else job
+        for index, job in enumerate(problem.jobs)
+    ]
+    furnaces = [*draft.furnace.tolist(), *[NONE] * (problem.owners - len(jobs))]
+    tasks, owners = list(problem.tasks), problem.task_table[3].tolist()
+    for index, (owner, resource) in enumerate(zip(owners, draft.resource.tolist(), strict=True)):
+        if kept[owner]:
+            choices = {} if resource == NONE else {furnaces[owner]: (resource,)}
+            tasks[index] = tasks[index]._replace(choices=choices)
+    return replace(problem, jobs=tuple(jobs), tasks=tuple(tasks))
+
+
+def with_orders_of(problem: Problem, draft: Draft) -> Problem:
+    """The problem that keeps all the draft's choices. Its orders have become lags and windows."""
+    lags, windows = list(problem.lags), list(problem.windows)
+    middles_s = np.add(*problem.task_spans_s(draft)) / 2
+    for resource in sorted(set(draft.resource.tolist()) - {NONE}):
+        own = np.flatnonzero(draft.resource == resource)
+        own = own[np.argsort(middles_s[own], kind="stable")]
+        tasks, gaps = [problem.tasks[index] for index in own], problem.gaps_of.get(resource)
+        for task, following in pairwise(tasks):
+            gap_s = int(gaps.table_s[task.kind, following.kind]) if gaps else 0
+            lags.append(Lag(task.end, following.begin, task.tail_s + gap_s, KEPT))
+        if gaps:
+            first, last = tasks[0], tasks[-1]
+            windows.append(Window(first.begin, gaps.earliest_s(first.kind), NEVER_S, KEPT))
+            windows.append(Window(last.end, 0, gaps.latest_s(last.kind) - last.tail_s, KEPT))
+        closed = problem.closed[resource]
+        passed = np.searchsorted([sum(span) / 2 for span in closed], middles_s[own]).tolist()
+        for task, count in zip(tasks, passed, strict=True):
+            if count:
+                windows.append(Window(task.begin, closed[count - 1][1], NEVER_S, KEPT))
+            if count < len(closed):
+                windows.append(Window(task.end, 0, closed[count][0] - task.tail_s, KEPT))
+    kept = with_choices_of(problem, draft, np.ones(problem.owners, bool))
+    return replace(kept, lags=tuple(lags), windows=tuple(windows))

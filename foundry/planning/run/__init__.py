@@ -1,0 +1,1 @@
+"""One run of a method: its clock, its progress, its best checked schedule and its proofs."""
