@@ -1,0 +1,144 @@
+"""From a Day to a problem, through every rule; and from a draft back to a schedule."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from foundry.model.day import Day, Mode
+from foundry.model.schedule import BreakTaken, MeltStep, PlannedJob, Schedule, Task
+from foundry.model.series import Floats
+from foundry.planning.problem.draft import Draft
+from foundry.planning.problem.meter import SLACK_KW, Meter
+from foundry.planning.problem.pieces import LOAD, NONE, UNLOAD, event_of
+from foundry.planning.problem.problem import Problem
+from foundry.planning.rules import (
+    after,
+    attended,
+    breaks,
+    changeover,
+    downtime,
+    equipment,
+    furnaces,
+    limit,
+    lines,
+    max_hold,
+    melting,
+    operators,
+    pin,
+    release,
+    shifts,
+    steps,
+    supplies,
+    tap_from,
+)
+from foundry.planning.rules.builder import Builder
+
+RULES = (
+    *(steps, release, pin, max_hold, after, tap_from, lines, limit),
+    *(changeover, furnaces, downtime, operators, shifts, breaks, attended, supplies, equipment),
+)
+
+
+def problem_of(day: Day) -> Problem:
+    pieces = Builder(day)
+    for rule in RULES:
+        rule.add(day, pieces)
+    problem = Problem(
+        jobs=melting.jobs_of(day, pieces),
+        events=pieces.events,
+        windows=tuple(pieces.windows),
+        lags=tuple(pieces.lags),
+        tasks=(),
+        resources=tuple(pieces.resources),
+        closures=tuple(pieces.closures),
+        gaps=tuple(pieces.gaps),
+        feeders=tuple(pieces.feeders),
+        meter=Meter(day.rates, day.base_kw, pieces.cap_kw, day.end_s, day.later_price_per_kwh),
+        late_cost_per_s=None if day.late_cost_per_min is None else day.late_cost_per_min / 60,
+        settled_late_s=day.settled_late_s,
+    )
+    tasks = sorted(pieces.tasks, key=lambda task: problem.owner(task.begin))
+    return replace(problem, tasks=tuple(tasks))
+
+
+def with_margin(day: Day) -> Day:
+    """The margin is for what is still uncertain, so not for the past of a day being replanned."""
+    ahead = np.arange(len(day.base_kw)) >= day.start_s // day.interval_s
+    return replace(day, base_kw=day.base_kw + day.margin_kw * ahead)
+
+
+def schedule_of(day: Day, problem: Problem, draft: Draft) -> Schedule:
+    times_s = draft.times_s.tolist()
+    crew = {
+        task.begin: problem.resources[resource]
+        for task, resource in zip(problem.tasks, draft.resource.tolist(), strict=True)
+        if task.origin == operators.OPERATOR
+    }
+
+    def task(event: int, length_s: int) -> Task:
+        start, end = day.moment(times_s[event]), day.moment(times_s[event] + length_s)
+        return Task(start=start, end=end, operator=crew.get(event))
+
+    melts = zip(day.jobs, problem.modes_in(draft), draft.melts(), strict=True)
+    jobs = [
+        PlannedJob(
+            id=job.id,
+            alloy=job.alloy,
+            furnace=day.furnaces[mode.furnace].id,
+            load=task(event_of(index, LOAD), job.load_s),
+            melt=_set_points(day, mode, melt),
+            unload=task(event_of(index, UNLOAD), job.unload_s),
+        )
+        for index, (job, mode, melt) in enumerate(melts)
+    ]
+    pauses = [
+        BreakTaken(
+            start=day.moment(at_s),
+            end=day.moment(at_s + pause.length_s),
+            operator=day.operators[pause.operator].id,
+        )
+        for pause, at_s in zip(day.breaks, times_s[4 * len(jobs) :], strict=False)
+    ]
+    return Schedule(scenario=day.name, jobs=tuple(jobs), breaks=tuple(pauses))
+
+
+def draft_of(
+    day: Day,
+    problem: Problem,
+    places: Mapping[int, tuple[int, Sequence[float], Sequence[str | None]]],
+    breaks_s: Sequence[float],
+) -> Draft:
+    """A draft at even power. By job, `places` has its furnace, four times and two operators."""
+    furnace, times_s = np.full(len(day.jobs), NONE), np.full(problem.events, -1.0)
+    for window in problem.windows:
+        if window.event >= 4 * len(day.jobs) + len(day.breaks):
+            times_s[window.event] = window.earliest_s
+    times_s[4 * len(day.jobs) :][: len(breaks_s)] = breaks_s
+    for job, (on, own_s, _) in places.items():
+        furnace[job], times_s[4 * job : 4 * job + 4] = on, own_s
+    resource, free_s = np.full(len(problem.tasks), NONE), np.zeros(len(problem.resources))
+    # A schedule does not say which piece of equipment is used, so take the one free longest.
+    for index in np.argsort(times_s[problem.task_table[0]], kind="stable").tolist():
+        task, job = problem.tasks[index], int(problem.task_table[3][index])
+        able = task.choices.get(furnace[job] if job < len(furnace) else NONE, ())
+        if task.origin == operators.OPERATOR and able:
+            who = places[job][2][task.begin == event_of(job, UNLOAD)]
+            able = tuple(each for each in able if problem.resources[each] == who) or able
+        if able:
+            resource[index] = chosen = min(able, key=lambda each: free_s[each])
+            free_s[chosen] = times_s[task.end] + task.tail_s
+    return problem.at_even_power(furnace, times_s, resource)
+
+
+def _set_points(day: Day, mode: Mode, melt: Floats) -> tuple[MeltStep, ...]:
+    """One step for each stretch at the same power."""
+    found: list[tuple[float, float, float]] = []
+    for from_s, to_s, kw in melt.tolist():
+        kw = min(max(kw, mode.min_kw), mode.max_kw)
+        if found and abs(found[-1][2] - kw) < SLACK_KW:
+            from_s, _, kw = found.pop()
+        found.append((from_s, to_s, kw))
+    return tuple(
+        MeltStep(start=day.moment(a), end=day.moment(b), kw=round(kw, 4)) for a, b, kw in found
+    )

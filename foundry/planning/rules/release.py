@@ -1,0 +1,16 @@
+"""Loading starts no earlier than the release."""
+
+from foundry.model.day import Day
+from foundry.planning.problem.pieces import (
+    LOAD,
+    Origin,
+    event_of,
+)
+from foundry.planning.rules.builder import Builder
+
+
+def add(day: Day, pieces: Builder) -> None:
+    for index, job in enumerate(day.jobs):
+        if job.release_s > day.start_s:
+            origin = Origin("release", f"{job.id} has its release at {day.clock(job.release_s)}")
+            pieces.not_before(event_of(index, LOAD), job.release_s, origin)
