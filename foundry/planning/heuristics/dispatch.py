@@ -1,0 +1,230 @@
+"""Dispatching: anneal an order of jobs, which list scheduling turns into a valid draft."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from foundry.model.clock import DAY_S
+from foundry.model.series import Floats
+from foundry.planning.heuristics.cooling import stages
+from foundry.planning.heuristics.dispatch_kernel import Goal, Sequence, anneal_order
+from foundry.planning.heuristics.dispatch_placing import HABIT, UNPLACED_S
+from foundry.planning.heuristics.dispatch_shop import BOOKING, STEP, TALLY, Shop
+from foundry.planning.heuristics.kinks import Kinks
+from foundry.planning.heuristics.plant import end_costs, new_stream, plant_of
+from foundry.planning.heuristics.tuning import TUNING, thresholds
+from foundry.planning.problem.draft import Draft
+from foundry.planning.problem.pieces import LOAD, MELT, NONE, UNLOAD
+from foundry.planning.problem.problem import Problem
+from foundry.planning.problem.windows import windows_of
+from foundry.planning.run.budget import Budget
+
+
+class Thrift(NamedTuple):
+    """How dispatching minds the bill."""
+
+    level_kw: Floats  # by interval: what melts try to keep the site under
+    site_kw: Floats  # the load around which the charges are priced
+    ideal_kw: Floats  # the bound's
+
+
+class Dispatcher:
+    """Without `thrift` it melts as fast as the rules allow, and ignores the bill."""
+
+    def __init__(self, problem: Problem, random: np.random.Generator, thrift: Thrift | None = None):
+        self.problem, self.plant, self.thrift = problem, plant_of(problem), thrift
+        self.stream, self.windows = new_stream(random), windows_of(problem)
+        shortest_s = np.array([min(m.shortest_s for m in job.modes) for job in problem.jobs])
+        self.stay_s = shortest_s + problem.tail_s + self.plant.owners["lead_s"][: len(shortest_s)]
+        self.melt_kw = float(np.mean([job.modes[0].max_kw for job in problem.jobs]))
+        self.shop = self._shop()
+        self.goal = self._goal()
+        self.best = self._sequence(np.zeros(problem.owners))
+        self.best.tallies["missed_s"][-2] = UNPLACED_S * (problem.owners + 1) * 1000
+
+    @property
+    def on_time(self) -> bool:
+        tally = self.best.tallies[-2]
+        return not (tally["missed_s"] or tally["total_s"])
+
+    def start_from_rules(self, budget: Budget) -> "Dispatcher":
+        """Try the orders that a planner would: by release, by due date, and between the two."""
+        jobs, windows = len(self.stay_s), self.windows
+        soonest_s = windows.earliest_s[UNLOAD : 4 * jobs : 4] + self.problem.tail_s - self.stay_s
+        pinned_s = windows.latest_s[LOAD : 4 * jobs : 4]
+        pinned = pinned_s <= windows.earliest_s[LOAD : 4 * jobs : 4]
+        latest_s = np.minimum(self.problem.due_s - self.stay_s, pinned_s)
+        for share in (0.0, 0.5, 0.25, 0.75, 1.0):
+            if self.on_time or (share and budget.spent):
+                break
+            keys = np.where(pinned, pinned_s - 1, (1 - share) * soonest_s + share * latest_s)
+            # A job that is placed earlier may take a pinned job's place.
+            for pinned_first in (0, 1e9) if pinned.any() else (0,):
+                loose = np.full(self.problem.owners - jobs, -1e10)
+                self._run(self._sequence(np.append(keys - pinned_first * pinned, loose)))
+        return self
+
+    def start_from(self, draft: Draft) -> "Dispatcher":
+        jobs = len(draft.furnace)
+        for step in (LOAD, MELT):
+            sequence = self._sequence(np.append(draft.at(step), draft.times_s[4 * jobs :]))
+            sequence.habits["furnace"][:jobs] = draft.furnace
+            self._run(sequence)
+        return self
+
+    def anneal(
+        self, moves: int, budget: Budget, heat: float = 1.0, most_s: float | None = None
+    ) -> None:
+        """With `most_s`, all but hold the maximum tardiness to that, and cut the total."""
+        current, hottest, coldest = _copy(self.best), *TUNING.dispatch_temperature
+        unit = float(self.stay_s.mean()) * self._cost_per_late_s()
+        for done, count in stages(moves, budget):
+            if self.on_time and not self.thrift:
+                break
+            self.goal = self._goal(done, most_s)
+            self._run(current, count, unit * heat * hottest * (coldest / heat / hottest) ** done)
+
+    def draft(self) -> Draft | None:
+        """The best order's schedule, if it keeps every rule."""
+        shop, sequence = self.shop, _copy(self.best)
+        self._run(sequence)
+        if (tally := sequence.tallies[-2])["missed_s"]:
+            return None
+        steps = shop.steps[: tally["steps"]]
+        steps = np.column_stack([steps[name] for name in ("job", "from_s", "to_s", "kw")])
+        times_s = shop.times_s[: self.problem.events].astype(np.float64)
+        furnace = shop.furnace[: len(self.stay_s)].copy()
+        return Draft(furnace, times_s, shop.resource.copy(), steps[steps[:, 0] != NONE])
+
+    def _cost_per_late_s(self) -> float:
+        if self.problem.lateness_first:
+            return 1.0
+        per_s = (self.problem.late_cost_per_s or 0) * float(self.problem.weight.mean())
+        return per_s + self._spread_per_s() + 1e-9
+
+    def _spread_per_s(self) -> float:
+        """Roughly what a second of melting in the wrong place costs."""
+        if not self.thrift:
+            return 0.0
+        meter, count = self.problem.meter, len(self.thrift.site_kw)
+        return float(np.std(meter.cost_per_kw[:count])) * self.melt_kw / meter.interval_s / 4
+
+    def _goal(self, done: float = 0.0, most_s: float | None = None) -> Goal:
+        problem, missed = self.problem, 30 * self._cost_per_late_s()
+        if not problem.lateness_first:
+            price = float(problem.late_cost_per_s or 0)
+            return Goal(missed, 0.0, 0, 0.0, price, 0.0, 0, float(bool(self.thrift)), False)
+        bill = 0.0
+        if self.thrift:
+            steepest = (
+                float(self.shop.rises.sum(axis=1).max(initial=0))
+                * self.melt_kw
+                / problem.meter.interval_s
+            )
+            bill = 0.3 / max(self._spread_per_s(), steepest, 1e-9)
+        if most_s is not None:
+            return Goal(missed, 0.0, 0, 0.5, 0.0, 2.0, int(most_s), bill, True)
+        return Goal(missed, 2.0, 2 if done < 0.5 else 3, 0.02, 0.0, 0.0, 0, bill, True)
+
+    def _run(self, sequence: Sequence, moves: int = 0, temperature: float = 0.0) -> None:
+        shop = self.shop
+        shop.filled[:], shop.site_kw[:] = 0, self.problem.meter.base_kw[: len(shop.site_kw)]
+        trial = Sequence(sequence.order.copy(), sequence.habits, sequence.tallies.copy())
+        chances = (self._thresholds(), TUNING.odds, self.stream)
+        reach = (float(self.stay_s.mean()), self.melt_kw)
+        anneal_order(
+            self.plant,
+            shop,
+            (sequence, trial, self.best),
+            self.goal,
+            chances,
+            moves,
+            temperature,
+            reach,
+        )
+
+    def _thresholds(self) -> Floats:
+        """Moves that cannot help on this problem are left out."""
+        shares, plant = TUNING.dispatch, self.plant
+        shared = len(self.shop.site_kw) > 0 or len(plant.feeders_kw) > 0
+        waits = shared or len(plant.tasks) > len(plant.modes)
+        paces = (shared or bool(self.problem.in_force)) and (
+            plant.modes["min_kw"] < plant.modes["max_kw"]
+        ).any()
+        return thresholds(
+            shares._replace(
+                change_furnace=shares.change_furnace * (plant.owners["modes"].max() > 1),
+                change_wait=shares.change_wait * waits,
+                change_pace=shares.change_pace * paces,
+                change_push=shares.change_push * bool(np.isfinite(self.shop.level_kw).any()),
+            )
+        )
+
+    def _sequence(self, keys: Floats) -> Sequence:
+        """The owners by key, with each brought in before those that have to follow it."""
+        owners, links = self.plant.owners, self.plant.links
+        order: dict[int, None] = {}
+        stack, waiting = np.argsort(keys, kind="stable").tolist()[::-1], set()
+        while stack:
+            own = owners[owner := stack[-1]]
+            if own["links"] and owner not in waiting:
+                waiting.add(owner)
+                own_links = links[own["link"] : own["link"] + own["links"]]
+                stack += own_links["other"][own_links["sign"] < 0].tolist()
+            else:
+                order[stack.pop()] = None
+        habits, tallies = np.zeros(len(keys) + 1, HABIT), np.zeros(len(keys) + 2, TALLY)
+        habits["furnace"], habits["pace"], tallies["last_s"] = NONE, 1.0, 1
+        tallies["most_s"] = self.problem.settled_late_s
+        return Sequence(np.array([*order], np.int64), habits, tallies)
+
+    def _shop(self) -> Shop:
+        problem, meter, plant, thrift = self.problem, self.problem.meter, self.plant, self.thrift
+        last_s = min(
+            self._last_useful_s(),
+            int((self.windows.latest_s[UNLOAD : 4 * len(self.stay_s) : 4] + problem.tail_s).max()),
+        )
+        count = meter.billed_intervals(last_s) if thrift or meter.capped else 0
+        level_kw, kinks = np.full(count, math.inf), (np.zeros((count, 0)),) * 2
+        if thrift:
+            level_kw, site_kw = thrift.level_kw[:count].copy(), meter.base_kw[:count].copy()
+            site_kw[: len(thrift.site_kw)] = thrift.site_kw[:count]
+            step_kw = 1.5 * self.melt_kw * 60 / meter.interval_s
+            kinks = Kinks(meter, count, thrift.ideal_kw, step_kw, with_cap=False).tables(
+                site_kw, 1e9
+            )
+        slowest_s = np.minimum(plant.modes["longest_s"], 5 * plant.modes["shortest_s"]).max(axis=1)
+        steps = int((slowest_s // meter.interval_s + 12).sum()) + 4 * DAY_S // meter.interval_s
+        tasks = min(len(problem.tasks), 2 * problem.owners)
+        return Shop(
+            bookings=np.zeros((len(problem.resources), tasks + 1), BOOKING),
+            filled=np.zeros(len(problem.resources), np.int64),
+            booked=np.zeros(len(problem.tasks), np.int64),
+            steps=np.zeros(steps, STEP),
+            site_kw=np.zeros(count),
+            cap_kw=meter.cap_kw,
+            level_kw=level_kw,
+            cost_per_kw=meter.cost_per_kw,
+            kinks_kw=kinks[0],
+            rises=kinks[1],
+            end_costs=end_costs(meter, count),
+            earliest_s=np.ceil(self.windows.earliest_s).astype(np.int64),
+            latest_s=self.windows.latest_s.astype(np.int64),
+            last_s=last_s,
+            times_s=np.zeros(problem.events + 4, np.int64),
+            resource=np.zeros(len(problem.tasks), np.int64),
+            furnace=np.zeros(problem.owners, np.int64),
+            place=np.zeros(problem.owners, np.int64),
+        )
+
+    def _last_useful_s(self) -> int:
+        """If the room under the cap ends for good, trying every later interval would be slow."""
+        meter = self.problem.meter
+        least_kw = min(mode.min_kw for job in self.problem.jobs for mode in job.modes)
+        roomy = np.flatnonzero(meter.cap_kw - meter.base_kw >= least_kw / 2)
+        return min(meter.last_s, int(roomy[-1]) * meter.interval_s + DAY_S if len(roomy) else 2**40)
+
+
+def _copy(sequence: Sequence) -> Sequence:
+    return Sequence(*(array.copy() for array in sequence))

@@ -1,0 +1,193 @@
+"""Compiled annealing of an order and its habits.
+
+It sweeps along the order, so that a move is placed only from the first place that it changes.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+from foundry.energetic.compiled import by_reference, inlined, inner, lean
+from foundry.planning.heuristics.dispatch_moves import propose
+from foundry.planning.heuristics.dispatch_placing import place_owner
+from foundry.planning.heuristics.dispatch_shop import Shop, interval_at, unwind
+from foundry.planning.heuristics.plant import Plant, Records, pick, uniform
+from foundry.planning.heuristics.tuning import Odds
+from foundry.planning.problem.pieces import NONE, UNLOAD
+
+
+class Goal(NamedTuple):
+    """The annealed cost is a sum with these weights."""
+
+    missed: float  # per second
+    bent: float  # of a high norm of the tardiness, which is a smooth maximum
+    squarings: int  # 2 makes that the fourth-power norm
+    total: float
+    weighted: float
+    excess: float  # of the tardiness above `excess_from_s`
+    excess_from_s: int
+    bill: float
+    lateness_first: bool  # in choosing the best
+
+
+class Sequence(NamedTuple):
+    order: Records  # of owners
+    habits: Records  # by owner, and a spare one
+    tallies: Records  # before each place, and at the end
+
+
+@inlined
+def cost_of(goal: Goal, missed_s: float, bent: float, linear: float) -> float:
+    for _ in range(goal.squarings if goal.bent else 0):
+        bent = math.sqrt(max(bent, 0.0))
+    return goal.missed * missed_s + goal.bent * bent + linear
+
+
+@inner
+def advance(plant: Plant, shop: Shop, goal: Goal, trial: Sequence, place: int) -> None:
+    """Place one more owner, and make the next tally."""
+    trial.tallies[place + 1] = trial.tallies[place]
+    before, tally, own = (
+        trial.tallies[place],
+        trial.tallies[place + 1],
+        plant.owners[trial.order[place]],
+    )
+    if place_owner(plant, shop, tally, before, trial.order, trial.habits, place) and own["modes"]:
+        end_s = shop.times_s[own["event"] + UNLOAD] + own["tail_s"]
+        if end_s > tally["last_s"] and len(shop.site_kw):
+            tally["bill"] += shop.end_costs[interval_at(plant, end_s - 1) + 1]
+            tally["bill"] -= shop.end_costs[interval_at(plant, tally["last_s"] - 1) + 1]
+            tally["last_s"] = end_s
+        row = shop.resource[own["task"]]
+        freed_s = shop.bookings[row, shop.filled[row] - 2]["reach_s"] if shop.filled[row] > 1 else 0
+        tally["progress_s"] += end_s - freed_s
+        tally["linear"] += goal.bill * (tally["bill"] - before["bill"])
+        late_s = end_s - own["due_s"]
+        if late_s > 0:
+            tally["most_s"], bent = max(tally["most_s"], late_s), 1.0 * late_s
+            for _ in range(goal.squarings):
+                bent *= bent
+            tally["total_s"] += late_s
+            tally["bent"] += bent
+            tally["linear"] += (goal.total + goal.weighted * own["weight"]) * late_s
+            tally["linear"] += goal.excess * max(late_s - goal.excess_from_s, 0)
+
+
+@inner
+def stays_within(
+    plant: Plant,
+    shop: Shop,
+    goal: Goal,
+    sequences: tuple[Sequence, Sequence],
+    span: tuple[int, int],
+    allowed: float,
+) -> int:
+    """Place the trial from the first changed place on, and return how far it got.
+
+    It is given up once it is no further on than the current one, and would cost more than
+    `allowed` if the rest cost what it does there.
+    """
+    current, trial = sequences
+    count = len(trial.order)
+    end = current.tallies[count]
+    for place in range(span[0], count):
+        advance(plant, shop, goal, trial, place)
+        new, old = trial.tallies[place + 1], current.tallies[place + 1]
+        if place >= span[1] and new["progress_s"] >= old["progress_s"]:
+            missed_s = new["missed_s"] + end["missed_s"] - old["missed_s"]
+            bent, linear = (
+                new["bent"] + end["bent"] - old["bent"],
+                new["linear"] + end["linear"] - old["linear"],
+            )
+            if cost_of(goal, missed_s, bent, linear) > allowed:
+                return place + 1
+        elif goal.missed * (new["missed_s"] - end["missed_s"]) > abs(allowed):
+            return place + 1
+    return count + 1
+
+
+@inlined
+def is_better(goal: Goal, new: Any, old: Any) -> bool:
+    if new["missed_s"] != old["missed_s"]:
+        return bool(new["missed_s"] < old["missed_s"])
+    if goal.lateness_first and new["most_s"] != old["most_s"]:
+        return bool(new["most_s"] < old["most_s"])
+    if goal.lateness_first and new["total_s"] != old["total_s"]:
+        return bool(new["total_s"] < old["total_s"])
+    return bool(new["linear"] < old["linear"])
+
+
+@inner
+def copy_from(source: Sequence, target: Sequence, first: int) -> None:
+    for place in range(first, len(source.order)):
+        target.order[place], target.tallies[place + 1] = (
+            source.order[place],
+            source.tallies[place + 1],
+        )
+
+
+@lean
+def anneal_order(
+    whole_plant: Plant,
+    whole_shop: Shop,
+    sequences: tuple[Sequence, Sequence, Sequence],
+    goal: Goal,
+    chances: tuple[Records, Odds, Records],
+    moves: int,
+    temperature: float,
+    reach: tuple[float, float],
+) -> None:
+    """Anneal the first sequence, with the second, which shares its habits, for trials.
+
+    The third keeps the best. The shop must be empty; it is left with the first's schedule.
+    """
+    plant, shop = by_reference(whole_plant), by_reference(whole_shop)
+    current, trial, best = (
+        by_reference(sequences[0]),
+        by_reference(sequences[1]),
+        by_reference(sequences[2]),
+    )
+    (thresholds, odds, stream), count = chances, len(current.order)
+    copy_from(current, trial, 0)
+    place, last, allowed = 0, count, math.inf
+    for move in range(moves + 1):
+        if move:
+            last = propose(
+                plant,
+                trial.order,
+                current.order,
+                trial.habits,
+                place,
+                pick(stream, thresholds),
+                reach,
+                odds,
+                stream,
+            )
+        if last != NONE:
+            reached = stays_within(plant, shop, goal, (current, trial), (place, last), allowed)
+            end = trial.tallies[count]
+            if (
+                reached > count
+                and cost_of(goal, end["missed_s"], end["bent"], end["linear"]) <= allowed
+            ):
+                copy_from(trial, current, place)
+                if is_better(goal, end, best.tallies[count]):
+                    copy_from(trial, best, 0)
+                    for owner in range(count):
+                        best.habits[owner] = trial.habits[owner]
+            else:
+                trial.habits[trial.order[place]] = trial.habits[-1]
+                for changed in range(place, last + 1):
+                    trial.order[changed] = current.order[changed]
+            if not moves:
+                return
+            trial.tallies[-1] = trial.tallies[min(reached, count)]
+            unwind(shop, trial.tallies[-1], trial.tallies[place])
+        if move & 1:
+            advance(plant, shop, goal, trial, place)
+            place += 1
+        if place == count:
+            trial.tallies[-1], place = trial.tallies[count], 0
+            unwind(shop, trial.tallies[-1], trial.tallies[0])
+        end = current.tallies[count]
+        allowed = cost_of(goal, end["missed_s"], end["bent"], end["linear"])
+        allowed -= temperature * math.log(1 - uniform(stream))

@@ -1,0 +1,108 @@
+"""Dispatching's moves. Each changes the order from one place on, or the habit of the job there."""
+
+from typing import Any
+
+from foundry.energetic.compiled import inlined, inner
+from foundry.planning.heuristics.plant import Plant, Records, below, step_s, uniform
+from foundry.planning.heuristics.tuning import DispatchMoves, Odds
+from foundry.planning.problem.pieces import NONE
+
+MOVE = DispatchMoves(*range(len(DispatchMoves._fields)))  # each move's number
+
+
+@inner
+def move_run(order: Records, kept: Records, first: int, middle: int, last: int) -> None:
+    """The places from `middle` to `last` go before those from `first`. `kept` is the old order."""
+    for place in range(first, last + 1):
+        source = place - first + middle
+        order[place] = kept[source if source <= last else source - (last + 1 - first)]
+
+
+@inlined
+def bring_forward(order: Records, kept: Records, place: int, later: int) -> None:
+    move_run(order, kept, place, later, later)
+
+
+@inlined
+def put_off(order: Records, kept: Records, place: int, later: int) -> None:
+    move_run(order, kept, place, place + 1, later)
+
+
+@inlined
+def swap(order: Records, place: int, later: int) -> None:
+    order[place], order[later] = order[later], order[place]
+
+
+@inlined
+def change_furnace(plant: Plant, job: int, habit: Any, odds: Odds, stream: Records) -> None:
+    if plant.owners[job]["modes"] > 1:
+        furnace = plant.furnaces[job, below(stream, plant.owners[job]["modes"])]
+        habit["furnace"] = NONE if uniform(stream) < odds.to_nothing else furnace
+
+
+@inlined
+def change_wait(habit: Any, reach_s: float, odds: Odds, stream: Records) -> None:
+    if uniform(stream) < odds.to_nothing:
+        habit["wait_s"], habit["holds"] = 0, below(stream, 2)
+    else:
+        habit["wait_s"] += step_s(stream, reach_s)
+
+
+@inlined
+def change_pace(habit: Any, odds: Odds, stream: Records) -> None:
+    pace = min(max(habit["pace"] + step_s(stream, 600.0) / 1000, 0.0), 1.0)
+    habit["pace"] = 1.0 if uniform(stream) < odds.to_nothing / 2 else pace
+
+
+@inlined
+def change_push(habit: Any, reach_kw: float, odds: Odds, stream: Records) -> None:
+    push_kw = max(habit["push_kw"] + step_s(stream, reach_kw), 0.0)
+    habit["push_kw"] = 0.0 if uniform(stream) < odds.to_nothing / 2 else push_kw
+
+
+@inner
+def propose(
+    plant: Plant,
+    order: Records,
+    kept: Records,
+    habits: Records,
+    place: int,
+    move: int,
+    reach: tuple[float, float],
+    odds: Odds,
+    stream: Records,
+) -> int:
+    """Make the move. Only the owner that ends up at `place` may have a new habit.
+
+    Returns the last place that has changed, or NONE if there is no such move.
+    """
+    later, left = place, len(order) - 1 - place
+    if move <= MOVE.move_run:
+        if not left:
+            return NONE
+        near = int(odds.near_places * uniform(stream) ** 2)
+        later += 1 + (
+            below(stream, left) if uniform(stream) < odds.far_move else min(near, left - 1)
+        )
+    if move == MOVE.bring_forward:
+        bring_forward(order, kept, place, later)
+    elif move == MOVE.put_off:
+        put_off(order, kept, place, later)
+    elif move == MOVE.swap:
+        swap(order, place, later)
+    elif move == MOVE.move_run:
+        run = 1 + below(stream, int(odds.longest_run))
+        later = min(later + run, place + left)
+        run = min(run + 1, later - place)
+        move_run(order, kept, place, place + run if below(stream, 2) else later + 1 - run, later)
+    habits[-1] = habits[order[place]]
+    habit = habits[order[place]]
+    if move == MOVE.change_furnace or (later > place and uniform(stream) < odds.with_furnace):
+        change_furnace(plant, order[place], habit, odds, stream)
+    elif move == MOVE.change_wait:
+        change_wait(habit, reach[0], odds, stream)
+    elif move == MOVE.change_pace:
+        change_pace(habit, odds, stream)
+    elif move == MOVE.change_push:
+        change_push(habit, reach[1], odds, stream)
+    return later

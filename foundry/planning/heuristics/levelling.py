@@ -1,0 +1,181 @@
+"""Levelling: anneal the melts against the bill, to propose a draft to step 1."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from foundry.model.charges import Flags
+from foundry.model.series import Floats, Ints
+from foundry.planning.heuristics.cooling import stages
+from foundry.planning.heuristics.kinks import Kinks
+from foundry.planning.heuristics.levelling_costs import FURNACE, RESOURCES, Level, Prices
+from foundry.planning.heuristics.levelling_kernel import anneal_slots
+from foundry.planning.heuristics.plant import end_costs, new_stream, plant_of
+from foundry.planning.heuristics.tuning import TUNING, Cooling, thresholds
+from foundry.planning.problem.draft import Draft
+from foundry.planning.problem.pieces import LOAD, MELT, MELTED, NONE
+from foundry.planning.problem.problem import Problem
+from foundry.planning.problem.score import HOLD_COST_PER_S
+from foundry.planning.problem.windows import Windows
+from foundry.planning.run.budget import Budget
+
+
+@dataclass(frozen=True)
+class Proposal:
+    draft: Draft
+    clashing: Flags  # by job
+
+
+class Leveller:
+    """`ideal_kw` is the bound's load: it shows the level at which a peak starts to cost."""
+
+    def __init__(self, problem: Problem, draft: Draft, windows: Windows, ideal_kw: Floats | None):
+        self.problem, self.meter, self.plant = problem, problem.meter, plant_of(problem)
+        meter = problem.meter
+        last_s = (
+            np.maximum(windows.latest_s, draft.times_s)[3 : 4 * len(draft.furnace) : 4]
+            + problem.tail_s
+        ).max()
+        self.count = meter.billed_intervals(last_s)
+        in_play = slice(
+            int(windows.earliest_s.min() // meter.interval_s), int(last_s // meter.interval_s) + 1
+        )
+        melt_kw = float(np.mean([job.modes[0].max_kw for job in problem.jobs]))
+        self.minute_kw = melt_kw * 60 / meter.interval_s  # what a minute of melting adds to a mean
+        ideal_kw = meter.base_kw[:1] if ideal_kw is None else ideal_kw
+        self.kinks = Kinks(meter, self.count, ideal_kw, 1.5 * self.minute_kw)
+        # What draws a melt to one interval rather than another, and what an overrun costs, per kW.
+        costs = meter.cost_per_kw[in_play]
+        hurry = (60 * (problem.late_cost_per_s or 0) + problem.move_cost / 30) / self.minute_kw
+        self.pull = max(float(np.ptp(np.quantile(costs, [0.05, 0.95]))), hurry)
+        prices = [
+            charge.covers[in_play] * charge.price_per_kw / (1 if charge.rule == "linear" else 2)
+            for charge in meter.rates.charges
+        ]
+        self.steepest = float(np.max(np.sum(prices, axis=0), initial=0)) or self.pull or 1e-3
+        self.level = self._level(draft, windows)
+
+    def propose(
+        self, moves: int, cooling: Cooling, random: np.random.Generator, budget: Budget
+    ) -> Proposal:
+        jobs, owners = len(self.problem.jobs), self.problem.owners
+        movers = np.concatenate([np.tile(np.arange(jobs), 4), np.arange(jobs, owners)])
+        chances = (thresholds(TUNING.levelling), TUNING.odds, new_stream(random))
+        clashes_s, prices = np.zeros(owners), self._prices(1.0, 1.0)
+        anneal_slots(self.plant, self.level, prices, chances, movers, -1, 0.0, 0.0, clashes_s)
+        for done, count in stages(moves, budget.share(0.9)):
+            steepest = self._steepness(cooling.at(cooling.softness, done))
+            at_kw, rises = self.kinks.tables(self.level.site_kw, steepest)
+            self.level = self.level._replace(kinks_kw=at_kw, rises=rises)
+            unit = max(steepest * (TUNING.cap_steepness if self.meter.capped else 1), self.pull)
+            unit *= self.minute_kw
+            prices = self._prices(unit, cooling.at(cooling.clash_per_min, done))
+            heat = (cooling.at(cooling.temperature, done) * unit, cooling.at(cooling.reach_s, done))
+            anneal_slots(self.plant, self.level, prices, chances, movers, count, *heat, clashes_s)
+        for _ in range(8):  # squeeze out the last clashes
+            if clashes_s.max() <= 0 or budget.spent:
+                break
+            prices, near = (
+                prices._replace(clash_per_s=2 * prices.clash_per_s),
+                self._near(clashes_s),
+            )
+            anneal_slots(self.plant, self.level, prices, chances, near, count, *heat, clashes_s)
+        return Proposal(self._draft(), clashes_s[:jobs] > 0)
+
+    def _near(self, clashes_s: Floats) -> Ints:
+        starts_s = self.level.slots[:, LOAD]
+        reach_s = 2 * self.plant.modes["shortest_s"].max(axis=1).mean()
+        return np.flatnonzero(
+            np.abs(starts_s[:, None] - starts_s[clashes_s > 0]).min(axis=1) <= reach_s
+        )
+
+    def _steepness(self, softness: float) -> float:
+        if self.pull < 0.01 * self.steepest:
+            return self.steepest
+        return min(softness * self.pull, self.steepest)
+
+    def _prices(self, unit: float, clash_per_min: float) -> Prices:
+        late_per_s = float(self.problem.late_cost_per_s or 0.0)
+        return Prices(
+            clash_per_s=clash_per_min * (unit / 60 + late_per_s),
+            late_per_s=late_per_s,
+            hold_per_s=HOLD_COST_PER_S + 1e-3 * unit / 60,
+            move=float(self.problem.move_cost),
+            hopeless=TUNING.hopeless * unit,
+        )
+
+    def _level(self, draft: Draft, windows: Windows) -> Level:
+        problem, meter, plant = self.problem, self.meter, self.plant
+        jobs, interval_s = len(problem.jobs), meter.interval_s
+        widest_s = (
+            windows.latest_s[MELTED : 4 * jobs : 4] - windows.earliest_s[MELT : 4 * jobs : 4]
+        ).max()
+        longest_s = min(int(plant.modes["longest_s"].max()), int(widest_s))
+        longest_s = max(longest_s, int((draft.at(MELTED) - draft.at(MELT)).max()))
+        kw = np.zeros((jobs, longest_s // interval_s + 3))
+        for row, melt, start_s in zip(kw, draft.melts(), draft.at(MELT), strict=True):
+            from_edge = melt - np.array([1, 1, 0]) * (start_s // interval_s * interval_s)
+            row[:] = meter.means_kw(from_edge, len(row))
+        site_kw, slots = meter.base_kw[: self.count].copy(), self._slots(draft)
+        site_kw[: problem.billed_intervals(draft)] = problem.site_kw(draft)
+        return Level(
+            *self._board(),
+            slots=slots,
+            kw=kw,
+            site_kw=site_kw,
+            cost_per_kw=meter.cost_per_kw,
+            kinks_kw=np.zeros((0, 0)),
+            rises=np.zeros((0, 0)),
+            earliest_s=np.ceil(windows.earliest_s).astype(np.int64),
+            latest_s=windows.latest_s.astype(np.int64),
+            end_costs=end_costs(meter, self.count),
+            sure_end_s=meter.end_s,
+            in_force=self._slots(problem.in_force) if problem.in_force else slots[:0],
+            spare_slots=np.zeros((4, slots.shape[1]), np.int64),
+            spare_kw=np.zeros((5, kw.shape[1])),
+        )
+
+    def _board(self) -> tuple[Ints, Ints, Ints, Floats, Ints]:
+        """What cannot move, with room for all the tasks."""
+        problem = self.problem
+        until_s = self.count * self.meter.interval_s + problem.task_table[2].max()
+        fixed = [[(*span, 0.0) for span in spans if span[0] <= until_s] for spans in problem.closed]
+        fixed += [[(int(a), int(b), kw) for a, b, kw in feeder.drawn] for feeder in problem.feeders]
+        table = np.zeros((3, len(fixed), max(map(len, fixed)) + problem.owners + len(problem.jobs)))
+        for row, entries in enumerate(fixed):
+            table[:, row, : len(entries)] = np.array(entries).reshape(-1, 3).T
+        from_s, to_s = table[:2].astype(np.int32)
+        filled = np.array([*map(len, fixed)], np.int64)
+        return from_s, to_s, np.full_like(from_s, NONE), table[2], filled
+
+    def _task_cells(self) -> tuple[Ints, Ints]:
+        owner = self.problem.task_table[3]
+        return owner, RESOURCES + np.arange(len(owner)) - self.plant.owners["task"][owner]
+
+    def _slots(self, draft: Draft) -> Ints:
+        jobs, owners = len(draft.furnace), self.plant.owners
+        slots = np.full((len(owners), RESOURCES + owners["tasks"].max()), NONE, np.int64)
+        slots[:jobs, :FURNACE] = draft.times_s[: 4 * jobs].reshape(-1, 4).round()
+        slots[jobs:, LOAD], slots[:jobs, FURNACE] = draft.times_s[4 * jobs :], draft.furnace
+        slots[self._task_cells()] = draft.resource
+        return slots
+
+    def _draft(self) -> Draft:
+        problem, slots, length_s = self.problem, self.level.slots, self.meter.interval_s
+        jobs = len(problem.jobs)
+        times_s = np.append(slots[:jobs, :FURNACE], slots[jobs:, LOAD]).astype(np.float64)
+        even = problem.at_even_power(
+            slots[:jobs, FURNACE].copy(), times_s, slots[self._task_cells()]
+        )
+        melt_s, melted_s = slots[:jobs, [MELT]], slots[:jobs, [MELTED]]
+        edges_s = (melt_s // length_s + np.arange(self.level.kw.shape[1] + 1)) * length_s
+        edges_s = edges_s.clip(melt_s, melted_s)
+        job, index = np.nonzero(np.diff(edges_s))
+        from_s, to_s = edges_s[job, index], edges_s[job, index + 1]
+        steps = np.column_stack(
+            [job, from_s, to_s, self.level.kw[job, index] * length_s / (to_s - from_s)]
+        )
+        # The power that was filled in sees no feeder, nor that a melt could be done too soon.
+        modes = self.plant.modes[np.arange(jobs), even.furnace]
+        unsure = (modes["feeder"] != NONE) | (modes["min_kw"] < modes["loss_kw"])
+        return Draft(even.furnace, times_s, even.resource, steps).with_power_of(even, unsure)

@@ -1,0 +1,211 @@
+"""Levelling's moves. Each rewrites the new slot of one job, or of two; `fit` then mends them."""
+
+from foundry.energetic.compiled import inlined, inner
+from foundry.planning.heuristics.levelling_costs import FURNACE, RESOURCES, Level
+from foundry.planning.heuristics.plant import Plant, Records, below, step_s, uniform
+from foundry.planning.heuristics.tuning import LevellingMoves, Odds
+from foundry.planning.problem.pieces import LOAD, MELT, MELTED, NONE, UNLOAD
+
+MOVE = LevellingMoves(*range(len(LevellingMoves._fields)))  # each move's number
+OLD, NEW = 0, 2  # where the spare slots keep the two owners of a move
+
+
+@inlined
+def copy_slot(source: Records, target: Records) -> None:
+    for column in range(len(source)):
+        target[column] = source[column]
+
+
+@inlined
+def move_start(slot: Records, by_s: int) -> None:
+    slot[LOAD] += by_s
+    slot[MELT] += by_s
+
+
+@inlined
+def move_end(slot: Records, by_s: int) -> None:
+    slot[MELTED] += by_s
+    slot[UNLOAD] += by_s
+
+
+@inlined
+def move_melt(slot: Records, by_s: int) -> None:
+    move_start(slot, by_s)
+    move_end(slot, by_s)
+
+
+@inlined
+def slide_melt(slot: Records, by_s: int) -> None:
+    """Trade holding for waiting cold, or the other way."""
+    by_s = min(max(by_s, slot[LOAD] - slot[MELT]), slot[UNLOAD] - slot[MELTED])
+    slot[MELT] += by_s
+    slot[MELTED] += by_s
+
+
+@inlined
+def change_wait(slot: Records, by_s: int, to_nothing: bool) -> None:
+    slot[LOAD] = slot[MELT] if to_nothing else slot[LOAD] + by_s
+
+
+@inlined
+def change_hold(slot: Records, by_s: int, to_nothing: bool) -> None:
+    slot[UNLOAD] = slot[MELTED] if to_nothing else slot[UNLOAD] + by_s
+
+
+@inlined
+def change_furnace(slot: Records, furnace: int) -> None:
+    slot[FURNACE] = furnace
+
+
+@inlined
+def return_to_force(level: Level, owner: int, slot: Records) -> None:
+    if len(level.in_force) and level.in_force[owner, LOAD] >= 0:
+        copy_slot(level.in_force[owner], slot)
+
+
+@inlined
+def reinsert(level: Level, job: int, slot: Records, by_s: int, stream: Records) -> None:
+    """Anywhere in its window, with no wait and no hold."""
+    length_s, earliest_s = slot[MELTED] - slot[MELT] + by_s, level.earliest_s[4 * job + MELT]
+    melt_s = earliest_s + below(
+        stream, max(level.latest_s[4 * job + MELTED] - length_s - earliest_s, 1)
+    )
+    slot[LOAD] = slot[MELT] = melt_s
+    slot[MELTED] = slot[UNLOAD] = melt_s + length_s
+
+
+@inlined
+def hand_over(slot: Records, later: Records, by_s: int, odds: Odds, stream: Records) -> None:
+    """One melt ends sooner or later, and the next starts so too."""
+    move_end(slot, by_s)
+    move_start(later, by_s)
+    move_start(slot, by_s if uniform(stream) < odds.both_ends else 0)
+    move_end(later, by_s if uniform(stream) < odds.both_ends else 0)
+
+
+@inlined
+def swap_furnaces(slot: Records, other: Records) -> None:
+    slot[FURNACE], other[FURNACE] = other[FURNACE], slot[FURNACE]
+
+
+@inlined
+def swap_places(slot: Records, other: Records) -> None:
+    """Each takes the other's furnace, melting time and wait."""
+    for column in (LOAD, MELT, MELTED, FURNACE):
+        slot[column], other[column] = other[column], slot[column]
+    by_s = slot[MELTED] - other[MELTED]
+    slot[UNLOAD] += by_s
+    other[UNLOAD] -= by_s
+
+
+@inlined
+def swap_keeping_lengths(slot: Records, other: Records, reorder: bool) -> None:
+    """With `reorder` the later of the two ends where the other did, which suits neighbours."""
+    longer_s = slot[MELTED] - slot[MELT] - other[MELTED] + other[MELT]
+    swap_places(slot, other)
+    move_end(other, -longer_s)
+    if reorder and slot[MELT] > other[MELT]:
+        move_start(slot, -longer_s)
+    else:
+        move_end(slot, longer_s)
+
+
+@inner
+def neighbour(level: Level, row: int, at_s: int, job: int, jobs: int) -> int:
+    """The job on a resource, other than `job`, whose task there starts nearest to `at_s`."""
+    nearest, least_s = NONE, 2**40
+    for column in range(level.filled[row]):
+        owner, off_s = level.owner[row, column], abs(level.from_s[row, column] - at_s)
+        if off_s < least_s and 0 <= owner < jobs and owner != job:
+            nearest, least_s = owner, off_s
+    return nearest
+
+
+@inner
+def fit(plant: Plant, level: Level, owner: int, slot: Records, odds: Odds, stream: Records) -> bool:
+    """Bring the slot as near to its wish as the owner's windows, mode and own lags allow."""
+    own, old = plant.owners[owner], level.slots[owner]
+    earliest_s, latest_s = level.earliest_s[own["event"] :], level.latest_s[own["event"] :]
+    if own["modes"]:
+        mode = plant.modes[owner, slot[FURNACE]]
+        room_s = min(mode["longest_s"], latest_s[MELTED] - earliest_s[MELT])
+        if room_s < mode["shortest_s"]:
+            return False
+        lead_s = max(slot[MELT] - slot[LOAD], own["lead_s"])
+        hold_s = min(max(slot[UNLOAD] - slot[MELTED], 0), own["most_hold_s"])
+        length_s = min(max(slot[MELTED] - slot[MELT], mode["shortest_s"]), room_s)
+        # The end that was not asked to move stays.
+        melt_s = slot[MELTED] - length_s if slot[MELT] != old[MELT] else slot[MELT]
+        melt_s = min(melt_s, latest_s[UNLOAD] - hold_s - length_s)
+        melt_s = max(melt_s, earliest_s[MELT], earliest_s[MELTED] - length_s)
+        slot[MELT] = melt_s = min(melt_s, latest_s[MELTED] - length_s)
+        if melt_s > latest_s[MELT]:
+            return False
+        slot[LOAD], slot[MELTED] = melt_s - lead_s, melt_s + length_s
+        slot[UNLOAD] = min(max(slot[MELTED] + hold_s, earliest_s[UNLOAD]), latest_s[UNLOAD])
+    slot[LOAD] = min(max(slot[LOAD], earliest_s[LOAD]), latest_s[LOAD])
+    for number in range(own["tasks"]):
+        choice = plant.choices[own["task"] + number, slot[FURNACE]]
+        options = plant.options[choice["option"] : choice["option"] + choice["options"]]
+        keeps = False
+        for option in options:
+            keeps |= option == slot[RESOURCES + number]
+        if not len(options):
+            slot[RESOURCES + number] = NONE
+        elif not keeps or (len(options) > 1 and uniform(stream) < odds.new_resource):
+            slot[RESOURCES + number] = options[below(stream, len(options))]
+    return True
+
+
+@inner
+def propose(
+    plant: Plant, level: Level, job: int, move: int, reach_s: float, odds: Odds, stream: Records
+) -> tuple[bool, int]:
+    """Write the move into the new slots. Returns whether it can be made, and its second job."""
+    slot, second, own = level.spare_slots[NEW], level.spare_slots[NEW + 1], plant.owners[job]
+    copy_slot(level.slots[job], slot)
+    by_s, other = step_s(stream, reach_s), NONE
+    window_s = level.latest_s[own["event"]] - level.earliest_s[own["event"]]
+    elsewhere = plant.furnaces[job, below(stream, own["modes"])] if own["modes"] else NONE
+    if move == MOVE.return_to_force:
+        return_to_force(level, job, slot)
+    elif not own["modes"]:
+        change_wait(slot, step_s(stream, 1.0 * window_s), False)
+    elif move == MOVE.move_start:
+        move_start(slot, by_s)
+    elif move == MOVE.move_end:
+        move_end(slot, by_s)
+    elif move == MOVE.move_melt:
+        move_melt(slot, by_s)
+    elif move == MOVE.slide_melt:
+        slide_melt(slot, by_s)
+    elif move == MOVE.change_wait:
+        change_wait(slot, by_s, uniform(stream) < odds.to_nothing)
+    elif move == MOVE.change_hold:
+        change_hold(slot, by_s, uniform(stream) < odds.to_nothing)
+    elif move == MOVE.change_furnace:
+        change_furnace(slot, elsewhere)
+    elif move == MOVE.reinsert:
+        reinsert(level, job, slot, by_s, stream)
+        change_furnace(slot, elsewhere)
+    else:
+        handing = move == MOVE.hand_over_furnace or move == MOVE.hand_over_power
+        furnace = slot[FURNACE] if move == MOVE.hand_over_furnace else elsewhere
+        if move == MOVE.hand_over_power:
+            furnace = below(stream, plant.modes.shape[1])
+        at_s = slot[UNLOAD] if handing else slot[LOAD] + step_s(stream, window_s + 3600.0)
+        other = neighbour(level, furnace, at_s, job, len(plant.modes))
+        if other == NONE:
+            return False, other
+        copy_slot(level.slots[other], second)
+        if handing:
+            hand_over(slot, second, by_s, odds, stream)
+        elif move == MOVE.swap_furnaces:
+            swap_furnaces(slot, second)
+        elif move == MOVE.swap_places:
+            swap_places(slot, second)
+        else:
+            swap_keeping_lengths(slot, second, furnace == slot[FURNACE] and uniform(stream) < 0.5)
+        if not fit(plant, level, other, second, odds, stream):
+            return False, other
+    return fit(plant, level, job, slot, odds, stream), other

@@ -1,0 +1,96 @@
+"""The odds and thresholds of the compiled searches, all in one place."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from foundry.model.series import Floats
+
+
+class LevellingMoves(NamedTuple):
+    """How often each move of levelling is tried. Each is a function of that name."""
+
+    move_start: float = 13
+    move_end: float = 13
+    move_melt: float = 10
+    slide_melt: float = 2
+    change_wait: float = 3.6
+    change_hold: float = 2.4
+    change_furnace: float = 2
+    return_to_force: float = 2  # if there is no plan in force, it sets the power afresh
+    reinsert: float = 8
+    hand_over_furnace: float = 10
+    hand_over_power: float = 8
+    swap_furnaces: float = 4
+    swap_keeping_lengths: float = 12
+    swap_places: float = 12
+
+
+class DispatchMoves(NamedTuple):
+    """How often each move of dispatching is tried. Each is a function of that name."""
+
+    bring_forward: float = 20
+    put_off: float = 20
+    swap: float = 20
+    move_run: float = 12
+    change_furnace: float = 10
+    change_wait: float = 6
+    change_pace: float = 8
+    change_push: float = 4
+
+
+class Odds(NamedTuple):
+    """The chances within a move."""
+
+    new_resource: float = 0.2  # a task that could keep its resource draws one afresh
+    to_nothing: float = 0.5  # a wait, a hold or a push is dropped instead of changed
+    both_ends: float = 0.3  # in a handover, the melt's far end moves too
+    far_move: float = 0.25  # a job may go to any later place in the order, not only a near one
+    near_places: float = 10.0  # how far a near place is, at most
+    longest_run: float = 10.0  # of jobs that move together in the order
+    with_furnace: float = 0.2  # a job that moves in the order changes its furnace too
+
+
+@dataclass(frozen=True)
+class Cooling:
+    """Levelling's course. Each pair runs geometrically from its first value to its last.
+
+    The unit of cost is a minute of melting in the wrong place, so it scales with the tariff.
+    """
+
+    temperature: tuple[float, float] = (4.0, 0.05)
+    clash_per_min: tuple[float, float] = (0.7, 3.0)
+    # An overrun is first priced at this many times the spread of energy prices, and no more:
+    # at its real price the search could not trade cheap intervals between melts.
+    softness: tuple[float, float] = (0.7, 4.0)
+    reach_s: tuple[float, float] = (2400, 300)
+    start: float = 0.0  # how much of the cooling to skip, to keep the draft's broad shape
+
+    def at(self, ends: tuple[float, float], done: float) -> float:
+        return float(ends[0] * (ends[1] / ends[0]) ** (self.start + (1 - self.start) * done))
+
+
+@dataclass(frozen=True)
+class Tuning:
+    levelling: LevellingMoves = field(default_factory=LevellingMoves)
+    dispatch: DispatchMoves = field(default_factory=DispatchMoves)
+    odds: Odds = field(default_factory=Odds)
+    # Soft suits a day where overruns can be avoided and prices vary; hard, one where they cannot.
+    softnesses: tuple[tuple[float, float], ...] = ((0.7, 4.0), (1.5, 40.0), (12.0, 400.0))
+    hot: tuple[float, float] = (9.0, 0.1)  # it takes this much heat to spread out a packed plan
+    cap_steepness: float = 2.0  # a kW above the cap, against one above the subscription
+    hopeless: float = 8.0  # a move that adds this many units in clashes is dropped unpriced
+    levelling_moves_per_job: int = 3000  # in a first try; later ones take longer
+    dispatch_moves_per_job: int = 600
+    least_stages: int = 40  # of a cooling; the clock is read between stages
+    moves_per_stage: int = 40_000  # at most
+    # Dispatching's first and last temperature, in mean melts by which a mean job is later.
+    dispatch_temperature: tuple[float, float] = (0.25, 0.004)
+
+
+TUNING = Tuning()
+
+
+def thresholds(shares: tuple[float, ...] | Floats) -> Floats:
+    return np.asarray(np.cumsum(shares) / np.sum(shares), np.float64)
