@@ -1,0 +1,1 @@
+"""Step 2 and the full MILP: Pyomo and HiGHS set times and power."""

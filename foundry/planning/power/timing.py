@@ -1,0 +1,255 @@
+"""Step 2: keep a draft's modes and orders, and set its times and its power."""
+
+import math
+
+import numpy as np
+
+from foundry.model.series import Floats
+from foundry.planning.power.energy import EnergyModel
+from foundry.planning.power.events import Events
+from foundry.planning.power.program import Program, Solved, Term, is_number, total
+from foundry.planning.problem.draft import Draft
+from foundry.planning.problem.pieces import LOAD, UNLOAD
+from foundry.planning.problem.problem import Problem
+from foundry.planning.problem.score import lateness_s, score_of, unchanged
+from foundry.planning.problem.windows import Windows, around, windows_of, with_orders_of
+from foundry.planning.run.budget import Budget
+
+_REACH = 1.5  # in intervals: how far one model of the descent lets a melt's events move
+_MOST_MODELS = 4
+_MOST_CROSSINGS = 60
+_ROUNDING_LOSS = 2e-6  # of the cost: above it, times are rounded one by one
+_ROUNDING_LATE_S = 30  # what rounding may add to the lateness, if nothing less will do
+_PRICED_REACH_S = 4 * 3600  # how much later one model may put a job whose lateness has a price
+
+
+class Timing(EnergyModel):
+    """One model of step 2, with each event inside `within`."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        draft: Draft,
+        within: Windows,
+        budget: Budget,
+        binaries: bool = False,
+        spare_s: float = 0,
+    ) -> None:
+        late_s: float | Floats = problem.tardiness_s(draft) + _PRICED_REACH_S
+        if problem.lateness_first:
+            late_s = (
+                math.ceil(lateness_s(problem, draft)[0]) if lateness_s(problem, draft)[1] else 0
+            )
+        still = unchanged(problem, draft, problem.in_force)[problem.event_owner]
+        low_s = np.where(still, draft.times_s, within.earliest_s)
+        high_s = np.where(still, draft.times_s, within.latest_s)
+        self.billed = None if binaries else problem.billed_intervals(draft)
+        if self.billed:  # else the bill's end would take binaries
+            unloads_s = high_s[UNLOAD : 4 * len(problem.jobs) : 4]
+            last_s = self.billed * problem.meter.interval_s + spare_s - problem.tail_s
+            unloads_s[:] = np.minimum(unloads_s, last_s)
+            self.billed += bool(spare_s)
+        kept = with_orders_of(problem, draft)
+        windows = windows_of(kept, late_s + spare_s, Windows(low_s, high_s))
+        events = Events(Program(budget), windows, draft.times_s, problem.meter.interval_s, binaries)
+        super().__init__(kept, draft, events)
+
+    def aim_at_score(self, random: np.random.Generator | None = None) -> None:
+        """One objective: the cap weighs more than lateness, and that more than the bill."""
+        problem, score = self.problem, score_of(self.problem, self.draft)
+        cost = self.add_energy(billed=self.billed, soft_cap=score.over_cap_kw > 0, random=random)
+        per_kw = np.abs(self.meter.cost_per_kw[: problem.billed_intervals(self.draft)]).max()
+        per_kw += sum(charge.price_per_kw for charge in self.meter.rates.charges)
+        most_kw = max((mode.max_kw for job in problem.jobs for mode in job.modes), default=0)
+        dear_per_s = float(5 * per_kw * most_kw / self.meter.interval_s) + 0.01
+        dear_per_s += (problem.late_cost_per_s or 0) * float(problem.weight.max(initial=0))
+        self.objective = (
+            cost + self.tie_break() + self._pull() + 1e3 * dear_per_s * self.over_cap_kw
+        )
+        if problem.lateness_first and not all(map(is_number, self.late_s)):
+            self.objective += dear_per_s * (total(self.late_s) + 30 * self.max_late_s())
+        self.tolerance = _ROUNDING_LOSS * abs(score.cost) + 1e-4
+
+    def _pull(self) -> Term:
+        """When replanning, what has to move stays as near as it can."""
+        if (old := self.problem.in_force) is None:
+            return 0
+        distances_s = []
+        for time_s, old_s in zip(self.events.time_s, old.times_s.tolist(), strict=False):
+            if old_s >= 0 and not is_number(time_s):
+                distances_s.append(self.program.variable())
+                self.program.at_most(time_s - old_s, distances_s[-1])
+                self.program.at_most(old_s - time_s, distances_s[-1])
+        return (self.problem.move_cost / (40 * 3600) + 1e-6) * total(distances_s)
+
+
+class Descent:
+    """The model as an LP, with each event in one interval. Those on an edge then change sides."""
+
+    def __init__(self, model: Timing, random: np.random.Generator) -> None:
+        self.model, self.program, self.events, self.random = (
+            model,
+            model.program,
+            model.events,
+            random,
+        )
+        model.aim_at_score(random)
+        stairs = {e: s for e, s in self.events.staircases.items() if len(s.steps) > 1}
+        self.movers = np.array([*stairs], np.int64)
+        self.first = np.array([s.first for s in stairs.values()], np.int64)
+        counts = np.array([len(s.steps) for s in stairs.values()], np.int64)
+        self.last, self.owner = self.first + counts - 1, np.repeat(np.arange(len(counts)), counts)
+        self.intervals = np.array(
+            [s.first + n for s in stairs.values() for n in range(len(s.steps))]
+        )
+        self.steps = self.program.columns([step for s in stairs.values() for step in s.steps])
+        self.times_s = np.array(self.events.seed_s)
+        self.chosen = self._crossed(np.zeros(len(counts)), 0.0)
+        self.solved = Solved(False)
+
+    def run(self, enough: float) -> bool:
+        """Whether there is a solution. It ends early at an objective of `enough`."""
+        stalls, chosen = 0, self.chosen
+        for _ in range(_MOST_CROSSINGS):
+            solved = self._solve(chosen, cut_rounds=2)
+            if not solved.found and not self.solved.found:
+                return False
+            stalls = 0 if solved.value < self.solved.value - self.model.tolerance else stalls + 1
+            if solved.found:  # it is never worse, as the last solution lies on both sides
+                self.solved, self.chosen, self.times_s = solved, chosen, self.events.solved_s()
+            if stalls > 3 or self.solved.value <= enough:
+                break
+            chosen = self._crossed(self.chosen, 0.5 if stalls else 1.0)
+        return True
+
+    def _solve(self, chosen: Floats, cut_rounds: int = 0) -> Solved:
+        length_s, own = float(self.events.interval_s), chosen[self.owner]
+        full, begun = self.intervals < own, self.intervals <= own
+        self.program.rebound(self.steps, np.where(full, length_s, 0), np.where(begun, length_s, 0))
+        return self.program.minimise(self.model.objective, cut_rounds=cut_rounds)
+
+    def _crossed(self, chosen: Floats, chance: float) -> Floats:
+        """Each event's interval. The events of one job on one edge cross it together."""
+        times_s, length_s = self.times_s[self.movers], self.events.interval_s
+        edge = np.round(times_s / length_s)
+        _, group = np.unique(edge * len(self.times_s) + self.movers // 4, return_inverse=True)
+        crosses = self.random.random(len(edge))[group] < chance
+        goes_before = (chosen < edge) != crosses
+        on_edge = np.abs(times_s - edge * length_s) < 1e-4
+        interval = np.where(on_edge, edge - goes_before, times_s // length_s)
+        return np.asarray(np.clip(interval, self.first, self.last))
+
+    def in_whole_seconds(self) -> Draft | None:
+        """Round all times alike, which keeps every lag. If that costs, round them in turn."""
+        program, events = self.program, self.events
+        if not (exact := self._solve(self.chosen)).found:
+            return None
+        free = [event for event, time_s in enumerate(events.time_s) if not is_number(time_s)]
+        columns = program.columns([events.time_s[event] for event in free])
+        times_s = program.solution[columns]
+        if (np.abs(times_s - times_s.round()) < 1e-5).all():
+            return self.model.solution()
+        rounded_s = np.floor(times_s + 0.4871)  # an odd threshold avoids ties
+        program.rebound(columns, rounded_s, rounded_s)
+        alike = program.minimise(self.model.objective)
+        draft = self.model.solution() if alike.found else None
+        if alike.value <= exact.value + self.model.tolerance and not self._overruns_a_little(draft):
+            return draft
+        program.rebound(columns, np.take(events.earliest_s, free), np.take(events.latest_s, free))
+        return self.model.solution() if self._round_in_turn(columns) < alike.value else draft
+
+    def _overruns_a_little(self, draft: Draft | None) -> bool:
+        """However cheap it is, users would see it."""
+        site_kw = self.model.problem.site_kw(draft) if draft else np.zeros(0)
+        excess_kw = site_kw - self.model.meter.rates.subscribed_kw[: len(site_kw)]
+        return bool(1e-3 < excess_kw.max(initial=0) < 5)
+
+    def _round_in_turn(self, columns: np.ndarray) -> float:
+        """The later times are still free to make up for each rounding."""
+        program, objective = self.program, self.model.objective
+        solved = program.minimise(objective, cut_rounds=1)
+        while solved.found:
+            times_s = program.solution[columns]
+            odd_s = np.where(np.abs(times_s - times_s.round()) < 1e-5, np.inf, times_s)
+            if odd_s.min() == np.inf:
+                break
+            column, at_s, before = columns[[odd_s.argmin()]], odd_s.min(keepdims=True), solved.value
+            nearer_s, tried = at_s.round(), []
+            for whole_s in (nearer_s, nearer_s + np.sign(at_s - nearer_s), nearer_s):
+                program.rebound(column, whole_s, whole_s)
+                tried.append((solved := program.minimise(objective, cut_rounds=1)).value)
+                if solved.value <= (tried[0] if tried[1:] else before + 1e-5):
+                    break
+        return solved.value
+
+
+def descend(
+    problem: Problem,
+    draft: Draft,
+    budget: Budget,
+    random: np.random.Generator,
+    enough: float = -math.inf,
+    models: int = _MOST_MODELS,
+) -> Draft:
+    """The better of the draft and what LPs make of it. It ends early at a cost of `enough`."""
+    best, score = draft, score_of(problem, draft)
+    reach_s = np.full(problem.events, _REACH * problem.meter.interval_s // 1)
+    reach_s[LOAD : 4 * len(problem.jobs) : 4] = reach_s[4 * len(problem.jobs) :] = np.inf
+    for _ in range(models):
+        began_with_s = budget.left_s
+        if (
+            timed := _descend_once(problem, best, around(best, reach_s), budget, random, enough)
+        ) is None:
+            break
+        latest, before = score_of(problem, timed), score
+        if not score.beats(latest):
+            best, score = timed, latest
+        no_time = budget.left_s < 0.6 * began_with_s
+        if no_time or not latest.beats(before, 1e-4) or (score.cost <= enough and not score[0]):
+            break
+    return best
+
+
+def settle(
+    problem: Problem, draft: Draft, budget: Budget, random: np.random.Generator
+) -> Draft | None:
+    """A draft near this one, which may have fractional times, in whole seconds."""
+    within = around(draft, 120.0)
+    within = Windows(np.floor(within.earliest_s), np.ceil(within.latest_s))
+    return _descend_once(problem, draft, within, budget, random, math.inf)
+
+
+def _descend_once(
+    problem: Problem,
+    draft: Draft,
+    within: Windows,
+    budget: Budget,
+    random: np.random.Generator,
+    enough: float,
+) -> Draft | None:
+    for spare_s in (0, _ROUNDING_LATE_S):
+        descent = Descent(Timing(problem, draft, within, budget, spare_s=spare_s), random)
+        descent.program.budget = budget.share(0.6)
+        if not descent.run(enough):
+            return None
+        descent.program.budget = budget
+        if timed := descent.in_whole_seconds():
+            return timed
+        draft = draft if budget.spent or not descent.run(math.inf) else descent.model.solution()
+    return None
+
+
+def branch(
+    problem: Problem,
+    draft: Draft,
+    budget: Budget,
+    random: np.random.Generator,
+    reach_s: float = math.inf,
+    nodes: int | None = None,
+) -> Draft | None:
+    """Step 2 as the MILP, in which each event may move by `reach_s`."""
+    model = Timing(problem, draft, around(draft, reach_s), budget.share(0.8), binaries=True)
+    model.aim_at_score()
+    if not model.program.minimise(model.objective, 10 * model.tolerance, nodes).found:
+        return None
+    return settle(problem, model.solution(), budget, random)
