@@ -17,8 +17,10 @@ if TYPE_CHECKING:
     from foundry.model.errors import FoundryError as FoundryError
     from foundry.model.errors import ImpossibleError as ImpossibleError
     from foundry.model.errors import InputError as InputError
+    from foundry.model.errors import InternalError as InternalError
     from foundry.model.errors import NothingFoundError as NothingFoundError
     from foundry.model.errors import ReadingNote as ReadingNote
+    from foundry.model.history import Progress as Progress
     from foundry.model.scenario import Scenario as Scenario
     from foundry.model.schedule import Schedule as Schedule
     from foundry.studies.assess import Assessment as Assessment
@@ -39,6 +41,8 @@ _HOMES = {
     "FoundryError": "model.errors",
     "ImpossibleError": "model.errors",
     "InputError": "model.errors",
+    "InternalError": "model.errors",
+    "Progress": "model.history",
     "NothingFoundError": "model.errors",
     "ReadingNote": "model.errors",
     "Scenario": "model.scenario",

@@ -15,6 +15,7 @@ class Exit(IntEnum):
     REFUTED = 1  # an invalid schedule, or a request proven impossible
     BAD_INPUT = 2
     NOTHING_FOUND = 3
+    FAULT = 70  # in the program itself
     INTERRUPTED = 130
 
 

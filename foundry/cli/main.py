@@ -4,13 +4,21 @@ import gc
 import io
 import os
 import sys
+import tempfile
 import threading
+import traceback
 
 import typer
 
 from foundry.cli import assess, check, ensp, plan, rcpsp, scenario, simulate, sweep
 from foundry.cli.console import Exit, print_json, tell
-from foundry.model.errors import FoundryError, ImpossibleError, InputError, NothingFoundError
+from foundry.model.errors import (
+    FoundryError,
+    ImpossibleError,
+    InputError,
+    InternalError,
+    NothingFoundError,
+)
 
 app = typer.Typer(
     help="Furnace schedules and power overrun costs for foundries.",
@@ -74,4 +82,28 @@ def _run() -> int:
         if "--json" in sys.argv:
             print_json({"status": status, "errors": str(error).splitlines()})
         return code
+    except Exception as fault:
+        tell(
+            line
+            := f"A fault in foundry itself, not in your input: {_one_line(fault)}. {_logged(fault)}"
+        )
+        if "--json" in sys.argv:
+            print_json({"status": "fault", "errors": [line]})
+        return Exit.FAULT
     return Exit.DONE
+
+
+def _one_line(fault: Exception) -> str:
+    text = str(fault) if isinstance(fault, InternalError) else repr(fault)
+    return " ".join(text.split())[:300].rstrip(".")
+
+
+def _logged(fault: Exception) -> str:
+    try:
+        with tempfile.NamedTemporaryFile(
+            "w", encoding="utf-8", prefix="foundry-", suffix=".log", delete=False
+        ) as log:
+            print(" ".join(sys.argv), *traceback.format_exception(fault), sep="\n", file=log)
+    except OSError as error:
+        return f"No log could be written ({error.strerror})."
+    return f"Please report it with the log {log.name}"

@@ -3,6 +3,7 @@
 import signal
 import sys
 import time
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from enum import StrEnum
@@ -28,6 +29,10 @@ class MethodName(StrEnum):
 OutFlag = Annotated[Path, typer.Option(metavar="DIR", help="The folder for the outputs.")]
 LimitFlag = Annotated[float, typer.Option(metavar="S", help="Seconds for the whole run.")]
 SeedFlag = Annotated[int, typer.Option(metavar="N", help="Seeds the search.")]
+GapFlag = Annotated[
+    float, typer.Option(metavar="PERCENT", help="Stop once the bill is proven this near the best.")
+]
+ThreadsFlag = Annotated[int, typer.Option(metavar="N", help="Cores to search on.")]
 RoundsFlag = Annotated[
     int | None,
     typer.Option(
@@ -44,8 +49,13 @@ def plan(
         MethodName,
         typer.Option(help="paper is the published loop; milp is exact, for small days."),
     ] = MethodName.AUTO,
+    after: Annotated[
+        Path | None, typer.Option(metavar="SCHEDULE", help="Start from the day before's schedule.")
+    ] = None,
     seed: SeedFlag = 0,
     rounds: RoundsFlag = None,
+    gap: GapFlag = 0.01,
+    threads: ThreadsFlag = 2,
     set: SetFlag = None,
     json: JsonFlag = False,
 ) -> None:
@@ -56,8 +66,8 @@ def plan(
     from foundry.studies import plan as study
 
     with _progress() as progress:
-        options = _options(time_limit, began, seed, rounds, progress)
-        result = study.plan(loaded, method=method.value, **options)
+        options = _options(time_limit, began, seed, rounds, gap, threads, progress)
+        result = study.plan(loaded, method=method.value, after=after, **options)
     _deliver(result, out, json)
 
 
@@ -69,6 +79,8 @@ def replan(
     time_limit: LimitFlag = 8,
     seed: SeedFlag = 0,
     rounds: RoundsFlag = None,
+    gap: GapFlag = 0.01,
+    threads: ThreadsFlag = 2,
     set: SetFlag = None,
     json: JsonFlag = False,
 ) -> None:
@@ -80,23 +92,40 @@ def replan(
 
     with _progress() as progress:
         result = study.replan(
-            loaded, schedule, now, **_options(time_limit, began, seed, rounds, progress)
+            loaded,
+            schedule,
+            now,
+            **_options(time_limit, began, seed, rounds, gap, threads, progress),
         )
     _deliver(result, out, json)
 
 
 def _options(
-    limit_s: float, began: float, seed: int, rounds: int | None, progress: Callable[[str], None]
+    limit_s: float,
+    began: float,
+    seed: int,
+    rounds: int | None,
+    gap: float,
+    threads: int,
+    progress: Callable[[str], None],
 ) -> dict[str, Any]:
     """Reading the scenario counts against the time limit too."""
     left_s = max(limit_s - (time.monotonic() - began), limit_s / 10)
-    return {"time_limit_s": left_s, "seed": seed, "rounds": rounds, "progress": progress}
+    return {
+        "time_limit_s": left_s,
+        "seed": seed,
+        "rounds": rounds,
+        "gap_percent": gap,
+        "threads": threads,
+        "progress": progress,
+    }
 
 
 @contextmanager
 def _progress() -> Iterator[Callable[[str], None]]:
     """On a terminal, one line that keeps changing; in a log, a line for each piece of news."""
     began = time.monotonic()
+    warnings.showwarning = lambda message, *_, **__: tell(f"Warning: {message}")
     if not sys.stderr.isatty():
         yield lambda news: tell(f"{time.monotonic() - began:5.1f} s  {news}")
         return

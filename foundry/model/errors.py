@@ -47,6 +47,10 @@ class NothingFoundError(FoundryError):
     """The search ended without a schedule, and without a proof that there is none."""
 
 
+class InternalError(RuntimeError):
+    """A fault in the program itself left it without a result. Its cause is chained to it."""
+
+
 class ReadingNote(UserWarning):
     """Something that was assumed while reading a file."""
 

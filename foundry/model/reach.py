@@ -11,7 +11,7 @@ from foundry.model.scenario import Scenario
 from foundry.model.tariff import Samples, Series
 
 MAX_OVERHANG_DAYS = 400
-_WEEK_AND_A_DAY_S = 8 * clock.DAY_S
+_WAITS_S = 22 * clock.DAY_S  # a job's loading, melting and unloading may each wait a week
 
 
 class Reach(NamedTuple):
@@ -33,7 +33,7 @@ def reach_of(
         job.load_s + job.unload_s + changeover_s + max(mode.shortest_s for mode in job.modes)
         for job in jobs
     )
-    room_s = 5 * serial_s + _WEEK_AND_A_DAY_S
+    room_s = 5 * serial_s + _WAITS_S
     most_s = end_s + MAX_OVERHANG_DAYS * clock.DAY_S
     settled_s = max(end_s, *_rule_dates_s(scenario, calendar, end_s, jobs))
     dates_s = [settled_s + room_s, wanted_s + room_s, *(job.due_s + clock.DAY_S for job in jobs)]

@@ -18,6 +18,7 @@ _MATTERS = 0.01  # slips that add this share of the bill are worth planning agai
 _LIKELY = 0.05  # a chance of passing the limit, or of stopping a line, that is worth a word
 _ENDINGS = {
     "stalled": "found nothing better",
+    "gap": "stopped within the gap asked for",
     "rounds": "stopped after its rounds",
     "time": "stopped at the time limit",
     "interrupted": "interrupted",
@@ -196,7 +197,9 @@ def _gap(facts: PlanFacts) -> Headline:
     if summary.status == "optimal":
         return Headline("Gap", "Optimal", "proven: no schedule is better, to 0.01%", "good")
     notes = ["not proven optimal"]
-    if summary.late_jobs and summary.gap_percent is not None:
+    if summary.late_cost is not None:
+        notes = ["on the bill and the price of lateness; not proven optimal"]
+    elif summary.late_jobs and summary.gap_percent is not None:
         notes = ["on the bill alone; not proven optimal"]
     if summary.lower_bound is not None:
         floor = money(summary.lower_bound, facts.day.rates.currency)

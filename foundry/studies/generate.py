@@ -10,18 +10,16 @@ A schedule is drawn first, and the base load and the due dates are then fitted a
 
 import math
 from dataclasses import dataclass
-from datetime import datetime, timedelta
-from typing import Any, Literal, get_args
+from typing import Literal, get_args
 
 import numpy as np
 
 from foundry.model.errors import Fault, InputError, suggest
 from foundry.model.scenario import MAX_FURNACES, MAX_HORIZON_DAYS, MAX_JOBS
 from foundry.model.series import Floats
+from foundry.studies.mixed import START, Data, add_rules, time_at
 
 Family = Literal["fit", "tou", "over", "track", "spot", "mixed"]
-Data = dict[str, Any]
-_START = datetime(2026, 6, 1, 6)  # no clock change for months
 _FULL_KW, _OVERRUN_PRICE, _BREAK_MIN = 1200, 0.5, 30
 
 
@@ -49,7 +47,11 @@ def generate(family: Family = "fit", jobs: int = 36, furnaces: int = 6, seed: in
     scenario = {
         "format": 1,
         "name": f"{family}-{jobs}-{seed} (illustrative)",
-        "horizon": {"start": _time(0), "end": _time(plant.end_min()), "timezone": "Europe/Paris"},
+        "horizon": {
+            "start": time_at(0),
+            "end": time_at(plant.end_min()),
+            "timezone": "Europe/Paris",
+        },
         "furnaces": plant.furnaces,
         "operators": plant.operators,
         "site": {"base_load_kw": _steps(base_kw)},
@@ -61,7 +63,7 @@ def generate(family: Family = "fit", jobs: int = 36, furnaces: int = 6, seed: in
         "jobs": plant.jobs(),
     }
     if family == "mixed":
-        _add_shop_rules(scenario, plant.end_min(), random)
+        add_rules(scenario, plant.end_min(), random)
     return Generated(scenario, None if family in ("spot", "mixed") else round(float(cost), 2))
 
 
@@ -93,7 +95,9 @@ class _Plant:
             from_min = max(to_min for _, to_min in busy)
             busy.append((from_min, from_min + _BREAK_MIN))
             window = (from_min - random.integers(30), from_min + _BREAK_MIN + random.integers(30))
-            breaks.append({"from": _time(window[0]), "to": _time(window[1]), "minutes": _BREAK_MIN})
+            breaks.append(
+                {"from": time_at(window[0]), "to": time_at(window[1]), "minutes": _BREAK_MIN}
+            )
         start_min = self.free_min[furnace] + int(random.integers(0, 25))
         while True:
             melted_min = start_min + load_min + melt_min
@@ -130,7 +134,7 @@ class _Plant:
         for job, furnace, from_min, to_min, _ in self.heats:
             release_min = max(from_min - job["load_min"] - random.integers(slack_min), 0)
             due_min = min(to_min + job["unload_min"] + random.integers(slack_min), self.end_min())
-            jobs.append(job | {"release": _time(release_min), "due": _time(due_min)})
+            jobs.append(job | {"release": time_at(release_min), "due": time_at(due_min)})
             if random.random() < 0.4:
                 allowed = [
                     f for n, f in enumerate(self.furnaces) if n == furnace or random.random() < 0.6
@@ -143,7 +147,7 @@ def _site(
     family: Family, load_kw: Floats, random: np.random.Generator
 ) -> tuple[Floats, int, Floats]:
     """The base load, the subscription and the prices."""
-    hour = (_START.hour + np.arange(len(load_kw)) // 4) % 24
+    hour = (START.hour + np.arange(len(load_kw)) // 4) % 24
     prices, peak_kw = np.full(len(load_kw), 0.11), math.ceil(load_kw.max())
     if family == "over":
         subscribed_kw = int(np.quantile(load_kw, 0.6))
@@ -166,51 +170,7 @@ def _site(
     return np.floor(room_kw * (0.97 if family == "track" else 0.85)), peak_kw, prices
 
 
-def _add_shop_rules(scenario: Data, end_min: int, random: np.random.Generator) -> None:
-    """Each rule is added by chance, so a day may be late, and is now and then impossible."""
-
-    def chance(share: float) -> bool:
-        return bool(random.random() < share)
-
-    def span(longest_min: int) -> Data:
-        from_min = random.integers(end_min)
-        return {"from": _time(from_min), "to": _time(from_min + random.integers(15, longest_min))}
-
-    jobs, alloys = scenario["jobs"], ["brass", "bronze", "copper"]
-    scenario["alloys"] = {
-        name: {
-            "changeover_min": {
-                o: int(random.integers(5, 45)) for o in alloys if o != name and chance(0.5)
-            }
-        }
-        for name in alloys
-    }
-    for number, furnace in enumerate(scenario["furnaces"]):
-        furnace |= {"alloy": str(random.choice(alloys)), "capacity_t": 3 if number % 3 == 1 else 5}
-        furnace |= {"max_kw": 1000, "min_kw": 400, "hold_kw": 200} if chance(0.3) else {}
-        furnace |= {"unavailable": [span(60)]} if chance(0.3) else {}
-    if chance(0.5):
-        scenario["operators"].append({"id": "Relief", "shifts": [span(end_min + 16)]})
-    for number, job in enumerate(jobs):
-        job |= {"alloy": str(random.choice(alloys)), "weight": int(random.integers(1, 4))}
-        job |= {"tonnes": 2.5 if "furnaces" in job or chance(0.7) else 4}
-        job |= {"max_hold_min": int(random.choice([0, 10]))} if chance(0.3) else {}
-        job |= {"min_kw": 900, "max_kw": 900} if chance(0.15) else {}
-        earlier = [other["id"] for other in jobs[:number] if other["due"] < job["due"]]
-        job |= {"after": [str(random.choice(earlier))]} if earlier and chance(0.2) else {}
-    if chance(0.3):
-        scenario["objective"] = {"late_cost_per_min": float(random.choice([2, 10]))}
-    if chance(0.25):
-        scenario["site"]["limit_kw"] = max(int(1.2 * scenario["tariff"]["subscribed_kw"]), 1200)
-    rule, price = [("linear", 0.5), ("peak", 3.0), ("root-sum-square", 1.2)][random.integers(3)]
-    scenario["tariff"]["overrun"] = {"rule": rule, "price_per_kw": price}
-
-
-def _time(minutes: float | np.integer[Any]) -> str:
-    return f"{_START + timedelta(minutes=int(minutes)):%Y-%m-%d %H:%M}"
-
-
 def _steps(values: Floats) -> float | list[Data]:
     changes = np.flatnonzero(np.diff(values, prepend=np.nan) != 0)
-    steps = [{"from": _time(15 * index), "value": float(values[index])} for index in changes]
+    steps = [{"from": time_at(15 * index), "value": float(values[index])} for index in changes]
     return steps if len(steps) > 1 else float(values[0])

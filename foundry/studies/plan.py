@@ -1,13 +1,16 @@
 """Plan a day."""
 
 from collections.abc import Callable
-from functools import partial
 from os import PathLike
+from threading import Event
 
 from foundry.files.scenario import as_scenario
+from foundry.files.schedule import as_schedule
+from foundry.model.history import Progress
 from foundry.model.resolve import resolve
 from foundry.model.scenario import Scenario
-from foundry.planning.publishing import to_schedule
+from foundry.model.schedule import Schedule
+from foundry.studies.day_before import day_after
 from foundry.studies.result import Plan
 from foundry.studies.solving import Method, Settings, Task, solve
 
@@ -23,14 +26,24 @@ def plan(
     rounds: int | None = None,
     threads: int = 2,
     progress: Callable[[str], None] | None = None,
+    gap_percent: float = 0.01,
+    after: Schedule | str | PathLike[str] | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    cancel: Event | None = None,
 ) -> Plan:
     """The best schedule found in the time limit, checked and billed.
 
-    Ctrl-C ends the search and returns the best so far. Raises InputError, ImpossibleError or
-    NothingFoundError.
+    `after` is the schedule of the day before. Ctrl-C, or setting `cancel` from another thread, ends
+    the search and returns the best so far. Raises InputError, ImpossibleError, NothingFoundError
+    or InternalError.
     """
-    settings = Settings(method, time_limit_s, seed, rounds, threads, progress)
+    settings = Settings(
+        method, time_limit_s, seed, rounds, threads, progress, gap_percent, on_progress, cancel
+    )
     scenario = as_scenario(scenario)
-    day = resolve(scenario)
     notes = (_FROM_THE_START,) if scenario.actuals else ()
-    return solve(Task(day, day, partial(to_schedule, day), notes=notes), settings)
+    if after is None:
+        day = resolve(scenario)
+        return solve(Task(day, day, lambda schedule: schedule, notes=notes), settings)
+    day, stamped = day_after(scenario, as_schedule(after))
+    return solve(Task(day, day, stamped, notes=notes), settings)

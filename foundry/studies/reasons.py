@@ -1,18 +1,22 @@
 """Why a plan is late, or overruns."""
 
 import threading
+from collections.abc import Sequence
 
 from foundry.checking.audit import Audit
 from foundry.model.day import Day
-from foundry.planning.budget import Budget
+from foundry.planning.run.budget import Budget
+from foundry.report.words import duration, money
 
 Reasons = tuple[tuple[str, ...], tuple[str, ...]]  # for lateness, and for overrun
 _MOST = 3
+_DEAR_SHARE = 0.01  # of the bill
+_LITTLE_LATER_MIN = 30
 _ASK = "`foundry check SCENARIO` looks for the cause."
 
 
 def explain(day: Day, audit: Audit, least_late: bool, budget: Budget) -> Reasons:
-    """The reasoning may have to be compiled first, and the plan does not wait long for that."""
+    """Reasoning about a long horizon can be slow, and the plan does not wait long for it."""
     late, overruns = any(audit.tardiness_s.values()), audit.figures.overrun_cost
     found: list[Reasons] = [((_ASK,) if late else (), (_ASK,) if overruns else ())]
     if (late or overruns) and not budget.spent:
@@ -46,3 +50,25 @@ def _reasons(day: Day, audit: Audit, least_late: bool) -> Reasons:
         overrun = [str(split_overrun(day, audit))]
         overrun += [str(c) for c in conflicts if c.kind == "subscription"][:_MOST]
     return tuple(late), tuple(overrun)
+
+
+def price_of_punctuality(audit: Audit, later: Sequence[Audit]) -> list[str]:
+    """A note if one of these valid schedules is only a little later, and much cheaper."""
+    own, trades = audit.figures, []
+    for other in later:
+        saving = audit.bill.total_cost - other.bill.total_cost
+        most_min = (other.figures.max_tardiness_min or 0) - (own.max_tardiness_min or 0)
+        total_min = (other.figures.total_tardiness_min or 0) - (own.total_tardiness_min or 0)
+        minutes = most_min if most_min > 0 else total_min
+        if saving > _DEAR_SHARE * abs(audit.bill.total_cost) and 0 < minutes <= _LITTLE_LATER_MIN:
+            trades.append(
+                (saving / minutes, saving, minutes, "at worst" if most_min > 0 else "in all")
+            )
+    if not trades:
+        return []
+    _, saving, minutes, measure = max(trades)
+    price = money(saving, own.currency or "")
+    return [
+        f"{duration(60 * minutes)} less lateness {measure} cost {price}; "
+        "`objective.late_cost_per_min` would allow the trade."
+    ]

@@ -1,165 +1,156 @@
-"""Run a method under the time limit and Ctrl-C, then check, bound and explain its schedule."""
+"""Run a method under the time limit, then check, bound and explain its schedule."""
 
-import math
-import threading
-import time
 import warnings
 from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import dataclass, field, replace
-from typing import Literal, get_args
+from copy import copy
+from dataclasses import dataclass, replace
 
+from foundry.checking.audit import Audit
 from foundry.checking.schedule import audit_schedule
 from foundry.checking.witness import ensp_violations
 from foundry.model.day import Day
-from foundry.model.errors import Fault, FoundryError, InputError, NothingFoundError, suggest
+from foundry.model.errors import InternalError
 from foundry.model.schedule import Schedule
-from foundry.planning.budget import Budget
-from foundry.planning.draft import Draft, Problem, with_margin_kw
-from foundry.planning.search import Search
+from foundry.planning.problem.draft import Draft
+from foundry.planning.problem.problem import Problem
+from foundry.planning.rules.day import problem_of, schedule_of, with_margin
+from foundry.planning.run.budget import Budget
+from foundry.planning.run.proofs import Proofs
+from foundry.planning.run.search import RefusedDraftError, Search
 from foundry.report.facts import PlanFacts
+from foundry.studies.day_before import closing
+from foundry.studies.reasons import explain, price_of_punctuality
 from foundry.studies.result import Plan
+from foundry.studies.summary import summarise
+from foundry.studies.supervising import Method, Settings, Supervisor
 
-Method = Literal["auto", "paper", "milp"]
-_GRACE_S = 2.0  # for a solver that runs past its limit, before it is left behind
-_FINISH_S = 1.5  # for each of the last steps: smoothing the power, and the bound
-
-
-@dataclass(frozen=True)
-class Settings:
-    method: Method
-    time_limit_s: float
-    seed: int
-    rounds: int | None
-    threads: int
-    progress: Callable[[str], None] | None
-    began: float = field(default_factory=time.monotonic)
-
-    def __post_init__(self) -> None:
-        faults = []
-        if self.method not in get_args(Method):
-            remedy = suggest(self.method, get_args(Method))
-            faults.append(Fault(f"there is no method '{self.method}'", remedy))
-        if not 0 < self.time_limit_s < math.inf:
-            faults.append(Fault("the time limit must be a number of seconds above 0"))
-        if self.seed < 0 or self.threads < 1 or (self.rounds is not None and self.rounds < 1):
-            faults.append(Fault("the seed must be 0 or more, and rounds and threads 1 or more"))
-        if faults:
-            raise InputError(*faults)
+__all__ = ["Method", "Settings", "Task", "solve"]
 
 
 @dataclass(frozen=True)
 class Task:
     day: Day  # what the schedule is checked against and billed on
     rest: Day  # what is left to plan: all of it, unless replanning
-    publish: Callable[[Draft], Schedule]
-    in_force: Draft | None = None
+    complete: Callable[[Schedule], Schedule]  # from a schedule of the rest to one of the day
+    in_force: Callable[[Problem], Draft] | None = None
     move_cost: float = 0.0
     notes: tuple[str, ...] = ()
 
 
 def solve(task: Task, settings: Settings) -> Plan:
-    base_kw = with_margin_kw(task.rest, task.rest.base_kw, task.rest.margin_kw)
-    # Checking, explaining and writing the plan come out of the time limit too.
-    reserve_s = min(0.5 + 0.005 * len(task.day.jobs), settings.time_limit_s / 5)
-    search = Search(
-        Problem(replace(task.rest, base_kw=base_kw), task.in_force, task.move_cost),
-        Budget(settings.began + settings.time_limit_s - reserve_s, settings.time_limit_s),
-        lambda draft: audit_schedule(task.day, task.publish(draft)).valid,
-        settings.progress or (lambda _: None),
-        settings.seed,
-        settings.threads,
-        settings.rounds,
-    )
-    interrupted = _supervise(search, settings.method)
-    search = replace(search, iterations=list(search.iterations))  # a solver left behind may go on
-    for draft in list(search.unfinished):
-        search.offer(draft)
-    if search.best is None:
-        if interrupted:
-            raise KeyboardInterrupt
-        raise NothingFoundError(_why_nothing(search, settings))
-    if not interrupted:
-        with suppress(KeyboardInterrupt):
-            return _finish(task, settings, search, search.best)
-    search.ended = "interrupted"
-    return _finish(task, settings, search, search.best)
+    from foundry.planning.methods.running import run_method
+    from foundry.studies import refusing
+    from foundry.studies.warming import warm_up
 
-
-def _supervise(search: Search, method: Method) -> bool:
-    """Search in a thread, as Ctrl-C only reaches Python between native calls. True if it came."""
-    failures: list[BaseException] = []
-    done = threading.Event()
+    refusing.refuse_at_sight(task.rest)
+    supervisor = Supervisor(settings)
+    settings.began += warm_up(supervisor.announce_compiling)
+    run = _Run(task, settings, supervisor)
+    search = run.search
 
     def work() -> None:
-        from foundry.planning.methods import run_method
+        run_method(search, settings.method)
+        if search.best is None and not search.faults:
+            refusing.refuse_if_proven(task.rest, search)
 
-        try:
-            run_method(search, method)
-        except BaseException as failure:
-            failures.append(failure)
-        finally:
-            done.set()
+    supervisor.run(work, search.budget)
+    if search.best is not None:
+        return run.finish()
+    if search.faults:
+        raise InternalError(f"the search failed: {search.faults[0]}") from search.faults[0]
+    if supervisor.interrupted and not (settings.cancel and settings.cancel.is_set()):
+        raise KeyboardInterrupt
+    raise refusing.nothing_found(task.rest, settings, supervisor.interrupted)
 
-    interrupted, patience = False, search.budget.extended(_GRACE_S)
-    try:
-        threading.Thread(target=work, name="foundry-search", daemon=True).start()
-        while not done.wait(0.2) and not patience.spent:
-            pass
-    except KeyboardInterrupt:
-        interrupted = True
-    search.budget.stop()
-    done.wait(_GRACE_S if interrupted else 0.2)
-    if failures and (search.best is None or isinstance(failures[0], FoundryError)):
-        raise failures[0]
-    if failures:  # a fault of ours must not cost the user a schedule that the checker has passed
-        message = (
-            f"The search failed early ({failures[0]!r}); this is its best schedule until then."
+
+class _Run:
+    def __init__(self, task: Task, settings: Settings, supervisor: Supervisor) -> None:
+        self.task, self.settings, self.supervisor = task, settings, supervisor
+        real = problem_of(task.rest)
+        if task.in_force:
+            real = replace(real, in_force=task.in_force(real), move_cost=task.move_cost)
+        problem = real
+        if task.rest.margin_kw:
+            problem = replace(
+                real, meter=replace(real.meter, base_kw=with_margin(task.rest).base_kw)
+            )
+        # Smoothing, checking, explaining and writing the plan come out of the time limit too.
+        self.reserve_s = min(0.5 + 0.004 * len(task.day.jobs), 4.0, settings.time_limit_s / 5)
+        self.search = Search(
+            problem,
+            real,
+            settings.budget(-self.reserve_s),
+            lambda draft: next(map(str, self._audit(draft).violations), None),
+            lambda: supervisor.note_standing(self.search),
+            settings.seed,
+            settings.threads,
+            settings.rounds,
+            settings.gap_percent / 100,
         )
-        warnings.warn(message, RuntimeWarning, stacklevel=4)
-    return interrupted
 
+    def _schedule(self, draft: Draft) -> Schedule:
+        return self.task.complete(schedule_of(self.task.rest, self.search.real, draft))
 
-def _why_nothing(search: Search, settings: Settings) -> str:
-    text = (
-        f"No schedule was found in {settings.time_limit_s:.3g} s, nor a proof that there is none."
-    )
-    remedy = "Raise --time-limit" + ", or try --method auto" * (settings.method != "auto")
-    if search.problem.limited:
-        remedy += "; or raise limit_kw, which may be too low for the pins, shifts and min_kw"
-    return f"{text} {remedy}."
+    def _audit(self, draft: Draft) -> Audit:
+        return audit_schedule(self.task.day, self._schedule(draft))
 
+    def finish(self) -> Plan:
+        task, settings = self.task, self.settings
+        search, proofs = self._last_touches()
+        assert search.best is not None
+        schedule = self._schedule(search.best)
+        audit = audit_schedule(task.day, schedule)
+        if violations := audit.violations or ensp_violations(task.day, audit):
+            raise InternalError(f"the planner made an invalid schedule: {violations[0]}")
+        baseline = self._checked(search, search.baseline)
+        summary, least_late = summarise(search, proofs, audit, baseline)
+        patience_s = min(1.5, settings.budget(0.3).left_s) * (not self.supervisor.interrupted)
+        late_reasons, overrun_reasons = explain(task.day, audit, least_late, Budget.of(patience_s))
+        later = [other for draft in search.cheaper[:2] if (other := self._checked(search, draft))]
+        notes = (*task.notes, *price_of_punctuality(audit, later), *audit.warnings)
+        if (
+            search.faults
+        ):  # a fault of ours must not cost the user a schedule that the checker has passed
+            fault = (
+                f"The search failed in part, by a fault in foundry itself ({search.faults[0]!r})."
+            )
+            warnings.warn(
+                f"{fault} The schedule has passed the checker.", RuntimeWarning, stacklevel=4
+            )
+        ended = "proved" if summary.status == "optimal" else "gap" if search.done else search.ended
+        facts = PlanFacts(
+            day=task.day,
+            schedule=closing(task.day, audit, schedule.model_copy(update={"summary": summary})),
+            audit=audit,
+            summary=summary,
+            method=settings.method,
+            iterations=tuple(search.iterations),
+            ended="interrupted" if self.supervisor.interrupted else ended,
+            seconds=settings.seconds,
+            baseline=baseline,
+            late_reasons=late_reasons,
+            overrun_reasons=overrun_reasons,
+            notes=notes,
+        )
+        return Plan(facts)
 
-def _finish(task: Task, settings: Settings, search: Search, draft: Draft) -> Plan:
-    from foundry.planning.smoothing import smoothed
-    from foundry.studies.reasons import explain
-    from foundry.studies.summary import summarise
+    def _last_touches(self) -> tuple[Search, Proofs]:
+        from foundry.planning.methods.running import finish
 
-    steady = smoothed(search.problem, draft, Budget.of(_FINISH_S))
-    schedule = task.publish(steady if search.is_valid(steady) else draft)
-    audit = audit_schedule(task.day, schedule)
-    if violations := audit.violations or ensp_violations(task.day, audit):
-        raise RuntimeError(f"the planner made an invalid schedule: {violations[0]}")
-    baseline = audit_schedule(task.day, task.publish(search.baseline)) if search.baseline else None
-    summary = summarise(task.rest, search, audit, baseline, Budget.of(_FINISH_S))
-    late_reasons, overrun_reasons = explain(
-        task.day,
-        audit,
-        search.lateness_proven,
-        Budget.of(_FINISH_S * (search.ended != "interrupted")),
-    )
-    facts = PlanFacts(
-        day=task.day,
-        schedule=schedule.model_copy(update={"summary": summary}),
-        audit=audit,
-        summary=summary,
-        method=settings.method,
-        iterations=tuple(search.iterations),
-        ended=search.ended,
-        seconds=time.monotonic() - settings.began,
-        baseline=baseline,
-        late_reasons=late_reasons,
-        overrun_reasons=overrun_reasons,
-        notes=(*task.notes, *audit.warnings),
-    )
-    return Plan(facts)
+        search = copy(self.search)  # a solver that was left behind may go on with the original
+        search.iterations, proofs = list(search.iterations), [Proofs()]
+        most_s = 0.5 if self.supervisor.interrupted else 1.5 + len(search.problem.jobs) / 100
+        budget = Budget.of(
+            min(most_s, max(self.settings.budget(0.3 - self.reserve_s / 2).left_s, 0.2))
+        )
+        helper = Supervisor(replace(self.settings, cancel=None))
+        helper.run(lambda: proofs.append(finish(search, budget)), budget)
+        self.supervisor.interrupted |= helper.interrupted
+        return copy(search), proofs[-1]
+
+    def _checked(self, search: Search, draft: Draft | None) -> Audit | None:
+        audit = self._audit(draft) if draft else None
+        if audit and not audit.valid:
+            search.faults.append(RefusedDraftError(audit.violations[0]))
+            return None
+        return audit

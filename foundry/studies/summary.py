@@ -3,46 +3,56 @@
 import math
 
 from foundry.checking.audit import Audit
-from foundry.model.day import Day
 from foundry.model.schedule import Summary
-from foundry.planning.bound import bill_floor, crude_floor
-from foundry.planning.budget import Budget
-from foundry.planning.search import Search, closes
+from foundry.planning.bounds.bill import crude_bound
+from foundry.planning.problem.score import late_cost, lateness_s
+from foundry.planning.run.proofs import Proofs, closes, contradicts
+from foundry.planning.run.search import Search
+from foundry.studies.supervising import gap_percent
+
+
+class UnsoundBoundError(RuntimeError):
+    """What was taken as proven is contradicted by a schedule that the checker has passed."""
 
 
 def summarise(
-    rest: Day, search: Search, audit: Audit, baseline: Audit | None, budget: Budget
-) -> Summary:
-    """`rest` is the day that was searched, without the margin."""
-    cost = audit.bill.total_cost
-    floor, optimal = _proof(rest, search, audit, budget)
-    figures = {
-        "lower_bound": min(math.floor(floor * 100 + 1e-4) / 100, round(cost, 2)),
-        "gap_percent": round(100 * (cost - floor) / abs(cost), 3) if abs(cost) > 0.005 else 0.0,
-        "status": "optimal" if optimal else "feasible",
-    }
+    search: Search, proofs: Proofs, audit: Audit, baseline: Audit | None
+) -> tuple[Summary, bool]:
+    """With whether no schedule is less late. A false proof goes to the search's faults."""
+    figures: dict[str, object] = {"status": "feasible"}
+    bill, least_late = audit.bill.total_cost, False
+    with search.guarded():
+        bound, gap, least_late, optimal = _proven(search, proofs, audit)
+        if bound > -math.inf:  # it is within the checker's slack of the bill, or below it
+            figures["lower_bound"] = min(math.floor(bound * 100 + 1e-4) / 100, round(bill, 2))
+        figures |= {"gap_percent": gap, "status": "optimal" if optimal else "feasible"}
     if baseline:
         baseline_cost = round(baseline.bill.total_cost, 2)
-        saving = round(baseline_cost - round(cost, 2), 2)
-        figures |= {"baseline_cost": baseline_cost, "saving": saving}
-    return audit.figures.model_copy(update=figures)
+        figures |= {
+            "baseline_cost": baseline_cost,
+            "saving": round(baseline_cost - round(bill, 2), 2),
+        }
+    return audit.figures.model_copy(update=figures), least_late
 
 
-def _proof(day: Day, search: Search, audit: Audit, budget: Budget) -> tuple[float, bool]:
-    """The floor on the bill, and whether the schedule is optimal."""
-    cost, late_s = audit.bill.total_cost, max(audit.tardiness_s.values(), default=0)
-    # The search's floor is the bill's only if it minimised the bill itself.
-    on_bill = day.late_cost_per_min is None and not day.margin_kw
-    floor = search.cost_floor if on_bill else -math.inf
-    if floor == -math.inf:
-        floor = bill_floor(day, late_s, budget).cost
-    if not -math.inf < floor <= cost + 0.05:  # a floor above a real bill proves nothing
-        floor = crude_floor(day)
-    floor = min(floor, cost)
-    if day.late_cost_per_min is None:
-        return floor, search.lateness_proven and closes(cost, floor)
-    optimal = search.cost_proven and not day.margin_kw
-    # With equal weights, a schedule no later pays no more for it, so this bounds the bill.
-    if optimal and search.problem.in_force is None and len({job.weight for job in day.jobs}) <= 1:
-        floor = max(floor, cost - max(search.score.cost - search.cost_floor, 0))
-    return floor, optimal
+def _proven(search: Search, proofs: Proofs, audit: Audit) -> tuple[float, float | None, bool, bool]:
+    """The bound on the bill, the gap, and whether the lateness and the whole are proven best."""
+    problem, draft, bill = search.real, search.best, audit.bill.total_cost
+    assert draft is not None
+    lateness, late = lateness_s(problem, draft), late_cost(problem, draft)
+    bound = max(proofs.bill(lateness), crude_bound(problem, min(lateness)))
+    if contradicts(bill, bound) or contradicts(bill + late, proofs.priced):
+        raise UnsoundBoundError(
+            f"a bound of {max(bound, proofs.priced - late):.2f} on a bill of {bill:.2f}"
+        )
+    if lateness < proofs.lateness_s:
+        raise UnsoundBoundError(f"a bound of {proofs.lateness_s} s on a lateness of {lateness} s")
+    if problem.lateness_first:
+        least_late = lateness <= proofs.lateness_s or not lateness[1]
+        return bound, gap_percent(bill, bound), least_late, least_late and closes(bill, bound)
+    # With equal weights, a schedule that is no later pays no more for it, so this bounds the bill.
+    if len(set(problem.weight.tolist())) <= 1:
+        bound = max(bound, proofs.priced - late)
+    settled = (audit.figures.late_cost or 0) - late  # of the jobs that are over, after a replan
+    cost, priced = bill + late + settled, proofs.priced + settled
+    return bound, gap_percent(cost, priced), False, closes(cost, priced)

@@ -3,7 +3,9 @@
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import datetime
+from functools import partial
 from os import PathLike
+from threading import Event
 
 from foundry.checking.schedule import audit_schedule
 from foundry.files.scenario import as_scenario
@@ -11,10 +13,10 @@ from foundry.files.schedule import as_schedule
 from foundry.model.calendar import Calendar
 from foundry.model.day import Day
 from foundry.model.errors import Fault, InputError
+from foundry.model.history import Progress
 from foundry.model.resolve import resolve
 from foundry.model.scenario import Scenario
 from foundry.model.schedule import Schedule
-from foundry.planning.publishing import to_schedule
 from foundry.studies.replanning.changes import changes_between
 from foundry.studies.replanning.in_force import draft_in_force
 from foundry.studies.replanning.past import day_and_past
@@ -35,9 +37,14 @@ def replan(
     rounds: int | None = None,
     threads: int = 2,
     progress: Callable[[str], None] | None = None,
+    gap_percent: float = 0.01,
+    on_progress: Callable[[Progress], None] | None = None,
+    cancel: Event | None = None,
 ) -> Plan:
     """Plan the edited `scenario` from `now` on, given the `schedule` in force."""
-    settings = Settings("auto", time_limit_s, seed, rounds, threads, progress)
+    settings = Settings(
+        "auto", time_limit_s, seed, rounds, threads, progress, gap_percent, on_progress, cancel
+    )
     scenario, schedule = as_scenario(scenario), as_schedule(schedule)
     day = resolve(scenario)
     day, past = day_and_past(scenario, schedule, day.moment(_now_s(day, schedule, now)))
@@ -47,13 +54,7 @@ def replan(
         previous_cost = audit_schedule(day, schedule).bill.total_cost
     if (move_cost := scenario.objective.move_cost) is None:
         move_cost = max(_MOVE_SHARE * abs(previous_cost) / max(len(schedule.jobs), 1), 0.01)
-    task = Task(
-        day,
-        rest.day,
-        lambda draft: rest.joined(to_schedule(rest.day, draft)),
-        draft_in_force(rest),
-        move_cost,
-    )
+    task = Task(day, rest.day, rest.joined, partial(draft_in_force, rest), move_cost)
     facts = solve(task, settings).facts
     deviations = [f"Already happened: {deviation}." for deviation in facts.audit.deviations]
     return Plan(

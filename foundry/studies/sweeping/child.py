@@ -10,17 +10,13 @@ from pathlib import Path
 from foundry.files.atomic import write_files
 from foundry.model.errors import FoundryError, ImpossibleError
 from foundry.model.scenario import Scenario
-from foundry.planning.budget import Budget
-from foundry.planning.compiling import start_compiling, wait_for_compiling
 from foundry.report.outputs import plan_files
 from foundry.studies.plan import plan
 from foundry.studies.sweeping.cases import Effort
-from foundry.studies.sweeping.worker import COMPILE_S, Outcome
+from foundry.studies.sweeping.worker import Outcome
 
 
 def plan_case(scenario: Scenario, effort: Effort, threads: int) -> Outcome:
-    if start_compiling():  # or the first cases would get less search than the others
-        wait_for_compiling(Budget.of(COMPILE_S))
     try:
         result = plan(scenario, threads=threads, **vars(effort))
     except ImpossibleError as error:

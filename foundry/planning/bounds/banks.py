@@ -1,0 +1,139 @@
+"""Furnaces that the bound treats as one, and what they can do in each interval."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from foundry.model.day import Mode
+from foundry.model.series import Floats
+from foundry.planning.power.program import Program, Term, total
+from foundry.planning.problem.meter import Meter
+from foundry.planning.problem.pieces import LOAD, MELT, MELTED, event_of
+from foundry.planning.problem.problem import Problem
+
+
+class Demand(NamedTuple):
+    """What a job asks of a bank, at the most hopeful of its modes there."""
+
+    least_kws: float
+    most_kws: float
+    min_kw: float
+    max_kw: float
+    stay_s: float  # in the furnace
+
+    @staticmethod
+    def of(modes: Sequence[Mode], handling_s: int) -> "Demand":
+        kws = [mode.net_kws * mode.max_kw / (mode.max_kw - mode.loss_kw) for mode in modes]
+        min_kw = min(max(mode.min_kw - mode.loss_kw, 0) for mode in modes)
+        stay_s = handling_s + min(each / mode.max_kw for each, mode in zip(kws, modes, strict=True))
+        return Demand(min(kws), max(kws), min_kw, max(mode.max_kw for mode in modes), stay_s)
+
+    @staticmethod
+    def pooled(demands: Sequence["Demand"]) -> "Demand":
+        most_kws = sum(demand.most_kws for demand in demands)
+        stay_s = most_kws * min(d.stay_s / max(d.most_kws, 1e-9) for d in demands)
+        max_kw = max(demand.max_kw for demand in demands)
+        return Demand(sum(demand.least_kws for demand in demands), most_kws, 0, max_kw, stay_s)
+
+
+@dataclass(frozen=True, eq=False)
+class Bank:
+    demands: dict[int, Demand]  # by job
+    furnaces: int
+    max_kw: float
+    open_kw: Floats  # by interval: what its furnaces can draw while they may melt
+    extra_kw: float  # what they can draw beyond the energy that is counted
+    handling_s: int  # the longest loading and the longest unloading
+    counts_stays: bool
+
+    def add(
+        self,
+        program: Program,
+        meter: Meter,
+        drawn_kw: Mapping[int, list[tuple[Term, Demand]]],
+        used: Sequence[Term],
+    ) -> list[Term]:
+        """Bound what the bank draws, and return that by interval.
+
+        Melting in any run of intervals brings its share of loading and unloading, of which only
+        the first and the last on each furnace can lie outside the run. `owed_s` is the worst run's.
+        """
+        loads_kw, owed_s, length_s = [], 0, meter.interval_s
+        for interval, share in enumerate(used):
+            own, open_kw = drawn_kw.get(interval, []), float(self.open_kw[interval])
+            melting_kw = program.variable(0, open_kw if own else 0)
+            program.equal(melting_kw, total(kw for kw, _ in own))
+            if interval >= meter.billed_intervals():
+                program.at_most(melting_kw, open_kw * share)
+            earning = meter.cost_per_kw[interval] < 0  # then holding and losses lower the bill
+            loads_kw.append(melting_kw + program.variable(0, self.extra_kw * earning))
+            if self.counts_stays and own:
+                stays_s = total(d.stay_s * length_s / max(d.most_kws, 1e-9) * kw for kw, d in own)
+                before_s, owed_s = owed_s, program.variable(0, self.furnaces * self.handling_s)
+                program.at_most(before_s + stays_s - self.furnaces * length_s, owed_s)
+            else:
+                owed_s = 0
+        return loads_kw
+
+
+def banks_of(problem: Problem, fine: bool) -> list[Bank]:
+    """One bank; or if `fine`, one for each feeder and one for each size of furnace without one."""
+    modes: dict[int, list[Mode]] = defaultdict(list)
+    for job in problem.jobs:
+        for mode in job.modes:
+            modes[mode.furnace].append(mode)
+    groups: dict[object, list[int]] = defaultdict(list, {} if modes else {None: []})
+    for furnace, own in modes.items():
+        size = (max(mode.max_kw for mode in own), own[0].loss_kw)
+        groups[problem.feeder_of.get(furnace, size) if fine else None].append(furnace)
+    open_share = _open_shares(problem)
+    return [
+        _bank(problem, {furnace: modes[furnace] for furnace in group}, open_share, fine)
+        for group in groups.values()
+    ]
+
+
+def _bank(
+    problem: Problem, modes: dict[int, list[Mode]], open_share: dict[int, Floats], fine: bool
+) -> Bank:
+    leads_s = [
+        problem.lag_s[event_of(j, LOAD), event_of(j, MELT)] for j in range(len(problem.jobs))
+    ]
+    demands = {
+        index: Demand.of(own, leads_s[index] + job.tail_s)
+        for index, job in enumerate(problem.jobs)
+        if (own := [mode for mode in job.modes if mode.furnace in modes])
+    }
+    by_feeder: dict[int | None, Floats] = defaultdict(lambda: np.zeros(len(problem.meter.base_kw)))
+    for furnace, own in modes.items():
+        max_kw = max(mode.max_kw for mode in own)
+        by_feeder[problem.feeder_of.get(furnace)] += max_kw * open_share.get(furnace, 1.0)
+    open_kw = np.zeros(len(problem.meter.base_kw))
+    for feeder, kw in by_feeder.items():
+        open_kw += kw if feeder is None else np.minimum(kw, problem.feeders[feeder].max_kw)
+    extra_kw = sum(
+        max(max(m.hold_kw, m.loss_kw if m.min_kw >= m.loss_kw else m.max_kw) for m in own)
+        for own in modes.values()
+    )
+    handling_s = max(leads_s, default=0) + int(problem.tail_s.max(initial=0))
+    return Bank(demands, len(modes), float(open_kw.max()), open_kw, extra_kw, handling_s, fine)
+
+
+def _open_shares(problem: Problem) -> dict[int, Floats]:
+    """By furnace and interval, the share in which no resource that every melt needs is closed."""
+    needs: dict[tuple[int, int], set[int]] = defaultdict(set)
+    for task in problem.tasks:
+        if task.begin != task.end and task.begin % 4 <= MELT and task.end % 4 >= MELTED:
+            for furnace, able in task.choices.items():
+                needs[task.begin // 4, furnace].update(able if len(able) == 1 else ())
+    shares, count = {}, len(problem.meter.base_kw)
+    for furnace in {furnace for _, furnace in needs}:
+        jobs = [job for job, modes in enumerate(problem.modes) if furnace in modes]
+        shares[furnace] = np.ones(count)
+        for resource in set.intersection(*(needs[job, furnace] for job in jobs)):
+            spans = np.array([(*span, 1.0) for span in problem.closed[resource]]).reshape(-1, 3)
+            shares[furnace] = np.minimum(shares[furnace], 1 - problem.meter.means_kw(spans, count))
+    return {furnace: share.round(9).clip(0) for furnace, share in shares.items()}

@@ -1,0 +1,131 @@
+"""Why a problem has no schedule at all, however late: the few pieces that clash."""
+
+import math
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from foundry.planning.problem.parts import Selection
+from foundry.planning.problem.pieces import LOAD, NEVER_S, Origin, Window
+from foundry.planning.problem.problem import Problem
+from foundry.planning.problem.windows import KEPT, windows_of
+from foundry.planning.run.budget import Budget, OutOfTimeError
+from foundry.planning.sequencing.model import Sequencing
+
+Item = TypeVar("Item")
+
+
+class Clash(NamedTuple):
+    origins: list[Origin]
+    # If not, one of its jobs could wait past the end of the arrays, and nothing is proven.
+    for_good: bool
+
+
+def find_clash(problem: Problem, repeats_from_s: int | None, budget: Budget) -> Clash | None:
+    """None unless step 1's relaxed model has no solution."""
+    # Presolve has been known to call a feasible model infeasible, so ask again without it.
+    if not (_is_impossible(problem, budget) and _is_impossible(problem, budget, presolve=False)):
+        return None
+    whole, everyone = _with_shortcuts(problem), list(range(len(problem.jobs)))
+    if not _is_impossible(whole, budget.share(0.2)):  # then no job may be left out
+        return Clash(_origins(problem), _is_for_good(problem, repeats_from_s, budget))
+    jobs = _fewest(everyone, lambda jobs: _only(whole, jobs), budget.share(0.5))
+    core = _only(whole, jobs)
+    for_good = _is_for_good(core, repeats_from_s, budget.share(0.5))
+    rules = _fewest(_origins(core), lambda kept: _keeping(core, kept), budget)
+    return Clash([*(job.origin for job in core.jobs), *rules], for_good)
+
+
+def _is_impossible(problem: Problem, budget: Budget, presolve: bool = True) -> bool:
+    # The meter's cap is not in the model, so neither is the end that it may put to the day.
+    problem = replace(problem, meter=replace(problem.meter, cap_kw=problem.meter.cap_kw + math.inf))
+    with suppress(OutOfTimeError):
+        step = Sequencing(problem, windows_of(problem), budget, "relaxed")
+        return step.minimise(None, presolve=presolve).bound == math.inf
+    return False
+
+
+def _is_for_good(problem: Problem, repeats_from_s: int | None, budget: Budget) -> bool:
+    """Whether every job has to be done within the arrays, or before another that has.
+
+    A job has to if it cannot be done by itself in the weeks that repeat for ever.
+    """
+    bound = set()
+    for index in range(len(problem.jobs)):
+        alone = _only(problem, [index], loose=False)
+        from_s = problem.meter.last_s if repeats_from_s is None else repeats_from_s
+        later = replace(alone, windows=(*alone.windows, Window(LOAD, from_s, NEVER_S, KEPT)))
+        if alone.fixed_events or (repeats_from_s is not None and _is_impossible(later, budget)):
+            bound.add(index)
+    links = [(problem.owner(lag.first), problem.owner(lag.second)) for lag in problem.lags]
+    while earlier := {first for first, second in links if second in bound} - bound:
+        bound |= earlier
+    return len(bound) == len(problem.jobs)
+
+
+def _fewest(
+    items: Sequence[Item], build: Callable[[list[Item]], Problem], budget: Budget
+) -> list[Item]:
+    """Leave out what the clash does not need, by halves."""
+
+    def needed(kept: list[Item], doubtful: Sequence[Item]) -> list[Item]:
+        if not doubtful or _is_impossible(build(kept), budget.share(0.25)):
+            return []
+        if len(doubtful) == 1 or budget.spent:
+            return list(doubtful)
+        earlier, later = doubtful[: len(doubtful) // 2], doubtful[len(doubtful) // 2 :]
+        later = needed([*kept, *earlier], later)
+        return needed([*kept, *later], earlier) + later
+
+    return needed([], items)
+
+
+def _only(problem: Problem, jobs: list[int], loose: bool = True) -> Problem:
+    owners = (np.arange(problem.owners) >= len(problem.jobs)) & loose
+    owners[jobs] = True
+    return Selection.of(problem, owners).problem(problem)
+
+
+def _with_shortcuts(problem: Problem) -> Problem:
+    """A task between two others may shorten their gap. With this, leaving one out only relaxes."""
+    tables = {id(gaps.table_s): gaps.table_s.copy() for gaps in problem.gaps}
+    least_s: dict[int, int] = {}
+    for task in (task for task in problem.tasks if task.begin % 4 == LOAD != task.end % 4):
+        stay_s = task.tail_s + min(m.shortest_s for m in problem.jobs[task.begin // 4].modes)
+        least_s[task.kind] = min(least_s.get(task.kind, NEVER_S), stay_s)
+    for table_s in tables.values():
+        for kind, stay_s in least_s.items():
+            np.minimum(table_s, table_s[:, [kind]] + stay_s + table_s[kind], out=table_s)
+    return replace(
+        problem, gaps=tuple(g._replace(table_s=tables[id(g.table_s)]) for g in problem.gaps)
+    )
+
+
+def _origins(problem: Problem) -> list[Origin]:
+    groups = (
+        problem.windows,
+        problem.lags,
+        problem.closures,
+        problem.gaps,
+        problem.feeders,
+        problem.tasks,
+    )
+    return [
+        *dict.fromkeys(piece.origin for group in groups for piece in group if piece.origin.text)
+    ]
+
+
+def _keeping(problem: Problem, origins: list[Origin]) -> Problem:
+    dropped = set(_origins(problem)) - set(origins)
+    return replace(
+        problem,
+        windows=tuple(piece for piece in problem.windows if piece.origin not in dropped),
+        lags=tuple(piece for piece in problem.lags if piece.origin not in dropped),
+        tasks=tuple(piece for piece in problem.tasks if piece.origin not in dropped),
+        closures=tuple(piece for piece in problem.closures if piece.origin not in dropped),
+        gaps=tuple(piece for piece in problem.gaps if piece.origin not in dropped),
+        feeders=tuple(piece for piece in problem.feeders if piece.origin not in dropped),
+    )

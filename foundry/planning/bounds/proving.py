@@ -1,0 +1,70 @@
+"""Which bounds to work out for a draft, so that they cover all that could beat it."""
+
+import math
+
+import numpy as np
+
+from foundry.model.series import Floats
+from foundry.planning.bounds.bill import Bound, bill_bound, crude_bound
+from foundry.planning.bounds.lateness import unavoidable_late_s
+from foundry.planning.problem.draft import Draft
+from foundry.planning.problem.problem import Problem
+from foundry.planning.problem.score import lateness_s, score_of
+from foundry.planning.run.budget import Budget
+from foundry.planning.run.proofs import Proofs
+
+
+def prove_bill(
+    problem: Problem, draft: Draft, proofs: Proofs, budget: Budget, fine: bool = False
+) -> Bound:
+    """Bound the bill of the schedules that are no later than the draft."""
+    lateness = lateness_s(problem, draft)
+    bound = Bound(0.0)
+    if problem.meter.matters:
+        bound = bill_bound(problem, min(lateness), budget, fine)
+    proofs.prove_bill(bound.cost, lateness)
+    return bound
+
+
+def prove_priced(
+    problem: Problem, draft: Draft, proofs: Proofs, budget: Budget, fine: bool = False
+) -> Bound:
+    """Bound the bill plus the price of lateness."""
+    if not problem.meter.matters:
+        proofs.prove_priced(_unavoidable_cost(problem))
+        return Bound(proofs.priced)
+    late_s = affordable_late_s(problem, draft, proofs, budget)
+    bound = bill_bound(problem, late_s, budget, fine, priced=True)
+    proofs.prove_priced(bound.cost)
+    return bound
+
+
+def affordable_late_s(problem: Problem, draft: Draft, proofs: Proofs, budget: Budget) -> Floats:
+    """With a price on lateness: how late each job can be in a schedule that beats the draft."""
+    per_s, least_s = problem.weight * (problem.late_cost_per_s or 0), unavoidable_late_s(problem)
+    spare = score_of(problem, draft).cost - _unavoidable_cost(problem)
+
+    def within_s(bill: float) -> Floats:
+        with np.errstate(divide="ignore"):
+            return np.asarray(least_s + np.ceil(max(spare - bill, 1e-6) / per_s))
+
+    late_s = within_s(crude_bound(problem, _gainful_late_s(problem)))
+    return np.minimum(late_s, within_s(bill_bound(problem, late_s, budget).cost))
+
+
+def _gainful_late_s(problem: Problem) -> float | Floats:
+    """Past the arrays' end, more lateness is of use only if it could earn more than it costs."""
+    meter, per_s = problem.meter, (problem.late_cost_per_s or 0) * problem.weight.min(initial=1)
+    most_kw = meter.base_kw.max() + sum(
+        max(m.max_kw + m.hold_kw for m in j.modes) for j in problem.jobs
+    )
+    if (
+        0 < -meter.later_price_per_kwh * most_kw / 3600 < per_s
+        and problem.due_s.max() < meter.last_s
+    ):
+        return meter.last_s - problem.due_s
+    return math.inf
+
+
+def _unavoidable_cost(problem: Problem) -> float:
+    return (problem.late_cost_per_s or 0) * float(unavoidable_late_s(problem) @ problem.weight)

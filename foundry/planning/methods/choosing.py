@@ -1,0 +1,113 @@
+"""Which tactic `auto` tries next, and on which stretch of the horizon."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from foundry.billing.bill import billed_kw
+from foundry.model.series import Floats
+from foundry.planning.methods import tactics
+from foundry.planning.problem.draft import Draft
+from foundry.planning.problem.parts import stretch_s
+from foundry.planning.problem.pieces import LOAD, Span
+from foundry.planning.problem.problem import Problem
+
+
+@dataclass(frozen=True)
+class Tactic:
+    run: Callable[[tactics.Attempt], None]
+    lessens: Literal["lateness", "cost"]
+    odds: float  # until experience on this day takes over
+    sizes: tuple[int, ...]  # the jobs that it takes on at once; one is drawn
+
+
+DAY_JOBS, MANY_JOBS = 50, 200
+LEVELLING = (DAY_JOBS, DAY_JOBS, DAY_JOBS, 2 * DAY_JOBS, 2 * MANY_JOBS)
+FIRST_LEVELLING = (
+    Tactic(tactics.level_softly, "cost", 2, LEVELLING),
+    Tactic(tactics.level_strictly, "cost", 2, LEVELLING),
+)
+THRIFTY = Tactic(tactics.dispatch_thriftily, "cost", 2, (DAY_JOBS,))
+SOONER = Tactic(tactics.dispatch_sooner, "lateness", 4, (DAY_JOBS, MANY_JOBS))
+TOTAL = Tactic(tactics.dispatch_total, "lateness", 1, (DAY_JOBS, MANY_JOBS))
+RESEQUENCE = Tactic(tactics.resequence, "lateness", 1, (16,))
+KEEP_IN_FORCE = Tactic(tactics.keep_in_force, "cost", 1, (DAY_JOBS,))
+ORDER_ONLY = Tactic(tactics.dispatch_sooner, "cost", 1, (MANY_JOBS,))
+TACTICS = (
+    *FIRST_LEVELLING,
+    Tactic(tactics.level_firmly, "cost", 2, LEVELLING),
+    Tactic(tactics.level_again, "cost", 3, LEVELLING),
+    Tactic(tactics.branch_nearby, "cost", 0.5, (10,)),
+    THRIFTY,
+    KEEP_IN_FORCE,
+    SOONER,
+    TOTAL,
+    RESEQUENCE,
+    Tactic(tactics.level_sooner, "lateness", 1, (DAY_JOBS,)),
+)
+
+
+class Experience:
+    """A tactic is drawn more often the more often it has helped, and tries harder each time."""
+
+    def __init__(self, problem: Problem, random: np.random.Generator) -> None:
+        self.random = random
+        self.tries: Counter[Tactic] = Counter()
+        self.merit: dict[Tactic, float] = {}
+        unfit = {KEEP_IN_FORCE} if problem.in_force is None else set()
+        unfit |= {RESEQUENCE} if problem.meter.capped else set()
+        self.tactics: Sequence[Tactic] = [each for each in TACTICS if each not in unfit]
+        if not (problem.lateness_first or problem.meter.matters or problem.in_force):
+            self.tactics = [*self.tactics[-4:], ORDER_ONLY]
+
+    def draw(self, lessens: str) -> Tactic:
+        fit = [each for each in self.tactics if each.lessens == lessens]
+        odds = np.array([each.odds * (0.1 + self.merit.get(each, 0.5)) for each in fit])
+        return fit[self.random.choice(len(fit), p=odds / odds.sum())]
+
+    def learn(self, tactic: Tactic, merit: float) -> None:
+        self.merit[tactic] = 0.6 * self.merit.get(tactic, 0.5) + 0.4 * merit
+
+
+def stretch_to_improve(
+    problem: Problem,
+    draft: Draft,
+    ideal_kw: Floats | None,
+    tactic: Tactic,
+    random: np.random.Generator,
+) -> Span:
+    """Around a late job, or an interval that costs more than in the bound's load."""
+    size, starts_s = int(random.choice(tactic.sizes)), np.sort(draft.at(LOAD))
+    if tactic.lessens == "lateness":
+        at_s = draft.at(LOAD)[_draw(problem.tardiness_s(draft) ** 2, random)]
+        before = random.uniform(0.5, 0.9)
+    else:
+        at_s = (_draw(_waste(problem, draft, ideal_kw), random) + 0.5) * problem.meter.interval_s
+        before = random.uniform(0.3, 0.7)
+    first = min(int(np.searchsorted(starts_s, at_s) - before * size), len(starts_s) - size)
+    return stretch_s(problem, draft, max(first, 0), size)
+
+
+def _waste(problem: Problem, draft: Draft, ideal_kw: Floats | None) -> Floats:
+    meter, site_kw = problem.meter, problem.site_kw(draft)
+    ideal = site_kw.copy()
+    if ideal_kw is not None:
+        ideal[: len(ideal_kw)] = ideal_kw[: len(ideal)]
+    costs = meter.cost_per_kw[: len(site_kw)]
+    waste = np.abs(site_kw - ideal) * np.abs(costs - np.median(costs))
+    for charge in meter.rates.charges:
+        free_kw = np.maximum(ideal, charge.subscribed_kw)
+        if charge.rule == "peak":
+            free_kw[:] = charge.subscribed_kw + min(billed_kw(charge, ideal).values(), default=0)
+        waste += charge.price_per_kw * charge.covers[: len(ideal)] * (site_kw - free_kw).clip(0)
+    at = np.minimum(problem.ends_s(draft) // meter.interval_s, len(waste) - 1).astype(int)
+    np.add.at(waste, at, (problem.late_cost_per_s or 0) * problem.tardiness_s(draft))
+    return np.asarray(waste)
+
+
+def _draw(weights: Floats, random: np.random.Generator) -> int:
+    weights = weights + 0.05 * weights.mean() + 1e-12
+    return int(random.choice(len(weights), p=weights / weights.sum()))

@@ -1,0 +1,206 @@
+"""`auto`'s ways to a better draft. In each, one engine proposes and the two steps finish."""
+
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from foundry.billing.bill import billed_kw
+from foundry.model.series import Floats
+from foundry.planning.heuristics.dispatch import Dispatcher, Thrift
+from foundry.planning.heuristics.levelling import Leveller
+from foundry.planning.heuristics.tuning import TUNING, Cooling
+from foundry.planning.power.timing import branch, descend
+from foundry.planning.problem.draft import Draft
+from foundry.planning.problem.problem import Problem
+from foundry.planning.problem.score import lateness_s, score_of
+from foundry.planning.problem.windows import windows_of
+from foundry.planning.run.budget import Budget, OutOfTimeError
+from foundry.planning.sequencing.lateness import least_late
+from foundry.planning.sequencing.repair import repair, return_to_force
+
+_PRICED_LATE_S = 6 * 3600  # how much later one attempt may put a job whose lateness has a price
+
+
+class Step(NamedTuple):
+    name: str
+    draft: Draft
+    took_s: float
+    metered: bool
+
+
+@dataclass
+class Attempt:
+    """One go at a problem, which may be a part of the day. It collects its steps and its best."""
+
+    problem: Problem
+    start: Draft
+    ideal_kw: Floats | None  # the bound's load
+    effort: float  # 1 for a first quick try
+    enough: float  # a cost that the bound says cannot be beaten
+    with_step_2: bool
+    random: np.random.Generator
+    budget: Budget
+    steps: list[Step] = field(default_factory=list)
+    best: Draft | None = None
+    _since: float = field(default_factory=time.monotonic)
+
+    @property
+    def seed(self) -> int:
+        return int(self.random.integers(2**31))
+
+    def note(self, name: str, draft: Draft, metered: bool = True, valid: bool = True) -> Draft:
+        now = time.monotonic()
+        self.steps.append(Step(name, draft, now - self._since, metered))
+        self._since = now
+        problem = self.problem
+        if valid and (
+            not self.best or score_of(problem, draft).beats(score_of(problem, self.best))
+        ):
+            self.best = draft
+        return draft
+
+    def step_2(self, draft: Draft | None) -> Draft | None:
+        if draft is None or not self.with_step_2:
+            return draft
+        punctual = lateness_s(self.problem, draft) <= lateness_s(self.problem, self.start)
+        enough = self.enough if punctual or not self.problem.lateness_first else -np.inf
+        return self.note("Step 2", descend(self.problem, draft, self.budget, self.random, enough))
+
+
+def level(attempt: Attempt, softness: int, draft: Draft | None = None, start: float = 0.0) -> None:
+    """Levelling proposes a draft that is no later, step 1 resolves its clashes, step 2 times it."""
+    problem, draft = attempt.problem, draft or attempt.start
+    late_s = problem.tardiness_s(draft) + (0 if problem.lateness_first else _PRICED_LATE_S)
+    cooling = Cooling(softness=TUNING.softnesses[softness], start=start)
+    if (not start and attempt.random.random() < 0.5) or attempt.effort == 1:
+        cooling = replace(cooling, temperature=TUNING.hot)
+    _level(attempt, draft, late_s, cooling)
+
+
+def level_softly(attempt: Attempt) -> None:
+    level(attempt, 0)
+
+
+def level_firmly(attempt: Attempt) -> None:
+    level(attempt, 1)
+
+
+def level_strictly(attempt: Attempt) -> None:
+    level(attempt, 2)
+
+
+def level_again(attempt: Attempt) -> None:
+    """From part way down the cooling, which keeps the draft's broad shape."""
+    level(attempt, int(attempt.random.integers(3)), start=attempt.random.uniform(0.3, 0.6))
+
+
+def level_sooner(attempt: Attempt) -> None:
+    """Levelling may delay or slow a melt to make room, in ways that dispatching rarely finds."""
+    late_s, random = attempt.problem.tardiness_s(attempt.start), attempt.random
+    most_s = max(late_s.max() * random.uniform(0.9, 1) - random.uniform(1, 120), 0) // 1
+    _level(
+        attempt, attempt.start, np.minimum(late_s, most_s), Cooling(start=random.choice([0, 0.3]))
+    )
+
+
+def _level(attempt: Attempt, draft: Draft, late_s: Floats, cooling: Cooling) -> None:
+    problem, budget = attempt.problem, attempt.budget
+    if (windows := windows_of(problem, late_s)).shut:
+        return
+    moves = int(TUNING.levelling_moves_per_job * attempt.effort * len(problem.jobs))
+    leveller = Leveller(problem, draft, windows, attempt.ideal_kw)
+    proposal = leveller.propose(moves, cooling, attempt.random, budget.share(0.7))
+    attempt.note("Levelling", proposal.draft, valid=False)
+    if decided := repair(problem, proposal.draft, proposal.clashing, late_s, budget, attempt.seed):
+        attempt.step_2(attempt.note("Step 1", decided, metered=False))
+
+
+def dispatch_sooner(attempt: Attempt) -> None:
+    """Anneal the order for the least maximum tardiness."""
+    _dispatch(attempt, None, None)
+
+
+def dispatch_total(attempt: Attempt) -> None:
+    """Anneal the order for the least total tardiness, at the same maximum."""
+    _dispatch(attempt, None, lateness_s(attempt.problem, attempt.start)[0])
+
+
+def dispatch_thriftily(attempt: Attempt) -> None:
+    """Anneal the order against lateness and the bill together, with the site kept to a level."""
+    problem, random = attempt.problem, attempt.random
+    site_kw = problem.site_kw(attempt.start)
+    ideal_kw = problem.meter.base_kw[:1] if attempt.ideal_kw is None else attempt.ideal_kw
+    level_kw = np.full(len(problem.meter.base_kw), np.inf)
+    for charge in (charge for charge in problem.meter.rates.charges if charge.price_per_kw):
+        free_kw = np.full(len(level_kw), charge.subscribed_kw)
+        if charge.rule == "peak":  # aim somewhere between the present peak and the bound's
+            share, ideal = random.uniform(0.5, 1), billed_kw(charge, ideal_kw)
+            for period, kw in billed_kw(charge, site_kw).items():
+                free_kw[charge.period >= period] = (
+                    charge.subscribed_kw + share * kw + (1 - share) * min(ideal.get(period, kw), kw)
+                )
+        level_kw = np.where(charge.covers, np.minimum(level_kw, free_kw), level_kw)
+    most_s = lateness_s(problem, attempt.start)[0] if problem.lateness_first else None
+    _dispatch(attempt, Thrift(level_kw, site_kw, ideal_kw), most_s)
+
+
+def _dispatch(attempt: Attempt, thrift: Thrift | None, most_s: float | None) -> None:
+    problem, budget = attempt.problem, attempt.budget
+    dispatcher = Dispatcher(problem, attempt.random, thrift).start_from(attempt.start)
+    moves = int(TUNING.dispatch_moves_per_job * attempt.effort * len(problem.jobs))
+    dispatcher.anneal(moves, budget.share(0.85), attempt.random.choice([0.3, 1.0]), most_s)
+    if draft := dispatcher.draft():
+        _finish_sooner(attempt, attempt.note("Dispatching", draft), levelled=bool(thrift))
+
+
+def resequence(attempt: Attempt) -> None:
+    """Step 1 by itself, for the least tardiness at full power."""
+    effort = 0.05 * attempt.effort
+    if draft := least_late(
+        attempt.problem, attempt.start, attempt.budget.share(0.6), attempt.seed, effort, None
+    ):
+        _finish_sooner(attempt, attempt.note("Step 1", draft, metered=False), levelled=False)
+
+
+def _finish_sooner(attempt: Attempt, draft: Draft, levelled: bool) -> None:
+    """A draft that is less late becomes the best only once its bill has been worked on."""
+    problem, meter = attempt.problem, attempt.problem.meter
+    shares_power = meter.capped or bool(problem.feeders)
+    new, old = score_of(problem, draft), score_of(problem, attempt.start)
+    if not (shares_power or levelled) and new[:3] >= old[:3] and new.cost > old.cost:
+        return
+    draft = attempt.step_2(draft) or draft
+    if meter.matters and not levelled and score_of(problem, draft)[:3] < old[:3]:
+        attempt.effort = 1
+        level(attempt, 1, draft)
+
+
+def branch_nearby(attempt: Attempt) -> None:
+    """Step 2 as a MILP, with binaries for the intervals next to each event."""
+    problem = attempt.problem
+    if draft := branch(
+        problem,
+        attempt.start,
+        attempt.budget.share(0.7),
+        attempt.random,
+        problem.meter.interval_s,
+        50,
+    ):
+        attempt.note("Step 2, branching", draft)
+
+
+def keep_in_force(attempt: Attempt) -> None:
+    """When replanning: step 1 moves as few jobs as it can, at the lateness reached so far."""
+    late_s = attempt.problem.tardiness_s(attempt.start)
+    if draft := return_to_force(attempt.problem, late_s, attempt.budget.share(0.6), attempt.seed):
+        attempt.step_2(attempt.note("Step 1", draft, metered=False))
+
+
+def run(tactic: Callable[[Attempt], None], attempt: Attempt) -> Attempt:
+    with suppress(OutOfTimeError):
+        tactic(attempt)
+    return attempt

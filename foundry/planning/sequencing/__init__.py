@@ -1,0 +1,1 @@
+"""Step 1: CP-SAT chooses modes, resources and orders."""

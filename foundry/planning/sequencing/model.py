@@ -1,0 +1,266 @@
+"""Step 1's CP-SAT model of intervals. It holds every piece but the meter's cap."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from foundry.model.day import Mode
+from foundry.planning.problem.draft import Draft
+from foundry.planning.problem.pieces import MELT, MELTED, NONE, UNLOAD, Gaps, Task, event_of
+from foundry.planning.problem.problem import Problem
+from foundry.planning.problem.windows import Windows, lags_of
+from foundry.planning.run.budget import Budget
+
+Expression = cp_model.LinearExprT
+Flag = cp_model.IntVar
+Melts = Literal["as wanted", "shortest", "free", "relaxed"]
+
+
+@dataclass(frozen=True)
+class Sequenced:
+    draft: Draft | None  # at even power
+    bound: float = -math.inf  # on the objective, proven; inf if there is no solution
+    value: float = math.inf
+
+
+class Sequencing:
+    """The model of a problem whose events lie in `windows`.
+
+    `melts` says how long they take, such as in the `wanted` draft.
+    A `relaxed` model is for proofs: each melt is at its shortest
+    and takes only its least power from a feeder. Any schedule gives it a solution that is no
+    later, by starting each melt later and ending it as before. Its drafts may overload a feeder.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        windows: Windows,
+        budget: Budget,
+        melts: Melts,
+        wanted: Draft | None = None,
+    ) -> None:
+        self.problem, self.windows, self.budget = problem, windows, budget
+        self.melts, self.wanted = melts, wanted
+        self.model = model = cp_model.CpModel()
+        self.time_s = [
+            model.new_int_var(int(low_s), int(max(low_s, high_s)), "")
+            for low_s, high_s in zip(windows.earliest_s, windows.latest_s, strict=True)
+        ]
+        if windows.shut:
+            model.add_bool_or([])
+        self._intervals: dict[int, list[cp_model.IntervalVar]] = defaultdict(list)
+        self._draws: dict[int, list[tuple[cp_model.IntervalVar, float]]] = defaultdict(list)
+        self.on = [self._choose_mode(job) for job in range(len(problem.jobs))]
+        self.by = [self._choose_resource(task) for task in problem.tasks]
+        for first, second, least_s in lags_of(problem):
+            model.add(self.time_s[second] >= self.time_s[first] + least_s)
+        self._one_task_at_a_time()
+        self._share_feeders()
+        for gaps in problem.gaps:
+            self._leave_gaps(gaps)
+        self.late_s = [self._lateness_s(job) for job in range(len(problem.jobs))]
+        self.max_late_s = model.new_int_var(0, 2**31, "")
+        model.add_max_equality(self.max_late_s, [problem.settled_late_s, *self.late_s])
+
+    def _lengths_s(self, job: int, mode: Mode) -> tuple[int, int]:
+        # A melt that cannot wait may have to slow down.
+        if self.melts == "free" or event_of(job, MELT) in self.problem.fixed_events:
+            return mode.shortest_s, mode.longest_s
+        length_s = self._wanted_s(job, mode) if self.melts == "as wanted" else mode.shortest_s
+        return length_s, length_s
+
+    def _wanted_s(self, job: int, mode: Mode) -> int:
+        wanted = self.wanted
+        wanted_s = round(wanted.at(MELTED)[job] - wanted.at(MELT)[job]) if wanted else 0
+        return min(max(int(wanted_s), mode.shortest_s), mode.longest_s)
+
+    def _choose_mode(self, job: int) -> dict[int, Flag]:
+        self.budget.check()
+        model, modes = self.model, self.problem.jobs[job].modes
+        on = {mode.furnace: model.new_bool_var("") for mode in modes}
+        model.add_exactly_one(on.values())
+        melt_s = self.time_s[event_of(job, MELTED)] - self.time_s[event_of(job, MELT)]
+        for mode in modes:
+            lengths_s = self._lengths_s(job, mode)
+            model.add_linear_constraint(melt_s, *lengths_s).only_enforce_if(on[mode.furnace])
+            if mode.furnace in self.problem.feeder_of:
+                self._draw(job, mode, on[mode.furnace], *lengths_s)
+        return on
+
+    def _draw(self, job: int, mode: Mode, on: Flag, shortest_s: int, longest_s: int) -> None:
+        """A melt takes the even power of one of a few lengths from its feeder, or less."""
+        melt, melted, unload = (event_of(job, step) for step in (MELT, MELTED, UNLOAD))
+        draws = self._draws[self.problem.feeder_of[mode.furnace]]
+        draws.append((self._interval(melted, unload, 0, 0, on), mode.hold_kw))
+        if self.melts == "relaxed":
+            draws.append((self._interval(melt, melted, 0, shortest_s, on), mode.min_kw))
+            return
+        some_s = {shortest_s, 2 * shortest_s, self._wanted_s(job, mode), longest_s}
+        paces = {s: self.model.new_bool_var("") for s in some_s if shortest_s <= s <= longest_s}
+        self.model.add(sum(paces.values()) == on)
+        for length_s, pace in paces.items():
+            kw = min(mode.even_kw(length_s), mode.max_kw)
+            draws.append((self._interval(melt, melted, 0, length_s, pace), kw))
+
+    def _interval(
+        self, begin: int, end: int, tail_s: int, least_s: int, present: Flag
+    ) -> cp_model.IntervalVar:
+        model, start = self.model, self.time_s[begin]
+        if begin == end:
+            return model.new_optional_fixed_size_interval_var(start, tail_s, present, "")
+        most_s = int(self.windows.latest_s[end] - self.windows.earliest_s[begin]) + tail_s
+        size = model.new_int_var(least_s, max(least_s, most_s), "")
+        return model.new_optional_interval_var(start, size, self.time_s[end] + tail_s, present, "")
+
+    def _choose_resource(self, task: Task) -> dict[int, Flag]:
+        model, problem, job = self.model, self.problem, self.problem.owner(task.begin)
+        on = self.on[job] if job < len(self.on) else {NONE: model.new_constant(1)}
+        choices = {furnace: able for furnace, able in task.choices.items() if furnace in on}
+        by: dict[int, Flag] = {}
+        for resource in sorted({resource for able in choices.values() for resource in able}):
+            furnaces = [furnace for furnace, able in choices.items() if resource in able]
+            if furnaces[1:] or choices[furnaces[0]][1:]:
+                by[resource] = model.new_bool_var("")
+                model.add(by[resource] <= sum(on[furnace] for furnace in furnaces))
+            else:
+                by[resource] = on[furnaces[0]]
+            least_s = task.tail_s
+            if task.begin % 4 <= MELT < task.end % 4 and job < len(self.on):
+                least_s += min(self._lengths_s(job, problem.modes[job][f])[0] for f in furnaces)
+                least_s += problem.lag_s.get((task.begin, event_of(job, MELT)), 0)
+            self._intervals[resource].append(self._interval(*task[:3], least_s, by[resource]))
+        for furnace, able in choices.items():
+            model.add_bool_or([~on[furnace], *(by[resource] for resource in able)])
+        model.add_at_most_one(by.values())
+        return by
+
+    def _one_task_at_a_time(self) -> None:
+        until_s = self.windows.latest_s.max(initial=0) + self.problem.task_table[2].max(initial=0)
+        for resource, intervals in self._intervals.items():
+            blocks = [
+                self.model.new_fixed_size_interval_var(from_s, to_s - from_s, "")
+                for from_s, to_s in self.problem.closed[resource]
+                if from_s <= until_s
+            ]
+            self.model.add_no_overlap([*intervals, *blocks])
+
+    def _share_feeders(self) -> None:
+        """In watts, rounded against us for a schedule and in our favour for a proof."""
+        for index, draws in self._draws.items():
+            feeder, spare_w = (
+                self.problem.feeders[index],
+                -0.999 if self.melts == "relaxed" else -1e-3,
+            )
+            for from_s, to_s, kw in feeder.drawn:
+                block = self.model.new_fixed_size_interval_var(int(from_s), int(to_s - from_s), "")
+                draws.append((block, min(kw, feeder.max_kw) - 1e-3))
+            demands_w = [max(math.ceil(1000 * kw + spare_w), 0) for _, kw in draws]
+            intervals = [interval for interval, _ in draws]
+            self.model.add_cumulative(intervals, demands_w, math.ceil(1000 * feeder.max_kw - 1e-3))
+
+    def _leave_gaps(self, gaps: Gaps) -> None:
+        """A circuit through the resource's tasks: only the one just before sets the gap."""
+        model, resource = self.model, gaps.resource
+        own = [index for index, by in enumerate(self.by) if resource in by]
+        tasks = [self.problem.tasks[index] for index in own]
+        idle = model.new_bool_var("")
+        arcs: list[tuple[int, int, cp_model.LiteralT]] = [(0, 0, idle)]
+        for node, (index, task) in enumerate(zip(own, tasks, strict=True), 1):
+            first, last, used = (
+                model.new_bool_var(""),
+                model.new_bool_var(""),
+                self.by[index][resource],
+            )
+            arcs += [(0, node, first), (node, 0, last), (node, node, ~used)]
+            model.add_implication(used, ~idle)
+            model.add(self.time_s[task.begin] >= gaps.earliest_s(task.kind)).only_enforce_if(first)
+            model.add(self._end_s(task) <= gaps.latest_s(task.kind)).only_enforce_if(last)
+        for before, after in self._may_follow(own):
+            self.budget.check()
+            follows, gap_s = (
+                model.new_bool_var(""),
+                gaps.table_s[tasks[before].kind, tasks[after].kind],
+            )
+            arcs.append((before + 1, after + 1, follows))
+            ready_s = self._end_s(tasks[before]) + int(gap_s)
+            model.add(self.time_s[tasks[after].begin] >= ready_s).only_enforce_if(follows)
+        model.add_circuit(arcs)
+
+    def _end_s(self, task: Task) -> cp_model.LinearExpr:
+        return self.time_s[task.end] + task.tail_s
+
+    def _may_follow(self, own: list[int]) -> list[list[int]]:
+        """The pairs that can be neighbours on the resource: none jumps a task fixed there."""
+        begins = self.problem.task_table[0][own]
+        low_s, high_s = self.windows.earliest_s[begins], self.windows.latest_s[begins]
+        sure = np.array([len(self.by[index]) == 1 for index in own], bool)
+        walls_s = low_s[(low_s == high_s) & sure]
+        passed = (walls_s <= high_s[:, None]).sum(axis=1)
+        before = (walls_s < low_s[:, None]).sum(axis=1)
+        may = (low_s[:, None] <= high_s) & (passed[:, None] >= before)
+        np.fill_diagonal(may, False)
+        pairs: list[list[int]] = np.argwhere(may).tolist()
+        return pairs
+
+    def _lateness_s(self, job: int) -> cp_model.IntVar:
+        spare_s = self.problem.jobs[job].due_s - self.problem.jobs[job].tail_s
+        late_s = self.model.new_int_var(
+            0, max(int(self.windows.of(job, UNLOAD)[1]) - spare_s, 0), ""
+        )
+        self.model.add_max_equality(late_s, [0, self.time_s[event_of(job, UNLOAD)] - spare_s])
+        return late_s
+
+    def hint(self, draft: Draft) -> "Sequencing":
+        times_s = np.clip(draft.times_s, self.windows.earliest_s, self.windows.latest_s)
+        hints = list(zip(self.time_s, times_s.round().astype(int).tolist(), strict=True))
+        taken = [*draft.resource.tolist(), *draft.furnace.tolist()]
+        for options, chosen in zip([*self.by, *self.on], taken, strict=True):
+            hints += [(flag, int(option == chosen)) for option, flag in options.items()]
+        for variable, value in {v.index: (v, value) for v, value in hints}.values():
+            self.model.add_hint(variable, value)
+        return self
+
+    def minimise(
+        self,
+        objective: Expression | None,
+        seed: int = 0,
+        effort: float = math.inf,
+        presolve: bool = True,
+        hasty: bool = False,
+    ) -> Sequenced:
+        """`effort` is in CP-SAT's deterministic seconds. With one worker, the result repeats."""
+        if objective is not None:
+            self.model.minimize(objective)
+        solver = cp_model.CpSolver()
+        settings = solver.parameters
+        settings.max_time_in_seconds, settings.max_deterministic_time = self.budget.left_s, effort
+        settings.num_workers, settings.random_seed = 1, seed % 2**31
+        settings.cp_model_presolve, settings.catch_sigint_signal = presolve, False
+        if hasty:  # finds schedules ten times sooner; these rarer settings are not trusted to prove
+            settings.linearization_level = 0
+            settings.use_dynamic_precedence_in_disjunctive = True
+            settings.max_size_to_create_precedence_literals_in_disjunctive = 0
+        with self.budget.stopping(solver.stop_search):
+            status = cp_model.UNKNOWN if self.budget.spent else solver.solve(self.model)
+        if status == cp_model.MODEL_INVALID:
+            raise RuntimeError(f"CP-SAT refused the model: {self.model.validate()}")
+        if status in (cp_model.INFEASIBLE, cp_model.UNKNOWN):
+            return Sequenced(None, math.inf if status == cp_model.INFEASIBLE else -math.inf)
+        # These come as floats, which can lie a hair below the integer.
+        bound, value = round(solver.best_objective_bound), round(solver.objective_value)
+        return Sequenced(self._draft(solver), bound, value)
+
+    def _draft(self, solver: cp_model.CpSolver) -> Draft:
+        def chosen(options: dict[int, Flag]) -> int:
+            return next((option for option, flag in options.items() if solver.value(flag)), NONE)
+
+        times_s = np.array([solver.value(time_s) for time_s in self.time_s], np.float64)
+        furnace, resource = (
+            np.array([*map(chosen, each)], np.int64) for each in (self.on, self.by)
+        )
+        return self.problem.at_even_power(furnace, times_s, resource)

@@ -1,0 +1,91 @@
+"""Step 1 as the search for the draft that keeps every rule and is nearest to another."""
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from foundry.model.charges import Flags
+from foundry.model.series import Floats
+from foundry.planning.problem.draft import Draft
+from foundry.planning.problem.pieces import LOAD, NONE
+from foundry.planning.problem.problem import Problem
+from foundry.planning.problem.score import unchanged
+from foundry.planning.problem.windows import around, windows_of, with_choices_of
+from foundry.planning.run.budget import Budget
+from foundry.planning.sequencing.model import Expression, Flag, Sequencing
+
+_REACHES_S = (900.0, 3 * 3600.0)
+_MOST_LINKED_JOBS = 60  # gaps link every pair of free jobs, and the model takes long to build
+
+
+def repair(
+    problem: Problem, target: Draft, clashing: Flags, late_s: Floats, budget: Budget, seed: int
+) -> Draft | None:
+    """Resolve a proposal's clashes. Only the jobs near one may move, in ever wider windows."""
+    starts_s, ends_s, jobs = target.at(LOAD), problem.ends_s(target), len(problem.jobs)
+    apart_s = np.maximum(starts_s[:, None] - ends_s[clashing], starts_s[clashing] - ends_s[:, None])
+    away_s = np.pad(apart_s.min(axis=1, initial=np.inf), (0, problem.owners - jobs))
+    for reach_s in _REACHES_S:
+        free = away_s <= reach_s
+        if problem.gaps and free[:jobs].sum() > _MOST_LINKED_JOBS:
+            break
+        near = with_choices_of(problem, target, ~free)
+        windows = windows_of(near, late_s, around(target, reach_s * free[problem.event_owner]))
+        step = Sequencing(near, windows, budget.share(0.5), "free", target).hint(target)
+        if draft := step.minimise(_distance_s(step, target), seed, 0.05 + jobs / 2000).draft:
+            same = unchanged(problem, draft, target)[:jobs]
+            # Step 1 has made room on a feeder for even power only.
+            same &= ~np.isin(draft.furnace, list(problem.feeder_of))
+            return draft.with_power_of(target, same)
+    return None
+
+
+def return_to_force(problem: Problem, late_s: Floats, budget: Budget, seed: int) -> Draft | None:
+    """When replanning: be least late beyond `late_s`, and then move the fewest jobs."""
+    old, jobs = problem.in_force, len(problem.jobs)
+    assert old is not None
+    step = Sequencing(problem, windows_of(problem), budget, "free", old).hint(old)
+    stays = _stays(step, old)
+    moves = jobs - cp_model.LinearExpr.sum(stays[:jobs])
+    objective = 60 * (_later_than_s(step, late_s) + 10 * moves)
+    draft = step.minimise(objective - cp_model.LinearExpr.sum(stays[jobs:]), seed, 0.5).draft
+    if draft is None:
+        return None
+    same = unchanged(problem, draft, old)[:jobs]
+    return draft.with_power_of(old, same & ~np.isin(draft.furnace, list(problem.feeder_of)))
+
+
+def _distance_s(step: Sequencing, target: Draft) -> Expression:
+    """How far the events are from the target's. A change of furnace counts as a minute."""
+    distances: list[Expression] = []
+    for event, target_s in enumerate(target.times_s.round().astype(int).tolist()):
+        if step.windows.earliest_s[event] < step.windows.latest_s[event]:
+            distance_s = step.model.new_int_var(0, 2**31, "")
+            step.model.add_abs_equality(distance_s, step.time_s[event] - target_s)
+            distances.append(distance_s)
+    for on, furnace in zip(step.on, target.furnace.tolist(), strict=True):
+        distances.append(60 * (1 - on.get(furnace, 0)))
+    return cp_model.LinearExpr.sum(distances)
+
+
+def _later_than_s(step: Sequencing, accepted_s: Floats) -> cp_model.LinearExpr:
+    """The tardiness beyond what is accepted for each job: mainly its maximum, then its sum."""
+    most_s = step.model.new_int_var(0, 2**31, "")
+    extras_s = [step.model.new_int_var(0, 2**31, "") for _ in step.late_s]
+    for extra_s, late_s, allowed_s in zip(extras_s, step.late_s, accepted_s, strict=True):
+        step.model.add(extra_s >= late_s - int(allowed_s))
+        step.model.add(most_s >= extra_s)
+    return len(extras_s) * most_s + cp_model.LinearExpr.sum(extras_s)
+
+
+def _stays(step: Sequencing, draft: Draft) -> list[Flag]:
+    """By owner, a flag that gives it the draft's times, furnace and resources."""
+    problem, model = step.problem, step.model
+    stays = [model.new_bool_var("") for _ in range(problem.owners)]
+    for event, at_s in enumerate(draft.times_s.tolist()):
+        model.add(step.time_s[event] == round(at_s)).only_enforce_if(stays[problem.owner(event)])
+    owners = [*range(len(problem.jobs)), *problem.task_table[3].tolist()]
+    taken = [*draft.furnace.tolist(), *draft.resource.tolist()]
+    for owner, options, chosen in zip(owners, [*step.on, *step.by], taken, strict=True):
+        if chosen != NONE:
+            model.add_implication(stays[owner], options.get(chosen, False))
+    return stays
