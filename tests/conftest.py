@@ -4,11 +4,9 @@ import pytest
 @pytest.fixture(scope="session")
 def compiled():
     """Compile the searches before a test's time limit starts to run."""
-    from foundry.planning.budget import Budget
-    from foundry.planning.compiling import start_compiling, wait_for_compiling
+    from foundry.studies.warming import warm_up
 
-    start_compiling()
-    assert wait_for_compiling(Budget.of(240))
+    warm_up()
 
 
 @pytest.hookimpl(tryfirst=True)

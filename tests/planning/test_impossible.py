@@ -63,3 +63,53 @@ def test_a_furnace_that_is_down_for_weeks_makes_a_late_plan():
     down = furnace(unavailable=[span("2026-03-03 06:00", "2026-03-23 06:00")])
     summary = foundry.plan(scenario([job("A", due="07:00")], furnaces=[down]), rounds=1).summary
     assert summary.max_tardiness_min == 20 * 24 * 60
+
+
+@pytest.mark.parametrize(
+    ("jobs", "keys", "named"),
+    [
+        (
+            [job(name, load_min=10, pin={"start": "07:00"}) for name in "AB"],
+            {"equipment": [{"id": "crane", "for": ["load"]}]},
+            ["A is pinned", "B is pinned", "1 of crane"],
+        ),
+        (
+            [
+                job("A", furnaces=["F1"], tap_from="09:00"),
+                job("B", furnaces=["F1"], after=["A"], pin={"start": "08:00"}),
+            ],
+            {},
+            ["A is tapped from 09:00", "B is pinned"],
+        ),
+        (
+            [job("A", tonnes=4, line="L"), job("B", after=["A"], pin={"start": "07:15"})],
+            {"lines": [{"id": "L", "holder_t": 5, "start_t": 4, "draw_t_per_h": 2}]},
+            ["the holder of L has room for A from 07:30", "B comes after A"],
+        ),
+        (
+            [job("A", furnaces=["F1"])],
+            {
+                "furnaces": [furnace(attended=True), furnace("F2")],
+                "operators": [{"id": "O1", "shifts": [span("06:00", "06:30")]}],
+            },
+            ["F1 is attended"],
+        ),
+        (
+            [job("A"), job("B"), job("C", after=["A", "B"], pin={"start": "07:30"})],
+            {"supplies": [{"id": "S", "furnaces": ["F1", "F2"], "max_kw": 2000, "max_melting": 1}]},
+            ["max_melting", "C is pinned"],
+        ),
+        (
+            [
+                job("A", min_kw=900),
+                job("B", min_kw=900),
+                job("C", after=["A", "B"], pin={"start": "07:30"}),
+            ],
+            {"supplies": [{"id": "S", "furnaces": ["F1", "F2"], "max_kw": 1500}]},
+            ["supply S gives at most 1500 kW"],
+        ),
+    ],
+)
+def test_melt_shop_rules_that_clash_are_named(jobs, keys, named):
+    message = refusal(scenario(jobs, **{"furnaces": [furnace(), furnace("F2")]} | keys))
+    assert [text for text in named if text not in message] == []

@@ -7,8 +7,9 @@ import pytest
 
 import foundry
 from foundry.model.resolve import resolve
-from foundry.planning.bound import bill_floor, crude_floor
-from foundry.planning.budget import Budget
+from foundry.planning.bounds.bill import bill_bound, crude_bound
+from foundry.planning.rules.day import problem_of
+from foundry.planning.run.budget import Budget
 from foundry.studies.generate import generate
 from tests.days import furnace, job, scenario, steps, tariff
 
@@ -74,9 +75,10 @@ def test_fixed_power_days_against_enumeration(seed):
     )
     summary = foundry.plan(day).summary
     assert summary.lower_bound <= summary.total_cost <= best + 0.02
-    assert (
-        crude_floor(resolve(day)) <= bill_floor(resolve(day), 0, Budget.of(20)).cost <= best + 1e-6
-    )
+    problem = problem_of(resolve(day))
+    bounds = [bill_bound(problem, 0, Budget.of(20), fine).cost for fine in (False, True)]
+    assert crude_bound(problem, 0) <= bounds[0] + 1e-6
+    assert max(bounds) <= best + 1e-6
 
 
 @pytest.mark.parametrize("family", ["fit", "tou", "over", "track"])
@@ -113,11 +115,3 @@ def test_the_paper_loop_alternates_and_starts_at_full_power():
     iterations = foundry.plan(day, method="paper").facts.iterations
     assert [line.step for line in iterations[:4]] == ["Step 1", "Step 2"] * 2
     assert iterations[0].total_cost is None
-
-
-def test_there_is_a_plan_even_if_compiling_outlasts_the_run(monkeypatch):
-    monkeypatch.setattr("foundry.planning.auto.start_compiling", lambda: True)
-    monkeypatch.setattr("foundry.planning.auto.wait_for_compiling", lambda budget: False)
-    summary = foundry.plan(made_up("fit", 6, 2, 0)[0]).summary
-    assert summary.max_tardiness_min == 0
-    assert summary.total_cost < summary.baseline_cost

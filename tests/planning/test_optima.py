@@ -5,124 +5,10 @@ import math
 import pytest
 
 import foundry
-from tests.days import METHODS, at, by_id, furnace, job, scenario, span, steps, tariff
+from tests.days import METHODS, at, by_id, job, scenario, span, steps, tariff
+from tests.planning.tiny_days import BEYOND_PAPER, CASES, FIXED, NOT_PROVEN, TWO
 
 pytestmark = pytest.mark.usefixtures("compiled")
-TWO = [furnace("F1"), furnace("F2")]
-HOUR = [job("A", due="07:00"), job("B", 750, due="07:00")]
-FIXED = {"min_kw": 1000}
-
-# Each case: the scenario, then its maximum tardiness, total tardiness and bill.
-CASES = {
-    # 1,750 kWh in one hour is 750 kW over in each of four intervals, however it is spread.
-    "linear": (scenario(HOUR, furnaces=TWO), 0, 0, 175 + 0.5 * 3000),
-    # A level 1,750 kW is the lowest peak; 200 kW of its 750 were already run up.
-    "peak": (
-        scenario(HOUR, furnaces=TWO, tariff=tariff(rule="peak", price_per_kw=2, so_far_kw=200)),
-        *(0, 0, 175 + 2 * 550),
-    ),
-    # A level load has the least root, sqrt(4 x 750²) = 1,500; with 2,000 so far it makes 2,500.
-    "root-sum-square": (
-        scenario(HOUR, furnaces=TWO, tariff=tariff(rule="root-sum-square", so_far_kw=2000)),
-        *(0, 0, 175 + 0.5 * 500),
-    ),
-    # x kWh in the cheap first hour cost 0.1x + 0.5(1000 - x) + 0.25 sqrt(4)(x - 500) with the
-    # second hour under 500 kW: the slope past 500 is +0.1, so it melts at 500 kW throughout.
-    "root against price": (
-        scenario(
-            [job("A", due="08:00")],
-            tariff=tariff(500, steps(("06:00", 0.1), ("07:00", 0.5)), "root-sum-square", 0.25),
-        ),
-        *(0, 0, 50 + 250),
-    ),
-    # Only 06:00 to 07:00 is charged, so the melt waits for 07:00.
-    "time class": (
-        scenario([job("A")], tariff=tariff(0, when=[span("06:00", "07:00")], rule="peak")),
-        *(0, 0, 100),
-    ),
-    # One 30-minute interval averages 500 kWh to 1,000 kW, 200 over; two share it and are not over.
-    "half-hour meter": (
-        scenario([job("A", 500, **FIXED)], tariff=tariff(800) | {"interval_min": 30}),
-        *(0, 0, 50),
-    ),
-    # The cheap hour takes 800 kWh, up to the subscription, and the other 200 are dear.
-    "cheap hour": (
-        scenario(
-            [job("A")], tariff=tariff(800, steps(("06:00", 0.3), ("07:00", 0.1), ("08:00", 0.3)))
-        ),
-        *(0, 0, 80 + 60),
-    ),
-    # Holding through the negative hours would earn 0.1 x 300 an hour; it is not done.
-    "negative price": (
-        scenario([job("A")], furnaces=[furnace(hold_kw=300)], tariff=tariff(energy_price=-0.1)),
-        *(0, 0, -100),
-    ),
-    # Shortest first ends at 06:30 and 07:30; the other order is as late at worst, but later in all.
-    "lateness": (scenario([job("A", due="06:45"), job("B", 500, due="06:45")]), 45, 45, 150),
-    # Work runs to 08:00, an hour past the horizon, and the base load is billed until then.
-    "past the horizon": (
-        scenario([job("A", 2000)], end="07:00", site={"base_load_kw": 100}, tariff=tariff(2000)),
-        *(60, 60, 200 + 20),
-    ),
-    # One operator loads A, then B: 20 + 20 + 60 + 0 minutes for the second.
-    "operator": (
-        scenario(
-            [job(name, load_min=20, due="07:20") for name in "AB"],
-            furnaces=TWO,
-            operators=[{"id": "O1"}],
-            tariff=tariff(2000),
-        ),
-        *(20, 20, 200),
-    ),
-    # The melt at a fixed power ends at 07:10, in the break. Waiting cold is free; holding is not.
-    "break": (
-        scenario(
-            [job("A", load_min=10, unload_min=10, due="07:40", **FIXED)],
-            furnaces=[furnace(hold_kw=300)],
-            operators=[{"id": "O1", "breaks": [span("07:00", "07:30", minutes=30)]}],
-        ),
-        *(0, 0, 100),
-    ),
-    # Nobody can load before 08:00.
-    "shift": (
-        scenario(
-            [job("A", load_min=10, due="08:00")],
-            operators=[{"id": "O1", "shifts": [span("08:00", "16:00")]}],
-        ),
-        *(70, 70, 100),
-    ),
-    # The half hour before the downtime is too short.
-    "downtime": (
-        scenario([job("A", due="07:00")], furnaces=[furnace(unavailable=[span("06:30", "07:15")])]),
-        *(75, 75, 100),
-    ),
-    # Brass to copper takes 90 min, but none by way of bronze: only the job just before counts.
-    "changeover": (
-        scenario(
-            [job("Cu", alloy="copper", due="07:00"), job("Br", 250, alloy="bronze")],
-            furnaces=[furnace(alloy="brass")],
-            alloys={"brass": {}, "bronze": {}, "copper": {"changeover_min": {"brass": 90}}},
-        ),
-        *(15, 15, 125),
-    ),
-    # Only the slow furnace holds 4 t, which are 1,000 kWh: two hours.
-    "capacity": (
-        scenario(
-            [{"id": "A", "alloy": "brass", "tonnes": 4, "due": "07:00"}],
-            furnaces=[furnace(capacity_t=3), furnace("F2", max_kw=500)],
-            alloys={"brass": {"kwh_per_t": 250}},
-        ),
-        *(60, 60, 100),
-    ),
-    "after": (
-        scenario([job("A"), job("B", after=["A"], due="07:30")], furnaces=TWO),
-        *(30, 30, 200),
-    ),
-    "pin": (scenario([job("A", pin={"start": "08:00"}, due="08:30")]), 30, 30, 100),
-    # The first hour gives 800 kWh. The other 200 take 12 min at 1,000 kW, a mean of 800 kW.
-    "limit": (scenario([job("A", due="07:00")], site={"limit_kw": 800}), 12, 12, 100),
-}
-PROVEN_BY_MILP = set(CASES) - {"negative price"}
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -132,10 +18,13 @@ def test_the_optimum_is_reached(name, method):
     summary = foundry.plan(day, method=method).summary
     assert summary.max_tardiness_min == pytest.approx(max_late_min, abs=0.02)
     assert summary.total_tardiness_min == pytest.approx(total_late_min, abs=0.02)
-    assert summary.total_cost == pytest.approx(bill, abs=0.03)
+    if method == "paper" and name in BEYOND_PAPER:
+        assert summary.total_cost >= bill
+    else:
+        assert summary.total_cost == pytest.approx(bill, abs=0.03)
     assert summary.lower_bound <= bill + 0.005
-    assert summary.hold_min == 0
-    if method != "paper" and name in PROVEN_BY_MILP:
+    assert summary.hold_min == 0 or "hold" in name
+    if method != "paper" and name not in NOT_PROVEN:
         assert summary.status == "optimal"
 
 

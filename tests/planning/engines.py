@@ -1,0 +1,71 @@
+"""Each engine by itself, on a scenario's pieces."""
+
+import numpy as np
+
+from foundry.checking.schedule import audit_schedule
+from foundry.model.resolve import resolve
+from foundry.planning.heuristics.dispatch import Dispatcher, Thrift
+from foundry.planning.heuristics.levelling import Leveller
+from foundry.planning.heuristics.tuning import Cooling
+from foundry.planning.methods.milp import solve_exactly
+from foundry.planning.power.smoothing import smoothed
+from foundry.planning.power.timing import branch, descend
+from foundry.planning.problem.score import score_of
+from foundry.planning.problem.windows import windows_of
+from foundry.planning.rules.day import problem_of, schedule_of, with_margin
+from foundry.planning.run.budget import Budget
+from foundry.planning.run.search import Search
+from foundry.planning.sequencing.lateness import any_sequence, least_late
+from foundry.planning.sequencing.repair import repair
+
+
+class Engines:
+    def __init__(self, scenario, seed=0):
+        self.day, self.random = resolve(scenario), np.random.default_rng(seed)
+        self.problem, self.budget = problem_of(with_margin(self.day)), Budget.of(120)
+
+    def audit(self, draft):
+        return audit_schedule(self.day, schedule_of(self.day, self.problem, draft))
+
+    def violations(self, draft):
+        """Step 1 and levelling leave the limit to step 2, and say so by their score."""
+        excused = {"limit"} if score_of(self.problem, draft).over_cap_kw else set()
+        return [str(each) for each in self.audit(draft).violations if each.rule not in excused]
+
+    def dispatch(self, moves=4000, thrifty=False):
+        base_kw, level_kw = self.problem.meter.base_kw, self.day.rates.subscribed_kw
+        thrift = Thrift(level_kw, base_kw[:8], base_kw[:8]) if thrifty else None
+        dispatcher = Dispatcher(self.problem, self.random, thrift).start_from_rules(self.budget)
+        dispatcher.anneal(moves, self.budget)
+        return dispatcher.draft()
+
+    def sequence(self):
+        draft = any_sequence(self.problem, self.budget, 0)
+        return draft and (least_late(self.problem, draft, self.budget, 0, 0.05, None) or draft)
+
+    def level(self, start, moves=20_000):
+        windows = windows_of(self.problem, self.problem.tardiness_s(start))
+        leveller = Leveller(self.problem, start, windows, None)
+        return leveller.propose(moves, Cooling(softness=(1.5, 40.0)), self.random, self.budget)
+
+    def repair(self, proposal, start):
+        late_s = self.problem.tardiness_s(start)
+        return repair(self.problem, proposal.draft, proposal.clashing, late_s, self.budget, 0)
+
+    def descend(self, start):
+        return descend(self.problem, start, self.budget, self.random)
+
+    def branch(self, start, reach_s=np.inf):
+        return branch(self.problem, start, self.budget, self.random, reach_s)
+
+    def smooth(self, start):
+        return smoothed(self.problem, start, self.budget)
+
+    def solve_exactly(self, start, nodes=None):
+        def violation(draft):
+            return next(map(str, self.audit(draft).violations), None)
+
+        search = Search(self.problem, self.problem, self.budget, violation)
+        search.offer(start)
+        solve_exactly(search, self.budget, nodes)
+        return search

@@ -1,0 +1,113 @@
+"""The table of tiny days on each engine alone, and seeded days with every rule on all of them."""
+
+import numpy as np
+import pytest
+
+import foundry
+from foundry.planning.bounds.bill import bill_bound, crude_bound
+from foundry.planning.bounds.lateness import energetic_late_s, unavoidable_late_s
+from foundry.planning.bounds.proving import prove_priced
+from foundry.planning.problem.parts import Part, stretch_s
+from foundry.planning.problem.score import late_cost, lateness_s, score_of
+from foundry.planning.run.proofs import Proofs
+from foundry.planning.sequencing.lateness import least_late
+from foundry.studies.generate import generate
+from tests.planning.engines import Engines
+from tests.planning.tiny_days import CASES
+
+pytestmark = pytest.mark.usefixtures("compiled")
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_each_engine_on_a_tiny_day(name):
+    day, max_late_min, total_late_min, bill = CASES[name]
+    engines, least_late_s = Engines(day), (60 * max_late_min, 60 * total_late_min)
+    problem, budget = engines.problem, engines.budget
+
+    def bill_of(draft):
+        assert engines.violations(draft) == []
+        assert lateness_s(problem, draft) == pytest.approx(least_late_s, abs=1)
+        return score_of(problem, draft).cost  # the bill, but holding earns nothing
+
+    # Dispatching and step 1 find the least lateness, and never undercut the least bill.
+    start = engines.dispatch()
+    assert bill_of(start) >= bill - 0.03
+    if not problem.meter.capped:
+        assert bill_of(engines.sequence()) >= bill - 0.03
+    # Levelling comes near the least bill; step 2 and the full MILP meet it.
+    proposal = engines.level(start)
+    assert not proposal.clashing.any()
+    if not problem.feeders and "pause" not in name:  # there it proposes times, but even power
+        assert bill_of(proposal.draft) == pytest.approx(bill, rel=0.03)
+    assert bill_of(engines.branch(proposal.draft)) == pytest.approx(bill, abs=0.03)
+    assert bill_of(engines.solve_exactly(start).best) == pytest.approx(bill, abs=0.03)
+    for fine in (False, True):
+        assert bill_bound(problem, least_late_s[0], budget, fine).cost <= bill + 0.005
+
+
+def untidy(jobs, furnaces, seed):
+    """A day with every rule by chance, and now and then a margin, negative prices or a far date."""
+    data, random = generate("mixed", jobs, furnaces, seed).scenario, np.random.default_rng(seed)
+    if random.random() < 0.3:
+        data["site"]["margin_kw"] = 40
+    if random.random() < 0.4:
+        for step in data["tariff"]["energy_price"][:-1]:
+            step["value"] -= 0.11
+    if random.random() < 0.2:
+        data["jobs"][-1]["due"] = "2026-06-02 09:00"
+    return foundry.Scenario.model_validate(data)
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_what_each_engine_yields_passes_the_checker(seed):
+    engines = Engines(untidy(7, 3, seed), seed)
+    drafts = {"dispatch": engines.dispatch(), "thrifty": engines.dispatch(thrifty=True)}
+    drafts["step 1"] = engines.sequence()
+    assert drafts["dispatch"] or not drafts["step 1"]
+    if start := drafts["dispatch"]:
+        proposal = engines.level(start, 3000)
+        drafts["levelling"] = None if proposal.clashing.any() else proposal.draft
+        drafts["repair"] = engines.repair(proposal, start)
+        drafts["step 2"] = engines.descend(drafts["repair"] or start)
+        drafts["smoothing"] = engines.smooth(drafts["step 2"])
+    assert {name: engines.violations(draft) for name, draft in drafts.items() if draft} == {
+        name: [] for name, draft in drafts.items() if draft
+    }
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_part_that_is_planned_by_itself_fits_back_into_the_day(seed):
+    whole = Engines(untidy(24, 3, seed), seed)
+    if (start := whole.dispatch()) is None:
+        assert whole.sequence() is None
+        return
+    part = Part(whole.problem, start, *stretch_s(whole.problem, start, 7, 8))
+    own = Engines(untidy(24, 3, seed), seed)
+    own.problem = part.problem
+    assert 0 < len(part.problem.jobs) < 24
+    levelled = own.repair(own.level(part.draft, 5000), part.draft)
+    for draft in (own.dispatch(), levelled, own.descend(levelled or part.draft)):
+        assert not draft or whole.violations(part.selection.grafted(start, draft)) == []
+
+
+@pytest.mark.parametrize("seed", range(14))
+def test_no_raw_bound_is_above_the_full_milps_schedule(seed):
+    engines = Engines(untidy(2, 2, seed), seed)
+    problem, budget = engines.problem, engines.budget
+    if (start := engines.dispatch()) is None:
+        assert engines.sequence() is None or problem.meter.capped
+        return
+    search = engines.solve_exactly(engines.descend(start), nodes=200)
+    best, proofs = search.best, Proofs()
+    bill, late_s = search.bill(best), lateness_s(problem, best)
+    bounds = [bill_bound(problem, late_s[0], budget, fine).cost for fine in (False, True)]
+    assert -np.inf < min(bounds)
+    assert max(*bounds, crude_bound(problem, late_s[0]), search.proofs.bill(late_s)) <= bill + 0.01
+    if problem.lateness_first:
+        least_late(problem, start, budget, 0, 0.1, proofs)
+        assert max(proofs.lateness_s, search.proofs.lateness_s) <= late_s
+        assert energetic_late_s(problem, int(late_s[0]) + 600, budget) <= late_s[0]
+        assert unavoidable_late_s(problem).max() <= late_s[0]
+    else:
+        prove_priced(problem, start, proofs, budget, fine=True)
+        assert max(proofs.priced, search.proofs.priced) <= bill + late_cost(problem, best) + 0.01
