@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 .PHONY: run test lint clean
 
 run: $(VENV)/.installed
-	$(BIN)/foundry plan scenarios/pipe-plant.yaml --out out/pipe-plant
+	$(BIN)/foundry plan scenarios/iron-foundry.yaml --out out/iron-foundry
 
 test: $(VENV)/.installed-dev
 	$(BIN)/pytest -n 2 --dist loadgroup

@@ -1,4 +1,4 @@
-"""Remake docs/plan.png, the pipe plant's plan, with the Chromium on PATH.
+"""Remake docs/plan.png, the iron foundry's plan, with the Chromium on PATH.
 
 python benchmarks/readme_picture.py
 """
@@ -16,7 +16,7 @@ ROOT = Path(__file__).parent.parent
 
 def main() -> None:
     chromium = shutil.which("chromium") or sys.exit("Install Chromium, and put it on PATH.")
-    plan = foundry.plan(ROOT / "scenarios" / "pipe-plant.yaml", time_limit_s=20)
+    plan = foundry.plan(ROOT / "scenarios" / "iron-foundry.yaml", time_limit_s=20)
     print(plan)
     with sync_playwright() as driver:
         browser = driver.chromium.launch(
