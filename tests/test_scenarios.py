@@ -43,3 +43,10 @@ def test_the_breakdown_melts_the_lost_heat_again_elsewhere():
     plan = foundry.replan(SCENARIOS / "breakdown.yaml", IN_FORCE, "14:10", rounds=1)
     assert [(heat.id, heat.furnace) for heat in plan.schedule.stopped] == [("H24", "F4")]
     assert next(job.furnace for job in plan.schedule.jobs if job.id == "H24") != "F4"
+
+
+def test_the_iron_foundry_keeps_its_line_fed_under_the_peak_already_paid():
+    plan = foundry.plan(SCENARIOS / "iron-foundry.yaml", rounds=1)
+    assert (len(plan.schedule.jobs), plan.summary.max_tardiness_min) == (21, 0)
+    assert plan.summary.overrun_cost == pytest.approx(0, abs=0.5)
+    assert plan.facts.baseline.figures.peak_kw > 5800
