@@ -11,17 +11,18 @@ include: [pipe-plant.yaml]
 
 # A list replaces the included one whole, so all six furnaces are given again.
 furnaces:
-  - {id: F1, min_kw: 1000, max_kw: 3400, hold_kw: 180, capacity_t: 6}
-  - {id: F2, min_kw: 1000, max_kw: 3400, hold_kw: 180, capacity_t: 6}
-  - {id: F3, min_kw: 550, max_kw: 1800, hold_kw: 130, capacity_t: 3}
+  - {id: F1, min_kw: 1000, max_kw: 3400, hold_kw: 180, loss_kw: 180, capacity_t: 6}
+  - {id: F2, min_kw: 1000, max_kw: 3400, hold_kw: 180, loss_kw: 180, capacity_t: 6}
+  - {id: F3, min_kw: 550, max_kw: 1800, hold_kw: 130, loss_kw: 130, capacity_t: 3}
   - id: F4
     min_kw: 550
     max_kw: 1800
     hold_kw: 130
+    loss_kw: 130
     capacity_t: 3
     unavailable: [{from: 2026-03-03 14:00, to: 2026-03-04 06:00}]
-  - {id: F5, min_kw: 550, max_kw: 1800, hold_kw: 130, capacity_t: 3}
-  - {id: F6, min_kw: 550, max_kw: 1800, hold_kw: 130, capacity_t: 3}
+  - {id: F5, min_kw: 550, max_kw: 1800, hold_kw: 130, loss_kw: 130, capacity_t: 3}
+  - {id: F6, min_kw: 550, max_kw: 1800, hold_kw: 130, loss_kw: 130, capacity_t: 3}
 
 # What really happened, where it differs from the schedule in force.
 actuals:

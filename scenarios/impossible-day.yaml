@@ -12,9 +12,9 @@ name: Iron foundry, grid restriction
 horizon: {start: 2026-01-20 06:00, end: 2026-01-20 14:00, timezone: Europe/London}
 
 furnaces:
-  - {id: F1, min_kw: 350, max_kw: 1400, hold_kw: 100, capacity_t: 2}
-  - {id: F2, min_kw: 350, max_kw: 1400, hold_kw: 100, capacity_t: 2}
-  - {id: F3, min_kw: 350, max_kw: 1400, hold_kw: 100, capacity_t: 2}
+  - {id: F1, min_kw: 350, max_kw: 1400, hold_kw: 100, loss_kw: 100, capacity_t: 2}
+  - {id: F2, min_kw: 350, max_kw: 1400, hold_kw: 100, loss_kw: 100, capacity_t: 2}
+  - {id: F3, min_kw: 350, max_kw: 1400, hold_kw: 100, loss_kw: 100, capacity_t: 2}
 
 alloys:
   grey iron: {kwh_per_t: 580}

@@ -1,9 +1,9 @@
 # An illustrative plant: three induction furnaces that melt copper alloys round the clock.
 furnaces:
   # `alloy` is what each furnace melted last.
-  - {id: Billet 1, min_kw: 300, max_kw: 1000, hold_kw: 110, capacity_t: 4, alloy: copper}
-  - {id: Billet 2, min_kw: 300, max_kw: 1000, hold_kw: 110, capacity_t: 4, alloy: brass}
-  - {id: Jobbing, min_kw: 180, max_kw: 600, hold_kw: 80, capacity_t: 2, alloy: bronze}
+  - {id: Billet 1, min_kw: 300, max_kw: 1000, hold_kw: 110, loss_kw: 110, capacity_t: 4, alloy: copper}
+  - {id: Billet 2, min_kw: 300, max_kw: 1000, hold_kw: 110, loss_kw: 110, capacity_t: 4, alloy: brass}
+  - {id: Jobbing, min_kw: 180, max_kw: 600, hold_kw: 80, loss_kw: 80, capacity_t: 2, alloy: bronze}
 
 operators:
   # One melter a shift serves all three furnaces.

@@ -2,12 +2,13 @@
 # This file holds what stays the same from day to day. A scenario includes it and adds the jobs.
 furnaces:
   # Two 6 t and four 3 t induction furnaces. All six at full power would draw 14,000 kW.
-  - {id: F1, min_kw: 1000, max_kw: 3400, hold_kw: 180, capacity_t: 6}
-  - {id: F2, min_kw: 1000, max_kw: 3400, hold_kw: 180, capacity_t: 6}
-  - {id: F3, min_kw: 550, max_kw: 1800, hold_kw: 130, capacity_t: 3}
-  - {id: F4, min_kw: 550, max_kw: 1800, hold_kw: 130, capacity_t: 3}
-  - {id: F5, min_kw: 550, max_kw: 1800, hold_kw: 130, capacity_t: 3}
-  - {id: F6, min_kw: 550, max_kw: 1800, hold_kw: 130, capacity_t: 3}
+  # Each loses heat while it melts (`loss_kw`), so turning it down costs energy.
+  - {id: F1, min_kw: 1000, max_kw: 3400, hold_kw: 180, loss_kw: 180, capacity_t: 6}
+  - {id: F2, min_kw: 1000, max_kw: 3400, hold_kw: 180, loss_kw: 180, capacity_t: 6}
+  - {id: F3, min_kw: 550, max_kw: 1800, hold_kw: 130, loss_kw: 130, capacity_t: 3}
+  - {id: F4, min_kw: 550, max_kw: 1800, hold_kw: 130, loss_kw: 130, capacity_t: 3}
+  - {id: F5, min_kw: 550, max_kw: 1800, hold_kw: 130, loss_kw: 130, capacity_t: 3}
+  - {id: F6, min_kw: 550, max_kw: 1800, hold_kw: 130, loss_kw: 130, capacity_t: 3}
 
 operators:
   # Each is a post on the melt deck, staffed all day, that loads and unloads two furnaces.
