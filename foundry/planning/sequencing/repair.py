@@ -29,7 +29,9 @@ def repair(
         if problem.gaps and free[:jobs].sum() > _MOST_LINKED_JOBS:
             break
         near = with_choices_of(problem, target, ~free)
-        windows = windows_of(near, late_s, around(target, reach_s * free[problem.event_owner]))
+        windows = windows_of(
+            near, late_s, around(target, np.where(free, reach_s, 0)[problem.event_owner])
+        )
         step = Sequencing(near, windows, budget.share(0.5), "free", target).hint(target)
         if draft := step.minimise(_distance_s(step, target), seed, 0.05 + jobs / 2000).draft:
             same = unchanged(problem, draft, target)[:jobs]
