@@ -62,7 +62,7 @@ def time_assess(years: int) -> float:
 def check_series(folder: Path) -> bool:
     all_agree = True
     for name, column, zone, intervals, start, figures in PUBLISHED:
-        found = read_table(folder / name, series_file(name, {"column": column}), zone).summary()
+        found = read_table(folder / name, series_file({"column": column}), zone).summary()
         agrees = (found["intervals"], found["start"], found["gaps"]) == (intervals, start, [])
         agrees &= all(abs(found[key] - value) < 5e-5 for key, value in figures.items())
         print(f"{'agrees' if agrees else 'DIFFERS'}  {name}  {found['column']}")

@@ -4,12 +4,13 @@
 # Netze BW 2025, medium voltage, as transcribed in github.com/Move37DE/Lastgang.
 # Hours of use are the year's kWh over its peak. The prices switch at 2,500:
 # below them, use de-leistungspreis-low-use.
-# energy_price is the network's share alone: add your supplier's. To plan a day, set so_far_kw
-# to the year's peak so far.
+# energy_price is the network's share alone: add your supplier's. To plan a day, set peak_so_far_kw
+# or tariff.so_far.
 format: 1
 tariff:
   currency: EUR
   interval_min: 15
+  valid_until: 2025-12-31
   energy_price: 0.0154
   overrun:
     - {name: Leistungspreis, rule: peak, period: year, subscribed_kw: 0, price_per_kw: 216.18}

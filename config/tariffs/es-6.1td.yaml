@@ -1,6 +1,7 @@
-# Spain, 6.1TD on the peninsula, above 50 kW: six periods, root-sum-square excesos de potencia
+# Spain, 6.1TD on the peninsula, 2021: six periods, root-sum-square excesos de potencia
 #
 # Check every figure against your contract: these are the prices of 2021, and they change yearly.
+# es-6.1td-2026 has later ones.
 # An overrun costs K_p x t_ep, with t_ep = 1.4064 EUR/kW and K_p = 1, 1, 0.542746, 0.410260,
 # 0.026371 and 0.026371 (Som Energia's support pages). The subscription prices are the network
 # tolls of 2021 as public bill calculators transcribe them; add the cargos and your supplier's
@@ -11,6 +12,7 @@ format: 1
 tariff:
   currency: EUR
   interval_min: 15
+  valid_until: 2021-12-31
   rising_subscriptions: true
   overrun:
     - name: P1

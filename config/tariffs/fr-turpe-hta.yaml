@@ -1,4 +1,4 @@
-# France, TURPE 7 HTA, long use with a fixed peak: five classes, root-sum-square overruns
+# France, TURPE 7 HTA from August 2025, long use with a fixed peak: five classes
 #
 # Check every figure and hour against your contract.
 # The b coefficients from 1 August 2025 are 35.33, 32.30, 20.39, 14.33 and 11.56 EUR/kW/year. They
@@ -11,6 +11,7 @@ format: 1
 tariff:
   currency: EUR
   interval_min: 10
+  valid_until: 2026-07-31
   rising_subscriptions: true
   overrun:
     - name: Pointe

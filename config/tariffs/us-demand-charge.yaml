@@ -10,6 +10,7 @@ format: 1
 tariff:
   currency: USD
   interval_min: 15
+  valid_until: 2025-09-30  # a year from their start
   fixed_per_month: 447.44
   overrun:
     - {name: any time, rule: peak, subscribed_kw: 0, price_per_kw: 25.36}

@@ -56,12 +56,7 @@ def billed_kw(charge: GridCharge, mean_kw: Floats) -> dict[int, float]:
         period, load_kw = int(periods[inside.start]), mean_kw[inside]
         so_far_kw = charge.so_far_kw if period == periods[0] else 0.0
         excess_kw = np.maximum(load_kw[covers[inside]] - charge.subscribed_kw, 0.0)
-        if charge.rule == "linear":
-            kw = so_far_kw + excess_kw.sum()
-        elif charge.rule == "root-sum-square":
-            kw = np.sqrt(so_far_kw**2 + excess_kw @ excess_kw)
-        else:
-            kw = excess_kw.max(initial=so_far_kw)
+        kw = rule_kw(charge.rule, excess_kw, so_far_kw)
         if ratchet := charge.ratchet:
             before_kw = [peak for p, peak in peaks_kw.items() if period - p <= ratchet.months]
             kw = max(kw, ratchet.share * max(before_kw, default=0.0) - charge.subscribed_kw)
@@ -70,6 +65,15 @@ def billed_kw(charge: GridCharge, mean_kw: Floats) -> dict[int, float]:
         if len(excess_kw):
             billed[period] = float(kw)
     return billed
+
+
+def rule_kw(rule: str, excess_kw: Floats, so_far_kw: float) -> float:
+    """What a rule bills for one period's excesses, on top of what was already run up."""
+    if rule == "linear":
+        return float(so_far_kw + excess_kw.sum())
+    if rule == "root-sum-square":
+        return float(np.sqrt(so_far_kw**2 + excess_kw @ excess_kw))
+    return float(excess_kw.max(initial=so_far_kw))
 
 
 def runs_of(periods: Ints) -> list[slice]:

@@ -6,13 +6,12 @@ Every charge is convex in its subscription, so bisection finds the exact optimum
 import math
 from bisect import bisect_left
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from foundry.billing.bill import billed_kw
-from foundry.model.charges import GridCharge, Rates
-from foundry.model.series import Floats
+from foundry.billing.contract import Contract, Load
+from foundry.billing.yearly import YearlyCharge
 from foundry.model.tariff import Tariff
 
 _CURVE_POINTS = 60
@@ -41,7 +40,7 @@ class CurvePoint:
 
 @dataclass(frozen=True)
 class Sizing:
-    """Costs are those of the subscriptions and their charges, over the time the curve covers."""
+    """Costs are those of the subscriptions and their charges in a year, times `years`."""
 
     subscriptions: tuple[Subscription, ...]
     present_cost: float
@@ -50,6 +49,8 @@ class Sizing:
     uniform: CurvePoint  # the best if all are alike
     curve: tuple[CurvePoint, ...]
     years: float
+    # If overruns undercut the subscription at every level: what having none would save a year.
+    saving_with_none: float | None = None
 
     @property
     def yearly_saving(self) -> float:
@@ -76,12 +77,13 @@ def subscription_cost(tariff: Tariff, years: float) -> float:
     return years * sum(each.kw * each.price_per_kw_year for each in subscriptions(tariff))
 
 
-def size(tariff: Tariff, rates: Rates, mean_kw: Floats, years: float) -> Sizing | None:
+def size(contract: Contract, load: Load) -> Sizing | None:
     """None if no subscription has both a price and a charge, so that there is nothing to trade."""
+    tariff, years = contract.tariff, float(contract.shares.sum()) / 12
     chosen = tuple(each for each in subscriptions(tariff) if each.charges)
     if not chosen:
         return None
-    costs = _Costs(rates, mean_kw, years)
+    costs = _Costs(contract, load, chosen, years)
     best_kw = {each: costs.cheapest_kw([each]) for each in chosen}
     if tariff.rising_subscriptions:
         charges = tariff.overrun
@@ -90,6 +92,12 @@ def size(tariff: Tariff, rates: Rates, mean_kw: Floats, years: float) -> Sizing 
         ]
         best_kw |= _rising_kw(costs, own)
     uniform = costs.at(chosen, costs.cheapest_kw(chosen))
+    saving_with_none = None
+    if len(chosen) == 1 and chosen[0].kw and not uniform.subscribed_kw and uniform.overrun_cost:
+        # No operator connects a site on overruns alone, so these prices cannot size anything.
+        present = costs.at(chosen, chosen[0].kw)
+        saving_with_none = (present.cost - uniform.cost) / years
+        best_kw, uniform = {chosen[0]: chosen[0].kw}, present
     present_kw = [each.kw for each in chosen if each.kw]
     low_kw = 0.75 * min([uniform.subscribed_kw, costs.peak_kw, *present_kw])
     high_kw = 1.05 * max([costs.peak_kw, *present_kw])
@@ -105,19 +113,24 @@ def size(tariff: Tariff, rates: Rates, mean_kw: Floats, years: float) -> Sizing 
         uniform=uniform,
         curve=tuple(costs.at(chosen, kw) for kw in sorted(levels_kw)),
         years=years,
+        saving_with_none=saving_with_none,
     )
 
 
 class _Costs:
-    def __init__(self, rates: Rates, mean_kw: Floats, years: float) -> None:
-        self.charges, self.mean_kw, self.years = rates.charges, mean_kw, years
-        self.peak_kw = max(math.ceil(mean_kw.max()), 0)
+    def __init__(
+        self, contract: Contract, load: Load, chosen: Sequence[Subscription], years: float
+    ) -> None:
+        numbers = [number for each in chosen for number in each.charges]
+        self.charges = {number: YearlyCharge(contract, load, number) for number in numbers}
+        self.years = years
+        self.peak_kw = max(0, *(math.ceil(each.measured.max()) for each in self.charges.values()))
 
     def at(self, group: Sequence[Subscription], kw: float) -> CurvePoint:
         """With every subscription of the group at `kw`."""
         fee = self.years * kw * sum(each.price_per_kw_year for each in group)
         charges = [self.charges[number] for each in group for number in each.charges]
-        return CurvePoint(kw, fee, sum(self._overrun_cost(charge, kw) for charge in charges))
+        return CurvePoint(kw, fee, self.years * sum(charge.cost(kw) for charge in charges))
 
     def cheapest_kw(self, group: Sequence[Subscription]) -> float:
         """The lowest level from which one more kW saves nothing."""
@@ -126,11 +139,6 @@ class _Costs:
             return self.at(group, kw + 1).cost >= self.at(group, kw).cost - 1e-7
 
         return float(bisect_left(range(self.peak_kw), True, key=enough))
-
-    def _overrun_cost(self, charge: GridCharge, kw: float) -> float:
-        # What was run up before the curve belongs to the present subscription.
-        billed = billed_kw(replace(charge, subscribed_kw=kw, so_far_kw=0.0), self.mean_kw)
-        return charge.price_per_kw * sum(billed.values())
 
 
 def _rising_kw(costs: _Costs, ordered: list[Subscription]) -> dict[Subscription, float]:

@@ -1,20 +1,22 @@
 """A long load curve's bill, month by month."""
 
-import calendar
 from dataclasses import dataclass, replace
-from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from foundry.billing.bill import billed_kw, runs_of
-from foundry.model.charges import GridCharge, Rates, wall_times
-from foundry.model.clock import DAY_S
-from foundry.model.series import Floats, Ints
+from foundry.billing.bill import runs_of
+from foundry.billing.contract import LARGEST_HOURS, Contract, Load, period_kw
+from foundry.billing.sizing import subscription_cost
+from foundry.model.charges import Local
+from foundry.model.series import Floats
+from foundry.model.tariff import Tariff
+
+_NEAR_PEAK = 0.999  # a levelled load reaches its peak many times, give or take rounding
 
 
 @dataclass(frozen=True)
 class MonthCharge:
-    name: str
+    number: int  # its place in the tariff
     billed_kw: float  # for a yearly charge, the year's so far
     cost: float  # what this month added
 
@@ -25,9 +27,11 @@ class Month:
     share: float  # of the month that the curve covers
     energy_kwh: float
     peak_kw: float
-    overrun_intervals: int
     energy_cost: float
     charges: tuple[MonthCharge, ...]
+    subscription_cost: float
+    fixed_cost: float
+    minimum_cost: float = 0.0  # what brings the bill up to its minimum
 
     @property
     def overrun_cost(self) -> float:
@@ -37,64 +41,122 @@ class Month:
     def total_cost(self) -> float:
         return self.energy_cost + self.overrun_cost
 
+    @property
+    def all_in_cost(self) -> float:
+        return self.total_cost + self.subscription_cost + self.fixed_cost + self.minimum_cost
 
-def bill_months(rates: Rates, edges_s: Ints, zone: ZoneInfo, mean_kw: Floats) -> list[Month]:
-    """The months add up to `bill_load` of the whole curve."""
-    wall = wall_times(edges_s, zone)
-    months = wall[:-1].astype("datetime64[M]")
-    runs = runs_of(months.astype(np.int64))
-    lines = [_charge_by_month(charge, runs, mean_kw) for charge in rates.charges]
-    kwh, over = mean_kw * (rates.interval_s / 3600), overrun_kw(rates, mean_kw) > 0
-    statement = []
-    for number, run in enumerate(runs):
-        first = months[run.start].item()
-        covered_s = int((wall[run.stop] - wall[run.start]).astype(np.int64))
-        statement.append(
-            Month(
-                month=f"{first:%Y-%m}",
-                share=covered_s / (calendar.monthrange(first.year, first.month)[1] * DAY_S),
-                energy_kwh=float(kwh[run].sum()),
-                peak_kw=float(mean_kw[run].max()),
-                overrun_intervals=int(over[run].sum()),
-                energy_cost=float(kwh[run] @ rates.price_per_kwh[run]),
-                charges=tuple(line for by_month in lines if (line := by_month[number])),
-            )
+
+def bill_months(contract: Contract, load: Load) -> list[Month]:
+    tariff, low_use = contract.tariff, contract.low_use(load)
+    lines: list[list[MonthCharge]] = [[] for _ in contract.runs]
+    for number, charge in enumerate(tariff.overrun):
+        for at, kw, before_kw in contract.billed(number, load):
+            price = tariff.price_of(charge, int(contract.days[at]), bool(low_use[at]))
+            lines[at].append(MonthCharge(number, kw, price * (kw - before_kw)))
+    kwh, tier_costs = load.kw * contract.hours, _tier_costs(contract, load)
+    months = []
+    for number, run in enumerate(contract.runs):
+        share, days = float(contract.shares[number]), int(contract.days[number])
+        added = tariff.low_use.add_per_kwh if tariff.low_use and low_use[number] else 0.0
+        month = Month(
+            month=str(contract.months[number].astype("datetime64[M]")),
+            share=share,
+            energy_kwh=float(kwh[run].sum()),
+            peak_kw=float(load.kw[run].max()),
+            energy_cost=float(
+                kwh[run] @ (contract.price_per_kwh[run] + added) + tier_costs[number]
+            ),
+            charges=tuple(lines[number]),
+            subscription_cost=subscription_cost(tariff, share / 12),
+            fixed_cost=share * (tariff.fixed_per_month + days * tariff.fixed_per_day),
         )
-    return statement
+        least = share * max(tariff.minimum_per_month, days * tariff.minimum_per_day)
+        months.append(_raised(month, least - month.all_in_cost) if least else month)
+    for year in runs_of(contract.months // 12) if tariff.minimum_per_year else ():
+        least = tariff.minimum_per_year * sum(month.share for month in months[year]) / 12
+        short = least - sum(month.all_in_cost for month in months[year])
+        months[year.stop - 1] = _raised(months[year.stop - 1], short)
+    return months
 
 
-def overrun_kw(rates: Rates, mean_kw: Floats) -> Floats:
+def overrun_kw(contract: Contract, load: Load) -> Floats:
     """Each interval's excess over the lowest subscription, other than zero, that is charged."""
-    excess_kw, count = np.zeros(len(mean_kw)), len(mean_kw)
-    for charge in rates.charges:
-        if charge.subscribed_kw > 0:
-            above_kw = (mean_kw - charge.subscribed_kw) * charge.covers[:count]
+    excess_kw = np.zeros(len(load.kw))
+    for number, laid in enumerate(contract.charges):
+        if is_on_overruns(contract, number):
+            above_kw = (contract.measured(number, load) - laid.subscribed_kw) * laid.covers
             excess_kw = np.maximum(excess_kw, above_kw)
     return excess_kw
 
 
-def so_far_kw(rates: Rates, mean_kw: Floats) -> dict[str, float]:
-    """What each charge has run up for the interval after the curve, which `rates` must include."""
-    count, found = len(mean_kw), {}
-    for charge in rates.charges:
-        covers = np.append(charge.covers[:count], True)  # so that a new period is billed too
-        billed = billed_kw(replace(charge, covers=covers), np.append(mean_kw, 0.0))
-        found[charge.name] = billed[int(charge.period[count])]
+def is_on_overruns(contract: Contract, number: int) -> bool:
+    """Not so a demand charge, or a higher tier of one: there is no subscription to exceed."""
+    laid, charges = contract.charges[number], contract.charges
+    is_tier = any(
+        other.rule == laid.rule == "peak"
+        and other.subscribed_kw == 0
+        and (other.covers == laid.covers).all()
+        for other in charges
+    )
+    return laid.subscribed_kw > 0 and not (
+        is_tier and contract.tariff.overrun[number].subscribed_kw
+    )
+
+
+def blame(contract: Contract, load: Load, months: list[Month], number: int) -> Floats:
+    """One charge's cost, laid on the intervals that cause it."""
+    laid, rule = contract.charges[number], contract.tariff.overrun[number].rule
+    excess_kw = np.maximum(contract.measured(number, load) - laid.subscribed_kw, 0) * laid.covers
+    month_costs = [sum(c.cost for c in month.charges if c.number == number) for month in months]
+    periods = laid.period[[run.start for run in contract.runs]]
+    costs = np.zeros(len(excess_kw))
+    for run, its_months in zip(runs_of(laid.period), runs_of(periods), strict=True):
+        weights = excess_kw[run] ** (2 if rule == "root-sum-square" else 1)
+        if rule == "peak":
+            weights *= weights >= _NEAR_PEAK * weights.max()
+        elif rule == "ten-largest":
+            order = np.argsort(-weights, kind="stable")
+            _, highest = np.unique(contract.clock_hour[run][order], return_index=True)
+            weights[np.delete(order, np.sort(highest)[:LARGEST_HOURS])] = 0
+        if weights.any():
+            costs[run] = sum(month_costs[its_months]) * weights / weights.sum()
+    return costs
+
+
+def so_far_kw(contract: Contract, load: Load) -> list[float]:
+    """What each charge has run up for the interval after the curve."""
+    month = int(Local.of(Tariff(), contract.edges_s[-1:], contract.zone).month[0])
+    found = []
+    for number, laid in enumerate(contract.charges):
+        charge, measured = contract.tariff.overrun[number], contract.measured(number, load)
+        period = month if charge.period == "month" else month // 12
+        rows = np.flatnonzero(laid.covers & (laid.period == period))
+        floor_kw = contract.floors_kw(number, measured)[month - contract.months[0]]
+        opening_kw = laid.so_far_kw if period == laid.period[0] else 0.0
+        values = contract.counted(number, measured, rows)
+        found.append(period_kw(charge, values, laid.subscribed_kw, opening_kw, floor_kw))
     return found
 
 
-def _charge_by_month(
-    charge: GridCharge, runs: list[slice], mean_kw: Floats
-) -> list[MonthCharge | None]:
-    billed, already_kw = billed_kw(charge, mean_kw), billed_kw(charge, np.zeros(len(mean_kw)))
-    lines: list[MonthCharge | None] = []
-    for run in runs:
-        if not charge.covers[run].any():
-            lines.append(None)
-            continue
-        period = int(charge.period[run.start])
-        goes_on = run.stop < len(mean_kw) and charge.period[run.stop] == period
-        kw = billed_kw(charge, mean_kw[: run.stop])[period] if goes_on else billed[period]
-        lines.append(MonthCharge(charge.name, kw, charge.price_per_kw * (kw - already_kw[period])))
-        already_kw[period] = kw
-    return lines
+def _raised(month: Month, short: float) -> Month:
+    return replace(month, minimum_cost=month.minimum_cost + max(short, 0.0))
+
+
+def _tier_costs(contract: Contract, load: Load) -> Floats:
+    """A tier counts the whole month's kWh, and each time class has its share of those above it."""
+    costs, kwh = np.zeros(len(contract.runs)), load.kw * contract.hours
+    if not contract.tariff.energy_tiers:
+        return costs
+    demand_kw = np.array([load.kw[run].max() for run in contract.runs])
+    for number in range(len(contract.charges)):
+        demand_kw = np.maximum(demand_kw, contract.floors_kw(number, load.kw)[:-1])
+    for tier in contract.tariff.energy_tiers:
+        inside = contract.local.within(tier.when)
+        above_kwh = tier.above_kwh * contract.shares
+        above_kwh *= contract.days if "day" in tier.per else 1
+        above_kwh *= demand_kw if "kw" in tier.per else 1
+        for month, run in enumerate(contract.runs):
+            if (total_kwh := kwh[run].sum()) > max(above_kwh[month], 0):
+                class_kwh = kwh[run][inside[run]].sum()
+                costs[month] += tier.add_per_kwh * class_kwh * (1 - above_kwh[month] / total_kwh)
+    return costs

@@ -15,7 +15,13 @@ def _flag(metavar: str, help: str) -> Any:
     return typer.Option(metavar=metavar, help=help)
 
 
-Column = Annotated[str | None, _flag("C", "The column's heading, or the start of it.")]
+Column = Annotated[
+    list[str] | None, _flag("C", "A heading or a label of rows, or its start. Repeat it to add up.")
+]
+Where = Annotated[list[str] | None, _flag("HEADING=VALUE", "Read only the rows that have this.")]
+Register = Annotated[
+    bool | None, typer.Option("--register/--no-register", help="Is it a meter's running total?")
+]
 Timezone = Annotated[str | None, _flag("Z", "The plant's zone, such as Europe/Paris.")]
 Unit = Annotated[str | None, _flag("U", "Such as kW, kWh, MW or EUR/MWh.")]
 Stamps = Annotated[str | None, _flag("start|end", "Which end of its interval a time marks.")]
@@ -31,8 +37,12 @@ OutFile = Annotated[Path | None, _flag("FILE", "Default: print it.")]
 
 
 def inspect(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A CSV or XLSX file.")],
+    files: Annotated[
+        list[Path], typer.Argument(metavar="FILE...", help="One, or one for each month.")
+    ],
     column: Column = None,
+    where: Where = None,
+    register: Register = None,
     timezone: Timezone = None,
     unit: Unit = None,
     stamps: Stamps = None,
@@ -48,7 +58,7 @@ def inspect(
     options = _reading_options(locals())
     from foundry.files.series import read_table, series_file
 
-    summary = read_table(file, series_file(file, options), timezone).summary()
+    summary = read_table(files, series_file(options), timezone).summary()
     if json:
         print_json(summary)
         return
@@ -68,13 +78,19 @@ def inspect(
 
 
 def assess(
-    meter: Annotated[Path, typer.Argument(metavar="METER", help="A meter export or a load.csv.")],
+    meter: Annotated[
+        list[Path], typer.Argument(metavar="METER...", help="Meter exports, or a plan's load.csv.")
+    ],
     tariff: Annotated[str, _flag("FILE", "A tariff or scenario, a URDB JSON file, or a preset.")],
     out: Annotated[Path | None, _flag("DIR", "Write a report and tables here.")] = None,
     subscribed_kw: Annotated[float | None, _flag("KW", "The present subscription.")] = None,
     set: Annotated[list[str] | None, _flag("KEY=VALUE", "As in tariff.energy_price=0.1.")] = None,
+    controller: Annotated[list[float] | None, _flag("KW", "Try a demand controller's cap.")] = None,
     without: Without = None,
     column: Column = None,
+    where: Where = None,
+    register: Register = None,
+    reactive_column: Annotated[str | None, _flag("C", "The column of kvar or kvarh.")] = None,
     timezone: Timezone = None,
     unit: Unit = None,
     stamps: Stamps = None,
@@ -98,7 +114,13 @@ def assess(
     if subscribed_kw is not None:
         settings["tariff.subscribed_kw"] = str(subscribed_kw)
     result = study.assess(
-        meter, tariff, timezone=timezone, set=settings, without=without or (), **options
+        meter,
+        tariff,
+        timezone=timezone,
+        set=settings,
+        without=without or (),
+        controller_kw=controller,
+        **options,
     )
     written = result.write(out) if out else []
     for note in result.facts.notes:
@@ -167,8 +189,10 @@ def _reading_options(arguments: dict[str, Any]) -> dict[str, Any]:
     """Those of a command's arguments that are also keys of a series file."""
     from foundry.model.sources import SeriesFile
 
-    keys = SeriesFile.model_fields.keys() - {"file"}
-    return {key: value for key, value in arguments.items() if key in keys}
+    keys = {field.alias or name for name, field in SeriesFile.model_fields.items()} - {"file"}
+    options = {key: value for key, value in arguments.items() if key in keys}
+    where = key_values(options["where"], "--where", "Meter=12345")
+    return options | {"where": where or None, "column": options["column"] or None}
 
 
 def _deliver(text: str, out: Path | None) -> None:

@@ -1,6 +1,7 @@
 """A scenario's layers: its includes in order, then the file itself, then `--set`."""
 
 import re
+from collections.abc import Mapping
 from pathlib import Path
 
 from foundry.files.presets import presets
@@ -24,13 +25,23 @@ def beside(node: Node, name: str) -> Path:
     return folder / name.replace("\\", "/")
 
 
+def given_layers(keys: Mapping[str, object], faults: list[Fault]) -> Node:
+    """As `read_layers`, for keys from Python. Paths are relative to the current folder."""
+    return _with_includes(Node.of(dict(keys), "scenario"), (), [], faults)
+
+
 def _read(path: Path, chain: tuple[Path, ...], read: list[Path], faults: list[Fault]) -> Node:
     read.append(path)
     own = parse_yaml(read_text(path, MAX_YAML_BYTES), str(path), faults)
     if not isinstance(own.value, dict):
         cause = "is empty" if own.value is None else "is not a mapping of keys to values"
         raise InputError(own.fault(cause, "`foundry init DIR` writes an example."))
-    chain = (*chain, path.resolve())
+    return _with_includes(own, (*chain, path.resolve()), read, faults)
+
+
+def _with_includes(
+    own: Node, chain: tuple[Path, ...], read: list[Path], faults: list[Fault]
+) -> Node:
     includes = own.value.pop("include", Node(None, own.file))
     below = Node({}, own.file)
     for entry in includes.value if isinstance(includes.value, list) else [includes]:
@@ -85,6 +96,8 @@ def with_setting(root: Node, key: str, value: object) -> Node:
 def _replaced(node: Node, parts: list[str], new: Node, key: str) -> Node:
     if not parts:
         return new
+    if _is_named_entry(node, parts):
+        node = Node([node], node.file, node.line)  # one entry may stand for a list of one
     if isinstance(node.value, list):
         index, used = _entry(node.value, parts, key)
         items = list(node.value)
@@ -93,6 +106,13 @@ def _replaced(node: Node, parts: list[str], new: Node, key: str) -> Node:
     entries = dict(node.value) if isinstance(node.value, dict) else {}
     entries[parts[0]] = _replaced(entries.get(parts[0], Node(None, SET_FLAG)), parts[1:], new, key)
     return Node(entries, node.file, node.line)
+
+
+def _is_named_entry(node: Node, parts: list[str]) -> bool:
+    """Whether `parts` begin with the name or position of this one charge, and go on to a key."""
+    name = node.child("name")
+    names = ("0", str(name.value) if name else "overrun")
+    return bool(node.child("rule")) and any(".".join(parts).startswith(f"{n}.") for n in names)
 
 
 def _entry(items: list[Node], parts: list[str], key: str) -> tuple[int, int]:
@@ -104,7 +124,9 @@ def _entry(items: list[Node], parts: list[str], key: str) -> tuple[int, int]:
             return names[name], used
     if parts[0].isdecimal() and int(parts[0]) < len(items):
         return int(parts[0]), 1
-    if len(items) == 1 and items[0].child(parts[0]):
+    if len(items) == 1 and (items[0].child(parts[0]) or (items[0].child("rule") and not parts[1:])):
         return 0, 0
+    if len(items) == 1 and not names and parts[0] == "overrun":  # as the outputs call it
+        return 0, 1
     remedy = suggest(parts[0], names) if names else f"Give a position, 0 to {len(items) - 1}."
     raise InputError(Fault(f"{key}: the list has no entry '{parts[0]}'", remedy, SET_FLAG))

@@ -3,13 +3,25 @@
 import math
 import re
 from dataclasses import dataclass
+from datetime import datetime
 from difflib import get_close_matches
-from pathlib import Path
 from typing import Any
 
-from foundry.files.tables.grid import Cell, Grid, Row, cell_at, read_grid, text_of, words_of
+from foundry.files.order_times import read_times
+from foundry.files.tables.grid import (
+    Cell,
+    Grid,
+    Row,
+    cell_at,
+    fill_grid,
+    text_in,
+    text_of,
+    words_of,
+)
 from foundry.files.tables.numbers import NO_VALUE, read_numbers
-from foundry.files.tables.stamps import Stamp, date_of, parse_stamp, read_days, serial_date
+from foundry.files.tables.sources import sources_of
+from foundry.files.tables.stamps import parse_stamp
+from foundry.files.tables.workbook_cells import UNCALCULATED
 from foundry.model.errors import Fault, InputError, suggest
 from foundry.model.sources import JobsFile
 
@@ -35,13 +47,39 @@ _SYNONYMS = {  # without spaces, accents or punctuation
 _KEYS = {
     name: key for key, names in _SYNONYMS.items() for name in (key.replace("_", ""), *names.split())
 }
+# The other units that a key may be given in, with the factor to its own.
+_FACTORS = {
+    "tonnes": {"t": 1.0, "kg": 1e-3, "kgs": 1e-3, "lb": 0.45359237e-3, "lbs": 0.45359237e-3},
+    "energy_kwh": {"kwh": 1.0, "mwh": 1e3},
+}
+_MEASURES = {
+    "tonnes": "weight mass charge chargeweight heatweight meltweight quantity qty metal gewicht "
+    "masse menge poids peso",
+    "energy_kwh": "energy energie energia",
+}
+_KEYS |= {
+    name + unit: key
+    for key, units in _FACTORS.items()
+    for name in ("", *_MEASURES[key].split(), *(f"{n}in" for n in _MEASURES[key].split()))
+    for unit in units
+}
 _TIMES, _LISTS, _NAMES = (
     ("release", "due", "tap_from"),
     ("furnaces", "after"),
     ("id", "alloy", "line"),
 )
 _EMPTY = ("", "-", "–", "—")
-_UNITS = {"", "kwh", "kw", "t", "min"}  # of the keys; a row of them may lie below the headings
+_UNITS = {
+    "",
+    "kwh",
+    "mwh",
+    "kw",
+    "t",
+    "kg",
+    "lb",
+    "lbs",
+    "min",
+}  # a row of them may lie below the headings
 _TOTALS = {"total", "totals", "sum", "summe", "gesamt"}
 
 
@@ -50,25 +88,36 @@ class OrderBook:
     jobs: list[dict[str, Any]]  # keyed as in a scenario, without the empty cells
     rows: list[int]
     notes: list[str]
+    details: list[dict[str, str]]  # each job's cells in the book's own columns
+    name: str
 
 
-def read_orders(path: Path, spec: JobsFile, zone: str) -> OrderBook:
-    """Times stay as text, for the scenario to read in its `zone`."""
+def read_orders(given: Any, spec: JobsFile, start: datetime | None = None) -> OrderBook:
+    """`start` is the horizon's, on the plant's clock. Times stay as text, for the scenario."""
     own = {_squeezed(heading): key for heading, key in (spec.columns or {}).items()}
 
     def count_keys(row: Row) -> int:
         return sum(name in _KEYS or name in own for name in map(_squeezed, row))
 
-    grid = read_grid(path, spec, lambda rows: max(map(count_keys, rows[:50]), default=0))
+    source, *more = sources_of(given)
+    grid = Grid(source.path, spec)
+    if more:
+        raise grid.error("an order book is one file", "Put the orders in one table.")
+    text = text_in(grid, source)
+    fill_grid(grid, source, text, lambda rows: max(map(count_keys, rows[:50]), default=0))
     top = max(range(min(50, len(grid.rows))), key=lambda index: count_keys(grid.rows[index]))
-    columns = _columns(grid, top, own)
+    _take_units_row(grid, top)
+    _fill_merged(grid, top)
+    columns, others = _columns(grid, top, own)
     body = _job_rows(grid, top, columns["id"][0])
     lines = [grid.lines[index] for index in body]
     cells = {
         key: [_joined([cell_at(grid.rows[index], column) for column in found]) for index in body]
         for key, found in columns.items()
     }
-    values = _times(grid, {key: cells[key] for key in _TIMES if key in cells}, lines)
+    values: dict[str, list[Any]] = read_times(
+        grid, spec, {key: cells[key] for key in _TIMES if key in cells}, lines, start
+    )
     faults: list[Fault] = []
     for key in [key for key in cells if key not in _TIMES]:
         try:
@@ -77,19 +126,69 @@ def read_orders(path: Path, spec: JobsFile, zone: str) -> OrderBook:
             faults += error.faults
     if faults:
         raise InputError(*faults)
+    for key in _FACTORS.keys() & columns.keys():
+        factors = _factors(grid, top, body, key, columns[key][0])
+        pairs = zip(values[key], factors, strict=True)
+        values[key] = [value and round(value * factor, 9) for value, factor in pairs]
+    details = [
+        {
+            heading: " ".join(text_of(cell).split())[:200]
+            for heading, column in others.items()
+            if (cell := cell_at(grid.rows[index], column)) not in (*_EMPTY, UNCALCULATED)
+        }
+        for index in body
+    ]
     jobs = [
         {key: values[key][row] for key in columns if values[key][row] is not None}
         for row in range(len(body))
     ]
-    return OrderBook(jobs, lines, list(dict.fromkeys(grid.notes)))
+    return OrderBook(jobs, lines, list(dict.fromkeys(grid.notes)), details, str(grid.path))
 
 
 def _squeezed(heading: Cell) -> str:
     return "".join(words_of(heading))
 
 
-def _columns(grid: Grid, top: int, own: dict[str, str]) -> dict[str, list[int]]:
-    """Each key's column; or two, for a date and its time."""
+def _take_units_row(grid: Grid, top: int) -> None:
+    """A row of units below the headings becomes part of them, where it changes their meaning."""
+    below = grid.rows[top + 1 : top + 2]
+    if below and all(_squeezed(cell) in _UNITS for cell in below[0]):
+        for column, heading in enumerate(grid.rows[top]):
+            unit = _squeezed(cell_at(below[0], column))
+            names_a_key = _KEYS.get(_squeezed(heading)) not in (None, "weight")
+            completes = not names_a_key and _squeezed(heading) + unit in _KEYS
+            if completes or unit in ("kg", "lb", "lbs", "mwh"):
+                grid.rows[top][column] = f"{text_of(heading)} {unit}".strip()
+
+
+def _fill_merged(grid: Grid, top: int) -> None:
+    """A cell that is merged down several jobs holds for each of them."""
+    rows = dict(zip(grid.lines[top + 1 :], grid.rows[top + 1 :], strict=True))
+    for column, first, last in grid.merged:
+        for line in (line for line in rows if first < line <= last and first in rows):
+            rows[line] += [""] * (column + 1 - len(rows[line]))
+            rows[line][column] = cell_at(rows[first], column)
+            heading = text_of(cell_at(grid.rows[top], column))
+            grid.notes.append(f"A merged cell under '{heading}' holds for each of its rows.")
+
+
+def _factors(grid: Grid, top: int, body: list[int], key: str, column: int) -> list[float]:
+    """For each job, by the unit in the heading or in a column of units just after it."""
+    units, heading = _FACTORS[key], text_of(grid.rows[top][column])
+    name = _squeezed(heading)
+    written = [word for word in words_of(heading) if word in units]
+    written += [unit for unit in units if name in _KEYS and name.endswith(unit) and unit != "t"]
+    beside = [_squeezed(cell_at(grid.rows[index], column + 1)) for index in body]
+    found = [unit if unit in units else next(iter([*written, *units])) for unit in beside]
+    if other := [unit for unit in dict.fromkeys(found) if units[unit] != 1]:
+        grid.notes.append(f"Converted '{heading}' from {' and '.join(other)}.")
+    return [units[unit] for unit in found]
+
+
+def _columns(
+    grid: Grid, top: int, own: dict[str, str]
+) -> tuple[dict[str, list[int]], dict[str, int]]:
+    """Each key's column, or two for a date and its time; and the book's own columns."""
     header, line = [text_of(cell) for cell in grid.rows[top]], grid.lines[top]
     if bad := next((key for key in own.values() if key not in (*_SYNONYMS, "ignore")), None):
         raise grid.error(f"columns: '{bad}' is not a job key", suggest(bad, [*_SYNONYMS, "ignore"]))
@@ -98,14 +197,15 @@ def _columns(grid: Grid, top: int, own: dict[str, str]) -> dict[str, list[int]]:
         key for key in _SYNONYMS if _squeezed(key) in names
     }
     columns: dict[str, list[int]] = {}
-    unused, synonyms = [], []
+    others: dict[str, int] = {}
+    synonyms = []
     for column, (heading, name) in enumerate(zip(header, names, strict=True)):
         key = own.get(name) or _KEYS.get(name)
         if key is None:
             _refuse_near_miss(grid, heading, line)
         is_synonym = key is not None and name not in own and name != _squeezed(key)
         if key is None or (is_synonym and key in spelt_out and key not in _TIMES):
-            unused += [f"'{heading}'"] if heading else []
+            others |= {" ".join(heading.split())[:200]: column} if heading else {}
         elif key != "ignore":
             columns.setdefault(key, []).append(column)
             synonyms += [f"'{heading}' as {key}"] if is_synonym else []
@@ -117,7 +217,8 @@ def _columns(grid: Grid, top: int, own: dict[str, str]) -> dict[str, list[int]]:
         remedy = "Head the jobs' names with id, or name their column: columns: {HEADING: id}."
         raise grid.error("no row of headings with an id column was found", remedy, line)
     grid.notes += [f"Read {', '.join(synonyms)}."] if synonyms else []
-    grid.notes += [f"Columns not used: {', '.join(unused)}."] if unused else []
+    if unused := [f"'{heading}'" for heading in others]:
+        grid.notes.append(f"Carried to the outputs, but not used to plan: {', '.join(unused)}.")
     lacking = [key for key in ("due", "release", "load_min", "unload_min") if key not in columns]
     if unused and lacking:
         remedy = f"If one of those does, say so: columns: {{{unused[0]}: {lacking[0]}}}."
@@ -126,7 +227,7 @@ def _columns(grid: Grid, top: int, own: dict[str, str]) -> dict[str, list[int]]:
         heading = header[columns["weight"][0]]
         cause = f"no column gives energy_kwh or tonnes; '{heading}' weighs a job's lateness"
         raise grid.error(cause, f"If it is the mass, add columns: {{{heading}: tonnes}}.", line)
-    return columns
+    return columns, others
 
 
 def _refuse_near_miss(grid: Grid, heading: str, line: int) -> None:
@@ -174,6 +275,8 @@ def _joined(cells: list[Cell]) -> Cell:
 
 
 def _values(grid: Grid, key: str, cells: list[Cell], lines: list[int]) -> list[Any]:
+    if UNCALCULATED in cells:
+        read_numbers(grid, [UNCALCULATED], [lines[cells.index(UNCALCULATED)]], key)  # says so
     if key in _NAMES:
         return [text_of(cell) or None for cell in cells]
     if key in _LISTS:
@@ -187,36 +290,3 @@ def _values(grid: Grid, key: str, cells: list[Cell], lines: list[int]) -> list[A
             cause = f"'{cell}' under '{key}' is not a number"
             raise grid.error(cause, "Correct it, or leave the cell empty.", line)
     return [None if math.isnan(value) else value for value in read_numbers(grid, cells, lines, key)]
-
-
-def _times(grid: Grid, cells: dict[str, list[Cell]], lines: list[int]) -> dict[str, list[Any]]:
-    """All the dates of a book are in one order, so any column may settle it."""
-    stamps: dict[tuple[str, int], Stamp] = {}
-    for key, column in cells.items():
-        for row, cell in enumerate(column):
-            if cell in _EMPTY:
-                continue
-            if (stamp := parse_stamp(serial_date(cell) or cell)) is None:
-                cause = f"'{text_of(cell)[:60]}' under '{key}' is not a time"
-                raise grid.error(cause, "Write it like 14:30 or 2026-03-03 14:30.", lines[row])
-            stamps[key, row] = stamp
-            if stamp.of_day_s is None:
-                grid.notes.append(f"Read a {key} date without a time as 00:00 on that day.")
-    dated = [(stamp.day, lines[row]) for (_, row), stamp in stamps.items() if stamp.day]
-    days = read_days(grid, [day for day, _ in dated], [line for _, line in dated])
-    return {
-        key: [
-            _iso(stamps[key, row], days) if (key, row) in stamps else None
-            for row in range(len(lines))
-        ]
-        for key in cells
-    }
-
-
-def _iso(stamp: Stamp, days: dict[str, int]) -> str:
-    minutes, seconds = divmod(stamp.of_day_s or 0, 60)
-    text = f"{minutes // 60:02}:{minutes % 60:02}" + (f":{seconds:02}" if seconds else "")
-    if stamp.offset_s is not None:
-        hours, minutes = divmod(abs(stamp.offset_s) // 60, 60)
-        text += f"{'-' if stamp.offset_s < 0 else '+'}{hours:02}:{minutes:02}"
-    return f"{date_of(days[stamp.day])} {text}" if stamp.day else text

@@ -3,23 +3,27 @@
 import warnings
 from collections.abc import Mapping
 from contextlib import suppress
+from datetime import datetime
 from os import PathLike
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal, TypeVar
 from zoneinfo import ZoneInfo
 
-from foundry.files.layers import beside, read_layers, with_setting
+from foundry.files.layers import beside, given_layers, read_layers, with_setting
+from foundry.files.tables.sources import is_frame
 from foundry.files.tree import Node
 from foundry.files.validation import placed, refusal, validated
 from foundry.model import clock
 from foundry.model.doubts import doubts
 from foundry.model.errors import Fault, InputError, KeyPath, ReadingNote
+from foundry.model.plannable import tariff_notes
 from foundry.model.references import reference_faults
 from foundry.model.resolve import resolve
 from foundry.model.scenario import MAX_JOBS, Scenario
-from foundry.model.sources import JobsFile, SeriesFile
-from foundry.model.tariff import Tariff
+from foundry.model.sources import JobsFile, SeriesFile, TableFile
+from foundry.model.tariff import Samples, Tariff
 
+Spec = TypeVar("Spec", bound=TableFile)
 _SERIES: dict[tuple[str, str], Literal["price", "power"]] = {
     ("tariff", "energy_price"): "price",
     ("site", "base_load_kw"): "power",
@@ -27,13 +31,17 @@ _SERIES: dict[tuple[str, str], Literal["price", "power"]] = {
 }
 
 
-def load_scenario(path: str | PathLike[str], set: Mapping[str, object] | None = None) -> Scenario:
+def load_scenario(
+    path: str | PathLike[str] | Mapping[str, object], set: Mapping[str, object] | None = None
+) -> Scenario:
     """Read a scenario, its includes and its tables; `set` overrides values by dotted key.
 
-    Raises InputError with every fault found. What was assumed about a table is a ReadingNote
-    warning.
+    In place of a path it takes the keys themselves. There, and in `set`, a pandas Series or
+    DataFrame may stand for a file. Raises InputError with every fault found. What was assumed
+    about a table is a ReadingNote warning.
     """
-    loader = _Loader(Path(path))
+    loader = _Loader(path if isinstance(path, Mapping) else Path(path))
+    path = Path("Scenario" if isinstance(path, Mapping) else path)
     # A job from an order book can be overridden only once the book is read.
     on_jobs = [key for key in set or {} if _names_a_job(key)]
     loader.override({key: value for key, value in (set or {}).items() if key not in on_jobs})
@@ -41,16 +49,23 @@ def load_scenario(path: str | PathLike[str], set: Mapping[str, object] | None = 
     loader.read_order_book(zone)
     loader.read_series_files(zone, *_SERIES)
     loader.read_draw_files(zone)
+    loader.read_series_file(loader.root.child("tariff"), ("tariff", "so_far"), zone, "power")
     loader.override({key: value for key, value in (set or {}).items() if key in on_jobs})
     root, faults = loader.root, loader.faults
-    root.value.setdefault("name", Node(Path(path).stem, root.file))
+    root.value.setdefault("name", Node(path.stem, root.file))
     scenario = validated(Scenario, root, faults, zone=zone)
     if scenario is None:
         if not isinstance(jobs := root.nearest(("jobs",)).value, list) or len(jobs) <= MAX_JOBS:
             faults += [placed(fault, root) for fault in reference_faults(root.plain())]
         raise refusal(faults)
     try:
-        _note(Path(path), list(doubts(resolve(scenario))))
+        if isinstance(scenario.tariff.so_far, Samples):
+            from foundry.files.run_up import with_run_up
+
+            scenario, notes = with_run_up(scenario, scenario.tariff.so_far)
+            _note(path, notes)
+        day = resolve(scenario)
+        _note(path, [*doubts(day), *tariff_notes(scenario.tariff, day)])
     except InputError as error:
         faults += [placed(fault, root) for fault in error.faults]
     if faults:
@@ -58,7 +73,7 @@ def load_scenario(path: str | PathLike[str], set: Mapping[str, object] | None = 
     return scenario
 
 
-def as_scenario(source: Scenario | str | PathLike[str]) -> Scenario:
+def as_scenario(source: Scenario | str | PathLike[str] | Mapping[str, object]) -> Scenario:
     return source if isinstance(source, Scenario) else load_scenario(source)
 
 
@@ -66,9 +81,17 @@ def load_tariff(
     path: str | PathLike[str], timezone: str = "UTC", set: Mapping[str, object] | None = None
 ) -> Tariff:
     """Read the `tariff:` key of a tariff file or of a scenario. A price file is in `timezone`."""
-    loader = _Loader(Path(path))
+    return tariff_of(Path(path), timezone, set)
+
+
+def tariff_of(
+    source: Path | Mapping[str, object], timezone: str, set: Mapping[str, object] | None
+) -> Tariff:
+    loader = _Loader(source)
     loader.override(set or {})
     zone = clock.zone_named(timezone)
+    if (section := loader.root.child("tariff")) and section.child("so_far"):
+        del section.value["so_far"]  # it is for a plan; a meter's curve has its own run-up
     loader.read_series_files(zone, ("tariff", "energy_price"))
     root, faults = loader.root, loader.faults
     faults += [
@@ -93,10 +116,13 @@ def _names_a_job(key: str) -> bool:
 class _Loader:
     """The tree being read. A part that fails leaves a stand-in, so that the rest is checked."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, source: Path | Mapping[str, object]) -> None:
         self.faults: list[Fault] = []
         try:
-            self.root = read_layers(path, self.faults)
+            if isinstance(source, Path):
+                self.root = read_layers(source, self.faults)
+            else:
+                self.root = given_layers(source, self.faults)
         except InputError as error:
             raise refusal([*self.faults, *error.faults]) from None
 
@@ -113,28 +139,46 @@ class _Loader:
                 return clock.zone_named(name)
         return clock.zone_named("UTC")
 
+    def start(self, zone: ZoneInfo) -> datetime | None:
+        start = self.root.nearest(("horizon", "start")).value
+        with suppress(ValueError):  # the schema reports it
+            return datetime.fromtimestamp(clock.epoch_s(str(start).strip(), zone), zone)
+        return None
+
+    def table(self, node: Node, model: type[Spec], key: KeyPath) -> tuple[Any, Spec] | None:
+        """The paths or the pandas object that a node names, and how to read them."""
+        keys = dict(node.value) if isinstance(node.value, dict) else {"file": node}
+        file = keys["file"]
+        entries = file.value if isinstance(file.value, list) else [file]
+        given = [e.value if is_frame(e.value) else beside(e, str(e.value)) for e in entries]
+        if any(is_frame(e.value) or isinstance(e.value, PathLike) for e in entries):
+            keys["file"] = Node("", file.file, file.line)
+        spec = validated(model, Node(keys, node.file, node.line), self.faults, key)
+        return None if spec is None else (given, spec)
+
     def read_order_book(self, zone: ZoneInfo) -> None:
         node = self.root.child("jobs")
-        if node is None or not node.child("file"):
+        if node is None or not _names_a_table(node):
             return
-        from foundry.files.orders import read_orders  # loads pandas
+        from foundry.files.orders import read_orders
 
         jobs: list[Node] = []
         self.root.value["jobs"] = Node(jobs, node.file, node.line)
-        if spec := validated(JobsFile, node, self.faults, ("jobs",)):
-            path = beside(node.value["file"], spec.file)
+        if table := self.table(node, JobsFile, ("jobs",)):
             try:
-                book = read_orders(path, spec, zone.key)
+                book = read_orders(*table, self.start(zone))
             except InputError as error:
                 self.faults += error.faults
                 return
+            for job, details in zip(book.jobs, book.details, strict=True):
+                job |= {"details": details} if details else {}
             # Books often number their rows under this heading.
             if not self.root.child("lines") and any("line" in job for job in book.jobs):
                 for job in book.jobs:
                     job.pop("line", None)
                 book.notes.append("The column for line is not used: the scenario has no lines.")
-            jobs += map(Node.of, book.jobs, [str(path)] * len(book.rows), book.rows)
-            _note(path, book.notes)
+            jobs += map(Node.of, book.jobs, [book.name] * len(book.rows), book.rows)
+            _note(Path(book.name), book.notes)
 
     def read_series_files(self, zone: ZoneInfo, *keys: tuple[str, str]) -> None:
         for key in keys:
@@ -155,23 +199,26 @@ class _Loader:
         quantity: Literal["price", "power", "draw"],
     ) -> None:
         node = section.child(str(key[-1])) if section else None
-        if section is None or node is None or not node.child("file"):
+        if section is None or node is None or not _names_a_table(node):
             return
-        from foundry.files.series import read_draw, read_series  # loads pandas
+        from foundry.files.series import read_draw, read_series
 
-        section.value[key[-1]] = Node(0, node.file, node.line)
-        if spec := validated(SeriesFile, node, self.faults, key):
-            path = beside(node.value["file"], spec.file)
+        section.value[key[-1]] = Node(None if key[-1] == "so_far" else 0, node.file, node.line)
+        if table := self.table(node, SeriesFile, key):
             try:
                 if quantity == "draw":
-                    samples, notes = read_draw(path, spec, zone.key)
+                    samples, notes = read_draw(*table, zone.key)
                 else:
-                    samples, notes = read_series(path, spec, zone.key, quantity)
+                    samples, notes = read_series(*table, zone.key, quantity)
             except InputError as error:
                 self.faults += error.faults
                 return
             section.value[key[-1]] = Node(samples, node.file, node.line)
-            _note(path, notes)
+            _note(Path(samples.source), notes)
+
+
+def _names_a_table(node: Node) -> bool:
+    return is_frame(node.value) or node.child("file") is not None
 
 
 def _note(path: Path, notes: list[str]) -> None:

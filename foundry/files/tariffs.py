@@ -3,13 +3,12 @@
 from collections.abc import Collection, Mapping
 from os import PathLike
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import yaml
 
 from foundry.files.layers import read_layers
 from foundry.files.presets import presets
-from foundry.files.scenario import load_tariff
+from foundry.files.scenario import tariff_of
 from foundry.files.urdb import import_urdb
 from foundry.model.errors import Fault, InputError, suggest
 from foundry.model.tariff import Tariff
@@ -34,14 +33,14 @@ def read_tariff(
     if not is_urdb(path):
         if without:
             raise InputError(Fault("applies only to a URDB rate", "Remove it.", "--without"))
-        return load_tariff(path, zone, set)
+        return tariff_of(path, zone, set)
     tariff = import_urdb(path, without)
-    if not set:
-        return tariff
-    with TemporaryDirectory() as folder:
-        converted = Path(folder, path.name).with_suffix(".yaml")
-        converted.write_text(tariff_yaml(tariff), "utf-8")
-        return load_tariff(converted, zone, set)
+    return with_settings(tariff, zone, set)
+
+
+def with_settings(tariff: Tariff, zone: str, set: Mapping[str, object] | None) -> Tariff:
+    keys = tariff.model_dump(mode="json", exclude_unset=True)
+    return tariff_of({"tariff": keys}, zone, set) if set else tariff
 
 
 def zone_of_scenario(path: Path) -> str | None:

@@ -1,6 +1,8 @@
 """A tariff laid on a run of metering intervals."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
 from typing import Literal
 from zoneinfo import ZoneInfo
 
@@ -11,7 +13,7 @@ from foundry.model import clock
 from foundry.model.fields import WEEKDAYS
 from foundry.model.offsets import offsets_s
 from foundry.model.series import Floats, Ints, interval_means
-from foundry.model.tariff import Charge, Ratchet, Tariff
+from foundry.model.tariff import Ratchet, Tariff, When
 
 Flags = NDArray[np.bool_]
 
@@ -43,20 +45,67 @@ class Rates:
     subscribed_kw: Floats
 
 
+@dataclass(frozen=True, eq=False)
+class Local:
+    """Where intervals begin in the plant's calendar."""
+
+    wall_s: Ints
+    weekday: Ints  # from 0 on Monday; a holiday is a Sunday
+    month: Ints  # since 1970
+
+    @staticmethod
+    def of(tariff: Tariff, instants_s: Ints, zone: ZoneInfo) -> "Local":
+        wall = wall_times(instants_s, zone)
+        wall_s = wall.astype(np.int64)
+        weekday = (wall_s // clock.DAY_S + 3) % 7  # 1970 began on a Thursday
+        if days := _holidays(tariff, instants_s):
+            weekday[
+                np.isin(wall.astype("datetime64[D]"), np.array(list(days), "datetime64[D]"))
+            ] = 6
+        return Local(wall_s, weekday, wall.astype("datetime64[M]").astype(np.int64))
+
+    def at(self, rows: Ints) -> "Local":
+        return Local(self.wall_s[rows], self.weekday[rows], self.month[rows])
+
+    def within(
+        self, classes: Sequence[When] | None, as_month: int | None = None, any_month: bool = False
+    ) -> Flags:
+        """Which intervals are in the time classes; or would be, in another month of the year."""
+        inside = np.full(len(self.wall_s), classes is None)
+        of_day_s = self.wall_s % clock.DAY_S
+        for when in classes or ():
+            start_s, end_s = (clock.time_of_day_s(t) or 0 for t in (when.start, when.end))
+            begun, not_over = of_day_s >= start_s, of_day_s < end_s
+            hit = begun & not_over if start_s < end_s else begun | not_over
+            if when.days:
+                hit &= np.isin(WEEKDAYS, when.days)[self.weekday]
+            if when.months and not any_month:
+                hit &= np.isin(range(1, 13), when.months)[
+                    as_month - 1 if as_month else self.month % 12
+                ]
+            inside |= hit
+        return inside
+
+
 def lay_tariff(
     tariff: Tariff, edges_s: Ints, zone: ZoneInfo, needed_from_s: int | None = None
 ) -> Rates:
-    """`edges_s` are the UTC bounds of consecutive metering intervals."""
-    wall = wall_times(edges_s[:-1], zone)
-    charges = tuple(_lay_charge(tariff, number, wall) for number in range(len(tariff.overrun)))
-    lowest_kw = np.full(len(wall), np.inf)
+    """The tariff as a plan takes it. `edges_s` are the UTC bounds of consecutive intervals.
+
+    It has no charge that `plannable` refuses or notes as left out.
+    """
+    local = Local.of(tariff, edges_s[:-1], zone)
+    charges = tuple(_in_plain_kw(tariff, lay_charges(tariff, edges_s, zone, local), local))
+    low = tariff.low_use
+    added = low.add_per_kwh if low and low.applies else 0.0
+    lowest_kw = np.full(len(edges_s) - 1, np.inf)
     # A charge on every kW, such as a demand charge, has no subscription to show or to stay under.
     for charge in [c for c in charges if c.subscribed_kw > 0] or charges:
         lowest_kw[charge.covers] = np.minimum(lowest_kw[charge.covers], charge.subscribed_kw)
     return Rates(
         currency=tariff.currency,
         interval_s=tariff.interval_min * 60,
-        price_per_kwh=interval_means(tariff.energy_price, edges_s, zone, needed_from_s),
+        price_per_kwh=energy_prices(tariff, edges_s, zone, needed_from_s) + added,
         charges=charges,
         subscribed_kw=np.where(np.isinf(lowest_kw), tariff.subscribed_kw, lowest_kw),
     )
@@ -67,36 +116,71 @@ def wall_times(instants_s: Ints, zone: ZoneInfo) -> NDArray[np.datetime64]:
     return (instants_s + offsets_s(instants_s, zone)).astype("datetime64[s]")
 
 
-def _lay_charge(tariff: Tariff, number: int, wall: NDArray[np.datetime64]) -> GridCharge:
-    charge = tariff.overrun[number]
-    own_kw = charge.subscribed_kw
-    unit = "datetime64[M]" if charge.period == "month" else "datetime64[Y]"
-    return GridCharge(
-        name=charge.name or (f"{charge.rule} {number + 1}" if tariff.overrun[1:] else "overrun"),
-        rule=charge.rule,
-        price_per_kw=charge.price_per_kw,
-        subscribed_kw=tariff.subscribed_kw if own_kw is None else own_kw,
-        so_far_kw=charge.so_far_kw,
-        ratchet=charge.ratchet,
-        covers=_in_class(charge, wall, any_month=False),
-        watches=_in_class(charge, wall, any_month=True),
-        period=wall.astype(unit).astype(np.int64),
+def energy_prices(
+    tariff: Tariff, edges_s: Ints, zone: ZoneInfo, needed_from_s: int | None = None
+) -> Floats:
+    holidays = _holidays(tariff, edges_s)
+    return interval_means(tariff.energy_price, edges_s, zone, needed_from_s, holidays)
+
+
+def lay_charges(
+    tariff: Tariff, edges_s: Ints, zone: ZoneInfo, local: Local | None = None
+) -> list[GridCharge]:
+    """Where and above what each of the tariff's charges applies, in its own measure."""
+    local, laid = local or Local.of(tariff, edges_s[:-1], zone), []
+    for number, charge in enumerate(tariff.overrun):
+        watches = local.within(charge.when, any_month=True)
+        if charge.ratchet and charge.ratchet.of_months:
+            watches &= np.isin(local.month % 12 + 1, charge.ratchet.of_months)
+        laid.append(
+            GridCharge(
+                name=tariff.charge_name(number),
+                rule="linear" if charge.rule == "ten-largest" else charge.rule,
+                price_per_kw=charge.price_per_kw,
+                subscribed_kw=tariff.subscribed_kw_of(charge),
+                so_far_kw=tariff.so_far_kw_of(charge),
+                ratchet=charge.ratchet,
+                covers=local.within(charge.when),
+                watches=watches,
+                period=local.month if charge.period == "month" else local.month // 12,
+            )
+        )
+    return laid
+
+
+def days_in(months: Ints) -> Ints:
+    """Of months counted since 1970."""
+    first, following = (
+        m.astype("datetime64[M]").astype("datetime64[D]") for m in (months, months + 1)
     )
+    return np.asarray(following - first, np.int64)
 
 
-def _in_class(charge: Charge, wall: NDArray[np.datetime64], any_month: bool) -> Flags:
-    if charge.when is None:
-        return np.ones(len(wall), bool)
-    day, of_day_s = np.divmod(wall.astype(np.int64), clock.DAY_S)
-    month = wall.astype("datetime64[M]").astype(np.int64) % 12 + 1
-    inside = np.zeros(len(wall), bool)
-    for when in charge.when:
-        start_s, end_s = (clock.time_of_day_s(t) or 0 for t in (when.start, when.end))
-        begun, not_over = of_day_s >= start_s, of_day_s < end_s
-        hit = begun & not_over if start_s < end_s else begun | not_over
-        if when.days:  # 1970 began on a Thursday
-            hit &= np.isin((day + 3) % 7, [WEEKDAYS.index(name) for name in when.days])
-        if when.months and not any_month:
-            hit &= np.isin(month, when.months)
-        inside |= hit
-    return inside
+def _in_plain_kw(tariff: Tariff, charges: list[GridCharge], local: Local) -> Iterator[GridCharge]:
+    """At one power factor, kVA and kvar are kW to scale. A daily price goes by the month."""
+    low_use = bool(tariff.low_use and tariff.low_use.applies)
+    for charge, laid in zip(tariff.overrun, charges, strict=True):
+        scale = tariff.measured_per_kw(charge)
+        if charge.rule == "ten-largest" or charge.up_to_kw is not None or not scale:
+            continue
+        laid = replace(
+            laid, subscribed_kw=laid.subscribed_kw / scale, so_far_kw=laid.so_far_kw / scale
+        )
+        if not charge.daily:
+            yield replace(laid, price_per_kw=tariff.price_of(charge, 0, low_use) * scale)
+            continue
+        lengths = days_in(local.month)
+        for days in np.unique(lengths).tolist():
+            yield replace(
+                laid,
+                name=f"{laid.name} ({days} days)",
+                price_per_kw=tariff.price_of(charge, days, low_use) * scale,
+                covers=laid.covers & (lengths == days),
+            )
+
+
+def _holidays(tariff: Tariff, instants_s: Ints) -> frozenset[date]:
+    if tariff.holidays is None:
+        return frozenset()
+    first, last = 1970 + instants_s[[0, -1]] // round(365.25 * clock.DAY_S)
+    return tariff.holidays.days(range(first - 1, last + 2))

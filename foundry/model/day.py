@@ -66,6 +66,7 @@ class Job:
     weight: float
     pinned_s: int | None = None  # loading starts exactly then
     tap_from_s: int | None = None  # unloading starts no earlier
+    details: tuple[tuple[str, str], ...] = ()  # the user's own headings and text, for the outputs
     # Only in the rest of a day being replanned, where these are pinned and have no load time:
     loaded: bool = False  # needs no operator to start
     melting: bool = False  # and may not wait either

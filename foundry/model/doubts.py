@@ -19,6 +19,13 @@ def doubts(day: Day) -> Iterator[str]:
         yield f"subscribed_kw is {subscribed_kw:g} kW. Is it in MW, or is the point for thousands?"
     if any(c.rule != "peak" and c.price_per_kw and not c.subscribed_kw for c in rates.charges):
         yield "No subscribed_kw is given, so every kW counts as an overrun."
+    for charge in rates.charges:
+        if charge.rule == "peak" and charge.so_far_kw >= 0.8 * charge.subscribed_kw > 0:
+            yield (
+                f"so_far_kw of '{charge.name}' is the excess, so the peak so far is taken as "
+                f"{charge.subscribed_kw + charge.so_far_kw:,.0f} kW. "
+                "For the peak itself, use peak_so_far_kw."
+            )
     if past := [job.id for job in day.jobs if job.due_s <= job.release_s]:
         others = f" and {len(past) - 1} more" if past[1:] else ""
         yield f"Due before it may be loaded, and so sure to be late: {past[0]}{others}."

@@ -8,6 +8,7 @@ import numpy as np
 from foundry.model.charges import lay_tariff
 from foundry.model.day import Day
 from foundry.model.errors import InputError
+from foundry.model.plannable import tariff_faults
 from foundry.model.reach import reach_of
 from foundry.model.references import reference_faults
 from foundry.model.resolving import plant
@@ -99,4 +100,6 @@ def resolve(
             if isinstance(series, Samples)
         ),
     )
+    if faults := list(tariff_faults(scenario.tariff, day)):
+        raise InputError(*faults)
     return with_carried(day, carried) if carried else day

@@ -190,6 +190,8 @@ class Job(Frozen):
     """Unloading starts no earlier."""
     line: Name | None = None
     """The line whose holder gets its tonnes. A line's jobs are unloaded in the order listed."""
+    details: dict[Name, Annotated[str, Field(max_length=200)]] = Field(default_factory=dict)
+    """Text of your own, such as part and customer, which is shown in the outputs."""
 
 
 class Actual(Frozen):

@@ -1,6 +1,6 @@
 """A series as its mean over each metering interval."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import date
 from zoneinfo import ZoneInfo
 
@@ -18,7 +18,11 @@ Draw = tuple[int, int, float]  # from, to, kW
 
 
 def interval_means(
-    series: Series, edges_s: Ints, zone: ZoneInfo, needed_from_s: int | None = None
+    series: Series,
+    edges_s: Ints,
+    zone: ZoneInfo,
+    needed_from_s: int | None = None,
+    holidays: Collection[date] = (),
 ) -> Floats:
     """Time-weighted means between the UTC `edges_s`; the last value holds for ever.
 
@@ -26,22 +30,37 @@ def interval_means(
     """
     if isinstance(series, int | float):
         return np.full(len(edges_s) - 1, float(series))
-    cuts_s, held = steady_pieces(series, edges_s, zone, needed_from_s)
+    cuts_s, held = steady_pieces(series, edges_s, zone, needed_from_s, holidays)
     interval = np.searchsorted(edges_s, cuts_s[:-1], side="right") - 1
     share = np.diff(cuts_s) / np.diff(edges_s)[interval]
     return np.bincount(interval, held * share, len(edges_s) - 1).astype(np.float64)
 
 
+def metered_means(own_edges_s: Ints, values: Floats, edges_s: Ints) -> Floats:
+    """A measured curve's means between evenly spaced edges, with nothing drawn outside it."""
+    cuts_s = np.union1d(edges_s, own_edges_s.clip(edges_s[0], edges_s[-1]))
+    held = np.append(values, 0.0)[np.searchsorted(own_edges_s, cuts_s[:-1], side="right") - 1]
+    step_s = edges_s[1] - edges_s[0]
+    means = np.bincount((cuts_s[:-1] - edges_s[0]) // step_s, held * (np.diff(cuts_s) / step_s))
+    return means.round(9).astype(np.float64)  # lest rounding error count as an overrun
+
+
 def steady_pieces(
-    series: Series, edges_s: Ints, zone: ZoneInfo, needed_from_s: int | None = None
+    series: Series,
+    edges_s: Ints,
+    zone: ZoneInfo,
+    needed_from_s: int | None = None,
+    holidays: Collection[date] = (),
 ) -> tuple[Ints, Floats]:
     """The edges, cut again wherever the series changes, and the value between each two."""
     if isinstance(series, SeriesFile):
-        raise ValueError(f"{series.file} has not been read. Load the scenario with load_scenario.")
+        raise ValueError(
+            f"{series.file[0]} has not been read. Load the scenario with load_scenario."
+        )
     if isinstance(series, Samples):
         starts_s, values = np.array(series.edges_s[:-1]), np.array(series.values)
     elif isinstance(series, tuple):
-        starts_s, values = _changes(series, int(edges_s[0]), int(edges_s[-1]), zone)
+        starts_s, values = _changes(series, int(edges_s[0]), int(edges_s[-1]), zone, holidays)
     else:
         starts_s, values = edges_s[:1], np.array([float(series)])
     needed_from_s = int(edges_s[0]) if needed_from_s is None else needed_from_s
@@ -65,12 +84,15 @@ def mean_kw_of(draws: Sequence[Draw], edges_s: Floats | Ints) -> Floats:
     return kw_s / np.diff(edges_s)
 
 
-def falls_on(day: date, days: Sequence[str] | None, months: Sequence[int] | None) -> bool:
-    return (not days or WEEKDAYS[day.weekday()] in days) and (not months or day.month in months)
+def falls_on(
+    day: date, days: Sequence[str] | None, months: Sequence[int] | None, holiday: bool = False
+) -> bool:
+    weekday = "sun" if holiday else WEEKDAYS[day.weekday()]
+    return (not days or weekday in days) and (not months or day.month in months)
 
 
 def _changes(
-    steps: tuple[Step, ...], start_s: int, end_s: int, zone: ZoneInfo
+    steps: tuple[Step, ...], start_s: int, end_s: int, zone: ZoneInfo, holidays: Collection[date]
 ) -> tuple[Ints, Floats]:
     """Each instant at which a step sets the value. At a tie the more specific step wins."""
     look_back_days = 370 if any(step.months for step in steps) else 8
@@ -83,7 +105,7 @@ def _changes(
             changes += [
                 (clock.daily_s(day, of_day_s, zone), rank, order, step.value)
                 for day in days
-                if falls_on(day, step.days, step.months)
+                if falls_on(day, step.days, step.months, day in holidays)
             ]
         elif step.days or step.months:
             raise ValueError(f"the step from {step.start} has a date. Remove days and months.")

@@ -1,14 +1,23 @@
 """Keys that point at a table in another file."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
-from foundry.model.fields import Frozen, Name, Number
+from pydantic import BeforeValidator, Field
+
+from foundry.model.fields import ClockTime, Frozen, Name, Number, as_list
+
+_Texts = Annotated[
+    tuple[Annotated[str, Field(max_length=4096)], ...],
+    Field(min_length=1),
+    BeforeValidator(as_list, json_schema_input_type=str | list[str]),
+]
 
 
 class TableFile(Frozen):
     """A CSV or XLSX file. The other keys are needed only where the file leaves a doubt."""
 
-    file: str
+    file: _Texts
+    """A path; for a series also a list of paths, or a pattern such as 2025-*.csv."""
     sheet: Name | None = None
     encoding: Name | None = None
     decimal: Literal["point", "comma"] | None = None
@@ -16,9 +25,15 @@ class TableFile(Frozen):
 
 
 class SeriesFile(TableFile):
-    """A series read from a CSV or XLSX file."""
+    """A series read from a meter or price file."""
 
-    column: Name | None = None
+    column: _Texts | None = None
+    """A heading or a label of rows, or its start. Several are added up."""
+    where: dict[Name, Name] | None = None
+    """Only the rows that have these values under these headings."""
+    is_register: bool | None = Field(None, alias="register")
+    """Whether the values are a meter's running total."""
+    reactive_column: Name | None = None
     unit: str | None = None
     add: Number = 0.0
     """Added to every value, once it is per kWh or in kW."""
@@ -36,3 +51,5 @@ class JobsFile(TableFile):
 
     columns: dict[Name, Name] | None = None
     """Headings of your own, each with its job key or `ignore`."""
+    due_time: ClockTime | None = None
+    """The hour at which a job is due if its `due` is a date alone. Default: 00:00."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from foundry.billing.sizing import Sizing
+from foundry.billing.sizing import CurvePoint, Sizing
 from foundry.report import palette
 from foundry.report.assess_facts import AssessFacts
 from foundry.report.chart import Chart
@@ -15,12 +15,12 @@ _POINTS = 1000
 
 def duration_curve(facts: AssessFacts) -> Figure:
     """The intervals from the highest load to the lowest, against the subscriptions."""
-    sorted_kw = np.sort(facts.mean_kw)[::-1]
-    hours = facts.rates.interval_s / 3600
+    sorted_kw = np.sort(facts.load.kw)[::-1]
+    hours = facts.contract.hours
     ranks = np.unique(np.linspace(0, len(sorted_kw) - 1, _POINTS).astype(int))
     points = [(rank * hours, float(sorted_kw[rank])) for rank in ranks.tolist()]
     points.append((len(sorted_kw) * hours, points[-1][1]))
-    levels_kw = sorted({charge.subscribed_kw for charge in facts.rates.charges} - {0.0})
+    levels_kw = sorted({facts.contract.charges[n].subscribed_kw for n in facts.subscribed})
     chart = Chart("Load-duration curve")
     heights = nice_range(min(0.0, points[-1][1]), max([points[0][1], *levels_kw]))
     panel = chart.panel(260, (0, points[-1][0]), heights, "Mean power, kW")
@@ -43,14 +43,21 @@ def duration_curve(facts: AssessFacts) -> Figure:
 
 def subscription_curve(sizing: Sizing, currency: str) -> Figure:
     """What the subscription and its overruns cost, with every time class at the same power."""
-    curve, best = sizing.curve, sizing.uniform
+
+    def yearly(point: CurvePoint) -> CurvePoint:
+        costs = (point.subscription_cost / sizing.years, point.overrun_cost / sizing.years)
+        return CurvePoint(point.subscribed_kw, *costs)
+
+    curve, best = tuple(map(yearly, sizing.curve)), yearly(sizing.uniform)
     # Far below the optimum the charges soar, and would flatten the part that matters.
-    ceiling = max(2 * best.cost, curve[-1].cost, min(sizing.present_cost, 4 * best.cost))
+    ceiling = max(
+        2 * best.cost, curve[-1].cost, min(sizing.present_cost / sizing.years, 4 * best.cost)
+    )
     curve = tuple(point for point in curve if point.cost <= ceiling)
     chart = Chart("Cost against subscription", left=84)
     widths = (curve[0].subscribed_kw, curve[-1].subscribed_kw)
     heights = nice_range(0, max(point.cost for point in curve))
-    panel = chart.panel(260, widths, heights, f"Cost over the period, {currency}")
+    panel = chart.panel(260, widths, heights, f"Cost a year, {currency}")
     panel.y_axis()
     lines = (
         ("Subscription", palette.BLUE, [point.subscription_cost for point in curve]),
@@ -64,7 +71,9 @@ def subscription_curve(sizing: Sizing, currency: str) -> Figure:
         panel.upright(kw, palette.MUTED, dash="5 3")
         panel.label(kw, heights[1], f"Now {power(kw)}", palette.MUTED, "middle")
     panel.dot(best.subscribed_kw, best.cost, palette.GREEN, radius=6)
-    text = f"Cheapest {power(best.subscribed_kw)}"
+    text = (
+        f"{'Cheapest' if sizing.saving_with_none is None else 'Keep'} {power(best.subscribed_kw)}"
+    )
     panel.label(best.subscribed_kw, best.cost + heights[1] / 50, text, anchor="middle")
     half_kw = (widths[1] - widths[0]) / len(curve) / 2
     for point in curve:

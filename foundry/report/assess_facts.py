@@ -1,6 +1,7 @@
 """What an assessment found, and its tables."""
 
-from dataclasses import dataclass
+from collections import defaultdict
+from dataclasses import asdict, dataclass
 from datetime import datetime
 from functools import cached_property
 from typing import Any
@@ -8,14 +9,21 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from foundry.billing.allocation import charges_by_interval
-from foundry.billing.sizing import Sizing, subscription_cost
-from foundry.billing.statement import Month, overrun_kw
-from foundry.model.charges import Rates
-from foundry.model.series import Floats, Ints
+from foundry.billing.bill import runs_of
+from foundry.billing.contract import Contract, Load
+from foundry.billing.shaving import Capped, Spike, capped, dearest_spike
+from foundry.billing.sizing import Sizing
+from foundry.billing.statement import Month, blame, is_on_overruns, overrun_kw, so_far_kw
+from foundry.model.clock import DAY_S
+from foundry.model.series import Floats
 from foundry.model.tariff import Tariff
 
 WORST_SHOWN = 10
+_USUAL_CAPS = (0.95, 0.9, 0.8)  # of the peak
+_COSTS = (
+    *("energy_cost", "overrun_cost", "total_cost"),
+    *("subscription_cost", "fixed_cost", "minimum_cost", "all_in_cost"),
+)
 Rows = list[dict[str, Any]]
 
 
@@ -23,58 +31,99 @@ Rows = list[dict[str, Any]]
 class AssessFacts:
     meter: str
     tariff_name: str
-    tariff: Tariff
-    zone: ZoneInfo
-    edges_s: Ints
-    mean_kw: Floats
-    rates: Rates
-    months: tuple[Month, ...]
+    contract: Contract
+    load: Load
+    months: list[Month]
     sizing: Sizing | None
-    so_far_kw: dict[str, float]
+    caps_kw: tuple[float, ...]  # those asked for
     notes: tuple[str, ...]
 
+    @property
+    def tariff(self) -> Tariff:
+        return self.contract.tariff
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return self.contract.zone
+
     def moment(self, edge: int) -> datetime:
-        return datetime.fromtimestamp(int(self.edges_s[edge]), self.zone)
+        return datetime.fromtimestamp(int(self.contract.edges_s[edge]), self.zone)
 
     @cached_property
     def excess_kw(self) -> Floats:
-        return overrun_kw(self.rates, self.mean_kw)
+        return overrun_kw(self.contract, self.load)
 
     @cached_property
-    def interval_charges(self) -> Floats:
-        return charges_by_interval(self.rates, self.mean_kw)
+    def subscribed(self) -> list[int]:
+        """The charges that are on exceeding a subscription."""
+        return [n for n in range(len(self.tariff.overrun)) if is_on_overruns(self.contract, n)]
+
+    @cached_property
+    def blames(self) -> list[Floats]:
+        numbers = range(len(self.tariff.overrun))
+        return [blame(self.contract, self.load, self.months, number) for number in numbers]
+
+    @cached_property
+    def so_far_kw(self) -> dict[str, float]:
+        return dict(zip(self.contract.names, so_far_kw(self.contract, self.load), strict=True))
+
+    @cached_property
+    def spike(self) -> Spike | None:
+        costs = sum(self.blames, np.zeros(len(self.load.kw)))
+        return dearest_spike(self.contract, self.load, self.months, costs)
+
+    @cached_property
+    def capped(self) -> list[Capped]:
+        """At the caps asked for; or else at the subscription and a little below the peak."""
+        peak_kw, caps_kw = self.load.kw.max(), set(self.caps_kw)
+        if not caps_kw and any(month.overrun_cost for month in self.months):
+            caps_kw = {float(f"{share * peak_kw:.3g}") for share in _USUAL_CAPS}
+            caps_kw |= {self.tariff.subscribed_kw}
+            caps_kw = {kw for kw in caps_kw if max(self.load.kw.mean(), 0) < kw < peak_kw}
+        return capped(self.contract, self.load, self.months, sorted(caps_kw, reverse=True))
+
+    @property
+    def basis(self) -> dict[str, Any]:
+        """How much of a year the curve shows."""
+        contract = self.contract
+        return {
+            "days": round(float(contract.edges_s[-1] - contract.edges_s[0]) / DAY_S, 2),
+            "share_of_year": round(float(contract.shares.sum()) / 12, 4),
+            "months": list(dict.fromkeys((contract.months % 12 + 1).tolist())),
+        }
 
     @cached_property
     def summary(self) -> dict[str, Any]:
         """What `--json` prints. As in a plan, total_cost is energy and overrun charges."""
         months, sizing = self.months, self.sizing
-        month_count = sum(month.share for month in months)
-        total_cost = sum(month.total_cost for month in months)
-        subscribed = subscription_cost(self.tariff, month_count / 12)
-        fixed = self.tariff.fixed_per_month * month_count
+        hours_of_use = self.contract.hours_of_use(self.load)
         return {
-            "intervals": len(self.mean_kw),
+            "intervals": len(self.load.kw),
             "interval_min": self.tariff.interval_min,
             "start": self.moment(0).isoformat(),
             "end": self.moment(-1).isoformat(),
             "currency": self.tariff.currency,
             "energy_kwh": round(sum(month.energy_kwh for month in months), 3),
-            "peak_kw": round(float(self.mean_kw.max()), 3),
-            "overrun_intervals": sum(month.overrun_intervals for month in months),
-            "energy_cost": round(sum(month.energy_cost for month in months), 2),
-            "overrun_cost": round(sum(month.overrun_cost for month in months), 2),
-            "total_cost": round(total_cost, 2),
-            "subscription_cost": round(subscribed, 2),
-            "fixed_cost": round(fixed, 2),
-            "all_in_cost": round(total_cost + subscribed + fixed, 2),
+            "peak_kw": round(float(self.load.kw.max()), 3),
+            "overrun_intervals": int(np.count_nonzero(self.excess_kw)),
+            **{key: round(sum(getattr(month, key) for month in months), 2) for key in _COSTS},
             "subscribed_kw": self.tariff.subscribed_kw,
             "best_subscribed_kw": sizing.uniform.subscribed_kw if sizing else None,
             "best_subscriptions": self.subscription_rows(),
             "yearly_saving": round(sizing.yearly_saving, 2) if sizing else None,
+            "yearly_saving_with_none": sizing
+            and sizing.saving_with_none
+            and round(sizing.saving_with_none, 2),
+            "basis": self.basis,
+            "hours_of_use": {str(year): round(hours, 1) for year, hours in hours_of_use.items()},
             "so_far_kw": {name: round(kw, 3) for name, kw in self.so_far_kw.items()},
+            "peak_so_far_kw": self._peaks_so_far_kw(),
             "months": self.month_rows(),
             "charges": self.charge_rows(),
             "worst": [row | {"start": row["start"].isoformat()} for row in self.worst_rows()],
+            "peaks": [row | {"start": row["start"].isoformat()} for row in self.peak_rows()],
+            "spike": self._spike_row(),
+            "controller": self.controller_rows(),
             "notes": list(self.notes),
         }
 
@@ -85,19 +134,17 @@ class AssessFacts:
                 "covered": round(month.share, 4),
                 "energy_kwh": round(month.energy_kwh, 3),
                 "peak_kw": round(month.peak_kw, 3),
-                "overrun_intervals": month.overrun_intervals,
-                "energy_cost": round(month.energy_cost, 2),
-                "overrun_cost": round(month.overrun_cost, 2),
-                "total_cost": round(month.total_cost, 2),
+                "overrun_intervals": int(np.count_nonzero(self.excess_kw[run])),
+                **{key: round(getattr(month, key), 2) for key in _COSTS},
             }
-            for month in self.months
+            for month, run in zip(self.months, self.contract.runs, strict=True)
         ]
 
     def charge_rows(self) -> Rows:
         return [
             {
                 "month": month.month,
-                "charge": line.name,
+                "charge": self.contract.names[line.number],
                 "billed_kw": round(line.billed_kw, 3),
                 "cost": round(line.cost, 2),
             }
@@ -108,21 +155,69 @@ class AssessFacts:
     def charge_totals(self) -> Rows:
         lines = [line for month in self.months for line in month.charges]
         return [
-            {"charge": charge, "cost": sum(line.cost for line in lines if line.name == charge.name)}
-            for charge in self.rates.charges
+            {
+                "name": self.contract.names[number],
+                "charge": charge,
+                "above_kw": self.tariff.subscribed_kw_of(charge),
+                "price": self.tariff.price_of(charge, 1, all(self.contract.low_use(self.load))),
+                "cost": sum(line.cost for line in lines if line.number == number),
+            }
+            for number, charge in enumerate(self.tariff.overrun)
         ]
 
     def worst_rows(self) -> Rows:
-        """The intervals that cause most of the charges, and after them the highest."""
+        """The overruns that cause most of their charges, and after them the highest."""
+        costs = sum((self.blames[n] for n in self.subscribed), np.zeros(len(self.load.kw)))
+        over = np.flatnonzero(self.excess_kw >= 0.0005)
         return [
             {
                 "start": self.moment(interval),
-                "mean_kw": round(float(self.mean_kw[interval]), 3),
+                "mean_kw": round(float(self.load.kw[interval]), 3),
                 "overrun_kw": round(float(self.excess_kw[interval]), 3),
-                "overrun_cost": round(float(self.interval_charges[interval]), 2),
+                "overrun_cost": round(float(costs[interval]), 2),
             }
-            for interval in np.lexsort((-self.mean_kw, -self.interval_charges))[:WORST_SHOWN]
+            for interval in over[np.lexsort((-self.load.kw[over], -costs[over]))][:WORST_SHOWN]
         ]
+
+    def peak_rows(self) -> Rows:
+        """The dearest of the peaks that set a charge with no subscription."""
+        costs: dict[int, float] = defaultdict(float)
+        for number, laid in enumerate(self.contract.charges):
+            if laid.rule == "peak" and number not in self.subscribed:
+                for run in runs_of(laid.period):
+                    shares = self.blames[number][run]
+                    costs[run.start + int(shares.argmax())] += float(shares.sum())
+        return [
+            {
+                "start": self.moment(interval),
+                "peak_kw": round(float(self.load.kw[interval]), 3),
+                "cost": round(cost, 2),
+            }
+            for interval, cost in sorted(costs.items(), key=lambda item: -item[1])[:WORST_SHOWN]
+            if cost > 0
+        ]
+
+    def controller_rows(self) -> Rows:
+        return [{key: round(value, 2) for key, value in asdict(c).items()} for c in self.capped]
+
+    def _spike_row(self) -> dict[str, Any] | None:
+        if self.spike is None:
+            return None
+        return {
+            "start": self.moment(self.spike.intervals.start).isoformat(),
+            "end": self.moment(self.spike.intervals.stop).isoformat(),
+            "peak_kw": round(self.spike.peak_kw, 3),
+            "beside_kw": round(self.spike.beside_kw, 3),
+            "cost": round(self.spike.cost, 2),
+        }
+
+    def _peaks_so_far_kw(self) -> dict[str, float]:
+        """For each peak charge, the level up to which the period in progress is paid for."""
+        return {
+            name: round(laid.subscribed_kw + kw, 3)
+            for (name, kw), laid in zip(self.so_far_kw.items(), self.contract.charges, strict=True)
+            if laid.rule == "peak" and kw
+        }
 
     def subscription_rows(self) -> Rows:
         if not self.sizing:

@@ -3,12 +3,18 @@
 import json
 from collections.abc import Sequence
 
+from foundry.report.assess_advice import (
+    controller_table,
+    so_far_text,
+    spike_text,
+    subscription_advice,
+)
 from foundry.report.assess_charts import duration_curve, subscription_curve
 from foundry.report.assess_facts import AssessFacts, Rows
 from foundry.report.delimited import csv_text
 from foundry.report.heat_map import heat_map
 from foundry.report.svg import Figure
-from foundry.report.words import aligned, counted, money, number, power
+from foundry.report.words import aligned, counted, money, number
 
 
 def assess_figures(facts: AssessFacts) -> dict[str, Figure]:
@@ -26,8 +32,10 @@ def assess_files(facts: AssessFacts) -> dict[str, str]:
         facts=facts,
         summary=facts.summary,
         figures=assess_figures(facts),
-        advice=_advice(facts),
-        so_far=_so_far(facts),
+        advice=subscription_advice(facts),
+        spike=spike_text(facts),
+        controller=controller_table(facts),
+        so_far=so_far_text(facts),
     )
     curve_columns = ("subscribed_kw", "subscription_cost", "overrun_cost", "cost")
     return {
@@ -47,9 +55,9 @@ def assess_text(facts: AssessFacts) -> str:
     heads = ["Month", "kWh", "Peak kW", "Overruns", "Energy", "Charges", f"Total {currency}"]
     charges = [
         [
-            row["charge"].name,
+            row["name"],
             row["charge"].rule,
-            number(row["charge"].subscribed_kw),
+            f"{number(row['above_kw'])} {row['charge'].measure}",
             money(row["cost"]),
         ]
         for row in facts.charge_totals()
@@ -57,17 +65,27 @@ def assess_text(facts: AssessFacts) -> str:
     worst = [
         [
             f"{row['start']:%Y-%m-%d %H:%M}",
-            *map(number, (row["mean_kw"], row["overrun_kw"])),
+            number(row["mean_kw"]),
+            number(row["overrun_kw"], 0 if row["overrun_kw"] >= 1 else 3),
             money(row["overrun_cost"]),
         ]
         for row in facts.worst_rows()[:5]
     ]
-    standing = [
-        f"{name} {money(summary[key], currency)}"
-        for name, key in (("subscription", "subscription_cost"), ("fixed charges", "fixed_cost"))
-        if summary[key]
+    peaks = [
+        [f"{row['start']:%Y-%m-%d %H:%M}", number(row["peak_kw"]), money(row["cost"])]
+        for row in facts.peak_rows()[:5]
     ]
-    ranking = "Worst" if facts.interval_charges.any() else "Highest"
+    names = {
+        "subscription": "subscription",
+        "fixed": "fixed charges",
+        "minimum": "minimum bill top-up",
+    }
+    standing = [
+        f"{name} {money(summary[f'{key}_cost'], currency)}"
+        for key, name in names.items()
+        if summary[f"{key}_cost"]
+    ]
+    controller = controller_table(facts)
     parts = [
         f"{facts.meter} under {facts.tariff_name}: {counted(summary['intervals'], 'interval')} of "
         f"{summary['interval_min']} min, {facts.moment(0):%Y-%m-%d %H:%M} to "
@@ -75,9 +93,11 @@ def assess_text(facts: AssessFacts) -> str:
         aligned([heads, *months, ["Total", *_bill_cells(summary)]])
         + "\n* part of a month" * any(month.share < 1 for month in facts.months),
         standing and f"With {' and '.join(standing)}: {money(summary['all_in_cost'], currency)}.",
-        charges and aligned([["Charge", "Rule", "Above kW", currency], *charges]),
-        aligned([[f"{ranking} intervals", "kW", "Over by", "Charges"], *worst]),
-        "\n".join([*_advice(facts), *_so_far(facts)]),
+        charges and aligned([["Charge", "Rule", "Above", currency], *charges]),
+        worst and aligned([["Worst intervals", "kW", "Over by", "Charges"], *worst]),
+        peaks and aligned([["Dearest peaks", "kW", "Charges"], *peaks]),
+        controller and aligned(controller),
+        "\n".join([*spike_text(facts), *subscription_advice(facts), *so_far_text(facts)]),
     ]
     return "\n\n".join(part for part in parts if isinstance(part, str) and part)
 
@@ -85,35 +105,6 @@ def assess_text(facts: AssessFacts) -> str:
 def _bill_cells(row: dict[str, float]) -> list[str]:
     amounts = [number(row[key]) for key in ("energy_kwh", "peak_kw", "overrun_intervals")]
     return amounts + [money(row[key]) for key in ("energy_cost", "overrun_cost", "total_cost")]
-
-
-def _advice(facts: AssessFacts) -> list[str]:
-    sizing, currency = facts.sizing, facts.tariff.currency
-    if sizing is None:
-        return [
-            "No subscription is sized: that needs a subscription_price_per_kw_year, "
-            "and a charge on exceeding that subscription."
-        ]
-    saving = f"It saves {money(sizing.yearly_saving, currency)} a year"
-    uniform = power(sizing.uniform.subscribed_kw)
-    if len(set(sizing.best_kw)) == 1:
-        present = " / ".join(dict.fromkeys(power(each.kw) for each in sizing.subscriptions))
-        uniform += " in every class" * (len(sizing.best_kw) > 1)
-        return [f"Cheapest subscription: {uniform}. {saving} against the present {present}."]
-    levels = ", ".join(
-        f"{row['name']} {power(row['best_subscribed_kw'])}" for row in facts.subscription_rows()
-    )
-    extra = money((sizing.uniform.cost - sizing.best_cost) / sizing.years, currency)
-    return [
-        f"Cheapest contract: {levels}. {saving} against the present one.",
-        f"The cheapest single power for all classes is {uniform}, at {extra} a year more.",
-    ]
-
-
-def _so_far(facts: AssessFacts) -> list[str]:
-    if not (run_up := [f"{name} {kw:.3f}" for name, kw in facts.so_far_kw.items() if kw]):
-        return []
-    return [f"To plan from {facts.moment(-1):%Y-%m-%d %H:%M}, set so_far_kw: {'; '.join(run_up)}."]
 
 
 def _csv(columns: Sequence[str], rows: Rows) -> str:

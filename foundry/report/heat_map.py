@@ -8,7 +8,6 @@ from datetime import date, timedelta
 import numpy as np
 from numpy.typing import NDArray
 
-from foundry.model.charges import wall_times
 from foundry.model.clock import DAY_S
 from foundry.report import palette
 from foundry.report.assess_facts import AssessFacts
@@ -29,16 +28,16 @@ _MOST_COLUMNS = 1000
 
 
 def heat_map(facts: AssessFacts) -> Figure:
-    wall_s = wall_times(facts.edges_s[:-1], facts.zone).astype(np.int64)
+    wall_s, interval_s = facts.contract.local.wall_s, facts.tariff.interval_min * 60
     day, of_day_s = np.divmod(wall_s, DAY_S)
     first, day = date(1970, 1, 1) + timedelta(int(day[0])), day - day[0]
-    days, top_kw = int(day[-1]) + 1, max(float(facts.mean_kw.max()), 1e-9)
-    shades = 1 + np.round(np.clip(facts.mean_kw / top_kw, 0, 1) * (_SHADES - 1))
+    days, top_kw = int(day[-1]) + 1, max(float(facts.load.kw.max()), 1e-9)
+    shades = 1 + np.round(np.clip(facts.load.kw / top_kw, 0, 1) * (_SHADES - 1))
     shades[facts.excess_kw > 0] = len(_COLOURS) - 1
     # Where days share a column, or an hour repeats, the highest shows: no overrun is hidden.
     columns = min(days, _MOST_COLUMNS)
-    cells = np.zeros((DAY_S // facts.rates.interval_s, columns), np.uint8)
-    where = (of_day_s // facts.rates.interval_s, day * columns // days)
+    cells = np.zeros((DAY_S // interval_s, columns), np.uint8)
+    where = (of_day_s // interval_s, day * columns // days)
     np.maximum.at(cells, where, shades.astype(np.uint8))
 
     chart = Chart("Load by day and time of day")
@@ -57,7 +56,7 @@ def heat_map(facts: AssessFacts) -> Figure:
         )
     )
     if days <= _MOST_COLUMNS:
-        peaks_kw = np.maximum.reduceat(facts.mean_kw, np.searchsorted(day, np.arange(days)))
+        peaks_kw = np.maximum.reduceat(facts.load.kw, np.searchsorted(day, np.arange(days)))
         for number, kw in enumerate(peaks_kw.tolist()):
             tip = f"{first + timedelta(number):%a %d %b %Y}\npeak {power(kw)}"
             panel.hover((number, number + 1), tip)

@@ -1,28 +1,32 @@
 """Bill a measured load curve, and size its subscription."""
 
 import warnings
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from foundry.billing.contract import Contract, Load
 from foundry.billing.sizing import size
-from foundry.billing.statement import Month, bill_months, so_far_kw
+from foundry.billing.statement import bill_months
 from foundry.files.atomic import write_files
+from foundry.files.curves.reading import Reading
 from foundry.files.presets import presets
-from foundry.files.series import Reading, read_table, series_file, standard_values
-from foundry.files.tariffs import read_tariff, tariff_path, zone_of_scenario
-from foundry.model.charges import Rates, lay_tariff
+from foundry.files.series import read_table, read_with_reactive, series_file, standard_values
+from foundry.files.tables.sources import Given
+from foundry.files.tariffs import read_tariff, tariff_path, with_settings, zone_of_scenario
 from foundry.model.errors import Fault, InputError, ReadingNote
 from foundry.model.offsets import local_text, offsets_s
-from foundry.model.series import Floats, Ints
-from foundry.model.tariff import Samples, Tariff
+from foundry.model.series import Ints, metered_means
+from foundry.model.sources import SeriesFile
+from foundry.model.tariff import Tariff
 from foundry.report.assess_facts import AssessFacts, Rows
 from foundry.report.assess_outputs import assess_figures, assess_files, assess_text
 from foundry.report.svg import Figure
+from foundry.studies.assess_notes import curve_notes, tariff_notes
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -50,6 +54,9 @@ class Assessment:
     def worst_frame(self) -> "pd.DataFrame":
         return _frame(self.facts.worst_rows())
 
+    def controller_frame(self) -> "pd.DataFrame":
+        return _frame(self.facts.controller_rows())
+
     def subscription_frame(self) -> "pd.DataFrame":
         """Cost against subscription; empty if the tariff puts no price on one."""
         return _frame(self.facts.curve_rows())
@@ -58,9 +65,11 @@ class Assessment:
         import pandas as pd
 
         facts = self.facts
-        starts = pd.to_datetime(facts.edges_s[:-1], unit="s", utc=True).tz_convert(facts.zone)
+        starts = pd.to_datetime(facts.contract.edges_s[:-1], unit="s", utc=True).tz_convert(
+            facts.zone
+        )
         return pd.DataFrame(
-            {"start": starts, "mean_kw": facts.mean_kw, "overrun_kw": facts.excess_kw}
+            {"start": starts, "mean_kw": facts.load.kw, "overrun_kw": facts.excess_kw}
         )
 
     def figures(self) -> dict[str, Figure]:
@@ -75,127 +84,94 @@ class Assessment:
 
 
 def assess(
-    meter: str | PathLike[str],
+    meter: "Given | Sequence[Given]",
     tariff: Tariff | str | PathLike[str],
     *,
     timezone: str | None = None,
     set: Mapping[str, object] | None = None,
     without: Collection[str] = (),
+    controller_kw: float | Sequence[float] | None = None,
     **reading: object,
 ) -> Assessment:
-    """Bill a meter file or a plan's load.csv. Raises InputError.
+    """Bill a meter file, a pandas Series or DataFrame, or a list of them. Raises InputError.
 
     `tariff` may be a preset's name, a tariff or scenario file, or a URDB rate. `set` overrides its
-    values by dotted key, and `without` names URDB fields to leave out. `reading` takes the keys of
-    a series file, such as `column`, `unit`, `stamps` and `gaps`.
+    values by dotted key, and `without` names URDB fields to leave out. `controller_kw` are the caps
+    to try a demand controller at. `reading` takes the keys of a series file, such as `column`,
+    `unit`, `stamps` and `gaps`.
     """
-    spec = series_file(meter, reading)
+    spec, caps_kw = series_file(reading), _caps_kw(controller_kw)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", ReadingNote)
         if isinstance(tariff, Tariff):
-            if set or without:
-                raise InputError(
-                    Fault("set and without apply to a tariff's file", "Give its path.")
-                )
-            curve, name = read_table(Path(meter), spec, timezone, "power"), "the given tariff"
+            if without:
+                raise InputError(Fault("without applies to a URDB file", "Give its path."))
+            curve, name = read_table(meter, spec, timezone, "power"), "the given tariff"
+            tariff = with_settings(tariff, curve.zone.key, set)
         else:
             path = tariff_path(tariff)
-            curve = read_table(Path(meter), spec, timezone or zone_of_scenario(path), "power")
+            curve = read_table(meter, spec, timezone or zone_of_scenario(path), "power")
             tariff, name = read_tariff(path, curve.zone.key, set, without), path.name
             if path in presets().values():
                 name = f"the preset {path.stem}"
                 warnings.warn("Check the preset against your contract.", ReadingNote, stacklevel=1)
     measured_kw, notes = standard_values(curve, spec, "power")
-    notes += dict.fromkeys(str(warning.message) for warning in caught)
-    edges_s, mean_kw = _on_metering_grid(curve, measured_kw, tariff.interval_min * 60)
-    rates = _rates(tariff, name, edges_s, curve)
-    months = bill_months(rates, edges_s, curve.zone, mean_kw)
-    sizing = size(tariff, rates, mean_kw, sum(month.share for month in months) / 12)
-    notes += _curve_notes(curve, edges_s, mean_kw) + _tariff_notes(tariff, curve, months)
+    notes += [str(warning.message) for warning in caught]
+    edges_s = _metering_edges_s(curve, tariff.interval_min * 60)
+    load = Load(metered_means(curve.edges_s, measured_kw, edges_s))
+    if any(charge.measure != "kW" for charge in tariff.overrun):
+        load = _with_kvar(load, meter, spec, curve, edges_s, notes)
+    try:
+        contract = Contract(tariff, edges_s, curve.zone, int(curve.edges_s[0]))
+    except ValueError as error:
+        cause = f"{error} The meter's curve starts at {local_text(curve.edges_s[0], curve.zone)}."
+        raise InputError(Fault(cause, file=name, key=("tariff", "energy_price"))) from None
+    notes += [*curve_notes(curve, contract, load), *tariff_notes(contract, load)]
+    sizing = size(contract, load)
     if sizing and sizing.years < 0.99:
         notes.append("The subscription and its yearly saving are extrapolated from under a year.")
-    run_up_kw = so_far_kw(rates, mean_kw)
+    months, said = bill_months(contract, load), tuple(dict.fromkeys(notes))
     return Assessment(
-        AssessFacts(
-            Path(meter).name, name, tariff, curve.zone, edges_s, mean_kw, rates,
-            tuple(months), sizing, run_up_kw, tuple(notes),
-        )
-    )  # fmt: skip
+        AssessFacts(curve.path.name, name, contract, load, months, sizing, caps_kw, said)
+    )
 
 
-def _on_metering_grid(curve: Reading, measured_kw: Floats, interval_s: int) -> tuple[Ints, Floats]:
-    """Means over intervals aligned to the clock, with nothing drawn outside the curve."""
+def _caps_kw(given: float | Sequence[float] | None) -> tuple[float, ...]:
+    try:
+        caps_kw = np.array([] if given is None else given, float).ravel()
+    except (TypeError, ValueError):
+        caps_kw = np.array([np.nan])
+    if not ((caps_kw > 0) & (caps_kw <= 1e9)).all():
+        raise InputError(Fault("a cap is a number of kW above 0", "Correct it.", "--controller"))
+    return tuple(caps_kw.tolist())
+
+
+def _metering_edges_s(curve: Reading, interval_s: int) -> Ints:
+    """Intervals aligned to the clock, which cover the curve."""
     start_s, end_s = curve.edges_s[[0, -1]].tolist()
     start_s -= (start_s + int(offsets_s(curve.edges_s[:1], curve.zone)[0])) % interval_s
     if (end_s - start_s) / interval_s > MAX_INTERVALS:
         raise curve.error(
             f"spans over {MAX_INTERVALS:,} intervals", "Check its dates, or split it."
         )
-    edges_s = np.arange(start_s, end_s + interval_s, interval_s)
-    cuts_s = np.union1d(edges_s[1:-1], curve.edges_s)
-    held_kw = measured_kw[np.searchsorted(curve.edges_s, cuts_s[:-1], side="right") - 1]
-    interval = (cuts_s[:-1] - start_s) // interval_s
-    mean_kw = np.bincount(interval, held_kw * (np.diff(cuts_s) / interval_s))
-    return edges_s, mean_kw.round(9).astype(np.float64)  # lest rounding error count as an overrun
+    return np.arange(start_s, end_s + interval_s, interval_s)
 
 
-def _rates(tariff: Tariff, name: str, edges_s: Ints, curve: Reading) -> Rates:
-    """With one more interval, whose billing period is the one in progress."""
-    longer_s = np.append(edges_s, 2 * edges_s[-1] - edges_s[-2])
-    try:
-        rates = lay_tariff(tariff, longer_s, curve.zone, int(curve.edges_s[0]))
-    except ValueError as error:
-        cause = f"{error} The meter's curve starts at {local_text(curve.edges_s[0], curve.zone)}."
-        raise InputError(Fault(cause, file=name, key=("tariff", "energy_price"))) from None
-    names = [charge.name for charge in rates.charges]
-    charges = [
-        replace(charge, name=f"{charge.name} {number}") if names.count(charge.name) > 1 else charge
-        for number, charge in enumerate(rates.charges, 1)
-    ]
-    return replace(rates, charges=tuple(charges))
-
-
-def _curve_notes(curve: Reading, edges_s: Ints, mean_kw: Floats) -> list[str]:
-    notes, interval_s = [], int(edges_s[1] - edges_s[0])
-    measured = ~np.isnan(curve.values)
-    starts_s, ends_s = curve.edges_s[:-1][measured], curve.edges_s[1:][measured]
-    if ((starts_s - edges_s[0]) // interval_s != (ends_s - 1 - edges_s[0]) // interval_s).any():
-        notes.append(
-            f"The file's steps do not fit within the tariff's {interval_s // 60}-minute intervals. "
-            "Power was taken as even within each step, so the true peaks and charges may be higher."
-        )
-    if (curve.edges_s[0], curve.edges_s[-1]) != (edges_s[0], edges_s[-1]):
-        notes.append("The curve starts or ends inside an interval, whose rest counts as no load.")
-    if exporting := np.count_nonzero(mean_kw < 0):
-        notes.append(f"{exporting:,} intervals are negative, and are credited at the energy price.")
-    return notes
-
-
-def _tariff_notes(tariff: Tariff, curve: Reading, months: list[Month]) -> list[str]:
-    notes, prices, charges = [], tariff.energy_price, tariff.overrun
-    if prices == 0:
-        notes.append("Energy is not priced. Give --set tariff.energy_price=PRICE, per kWh.")
-    if isinstance(prices, Samples) and prices.edges_s[-1] < curve.edges_s[-1]:
-        end = local_text(prices.edges_s[-1], curve.zone)
-        notes.append(f"{prices.source} ends at {end}; its last price is kept from then on.")
-    if not tariff.subscribed_kw and any(
-        c.subscribed_kw is None and c.rule != "peak" for c in charges
-    ):
-        notes.append("Nothing is subscribed, so every kW is an overrun. Give --subscribed-kw.")
-    if any(charge.so_far_kw for charge in charges):
-        notes.append(
-            "The first period is billed only for its increase over the tariff's so_far_kw."
-        )
-    if any(charge.ratchet for charge in charges):
-        notes.append("The ratchet knows no peak from before the curve starts.")
-    whole_years = months[0].month.endswith("-01") and months[-1].month.endswith("-12")
-    partial = any(month.share < 1 for month in months)
-    if any(
-        c.rule != "linear" and (partial or (c.period == "year" and not whole_years))
-        for c in charges
-    ):
-        notes.append("A billing period that the curve covers in part is charged in full.")
-    return notes
+def _with_kvar(
+    load: Load, meter: object, spec: SeriesFile, curve: Reading, edges_s: Ints, notes: list[str]
+) -> Load:
+    """In each interval, the larger of the reactive power drawn and that fed back."""
+    found = []
+    for other in read_with_reactive(meter, spec, curve.zone.key, "power", reactive=True)[1]:
+        values, own_notes = standard_values(other, spec, "power")
+        means = np.abs(metered_means(other.edges_s, values, edges_s))
+        if other.unit and "VA" in other.unit.name:
+            means = np.sqrt(np.maximum(means**2 - load.kw**2, 0))
+        found.append(means)
+        notes += [*own_notes, f"Took the reactive power from '{other.column}'."]
+        if other.edges_s[0] > curve.edges_s[0] or other.edges_s[-1] < curve.edges_s[-1]:
+            notes.append(f"'{other.column}' is shorter than the load, and counts as 0 beyond it.")
+    return Load(load.kw, np.max(found, axis=0)) if found else load
 
 
 def _frame(rows: Rows) -> "pd.DataFrame":

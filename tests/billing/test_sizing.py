@@ -4,21 +4,22 @@ import numpy as np
 import pytest
 
 from foundry.billing.bill import bill_load
+from foundry.billing.contract import Load
 from foundry.billing.sizing import size
-from foundry.model.tariff import Tariff
-from tests.billing.years import YEAR_S, rates_for
+from tests.billing.years import YEAR_S, contract_for, months_for, rates_for
 
-EDGES_S = YEAR_S[29 * 96 : 33 * 96 + 1]  # across a month's end
-YEARS = 0.25
+EDGES_S = YEAR_S[::4]
+YEARS = 1
+HOURLY = {"interval_min": 60}
 THIRDS = [{"from": f"{hour:02}:00", "to": f"{hour + 8:02}:00"} for hour in (0, 8, 16)]
 
 
 def sized(keys, load_kw):
-    return size(Tariff.model_validate(keys), rates_for(keys, EDGES_S), load_kw, YEARS)
+    return size(contract_for(keys | HOURLY, EDGES_S[: len(load_kw) + 1]), Load(load_kw))
 
 
 def overrun_cost(keys, load_kw):
-    return bill_load(rates_for(keys, EDGES_S), load_kw).overrun_cost
+    return bill_load(rates_for(keys | HOURLY, EDGES_S), load_kw).overrun_cost
 
 
 @pytest.mark.parametrize(
@@ -45,11 +46,11 @@ def test_the_cheapest_subscription_is_that_of_trying_every_kw(charge):
 @pytest.mark.parametrize("seed", range(5))
 def test_time_classes_get_the_best_of_all_allowed_contracts(rising, seed):
     random = np.random.default_rng(seed)
-    load_kw = random.uniform(0, 1, 384) * np.tile(np.repeat(random.uniform(5, 20, 3), 32), 4)
+    load_kw = random.uniform(0, 1, 8760) * np.tile(np.repeat(random.uniform(5, 20, 3), 8), 365)
     charges = [
         {
             "rule": "root-sum-square",
-            "price_per_kw": 1,
+            "price_per_kw": 0.4,
             "when": when,
             "subscription_price_per_kw_year": price,
         }
@@ -68,6 +69,33 @@ def test_time_classes_get_the_best_of_all_allowed_contracts(rising, seed):
     )
     best = min(allowed, key=lambda kws: sum(costs[n][kw] for n, kw in enumerate(kws)))
     assert sized({"rising_subscriptions": rising, "overrun": charges}, load_kw).best_kw == best
+
+
+@pytest.mark.parametrize("rule", ["linear", "peak", "root-sum-square", "ten-largest"])
+@pytest.mark.parametrize("period", ["month", "year"])
+@pytest.mark.parametrize("first_day", [0, 28])  # the second week lies in two months
+def test_a_week_is_extrapolated_as_a_year_of_such_weeks_would_be_billed(rule, period, first_day):
+    year_kw = np.resize(np.random.default_rng(2).gamma(5, 8, 7 * 96), len(YEAR_S) - 1)
+    summer = {"months": [6, 7, 8], "from": "06:00", "to": "22:00"}  # which the week never saw
+    charge = {"rule": rule, "period": period, "price_per_kw": 3}
+    keys = {"subscribed_kw": 60, "subscription_price_per_kw_year": 1}
+    keys["overrun"] = [charge, charge | {"when": summer}]
+    week = slice(first_day * 96, (first_day + 7) * 96)
+    sizing = size(contract_for(keys, YEAR_S[week.start : week.stop + 1]), Load(year_kw[week]))
+    billed = sum(month.all_in_cost for month in months_for(keys, year_kw))
+    assert sizing.present_cost / sizing.years == pytest.approx(billed, rel=0.02)
+
+
+def test_overruns_that_undercut_every_subscription_are_no_advice_to_have_none():
+    load_kw = np.full(7 * 24, 3000.0)
+    load_kw[50] = 4000
+    keys = {"subscribed_kw": 3000, "subscription_price_per_kw_year": 150}
+    sizing = sized(keys | {"overrun": {"rule": "peak", "price_per_kw": 10}}, load_kw)
+    assert sizing.present_cost / sizing.years == pytest.approx(3000 * 150 + 12 * 1000 * 10)
+    assert (sizing.best_kw, sizing.yearly_saving) == ((3000,), 0)
+    assert sizing.saving_with_none == pytest.approx(570_000 - 12 * 4000 * 10)
+    dearer = sized(keys | {"overrun": {"rule": "peak", "price_per_kw": 13}}, load_kw)
+    assert (*dearer.best_kw, dearer.yearly_saving) == pytest.approx((4000, 1000 * (12 * 13 - 150)))
 
 
 def test_nothing_is_sized_without_a_price_or_without_a_charge():

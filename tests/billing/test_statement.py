@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 
 from foundry.billing.bill import bill_load
-from foundry.billing.statement import bill_months, so_far_kw
+from foundry.billing.contract import Load
+from foundry.billing.statement import so_far_kw
 from foundry.files.presets import presets
 from foundry.files.scenario import load_tariff
-from tests.billing.years import UTC, YEAR_S, rates_for
+from tests.billing.years import YEAR_S, contract_for, months_for, rates_for
 
 PARIS = ZoneInfo("Europe/Paris")
 RULES = {"linear": sum, "peak": max, "root-sum-square": lambda excesses: math.hypot(*excesses)}
@@ -36,7 +37,7 @@ def test_each_rule_matches_a_plain_loop_across_a_clock_change(rule, period, minu
         local = datetime.fromtimestamp(instant_s, PARIS)
         if local.weekday() >= 5 and not 3 <= local.hour < 22:
             excesses[getattr(local, period)].append(max(kw - 100, 0))
-    months = bill_months(rates_for(tariff, edges_s, PARIS), edges_s, PARIS, load_kw)
+    months = months_for(tariff, load_kw, edges_s, PARIS)
     assert [month.month for month in months] == ["2018-03", "2018-04"]
     expected = 2 * sum(map(RULES[rule], excesses.values()))
     assert sum(month.overrun_cost for month in months) == pytest.approx(expected)
@@ -46,8 +47,8 @@ def test_each_rule_matches_a_plain_loop_across_a_clock_change(rule, period, minu
 def test_a_yearly_peak_is_billed_to_the_months_that_raise_it():
     load_kw = np.zeros(len(YEAR_S) - 1)
     load_kw[[0, 40 * 96, 70 * 96]] = 100, 80, 130
-    rates = rates_for({"overrun": {"rule": "peak", "period": "year", "price_per_kw": 1}})
-    costs = [month.overrun_cost for month in bill_months(rates, YEAR_S, UTC, load_kw)]
+    tariff = {"overrun": {"rule": "peak", "period": "year", "price_per_kw": 1}}
+    costs = [month.overrun_cost for month in months_for(tariff, load_kw)]
     assert costs == [100, 0, 30] + [0] * 9
 
 
@@ -58,21 +59,21 @@ def test_a_yearly_peak_is_billed_to_the_months_that_raise_it():
 )
 @pytest.mark.parametrize("day", [31, 40])
 def test_so_far_lets_a_later_day_be_billed_as_part_of_its_period(charge, day):
-    def rates(edges_s, **keys):
+    def rates(edges_s, lay=rates_for, **keys):
         overrun = {"name": "c", "price_per_kw": 3, **charge, **keys}
-        return rates_for({"subscribed_kw": 100, "overrun": overrun}, edges_s)
+        return lay({"subscribed_kw": 100, "overrun": overrun}, edges_s)
 
     now, end = day * 96, (day + 1) * 96
     load_kw = np.random.default_rng(0).uniform(0, 150, end)
     load_kw[[5, now + 5]] = 200, 220
-    run_up_kw = so_far_kw(rates(YEAR_S), load_kw[:now])["c"]
+    run_up_kw = so_far_kw(rates(YEAR_S[: now + 1], contract_for), Load(load_kw[:now]))[0]
     alone = bill_load(rates(YEAR_S[now:], so_far_kw=run_up_kw), load_kw[now:])
     idle_kw = np.where(np.arange(end) < now, load_kw, 0)
     with_day, without = (bill_load(rates(YEAR_S), kw).overrun_cost for kw in (load_kw, idle_kw))
     assert alone.overrun_cost == pytest.approx(with_day - without)
 
 
-@pytest.mark.parametrize("name", ["fr-turpe-hta", "es-6.1td"])
+@pytest.mark.parametrize("name", [name for name in presets() if name[:2] in ("fr", "es")])
 def test_a_presets_classes_cover_every_interval_once(name):
     rates = rates_for(load_tariff(presets()[name]), zone=PARIS)
     assert (sum(charge.covers.astype(int) for charge in rates.charges) == 1).all()

@@ -28,7 +28,7 @@ def read(tmp_path):
     def reader(content, **options):
         path = tmp_path / "orders.csv"
         path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_orders(path, JobsFile(file="", **options), "Europe/Paris")
+        return read_orders(path, JobsFile(file="", **options), datetime(2026, 3, 3, 6))
 
     return reader
 
@@ -59,7 +59,7 @@ def test_every_spelling_gives_the_same_jobs(read, content):
 
 def test_rows_and_notes_say_where_jobs_came_from(read):
     assert read(SAME["titles and a total"]).rows == [4, 5]
-    assert "Columns not used: 'Customer'." in read(SAME["european"]).notes
+    assert read(SAME["european"]).details == [{"Customer": "Acme"}, {}]
     assert read(CLEAN).notes == []
 
 
@@ -80,7 +80,7 @@ def test_a_workbook_keeps_ids_as_text_and_reads_its_times(read, tmp_path):
     [
         ("furnaces", "furnaecs", r":1: the column 'furnaecs' looks like furnaces"),
         (",due", ",deu", "looks like due"),
-        ("energy_kwh", "energy (MWh)", "looks like energy_kwh"),
+        ("energy_kwh", "energy (MW)", "looks like energy_kwh"),
         ("tonnes", "load (h)", "looks like load_min"),
         ("tonnes", "Energy kWh", "both give energy_kwh"),
         ("id,", "name,", "id column"),
@@ -105,7 +105,9 @@ def test_headings_of_ones_own_can_be_mapped_or_ignored(read):
     assert "after" not in book.jobs[1]
 
 
-@pytest.mark.parametrize(("saved", "shown"), [("#REF!", "#REF!"), ("", "never calculated")])
+@pytest.mark.parametrize(
+    ("saved", "shown"), [("#REF!", "#REF!"), ("", "never calculated"), (0, "never calculated")]
+)
 def test_a_broken_formula_is_not_an_empty_cell(read, tmp_path, saved, shown):
     with xlsxwriter.Workbook(tmp_path / "o.xlsx") as book:
         sheet = book.add_worksheet()
@@ -114,3 +116,37 @@ def test_a_broken_formula_is_not_an_empty_cell(read, tmp_path, saved, shown):
         sheet.write_formula(1, 1, "=C9", None, saved)
     with pytest.raises(InputError, match=f":2: .*{shown}"):
         read((tmp_path / "o.xlsx").read_bytes())
+
+
+@pytest.mark.parametrize(
+    ("table", "key", "value"),
+    [
+        ("id,Weight (kg)\nH1,2400", "tonnes", 2.4),
+        ("id,charge_lbs\nH1,2000", "tonnes", 0.90718474),
+        ("id,Weight\n,kg\nH1,2400", "tonnes", 2.4),
+        ("id,Tonnage,Unit\nH1,2400,kg", "tonnes", 2.4),
+        ("id,Energy [MWh]\nH1,1.4", "energy_kwh", 1400),
+    ],
+)
+def test_other_units_are_converted(read, table, key, value):
+    assert read(table).jobs == [{"id": "H1", key: value}]
+
+
+def test_a_due_date_alone_begins_its_day_except_on_the_first(read):
+    text = "id,due\nH1,03.03.2026\nH2,04.03.2026\n"
+    assert [job["due"] for job in read(text).jobs] == ["2026-03-03 24:00", "2026-03-04 00:00"]
+    assert "due_time" in " ".join(read(text).notes)
+    at_four = read(text, due_time="16:00").jobs
+    assert [job["due"] for job in at_four] == ["2026-03-03 16:00", "2026-03-04 16:00"]
+
+
+@pytest.mark.parametrize("style", ["[h]:mm", "hh:mm"])
+def test_merged_cells_and_times_past_midnight(read, tmp_path, style):
+    with xlsxwriter.Workbook(tmp_path / "o.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write_column(0, 0, ["id", "H1", "H2", "H3"])
+        sheet.write(0, 1, "due")
+        sheet.merge_range(1, 1, 2, 1, "09:00")
+        sheet.write(3, 1, 26.5 / 24, book.add_format({"num_format": style}))
+    jobs = read((tmp_path / "o.xlsx").read_bytes()).jobs
+    assert [job["due"] for job in jobs] == ["09:00", "09:00", "2026-03-04 02:30"]

@@ -114,7 +114,7 @@ REFUSED = {
     "mixed marks": (CLEAN.replace("980.0", '"980,5"'), r":3: .*decimal point"),
     "open quote": (CLEAN.replace("980.0", '"980'), r":3: .*never closed"),
     "1.400": ("start;kW\n2026-03-14 00:00;1.400\n2026-03-14 00:15;900", "may be 1.4 or 1400"),
-    "two columns": (table("start,A kW,B kW", "{s:%F %R},{kw},1"), "'A kW', 'B kW'.*--column"),
+    "two columns": (table("start,A kW,B kW", "{s:%F %R},{kw},{s:%M}"), "'A kW', 'B kW'.*--column"),
     "a price": (CLEAN.replace("kW", "EUR/MWh"), "where a power is needed"),
     "empty cell": (CLEAN.replace("980.0", "-"), "no value from 2026-03-14 12:45.*13:00.*--gaps"),
     "clash": (CLEAN + "2026-03-14 12:45,5", r":6: .*5 here and 980 on line 3"),
@@ -124,7 +124,7 @@ REFUSED = {
         "after the next one starts",
     ),
     "register": (
-        "start,kWh\n" + "".join(f"2026-03-14 {h}:00,{500_000 + 90 * h}\n" for h in range(12)),
+        "start,kWh\n" + "".join(f"2026-03-14 {h}:00,{90 * h}\n" for h in range(12)),
         "running total",
     ),
 }
@@ -139,7 +139,7 @@ def test_a_doubt_is_refused_with_its_cause(read, content, message):
 def test_options_settle_the_doubts(read):
     assert read(REFUSED["day or month"][0], date_order="mdy")[1][0] == "2026-03-04 12:30+01:00"
     assert read(REFUSED["1.400"][0], decimal="comma")[0] == [1400, 900]
-    assert read(REFUSED["two columns"][0], column="b")[0] == [1] * 4
+    assert read(REFUSED["two columns"][0], column="b")[0] == [30, 45, 0, 15]
     assert read(REFUSED["clash"][0], duplicates="last")[0][1] == 5
     assert read(REFUSED["clash"][0], duplicates="first")[0][1] == 980
     assert read(CLEAN, stamps="end")[1][0] == "2026-03-14 12:15+01:00"

@@ -19,6 +19,7 @@ TARIFF = """tariff:
 METER = "start,kWh\n" + "".join(
     f"2026-01-20 10:{minute:02},{kwh}\n" for minute, kwh in ((0, 20), (15, 30), (30, 40), (45, 35))
 )
+SAVING = 2 * (120 - 60) * 8760 - 20 * 44640  # 60 kW less of overruns an hour, for 20 kW more
 
 
 @pytest.fixture
@@ -41,11 +42,11 @@ def test_an_hour_worked_by_hand(files):
     expected = {
         **{"intervals": 4, "energy_kwh": 125, "peak_kw": 160, "energy_cost": 12.5},
         **{"overrun_cost": 240, "total_cost": 252.5, "subscription_cost": 500, "fixed_cost": 1},
-        **{"all_in_cost": 753.5, "best_subscribed_kw": 120, "yearly_saving": 20 * 744 * 12},
+        **{"all_in_cost": 753.5, "best_subscribed_kw": 120, "yearly_saving": SAVING},
         "so_far_kw": {"<b>=over</b>": 120},
     }
     assert {key: summary[key] for key in expected} == expected
-    assert [row["overrun_cost"] for row in summary["worst"]] == [120, 80, 40, 0]
+    assert [row["overrun_cost"] for row in summary["worst"]] == [120, 80, 40]
 
 
 @pytest.mark.parametrize(

@@ -1,23 +1,22 @@
-"""A CSV file or a workbook's sheet as rows of cells."""
+"""A CSV file, a workbook's sheet or a DataFrame as rows of cells."""
 
 import csv
 import io
 import re
 import unicodedata
-import zipfile
-import zlib
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
 
+from foundry.files.tables.sources import ZIP_FAULTS, Source
 from foundry.files.tables.workbook_cells import PADDING, with_errors_as_text, workbook_cell
-from foundry.files.text import decode, read_bytes
+from foundry.files.text import decode
 from foundry.model.errors import Fault, InputError, suggest
 from foundry.model.sources import TableFile
 
-MAX_TABLE_BYTES = 200_000_000
 SAMPLE_ROWS = 300
+_MAX_CELLS = 50_000_000
 _SEPARATORS = ";\t,|"
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
@@ -36,9 +35,10 @@ class Grid:
     lines: list[int] = field(default_factory=list)
     separator: str = ""  # none in a workbook
     notes: list[str] = field(default_factory=list)
+    merged: list[tuple[int, int, int]] = field(default_factory=list)  # column, first and last line
 
     def error(self, cause: str, remedy: str = "", line: int | None = None) -> InputError:
-        return InputError(Fault(cause, remedy, str(self.path), None if line is None else int(line)))
+        return InputError(Fault(cause, remedy, str(self.path), int(line) if line else None))
 
     def add(self, line: int, row: Row) -> None:
         while row and row[-1] == "":
@@ -57,16 +57,27 @@ class Grid:
             )
 
 
-def read_grid(path: Path, spec: TableFile, score: Score) -> Grid:
-    """The content decides between text and workbook; `score` picks the separator or the sheet."""
-    grid, data = Grid(path, spec), read_bytes(path, MAX_TABLE_BYTES)
-    if data.startswith(_WORKBOOK_MARKS):
-        _read_workbook(grid, data, score)
+def text_in(grid: Grid, source: Source) -> str | None:
+    """None for a workbook or a DataFrame."""
+    if not isinstance(source.content, bytes) or source.content.startswith(_WORKBOOK_MARKS):
+        return None
+    text, note = decode(source.content, grid.path, grid.spec.encoding)
+    grid.notes += [note] if note else []
+    return text
+
+
+def fill_grid(grid: Grid, source: Source, text: str | None, score: Score) -> None:
+    """`text` is that of `text_in`; `score` picks the separator or the sheet."""
+    if text is not None:
+        _read_delimited(grid, text, score)
+    elif isinstance(source.content, bytes):
+        _read_workbook(grid, source.content, score)
     else:
-        _read_delimited(grid, data, score)
+        from foundry.files.tables.frames import fill_from_frame
+
+        fill_from_frame(grid, source.content)
     if not grid.rows:
         raise grid.error("is empty", "Check that it is the right file.")
-    return grid
 
 
 def cell_at(row: Row, column: int) -> Cell:
@@ -85,13 +96,11 @@ def words_of(cell: Cell) -> list[str]:
 
 def option(key: str, value: str) -> str:
     """How to give a reading option, for a remedy."""
-    return f"--{key.replace('_', '-')} {value} (in a scenario, {key}: {value})"
+    return f"--{key.replace('_', '-')} {value} (as a key, {key}: {value})"
 
 
-def _read_delimited(grid: Grid, data: bytes, score: Score) -> None:
-    text, note = decode(data, grid.path, grid.spec.encoding)
-    grid.notes += [note] if note else []
-    if hint := re.match(r'"?sep=(.)"?[;,\t]*(?=\n)', text, re.IGNORECASE):
+def _read_delimited(grid: Grid, text: str, score: Score) -> None:
+    if hint := re.match(r'"?sep=([^"\n])"?[;,\t]*(?=\n)', text, re.IGNORECASE):
         grid.separator, text = hint[1], text[hint.end() :]
     else:
         grid.separator = max(_SEPARATORS, key=lambda mark: score(_sample(text[:100_000], mark)))
@@ -117,6 +126,9 @@ def _read_workbook(grid: Grid, data: bytes, score: Score) -> None:
     from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
     def rows_of(name: str, most: int | None = None) -> list[Row]:
+        last_row, last_column = sheets[name].end or (0, 0)
+        if last_row * last_column > _MAX_CELLS:
+            raise ValueError(f"the sheet '{name}' has over {_MAX_CELLS:,} cells")
         cells = sheets[name].to_python(skip_empty_area=False, nrows=most)
         return [[workbook_cell(cell) for cell in row] for row in cells]
 
@@ -136,7 +148,15 @@ def _read_workbook(grid: Grid, data: bytes, score: Score) -> None:
             raise grid.error(cause, f"Choose with {option('sheet', 'NAME')}.")
         for line, row in enumerate(rows_of(likely[0]) if likely else [], 1):
             grid.add(line, row)
-    except (CalamineError, zipfile.BadZipFile, zlib.error, RuntimeError) as error:
+        for (top, column), (bottom, _) in (likely and sheets[likely[0]].merged_cell_ranges) or ():
+            grid.merged.append((column, top + 1, bottom + 1))
+    except InputError:
+        raise
+    except BaseException as error:
+        # Calamine may panic on a damaged sheet, and that is no Exception.
+        known = isinstance(error, (CalamineError, OverflowError, *ZIP_FAULTS))
+        if not known and type(error).__name__ != "PanicException":
+            raise
         remedy = "Save it again as XLSX or CSV, without a password."
         raise grid.error(f"cannot be opened as a workbook ({error})", remedy) from None
     if len(names) > 1:

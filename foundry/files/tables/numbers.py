@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Sequence
 
 from foundry.files.tables.grid import SAMPLE_ROWS, Cell, Grid, option
+from foundry.files.tables.workbook_cells import UNCALCULATED
 
 NO_VALUE = frozenset(("", "-", "–", "—", "--", "n/a", "n/e", "na", "nan", "null", "none", "#n/a"))
 _TIDY = str.maketrans("\u2212\xa0\u202f\u2009\u2019'", "-     ")
@@ -35,16 +36,26 @@ def read_numbers(grid: Grid, cells: Sequence[Cell], lines: Sequence[int], name: 
             cause = f"'{text[:40]}' under '{name}' is not a number"
             if is_number(text):
                 cause += f" with a decimal {_NAMES[mark]}, as the others are"
-            raise grid.error(
-                cause, "Correct it, or leave the cell empty.", lines[cells.index(text)]
-            )
+            remedy = "Correct it, or leave the cell empty."
+            if text == UNCALCULATED:
+                cause = f"the formula under '{name}' was never calculated"
+                remedy = "Open the workbook in a spreadsheet program, recalculate it and save it."
+            raise grid.error(cause, remedy, lines[cells.index(text)])
         values[text] = value
+    return [values.get(cell, math.nan) if isinstance(cell, str) else cell for cell in cells]
+
+
+def rough_numbers(cells: Sequence[Cell]) -> list[float]:
+    """As `read_numbers`, but with NaN for whatever is in doubt, and no word of it."""
+    texts = [cell for cell in dict.fromkeys(cells) if isinstance(cell, str)]
+    mark = max(".,", key=_proven_marks(texts).count)
+    values = {text: value for text in texts if (value := _value(text, mark)) is not None}
     return [values.get(cell, math.nan) if isinstance(cell, str) else cell for cell in cells]
 
 
 def _value(text: str, mark: str) -> float | None:
     text = text.translate(_TIDY).strip()
-    if not _SPELLINGS[mark].fullmatch(text):
+    if len(text) > 60 or not _SPELLINGS[mark].fullmatch(text):
         return None
     return float(text.replace(" ", "").replace("," if mark == "." else ".", "").replace(",", "."))
 

@@ -1,7 +1,7 @@
 """Dates and times in any of the usual spellings."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import UTC, date, datetime
 from functools import lru_cache
 from typing import NamedTuple
@@ -36,7 +36,10 @@ _TIME = re.compile(
     re.IGNORECASE,
 )
 _RANGE = re.compile(r" +(?:-|–|to|bis) +|–")
-_CLOCK_RANGE = re.compile(r"(\d\d?:\d\d)-(\d\d?:\d\d)")
+_CLOCK_RANGE = re.compile(  # 00:00-00:15, 00 - 01 or Kl. 00-01, with or without a date before it
+    r"(?:(.{6,20}?),? +)??(?:kl\.? *)?(\d\d?)(:\d\d)?h? ?[-–] ?(\d\d?)(:\d\d)?(?: ?h| ?uhr)?",
+    re.IGNORECASE,
+)
 
 
 class Stamp(NamedTuple):
@@ -66,14 +69,27 @@ def parse_span(cell: Cell) -> tuple[Stamp, Stamp | None] | None:
     """A stamp, or the two stamps of 'start - end'."""
     if not isinstance(cell, str):
         return None
+    stamp = parse_stamp(cell)
+    if (stamp and stamp.day) or len(cell) > 130:
+        return stamp and (stamp, None)
     if match := _CLOCK_RANGE.fullmatch(cell):
-        halves = list(match.groups())
-    elif stamp := parse_stamp(cell):
+        day, from_hour, from_minute, to_hour, to_minute = match.groups("")
+        if not (from_minute and to_minute) and (int(to_hour) - int(from_hour)) % 24 > 2:
+            return None
+        start_text = f"{day} {from_hour}{from_minute or ':00'}".strip()
+        halves = [start_text, f"{to_hour}{to_minute or ':00'}"]
+    elif stamp:
         return stamp, None
     elif len(halves := _RANGE.split(cell)) != 2:
         return None
     start, end = map(parse_stamp, halves)
     return (start, end) if start and end else None
+
+
+def stamp_at(instant_s: int, offset_s: int) -> Stamp:
+    """An instant as a clock with this offset shows it. One beyond the calendar gets a bad date."""
+    day, of_day_s = divmod(instant_s + offset_s, DAY_S)
+    return Stamp(str(date_of(min(max(day, 0), 100_000))), of_day_s, offset_s)
 
 
 def serial_date(cell: Cell) -> str | None:
@@ -90,9 +106,12 @@ def serial_date(cell: Cell) -> str | None:
 
 
 def read_days(
-    grid: Grid, texts: Sequence[str], lines: Sequence[int], consecutive: bool = False
+    grid: Grid,
+    texts: Sequence[str],
+    lines: Sequence[int],
+    fits_clock: Callable[[dict[str, int]], bool] | None = None,
 ) -> dict[str, int]:
-    """Each date as days since 1970. In a `consecutive` table, the days follow one another."""
+    """Each date as days since 1970. `fits_clock` is given for a series, whose days follow on."""
     distinct = list(dict.fromkeys(texts))
     readings = {
         order: {text: _day(text, order) for text in distinct} for order in _orders(grid, distinct)
@@ -110,8 +129,10 @@ def read_days(
     if doubtful is None:
         return valid[order]
     unbroken = [o for o, days in valid.items() if _unbroken(set(days.values()))]
-    if consecutive and len(unbroken) == 1:
+    if fits_clock and len(unbroken) == 1:
         order, reason = unbroken[0], "only then do the days follow one another"
+    elif fits_clock and len(fitting := [o for o in valid if fits_clock(valid[o])]) == 1:
+        order, reason = fitting[0], "only then does the repeated hour fall on a clock change"
     elif "." in doubtful and "dmy" in valid:
         order, reason = "dmy", "dates with dots put the day first"
     else:

@@ -17,6 +17,9 @@ _SPELT_OUT = re.compile(  # such as "K W", "kW-h" or "megawatt hours"
     r"(?![^\W_])",
     re.IGNORECASE,
 )
+_REACTIVE = re.compile(
+    r"(?<![^\W_])(?:([km])va(r?)|(?-i:VA)(r?)|va(r)(?=h|\)))(h?)(?![^\W\d_])", re.IGNORECASE
+)
 _PRICE_WORDS = re.compile(r"price|preis|prix|precio|prezzo", re.IGNORECASE)
 
 
@@ -46,6 +49,15 @@ def find_unit(text: str) -> Unit | None:
         return _price("", size, 1.0)
     name = f"{size if size == 'k' else size.upper()}W{hours}"
     return Unit(name, "energy" if hours else "power", _SIZES[size])
+
+
+def reactive_unit(text: str) -> Unit | None:
+    """A unit of reactive or apparent power, such as kvarh or kVA; its factor is to kvar or kVA."""
+    if not (match := _REACTIVE.search(text)):
+        return None
+    size, hours = (match[1] or "").lower(), match[5].lower()
+    name = f"{size if size == 'k' else size.upper()}{'var' if any(match.group(2, 3, 4)) else 'VA'}"
+    return Unit(name + hours, "energy" if hours else "power", _SIZES[size])
 
 
 def _price(money: str, size: str, factor: float) -> Unit:

@@ -10,7 +10,11 @@ from foundry.files.text import tidied
 PADDING = " \t\n\u202f\u200b\ufeff"
 _MAX_UNPACKED_BYTES = 1_000_000_000
 _ERROR = re.compile(rb'(<c [^>]*t=)"e"')
-_UNCALCULATED = re.compile(rb'<c (r="\w+")(?: s="\d+"| t="n")*><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
+UNCALCULATED = "=formula never calculated"
+_FORMULA = re.compile(
+    rb'<c (r="\w+")(?: s="\d+"| t="n")*><f(?: [^<>]*)?(?:/>|>[^<]*</f>)'
+    rb"(?:<v ?/>|<v>([^<]*)</v>)?</c>"
+)
 
 
 def with_errors_as_text(data: bytes) -> bytes:
@@ -21,12 +25,21 @@ def with_errors_as_text(data: bytes) -> bytes:
         if sum(part.file_size for part in book.infolist()) > _MAX_UNPACKED_BYTES:
             raise zipfile.BadZipFile(f"it unpacks to over {_MAX_UNPACKED_BYTES:,} bytes")
         parts = {name: book.read(name) for name in book.namelist()}
+    sheets = {name: xml for name, xml in parts.items() if "/worksheets/" in name}
+    # Programs that cannot calculate save 0 for every formula, and ask Excel to do it on opening.
+    unsaved: set[bytes | None] = {None, b""}
+    if re.search(rb'fullCalcOnLoad="(1|true)"', parts.get("xl/workbook.xml", b"")):
+        saved = {found[2] for xml in sheets.values() for found in _FORMULA.finditer(xml)}
+        unsaved |= {b"0"} if saved <= {b"0", *unsaved} else set()
+
+    def marked(formula: re.Match[bytes]) -> bytes:
+        text = b'<c %s t="str"><v>%s</v></c>' % (formula[1], UNCALCULATED.encode())
+        return text if formula[2] in unsaved else formula[0]
+
     shown = {
-        name: _UNCALCULATED.sub(
-            rb'<c \1 t="str"><v>=formula never calculated</v></c>', _ERROR.sub(rb'\1"str"', xml)
-        )
-        for name, xml in parts.items()
-        if "/worksheets/" in name and (b'"e"' in xml or b"<f>" in xml)
+        name: _FORMULA.sub(marked, _ERROR.sub(rb'\1"str"', xml))
+        for name, xml in sheets.items()
+        if b'"e"' in xml or b"<f>" in xml or b"<f " in xml
     }
     if not shown:
         return data
@@ -42,8 +55,9 @@ def workbook_cell(value: object) -> str | float:
         return float(value)
     if isinstance(value, time):
         value = datetime.combine(date.min, value) - datetime.min
-    elif isinstance(value, date) and value.year <= 1900:  # 24:00 is kept as the first day
-        value = timedelta(days=1)
+    elif isinstance(value, date) and value.year <= 1900:  # 24:00 and later are kept as days
+        moment = value if isinstance(value, datetime) else datetime.combine(value, time())
+        value = max(moment.replace(tzinfo=None) - datetime(1899, 12, 31), timedelta(days=1))
     if isinstance(value, timedelta):
         minutes, seconds = divmod(round(value.total_seconds()), 60)
         return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"

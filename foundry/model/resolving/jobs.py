@@ -51,6 +51,7 @@ def jobs_of(
                 max_hold_s=None if job.max_hold_min is None else seconds(job.max_hold_min),
                 after=tuple(sorted({position[name] for name in job.after})),
                 weight=job.weight,
+                details=tuple(job.details.items()),
                 **times._asdict(),
             )
         )

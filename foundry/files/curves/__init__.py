@@ -1,0 +1,1 @@
+"""From the tables of any layout to one series over consecutive intervals."""

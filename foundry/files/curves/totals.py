@@ -1,0 +1,52 @@
+"""Rows that sum up other rows, such as a day's total among its quarter hours."""
+
+import numpy as np
+
+from foundry.model.charges import Flags
+from foundry.model.clock import DAY_S
+from foundry.model.series import Floats, Ints
+
+
+def total_rows(stamps_s: Ints, lengths_s: Ints | None, values: Floats, at_midnight: Flags) -> Flags:
+    """Only where the numbers bear it out. The rows are in the order of the file."""
+    values = np.nan_to_num(values)
+    if lengths_s is not None:
+        return _spanning(stamps_s, lengths_s, values)
+    found = np.zeros(len(values), bool)
+    order = np.argsort(stamps_s, kind="stable")
+    spaces_s = np.diff(stamps_s[order])
+    if not spaces_s.any() or not 0 < (step_s := int(np.median(spaces_s[spaces_s > 0]))) <= 3600:
+        return found
+    suspects = at_midnight.copy()
+    suspects[order[1:][spaces_s == 0]] = suspects[order[:-1][spaces_s == 0]] = True
+    counts = [(DAY_S + shift_s) // step_s for shift_s in (0, -3600, 3600)]
+    for row in np.flatnonzero(suspects & (values > 4 * np.median(values))).tolist():
+        days = [values[row + 1 : row + 1 + n] for n in counts]
+        days += [values[max(row - n, 0) : row] for n in counts]
+        found[row] = any(
+            _same(values[row], day.sum()) and values[row] > 2 * day.max()
+            for day in days
+            if len(day)
+        )
+    return found
+
+
+def _spanning(starts_s: Ints, lengths_s: Ints, values: Floats) -> Flags:
+    found = np.zeros(len(values), bool)
+    long = lengths_s >= 2 * np.median(lengths_s)
+    short = np.flatnonzero(~long)
+    short = short[np.argsort(starts_s[short])]
+    short_starts_s = starts_s[short]
+    for row in np.flatnonzero(long).tolist():
+        # On the day of a clock change, a written length is an hour out.
+        for shift_s in (0, -3600, 3600):
+            bounds_s = starts_s[row], starts_s[row] + lengths_s[row] + shift_s
+            inside = values[short[slice(*np.searchsorted(short_starts_s, bounds_s))]]
+            if len(inside) > 1:
+                summaries = (inside.sum(), inside.mean(), inside.max())
+                found[row] |= any(_same(values[row], each) for each in summaries)
+    return found
+
+
+def _same(total: float, parts: float) -> bool:
+    return bool(abs(total - parts) <= 0.002 * abs(parts))

@@ -1,0 +1,137 @@
+"""In a table with a row for each interval: the columns that say when, and a row's time."""
+
+from collections import Counter
+from typing import NamedTuple
+
+from foundry.files.tables import headings as words
+from foundry.files.tables.grid import Cell, Grid, Row, cell_at, text_of
+from foundry.files.tables.headings import says
+from foundry.files.tables.stamps import Stamp, parse_span, parse_stamp, serial_date
+
+Span = tuple[Stamp, Stamp | None]
+
+
+class TimeColumns(NamedTuple):
+    """Any but the first may be absent."""
+
+    dated: int
+    clock: int | None = None
+    period: int | None = None
+    quarter: int | None = None  # its number within the period
+    end_dated: int | None = None
+    end_clock: int | None = None
+    zone: int | None = None
+
+
+def spell_serial_dates(grid: Grid) -> None:
+    """Under a heading that says so, rewrite Unix, spreadsheet and all-digit dates as ISO text."""
+    for top, row in enumerate(grid.rows[: min(30, len(grid.rows) - 1)]):
+        for column, heading in enumerate(row):
+            below = cell_at(grid.rows[top + 1], column)
+            if serial_date(below) and says(text_of(heading), words.TIME):
+                grid.notes.append(f"Read {text_of(below)} as the date {serial_date(below)}.")
+                for later in grid.rows[top + 1 :]:
+                    if column < len(later):
+                        later[column] = serial_date(later[column]) or later[column]
+
+
+def stamp_columns(rows: list[Row]) -> tuple[list[int], list[int]]:
+    """The columns of dates, with or without times, and those of clock times."""
+    dates: dict[int, list[Cell]] = {}
+    clocks: dict[int, list[Cell]] = {}
+    for row in rows:
+        for column, cell in enumerate(row):
+            if span := parse_span(cell):
+                (dates if span[0].day else clocks).setdefault(column, []).append(cell)
+    most = max(map(len, dates.values()), default=0)
+    dated = sorted(column for column, cells in dates.items() if len(cells) > most / 2)
+    timed = sorted(column for column, cells in clocks.items() if len(cells) > most / 2)
+    # Some exports repeat the whole period's first and last date, or the step, on every row.
+    kinds = Counter({column: len(set(dates[column])) for column in dated})
+    varying = [column for column in dated if kinds[column] > max(kinds.values()) / 8]
+    return varying, [column for column in timed if len(set(clocks[column])) > 1] or timed
+
+
+def time_columns(
+    rows: list[Row], headings: list[str], dated: list[int], clocks: list[int]
+) -> TimeColumns:
+    def heading(column: int) -> str:
+        return text_of(cell_at(list(headings), column))
+
+    def in_utc(column: int) -> bool:
+        return says(heading(column), frozenset(("utc", "gmt")))
+
+    def start_and_end(columns: list[int]) -> tuple[int, int | None]:
+        # Beside local time, UTC is the clock that leaves no doubt.
+        columns = [c for c in columns if in_utc(c)] or columns
+        starts = [c for c in columns if says(heading(c), words.START)]
+        ends = [c for c in columns if says(heading(c), words.END) and c not in starts]
+        start = next(iter(starts or [c for c in columns if c not in ends] or columns))
+        return start, next((c for c in ends if c != start and _follows(rows, start, c)), None)
+
+    def counting(vocabulary: frozenset[str], most: int) -> list[int]:
+        return [
+            column
+            for column in range(len(headings))
+            if says(heading(column), vocabulary)
+            and (text := text_of(cell_at(rows[0], column))).isdecimal()
+            and len(text) < 4
+            and int(text) <= most
+        ]
+
+    zones = (c for c in range(len(headings)) if says(heading(c), words.ZONE))
+    zone = next((c for c in zones if _offset_s(cell_at(rows[0], c)) is not None), None)
+    timed = [
+        column
+        for column in dated
+        if any((span := parse_span(cell_at(row, column))) and span[0].of_day_s for row in rows)
+    ]
+    start, end = start_and_end(timed or dated)
+    if timed:
+        end_clock = next((c for c in clocks if says(heading(c), words.END)), None)
+        return TimeColumns(start, end_dated=end, end_clock=end_clock, zone=zone)
+    if clocks:
+        clock, end_clock = start_and_end(clocks)
+        end = None if end_clock is None else end
+        return TimeColumns(start, clock, end_dated=end, end_clock=end_clock, zone=zone)
+    if periods := counting(words.PERIOD, 300) or counting(words.QUARTER, 300):
+        quarters = [c for c in counting(words.QUARTER, 12) if c != periods[0]]
+        quarters = [c for c in quarters if len({cell_at(row, c) for row in rows[:-1]}) > 1]
+        return TimeColumns(start, period=periods[0], quarter=next(iter(quarters), None))
+    return TimeColumns(start, end_dated=end)
+
+
+def span_of(row: Row, when: TimeColumns, day_above: str | None) -> Span | None:
+    """A row's stamp and, if it has one, its end. A date may be written once for its whole day."""
+    written = cell_at(row, when.dated)
+    if written == "" and (when.clock is not None or when.period is not None):
+        start, end = Stamp(day_above, None, None), None
+    elif span := parse_span(written):
+        start, end = span
+    else:
+        return None
+    if when.clock is not None:
+        if not (span := parse_span(cell_at(row, when.clock))):
+            return None
+        start, end = span[0]._replace(day=start.day), span[1]
+    for column in (when.period, when.quarter) if when.period is not None else ():
+        text = "0" if column is None else text_of(cell_at(row, column))
+        if not text.isdecimal() or len(text) > 3:
+            return None
+    if when.end_dated is not None:
+        end = parse_stamp(cell_at(row, when.end_dated))
+    if when.end_clock is not None and (clock := parse_stamp(cell_at(row, when.end_clock))):
+        end = clock._replace(day=end.day if end else None)
+    if when.zone is not None and start.offset_s is None:
+        start = start._replace(offset_s=_offset_s(cell_at(row, when.zone)))
+    return (start, end) if start.day else None
+
+
+def _follows(rows: list[Row], start: int, end: int) -> bool:
+    return any(cell_at(row, start) != cell_at(row, end) for row in rows)
+
+
+def _offset_s(zone: Cell) -> int | None:
+    """Of a name such as EDT, or of +01:00. A column that says CET mostly says so in summer too."""
+    stamp = None if zone == "CET" else parse_stamp(f"00:00 {zone}")
+    return stamp.offset_s if stamp and isinstance(zone, str) else None
