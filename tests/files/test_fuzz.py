@@ -76,6 +76,7 @@ def versions(data, path, rounds=ROUNDS):
 
 SERIES = {case["file"]: (METERS / case["file"]).read_bytes() for case in EXPECTED}
 SERIES |= {name: SAME[name].encode() for name in ("roll-over", "another unit", "json lists")}
+SERIES |= {name: SAME[name].encode() for name in ("a column for each day", "the time in parts")}
 SERIES["entsoe"] = ENTSOE.encode()
 
 

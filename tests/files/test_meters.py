@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import re
 import zipfile
 from datetime import datetime, timedelta
 from itertools import pairwise
@@ -88,6 +89,21 @@ SAME = {
         "time,kWh", KWH, times=[f"{a}-{b[11:]}" for a, b in pairwise(TIMES)]
     ),
     "a column of zones": table("time,Time Zone,kWh", ["+01:00"] * 192, KWH),
+    "a column for each day": "kWh\n"
+    + table("time,2026-01-20,2026-01-21", KWH[:96], KWH[96:], times=[t[11:] for t in TIMES]),
+    "the time in parts": table(
+        "Year,Month,Day,Hour,Minute,kWh", KWH, times=[re.sub(r"\D", ",", t) for t in TIMES]
+    ),
+    "the time in digits": table(
+        "Date,Time,kWh", KWH, times=[f"{t[:10]},{int(t[11:13] + t[14:])}" for t in TIMES]
+    ),
+    "units in the cells": table("time,energy", [f"{v} kWh" for v in KWH]),
+    "a date of revision": table(
+        "Date,Start,Revision,kWh",
+        [f"{t[:10]} 07:12" for t in TIMES],
+        KWH,
+        times=[t.replace(" ", ",") for t in TIMES],
+    ),
     "json lists": json.dumps({"time": TIMES[:-1], "values": KWH.tolist(), "unit": "kWh"}),
 }
 
@@ -104,6 +120,12 @@ def test_what_a_register_does_is_named(read):
     assert kwh.tolist() == [50, 70, 0, 0, 80]
     assert "dips by a rounding" in notes
     assert "Readings are missing" in notes
+    flickering = (
+        1_210_726 + TOTALS.clip(TOTALS[60], TOTALS[70]).round(1) - 0.1 * (np.arange(193) % 2)
+    )
+    assert read(table("time,kWh", flickering))[0].sum() == pytest.approx(KWH[60:70].sum(), abs=0.2)
+    with pytest.raises(InputError, match="--register or --no-register"):
+        read(table("time,kWh", [1500, 1560, 1640, 1700, 1790]))
     with pytest.raises(InputError, match="gap"):
         read(table("time,kWh", np.append(TOTALS[:100] + 5e6, TOTALS[100:] + 3e5)))
     with pytest.raises(InputError, match="running total"):

@@ -129,7 +129,7 @@ def test_a_ratchet_by_month_agrees_with_sam(imported, shares):
     _, demand, _ = billed_by_sam(
         rate | {"lookbackrange": 11},
         load_kw,
-        ur_billing_demand_lookback_percentages=[[100 * share, 0] for share in shares],
+        ur_billing_demand_lookback_percentages=[[100 * share, 1] for share in shares],
         ur_yearzero_usage_peaks=[month.peak_kw for month in months],
     )
     assert [month.overrun_cost for month in months] == pytest.approx(demand, abs=0.005, rel=0)

@@ -1,5 +1,6 @@
 """Which of a file's series is meant, and in what unit."""
 
+import re
 from collections.abc import Callable
 
 import numpy as np
@@ -120,6 +121,10 @@ def _likely(found: list[Channel], quantity: str | None) -> list[Channel]:
     prices = quantity == "price" or any(c.unit and c.unit.quantity == "price" for c in found)
     if not prices:
         keep(lambda c: c.direction != "export")
+        if any(c.direction == "import" for c in found):
+            keep(lambda c: not says(c.name, words.SUPPLIED))
+        if any(c.unit and not _is_extreme(c) for c in found):
+            keep(lambda c: not _is_extreme(c))
         if any(c.unit for c in found) or quantity or any(c.direction for c in found):
             keep(lambda c: c.unit or not says(c.column.heading, words.COST))
     keep(lambda c: c.unit or not _is_id(c))
@@ -150,6 +155,11 @@ def _likely(found: list[Channel], quantity: str | None) -> list[Channel]:
 
 def _known(channel: Channel) -> Floats:
     return channel.values[np.isfinite(channel.values)]
+
+
+def _is_extreme(channel: Channel) -> bool:
+    """Such as 'L1 max W', but not '15 min kW'."""
+    return says(re.sub(r"(?i)\d+\W?min", "", channel.column.heading), words.EXTREME)
 
 
 def _is_constant(channel: Channel) -> bool:

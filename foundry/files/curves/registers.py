@@ -32,7 +32,7 @@ def is_register(grid: Grid, name: str, unit: Unit | None, values: Floats) -> boo
     if unit and unit.kind == "energy":
         if sure:
             return True
-        doubtful = height > 100 or (len(rises) >= 8 and not resets)
+        doubtful = height > 100 or (len(rises) >= (4 if height > 10 else 8) and not resets)
         remedy = "Say which with --register or --no-register (as a key, register: true or false)."
     else:
         if unit is None and sure and (len(rises) >= 8 or says(name, REGISTER)):
@@ -63,8 +63,8 @@ def differences(grid: Grid, name: str, points: Points) -> Timeline:
         raise grid.error(f"'{name}' has only one reading of its running total", "Add more rows.")
     edges_s, totals, lines = stamps_s[kept], points.values[kept], points.lines[kept]
     steps, lengths_s = np.diff(totals), np.diff(edges_s)
-    rising = steps > 0
-    pace = np.quantile((steps / lengths_s)[rising], 0.9, method="lower") if rising.any() else 0
+    rising = steps > (_rounding(totals) if (steps > _rounding(totals)).any() else 0)
+    pace = np.quantile((steps / lengths_s)[rising], 0.99, method="lower") if rising.any() else 0
     events = []
     for at in np.flatnonzero((steps < -_rounding(totals)) | (steps > 200 * pace * lengths_s)):
         old, new, most = totals[at], totals[at + 1], 5 * pace * lengths_s[at]
@@ -72,7 +72,10 @@ def differences(grid: Grid, name: str, points: Points) -> Timeline:
         if 0 <= new + turn - old <= most and new < old:
             steps[at], what = new + turn - old, f"rolls over at {turn:,.0f}"
         elif 0 <= new <= most and new < old:
-            steps[at], what = new, f"is reset from {old:,.10g}, and counts on from 0"
+            steps[at], what = (
+                new,
+                f"is reset from {old:,.10g}, and what it counted just before is lost",
+            )
         else:
             steps[at], what = np.nan, f"jumps from {old:,.10g} to {new:,.10g}, which leaves a gap"
         events.append(f"At {local_text(edges_s[at + 1], points.zone)} the running total {what}.")
@@ -96,8 +99,11 @@ def differences(grid: Grid, name: str, points: Points) -> Timeline:
 def _rises(known: Floats) -> Floats | None:
     """The usual steps up, if there are far more of them than of real steps down."""
     steps = np.diff(known)
-    rises, falls = steps[steps > 0], steps < -_rounding(known)
-    if not len(rises) or (steps < 0).sum() > len(rises) / 2:
+    rounding = _rounding(known)
+    falls = steps < -rounding
+    # Where the last digit flickers, only the larger steps tell.
+    rises = steps[steps > (rounding if ((steps < 0) & ~falls).any() else 0)]
+    if not len(rises):
         return None
     restarts = falls & (known[1:] < known[:-1] / 100)
     if (

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 
+from foundry.files.layouts.day_columns import day_columns_heading, read_day_columns
 from foundry.files.layouts.day_rows import day_rows_heading, read_day_rows
 from foundry.files.layouts.interval_rows import read_interval_rows
 from foundry.files.layouts.json_records import read_json
@@ -33,6 +34,8 @@ def read_tables(grid: Grid, source: Source) -> list[Table]:
     fill_grid(grid, source, text, _count_readable_cells)
     if (top := day_rows_heading(grid)) is not None:
         return read_day_rows(grid, top)
+    if (top := day_columns_heading(grid)) is not None:
+        return read_day_columns(grid, top)
     return read_interval_rows(grid)
 
 

@@ -1,5 +1,6 @@
 """The usual layout: a row for each interval, below any titles and a row of headings."""
 
+import re
 from dataclasses import dataclass, field
 from itertools import groupby
 
@@ -8,6 +9,7 @@ from foundry.files.layouts.time_columns import (
     Span,
     TimeColumns,
     span_of,
+    spell_numbered_times,
     spell_serial_dates,
     stamp_columns,
     time_columns,
@@ -31,6 +33,7 @@ class _Block:
 
 def read_interval_rows(grid: Grid) -> list[Table]:
     spell_serial_dates(grid)
+    spell_numbered_times(grid)
     dated, clocks = stamp_columns(grid.rows[:SAMPLE_ROWS])
     if not dated:
         remedy = "A series needs a column of dates and times, such as 2026-03-03 14:30."
@@ -160,10 +163,19 @@ def _table(
         cells = [row[column] if column < len(row) else "" for row in rows]
         spread = cells[:SAMPLE_ROWS] + cells[:: len(cells) // SAMPLE_ROWS + 1]
         numeric = UNCALCULATED in spread or any(map(is_number, set(spread)))
+        if not numeric and len(set(spread)) > 2 and (unit := _unit_after(spread[0])):
+            headings[column] += f" ({unit})"
+            cells, numeric = [text_of(cell).removesuffix(unit).strip() for cell in cells], True
         columns.append(Column(headings[column] or f"column {column + 1}", cells, numeric))
     if len(set(block.titles)) > 1:
         columns.append(Column("title", block.titles, False))
     return Table(times, columns, titles)
+
+
+def _unit_after(cell: Cell) -> str:
+    """Of a value written with it, as in '12.5 kW'."""
+    match = re.fullmatch(r"[-+\d.,' ]+(\D{1,10})", text_of(cell))
+    return match[1] if match and find_unit(match[1]) else ""
 
 
 def _with_hyphens_as_ends(spans: list[Span]) -> list[Span]:

@@ -1,14 +1,18 @@
 """In a table with a row for each interval: the columns that say when, and a row's time."""
 
-from collections import Counter
+import re
 from typing import NamedTuple
 
 from foundry.files.tables import headings as words
-from foundry.files.tables.grid import Cell, Grid, Row, cell_at, text_of
+from foundry.files.tables.grid import Cell, Grid, Row, cell_at, text_of, words_of
 from foundry.files.tables.headings import says
 from foundry.files.tables.stamps import Stamp, parse_span, parse_stamp, serial_date
 
 Span = tuple[Stamp, Stamp | None]
+_PARTS = (  # whole headings
+    *("year jahr annee ano anno", "month monat mois mes mese", "day tag jour dia giorno"),
+    *("hour stunde heure hora ora", "minute minuto", "time hhmm uhrzeit zeit"),
+)
 
 
 class TimeColumns(NamedTuple):
@@ -35,6 +39,39 @@ def spell_serial_dates(grid: Grid) -> None:
                         later[column] = serial_date(later[column]) or later[column]
 
 
+def spell_numbered_times(grid: Grid) -> None:
+    """Rewrite columns of year, month and day as one date, and 1430 or hour and minute as a time."""
+    for top, row in enumerate(grid.rows[:30]):
+        names = [" ".join(words_of(cell)) for cell in row]
+        year, month, day, hour, minute, clock = (
+            next((n for n, name in enumerate(names) if name in part.split()), None)
+            for part in _PARTS
+        )
+        body = grid.rows[top + 1 :]
+        if year is not None and month is not None and day is not None:
+            if not stamp_columns(body[:5])[0]:
+                _join(body, (year, month, day), "-")
+        elif not any(says(name, words.TIME) for name in names):
+            continue
+        if hour is not None and minute is not None:
+            _join(body, (hour, minute), ":")
+        sample = [text_of(cell_at(later, clock or 0)) for later in body[:100]]
+        in_digits = all(re.fullmatch(r"\d{0,2}[0-5]?[05]", text) for text in sample)
+        if clock is not None and in_digits and max(map(len, sample), default=0) > 2:
+            for later in (each for each in body if clock < len(each)):
+                digits = text_of(later[clock]).zfill(4)
+                later[clock] = f"{digits[:-2]}:{digits[-2:]}"
+
+
+def _join(rows: list[Row], columns: tuple[int, ...], mark: str) -> None:
+    for row in rows:
+        parts = [text_of(cell_at(row, column)) for column in columns]
+        if all(part.isdecimal() for part in parts):
+            for column in columns:
+                row[column] = ""
+            row[columns[0]] = mark.join(part.zfill(2) for part in parts)
+
+
 def stamp_columns(rows: list[Row]) -> tuple[list[int], list[int]]:
     """The columns of dates, with or without times, and those of clock times."""
     dates: dict[int, list[Cell]] = {}
@@ -47,7 +84,7 @@ def stamp_columns(rows: list[Row]) -> tuple[list[int], list[int]]:
     dated = sorted(column for column, cells in dates.items() if len(cells) > most / 2)
     timed = sorted(column for column, cells in clocks.items() if len(cells) > most / 2)
     # Some exports repeat the whole period's first and last date, or the step, on every row.
-    kinds = Counter({column: len(set(dates[column])) for column in dated})
+    kinds = {column: len(set(dates[column])) for column in dated}
     varying = [column for column in dated if kinds[column] > max(kinds.values()) / 8]
     return varying, [column for column in timed if len(set(clocks[column])) > 1] or timed
 
@@ -81,6 +118,7 @@ def time_columns(
 
     zones = (c for c in range(len(headings)) if says(heading(c), words.ZONE))
     zone = next((c for c in zones if _offset_s(cell_at(rows[0], c)) is not None), None)
+    dated = [c for c in dated if not says(heading(c), words.ISSUED)] or dated
     timed = [
         column
         for column in dated

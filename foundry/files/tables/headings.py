@@ -38,6 +38,10 @@ OTHER = FLAG | _words(
     "duration length jahr monat"
 )
 COST = _words("cost costs kosten cout coste amount betrag price preis prix precio")
+EXTREME = _words("max min maximum minimum")
+# Either way by themselves, but export beside a column that says import.
+SUPPLIED = _words("lieferung abgabe")
+ISSUED = _words("revision updated modified created issued published")
 REACTIVE = _words("reactive reactiva reattiva blindleistung blindarbeit inductief capacitief")
 LEADING = _words("leading capacitive kapazitiv capacitief capacitiva")
 _IMPORT = _words(
@@ -46,7 +50,8 @@ _IMPORT = _words(
 )
 _EXPORT = _words(
     "export exported received injection injectie einspeisung uberschuss teruglevering generation "
-    "erzeugung production produktion excedentes vertida oddana immissione solar pv"
+    "erzeugung production produktion excedentes vertida oddana immissione solar pv "
+    "returned injecao surplus ruckspeisung rucklieferung"
 )
 _OBIS = re.compile(r"(?<![\d.])([12])\.(?:[4589]|29)\.\d")
 
