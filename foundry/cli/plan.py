@@ -52,6 +52,10 @@ def plan(
     after: Annotated[
         Path | None, typer.Option(metavar="SCHEDULE", help="Start from the day before's schedule.")
     ] = None,
+    against: Annotated[
+        Path | None,
+        typer.Option(metavar="SCHEDULE", help="Measure the saving by the plant's own plan."),
+    ] = None,
     seed: SeedFlag = 0,
     rounds: RoundsFlag = None,
     gap: GapFlag = 0.01,
@@ -67,7 +71,7 @@ def plan(
 
     with _progress() as progress:
         options = _options(time_limit, began, seed, rounds, gap, threads, progress)
-        result = study.plan(loaded, method=method.value, after=after, **options)
+        result = study.plan(loaded, method=method.value, after=after, against=against, **options)
     _deliver(result, out, json)
 
 

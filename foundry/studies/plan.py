@@ -12,6 +12,7 @@ from foundry.model.scenario import Scenario
 from foundry.model.schedule import Schedule
 from foundry.studies.day_before import day_after
 from foundry.studies.result import Plan
+from foundry.studies.risk import schedule_against
 from foundry.studies.solving import Method, Settings, Task, solve
 
 _FROM_THE_START = "This plans the day from its start: only `foundry replan` reads `actuals`."
@@ -28,22 +29,25 @@ def plan(
     progress: Callable[[str], None] | None = None,
     gap_percent: float = 0.01,
     after: Schedule | str | PathLike[str] | None = None,
+    against: Schedule | str | PathLike[str] | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     cancel: Event | None = None,
 ) -> Plan:
     """The best schedule found in the time limit, checked and billed.
 
-    `after` is the schedule of the day before. Ctrl-C, or setting `cancel` from another thread, ends
-    the search and returns the best so far. Raises InputError, ImpossibleError, NothingFoundError
-    or InternalError.
+    `after` is the schedule of the day before, and `against` the plant's own plan of this day, to
+    measure the saving by. Ctrl-C, or setting `cancel` from another thread, ends the search and
+    returns the best so far. Raises InputError, ImpossibleError, NothingFoundError or InternalError.
     """
     settings = Settings(
         method, time_limit_s, seed, rounds, threads, progress, gap_percent, on_progress, cancel
     )
     scenario = as_scenario(scenario)
     notes = (_FROM_THE_START,) if scenario.actuals else ()
-    if after is None:
-        day = resolve(scenario)
-        return solve(Task(day, day, lambda schedule: schedule, notes=notes), settings)
-    day, stamped = day_after(scenario, as_schedule(after))
-    return solve(Task(day, day, stamped, notes=notes), settings)
+    day, stamped = (
+        (resolve(scenario), lambda schedule: schedule)
+        if after is None
+        else day_after(scenario, as_schedule(after))
+    )
+    own = None if against is None else schedule_against(day, against)
+    return solve(Task(day, day, stamped, notes=notes, against=own), settings)

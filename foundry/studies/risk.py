@@ -13,12 +13,10 @@ from foundry.model.errors import Fault, InputError
 from foundry.model.schedule import Schedule
 from foundry.report.facts import Comparison, PlanFacts
 from foundry.simulation.caps import usual_controller_kw
-from foundry.simulation.playing import play, warm_up
+from foundry.simulation.playing import play
 from foundry.simulation.risk import Risk, risk_of
 from foundry.simulation.script import script_of_schedule, unplayable
 from foundry.simulation.slips import Slips, draw_slips, no_slips
-
-__all__ = ["schedule_against", "warm_up", "with_risk"]
 
 _FEWEST_DAYS, _MOST_DAYS = 5, 300
 _EFFORT = 1_000_000  # days times their size, which takes about 0.1 s

@@ -21,6 +21,7 @@ from foundry.report.facts import PlanFacts
 from foundry.studies.day_before import closing
 from foundry.studies.reasons import explain, price_of_punctuality
 from foundry.studies.result import Plan
+from foundry.studies.risk import with_risk
 from foundry.studies.summary import summarise
 from foundry.studies.supervising import Method, Settings, Supervisor
 
@@ -35,6 +36,7 @@ class Task:
     in_force: Callable[[Problem], Draft] | None = None
     move_cost: float = 0.0
     notes: tuple[str, ...] = ()
+    against: Schedule | None = None  # the plant's own plan, to measure the saving by
 
 
 def solve(task: Task, settings: Settings) -> Plan:
@@ -75,7 +77,7 @@ class _Run:
                 real, meter=replace(real.meter, base_kw=with_margin(task.rest).base_kw)
             )
         # Smoothing, checking, explaining and writing the plan come out of the time limit too.
-        self.reserve_s = min(0.5 + 0.004 * len(task.day.jobs), 4.0, settings.time_limit_s / 5)
+        self.reserve_s = min(0.7 + 0.005 * len(task.day.jobs), 4.0, settings.time_limit_s / 5)
         self.search = Search(
             problem,
             real,
@@ -108,15 +110,6 @@ class _Run:
         late_reasons, overrun_reasons = explain(task.day, audit, least_late, Budget.of(patience_s))
         later = [other for draft in search.cheaper[:2] if (other := self._checked(search, draft))]
         notes = (*task.notes, *price_of_punctuality(audit, later), *audit.warnings)
-        if (
-            search.faults
-        ):  # a fault of ours must not cost the user a schedule that the checker has passed
-            fault = (
-                f"The search failed in part, by a fault in foundry itself ({search.faults[0]!r})."
-            )
-            warnings.warn(
-                f"{fault} The schedule has passed the checker.", RuntimeWarning, stacklevel=4
-            )
         ended = "proved" if summary.status == "optimal" else "gap" if search.done else search.ended
         facts = PlanFacts(
             day=task.day,
@@ -126,13 +119,26 @@ class _Run:
             method=settings.method,
             iterations=tuple(search.iterations),
             ended="interrupted" if self.supervisor.interrupted else ended,
-            seconds=settings.seconds,
             baseline=baseline,
             late_reasons=late_reasons,
             overrun_reasons=overrun_reasons,
             notes=notes,
         )
-        return Plan(facts)
+        with search.guarded():
+            usual = None if task.against else self._usual(search)
+            facts = with_risk(facts, usual, task.against, settings.seed)
+        # A fault of ours must not cost the user a schedule that the checker has passed.
+        if search.faults:
+            fault = f"by a fault in foundry itself ({search.faults[0]!r})"
+            message = f"The search failed in part, {fault}. The schedule has passed the checker."
+            warnings.warn(message, RuntimeWarning, stacklevel=4)
+        return Plan(replace(facts, seconds=settings.seconds))
+
+    def _usual(self, search: Search) -> Schedule | None:
+        from foundry.studies.usual import usual_draft
+
+        draft = usual_draft(search.real)
+        return self._schedule(draft) if draft and self._checked(search, draft) else None
 
     def _last_touches(self) -> tuple[Search, Proofs]:
         from foundry.planning.methods.running import finish

@@ -16,6 +16,7 @@ from foundry.planning.heuristics.tuning import Cooling
 from foundry.planning.problem.windows import windows_of
 from foundry.planning.rules.day import problem_of
 from foundry.planning.run.budget import Budget
+from foundry.simulation import playing
 
 _SAMPLE = {
     "horizon": {"start": "2026-01-01 00:00", "end": "02:00", "timezone": "UTC"},
@@ -61,3 +62,4 @@ def _call_every_kernel() -> None:
     assert draft is not None
     Leveller(problem, draft, windows_of(problem, 0), None).propose(0, Cooling(), random, spent)
     check_fit(day)
+    playing.warm_up()

@@ -1,0 +1,29 @@
+"""How a plant runs without a planner: earliest due date first, at full power."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from foundry.planning.heuristics.dispatch import Dispatcher
+from foundry.planning.problem.draft import Draft
+from foundry.planning.problem.pieces import LOAD, MELT, NONE
+from foundry.planning.problem.problem import Problem
+from foundry.planning.problem.windows import windows_of
+
+_FIRST_S = -1e9
+
+
+def usual_draft(problem: Problem) -> Draft | None:
+    """Each job takes the furnace that is done first. None if that order cannot keep the rules."""
+    if not (jobs := len(problem.jobs)):
+        return None
+    windows = windows_of(problem)
+    soonest_s, latest_s = (s[LOAD : 4 * jobs : 4] for s in (windows.earliest_s, windows.latest_s))
+    pinned = latest_s <= soonest_s
+    # Only the order of these times counts. Breaks and pinned jobs have their places already.
+    keys_s = np.full(problem.events, 2 * _FIRST_S)
+    order = Draft(np.full(jobs, NONE), keys_s, np.full(len(problem.tasks), NONE), np.zeros((0, 4)))
+    turn_s = problem.due_s + soonest_s / problem.meter.last_s
+    order.at(LOAD)[:] = order.at(MELT)[:] = np.where(pinned, _FIRST_S + soonest_s, turn_s)
+    dispatcher = Dispatcher(replace(problem, in_force=None), np.random.default_rng(0))
+    return dispatcher.start_from(order).draft()
