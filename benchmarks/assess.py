@@ -20,6 +20,7 @@ from foundry.model.errors import InputError
 from foundry.studies.example_meter import example_meter
 
 RUNS = 3
+TARGET_S_A_YEAR = 3
 # File, column and zone; then its intervals, first instant and figures, in the file's own unit.
 PUBLISHED = [
     ("load/uci_steel_industry_2018.csv", None, "Asia/Seoul", 35040, "2018-01-01T00:00:00+09:00",
@@ -87,8 +88,12 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", nargs="?", type=Path)
     published = parser.parse_args().folder
+    passed = True
     for count in (1, 10):
-        print(f"{count:2} x 1 year of quarter hours: {time_assess(count):.1f} s", flush=True)
+        taken_s, target_s = time_assess(count), count * TARGET_S_A_YEAR
+        print(f"{count:2} x 1 year of quarter hours: {taken_s:.1f} s of {target_s} s", flush=True)
+        passed &= taken_s <= target_s
     if published:
         show_tariffs(published)
-        sys.exit(not check_series(published))
+        passed &= check_series(published)
+    sys.exit(not passed)
