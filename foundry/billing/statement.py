@@ -90,17 +90,9 @@ def overrun_kw(contract: Contract, load: Load) -> Floats:
 
 
 def is_on_overruns(contract: Contract, number: int) -> bool:
-    """Not so a demand charge, or a higher tier of one: there is no subscription to exceed."""
-    laid, charges = contract.charges[number], contract.charges
-    is_tier = any(
-        other.rule == laid.rule == "peak"
-        and other.subscribed_kw == 0
-        and (other.covers == laid.covers).all()
-        for other in charges
-    )
-    return laid.subscribed_kw > 0 and not (
-        is_tier and contract.tariff.overrun[number].subscribed_kw
-    )
+    """Not so a demand charge, or the tier that goes on where another ends."""
+    above_kw = contract.charges[number].subscribed_kw
+    return above_kw > 0 and all(each.up_to_kw != above_kw for each in contract.tariff.overrun)
 
 
 def blame(contract: Contract, load: Load, months: list[Month], number: int) -> Floats:

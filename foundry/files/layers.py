@@ -8,6 +8,7 @@ from foundry.files.presets import presets
 from foundry.files.text import read_text
 from foundry.files.tree import Node, parse_yaml
 from foundry.model.errors import Fault, InputError, suggest
+from foundry.model.tariff import Charge
 
 MAX_YAML_BYTES = 10_000_000
 MAX_INCLUDES = 100
@@ -109,10 +110,10 @@ def _replaced(node: Node, parts: list[str], new: Node, key: str) -> Node:
 
 
 def _is_named_entry(node: Node, parts: list[str]) -> bool:
-    """Whether `parts` begin with the name or position of this one charge, and go on to a key."""
+    """Whether the node is one charge, and `parts` name a charge before they name its key."""
     name = node.child("name")
-    names = ("0", str(name.value) if name else "overrun")
-    return bool(node.child("rule")) and any(".".join(parts).startswith(f"{n}.") for n in names)
+    named = name is not None and ".".join(parts).startswith(f"{name.value}.")
+    return bool(node.child("rule") and parts[1:]) and (named or parts[0] not in Charge.model_fields)
 
 
 def _entry(items: list[Node], parts: list[str], key: str) -> tuple[int, int]:

@@ -221,7 +221,7 @@ def _columns(
         grid.notes.append(f"Carried to the outputs, but not used to plan: {', '.join(unused)}.")
     lacking = [key for key in ("due", "release", "load_min", "unload_min") if key not in columns]
     if unused and lacking:
-        remedy = f"If one of those does, say so: columns: {{{unused[0]}: {lacking[0]}}}."
+        remedy = f"If one of those does, say so: columns: {{HEADING: {lacking[0]}}}."
         grid.notes.append(f"No column gives {', '.join(lacking)}. {remedy}")
     if "weight" in columns and not columns.keys() & {"energy_kwh", "tonnes"}:
         heading = header[columns["weight"][0]]

@@ -199,7 +199,9 @@ class _Loader:
         quantity: Literal["price", "power", "draw"],
     ) -> None:
         node = section.child(str(key[-1])) if section else None
-        if section is None or node is None or not _names_a_table(node):
+        if section is None or node is None:
+            return
+        if not _names_a_table(node) and not (key[-1] == "so_far" and isinstance(node.value, str)):
             return
         from foundry.files.series import read_draw, read_series
 

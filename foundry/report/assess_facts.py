@@ -75,12 +75,14 @@ class AssessFacts:
     @cached_property
     def capped(self) -> list[Capped]:
         """At the caps asked for; or else at the subscription and a little below the peak."""
-        peak_kw, caps_kw = self.load.kw.max(), set(self.caps_kw)
-        if not caps_kw and any(month.overrun_cost for month in self.months):
-            caps_kw = {float(f"{share * peak_kw:.3g}") for share in _USUAL_CAPS}
-            caps_kw |= {self.tariff.subscribed_kw}
-            caps_kw = {kw for kw in caps_kw if max(self.load.kw.mean(), 0) < kw < peak_kw}
-        return capped(self.contract, self.load, self.months, sorted(caps_kw, reverse=True))
+        contract, load, months = self.contract, self.load, self.months
+        if self.caps_kw or not any(month.overrun_cost for month in months):
+            return capped(contract, load, months, sorted(set(self.caps_kw), reverse=True))
+        caps_kw = {float(f"{share * load.kw.max():.3g}") for share in _USUAL_CAPS}
+        caps_kw |= {self.tariff.subscribed_kw}
+        caps_kw = {kw for kw in caps_kw if max(load.kw.mean(), 0) < kw < load.kw.max()}
+        found = capped(contract, load, months, sorted(caps_kw, reverse=True))
+        return found[:1] + [each for each in found[1:] if each.longest_delay_h <= 24]
 
     @property
     def basis(self) -> dict[str, Any]:

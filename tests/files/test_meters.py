@@ -148,6 +148,12 @@ def test_columns_are_added_and_rows_picked(read):
     assert read(meters, column=["71", "72"])[0] == pytest.approx(KWH + OTHER)
 
 
+def test_a_production_line_is_no_export_and_a_larger_export_is_doubted(read):
+    with pytest.raises(InputError, match="several columns"):
+        read(table("time,Production kWh,Office kWh", KWH, OTHER))
+    assert "which is which" in read(table("time,Export kWh,Import kWh", KWH, OTHER / 9))[1]
+
+
 def test_files_are_joined_in_time(read, tmp_path):
     def halves(values, overlap=0):
         later = table("time,kWh", values[96:], times=TIMES[96:])

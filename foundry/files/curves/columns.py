@@ -41,6 +41,8 @@ def choose_channel(
         note = f"Read '{chosen.name}', of {len(channels)} series of numbers."
         exports = is_load and any(each.direction == "export" for each in channels)
         grid.notes.append(note + " Exports are not credited." * bool(exports and not wanted))
+        if exports and not wanted and _exports_more(chosen, channels):
+            grid.notes.append("The file's export is larger than this load. Check which is which.")
     return chosen
 
 
@@ -105,6 +107,12 @@ def _same_throughout(channel: Channel, key: str) -> bool:
 
 def _direction_beside(channel: Channel) -> str:
     return words.direction(" ".join(text for text in channel.beside if find_unit(text)))
+
+
+def _exports_more(load: Channel, channels: list[Channel]) -> bool:
+    """Some utilities call the site's load their own export."""
+    exports = (c for c in channels if c.direction == "export" and c.unit == load.unit)
+    return any(_known(each).sum() > _known(load).sum() for each in exports if not each.reactive)
 
 
 def _likely(found: list[Channel], quantity: str | None) -> list[Channel]:

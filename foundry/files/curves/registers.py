@@ -80,6 +80,8 @@ def differences(grid: Grid, name: str, points: Points) -> Timeline:
             steps[at], what = np.nan, f"jumps from {old:,.10g} to {new:,.10g}, which leaves a gap"
         events.append(f"At {local_text(edges_s[at + 1], points.zone)} the running total {what}.")
     grid.notes.append(f"Read '{name}' as a running total, and took its differences.")
+    if outside := int(kept[0] + len(points.values) - 1 - kept[-1]):
+        grid.notes.append(f"Left out the rows with no value at the start or the end: {outside:,}.")
     grid.notes += events[:_MOST_NAMED]
     if events[_MOST_NAMED:]:
         grid.notes.append(f"The running total starts over or jumps {len(events):,} times in all.")

@@ -24,7 +24,7 @@ def day_rows_heading(grid: Grid) -> int | None:
     """The position of the row that names a day's periods, if there is one."""
     for top, row in enumerate(grid.rows[:30]):
         if blocks := _blocks(row):
-            first = blocks[0][1][0].column
+            first = min(slot.column for _, slots in blocks for slot in slots)
             # Not so a row of values that happen to count up, or 23 numbered meters.
             stamps = (
                 parse_stamp(c) for later in grid.rows[top + 1 : top + 9] for c in later[:first]
@@ -37,10 +37,12 @@ def day_rows_heading(grid: Grid) -> int | None:
 def read_day_rows(grid: Grid, top: int) -> list[Table]:
     """A row for each day, or one day with a row for each series. A table for each block."""
     header, blocks = grid.rows[top], _blocks(grid.rows[top])
-    first = blocks[0][1][0].column
+    taken = {slot.column for _, slots in blocks for slot in slots}
+    first, others = min(taken), [c for c in range(len(header)) if c not in taken]
     titles = [text_of(cell) for row in (*grid.rows[:top], header[:first]) for cell in row]
     below = [i for i in range(top + 1, len(grid.rows)) if grid.rows[i] != header]
-    days = {i: day for i in below if (day := _date_in(grid.rows[i][:first]))}
+    dated = [c for c in others if c < first] or others
+    days = {i: day for i in below if (day := _date_in([cell_at(grid.rows[i], c) for c in dated]))}
     valued = [i for i in below if is_number(cell_at(grid.rows[i], first))]
     if one_day := not days:
         if not (day := _date_in(list(titles))):
@@ -49,8 +51,7 @@ def read_day_rows(grid: Grid, top: int) -> list[Table]:
     for index in (i for i in valued if i not in days):
         if not says(" ".join(map(text_of, grid.rows[index][:first])), TOTAL) and index < max(days):
             raise grid.error("the row has no date", "Write it like the others.", grid.lines[index])
-    taken = {slot.column for _, slots in blocks for slot in slots}
-    labels = [0] if one_day else [c for c in range(len(header)) if c not in taken]
+    labels = [0] if one_day else others
     tables = []
     for name, slots in blocks:
         times, values, rows = Times(), Column(name, [], True), []
@@ -58,7 +59,7 @@ def read_day_rows(grid: Grid, top: int) -> list[Table]:
             grid.check_width(index, len(header))
             for column, span, number in slots:
                 if span is None and column >= len(grid.rows[index]):
-                    break  # a day with fewer periods than the longest
+                    continue  # a day with fewer periods than the longest
                 rows.append(index)
                 values.cells.append(cell_at(grid.rows[index], column))
                 times.stamps.append(span[0]._replace(day=day) if span else Stamp(day, None, None))
@@ -103,7 +104,7 @@ def _blocks(row: Row) -> list[tuple[str, list[_Slot]]]:
 
 
 def _counts_up(slots: list[_Slot]) -> bool:
-    numbers = [slot.number for slot in slots]
+    numbers = sorted(slot.number or 0 for slot in slots)
     return any(numbers == list(range(first, len(slots) + first)) for first in (0, 1))
 
 

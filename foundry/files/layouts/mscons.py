@@ -60,12 +60,15 @@ def _unit_of(obis: str) -> str:
     return ("kW" if int(match[1]) <= 2 else "kvar") + "h" * (int(match[2]) not in (4, 5, 6))
 
 
+def _instant_s(text: str) -> int:
+    if not re.fullmatch(r"\d{12}(\d\d)?[+-]\d\d", text):
+        raise ValueError(text)
+    return int(datetime.fromisoformat(f"{text[:8]}T{text[8:]}").timestamp())
+
+
 def _entry(grid: Grid, number: int, quantity: dict[str, str]) -> Entry:
     try:
-        start_s, end_s = (
-            int(datetime.strptime(quantity[key] + "00", "%Y%m%d%H%M%z").timestamp())
-            for key in ("163", "164")
-        )
+        start_s, end_s = (_instant_s(quantity[key]) for key in ("163", "164"))
         value = float(quantity["value"].replace(",", "."))
     except (KeyError, ValueError):
         cause = f"quantity {number} lacks a number, or a start and an end with their UTC offset"

@@ -11,8 +11,10 @@ def _words(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
-START = _words("start starting begin beginning from ab von beginn debut inicio desde inizio van od")
-END = _words("end ending to until bis ende fin hasta fine tot slut slutt eind einde endtime")
+START = _words(
+    "start starting begin beginning from ab von beginn debut inicio desde inizio van fra"
+)
+END = _words("end ending to until bis ende fin hasta fine tot slut slutt eind einde til till")
 PERIOD = _words("hour period stunde heure hora periodo periode ora he hr sp godzina uur")
 QUARTER = _words("interval quarter viertelstunde cuarto")
 TIME = _words(
@@ -40,7 +42,7 @@ OTHER = FLAG | _words(
 COST = _words("cost costs kosten cout coste amount betrag price preis prix precio")
 EXTREME = _words("max min maximum minimum")
 # Either way by themselves, but export beside a column that says import.
-SUPPLIED = _words("lieferung abgabe")
+SUPPLIED = _words("lieferung abgabe production produktion")
 ISSUED = _words("revision updated modified created issued published")
 REACTIVE = _words("reactive reactiva reattiva blindleistung blindarbeit inductief capacitief")
 LEADING = _words("leading capacitive kapazitiv capacitief capacitiva")
@@ -50,7 +52,7 @@ _IMPORT = _words(
 )
 _EXPORT = _words(
     "export exported received injection injectie einspeisung uberschuss teruglevering generation "
-    "erzeugung production produktion excedentes vertida oddana immissione solar pv "
+    "erzeugung excedentes vertida oddana immissione solar pv "
     "returned injecao surplus ruckspeisung rucklieferung"
 )
 _OBIS = re.compile(r"(?<![\d.])([12])\.(?:[4589]|29)\.\d")
