@@ -7,6 +7,7 @@ from datetime import datetime
 from difflib import get_close_matches
 from typing import Any
 
+from foundry.files.order_headings import FACTORS, KEYS, SYNONYMS
 from foundry.files.order_times import read_times
 from foundry.files.tables.grid import (
     Cell,
@@ -14,6 +15,7 @@ from foundry.files.tables.grid import (
     Row,
     cell_at,
     fill_grid,
+    option,
     text_in,
     text_of,
     words_of,
@@ -25,44 +27,6 @@ from foundry.files.tables.workbook_cells import UNCALCULATED
 from foundry.model.errors import Fault, InputError, suggest
 from foundry.model.sources import JobsFile
 
-_SYNONYMS = {  # without spaces, accents or punctuation
-    "id": "job jobid heat heatid heatno order orderid orderno ordernumber workorder auftrag "
-    "auftragsnummer coulee colada",
-    "energy_kwh": "energy kwh energie energiekwh energia energiakwh",
-    "alloy": "grade material legierung werkstoff alliage aleacion",
-    "tonnes": "t tonne tonnage tonnen toneladas weightt masst",
-    "load_min": "loading loadingmin loadminutes loadtimemin loadingtimemin",
-    "unload_min": "unloading unloadingmin unloadminutes unloadtimemin unloadingtimemin",
-    "release": "releasedate releasetime earliest earlieststart freigabe",
-    "due": "duedate duetime deadline termin liefertermin echeance vencimiento",
-    "furnaces": "furnace allowedfurnaces ofen oefen four fours horno hornos",
-    "min_kw": "minpower minpowerkw",
-    "max_kw": "maxpower maxpowerkw",
-    "max_hold_min": "maxhold maxholdminutes maxholdingmin",
-    "after": "predecessor predecessors vorganger",
-    "weight": "",
-    "tap_from": "tapafter earliesttap tapearliest",
-    "line": "lines mouldingline moldingline castingline linie ligne linea",
-}
-_KEYS = {
-    name: key for key, names in _SYNONYMS.items() for name in (key.replace("_", ""), *names.split())
-}
-# The other units that a key may be given in, with the factor to its own.
-_FACTORS = {
-    "tonnes": {"t": 1.0, "kg": 1e-3, "kgs": 1e-3, "lb": 0.45359237e-3, "lbs": 0.45359237e-3},
-    "energy_kwh": {"kwh": 1.0, "mwh": 1e3},
-}
-_MEASURES = {
-    "tonnes": "weight mass charge chargeweight heatweight meltweight quantity qty metal gewicht "
-    "masse menge poids peso",
-    "energy_kwh": "energy energie energia",
-}
-_KEYS |= {
-    name + unit: key
-    for key, units in _FACTORS.items()
-    for name in ("", *_MEASURES[key].split(), *(f"{n}in" for n in _MEASURES[key].split()))
-    for unit in units
-}
 _TIMES, _LISTS, _NAMES = (
     ("release", "due", "tap_from"),
     ("furnaces", "after"),
@@ -80,6 +44,7 @@ _UNITS = {
     "lbs",
     "min",
 }  # a row of them may lie below the headings
+_LIGHTEST_T = 0.01  # below it, 2,400 kg was read as 2.4
 _TOTALS = {"total", "totals", "sum", "summe", "gesamt"}
 
 
@@ -97,7 +62,7 @@ def read_orders(given: Any, spec: JobsFile, start: datetime | None = None) -> Or
     own = {_squeezed(heading): key for heading, key in (spec.columns or {}).items()}
 
     def count_keys(row: Row) -> int:
-        return sum(name in _KEYS or name in own for name in map(_squeezed, row))
+        return sum(name in KEYS or name in own for name in map(_squeezed, row))
 
     source, *more = sources_of(given)
     grid = Grid(source.path, spec)
@@ -126,13 +91,17 @@ def read_orders(given: Any, spec: JobsFile, start: datetime | None = None) -> Or
             faults += error.faults
     if faults:
         raise InputError(*faults)
-    for key in _FACTORS.keys() & columns.keys():
+    for key in FACTORS.keys() & columns.keys():
         factors = _factors(grid, top, body, key, columns[key][0])
         pairs = zip(values[key], factors, strict=True)
         values[key] = [value and round(value * factor, 9) for value, factor in pairs]
+    for tonnes, line in zip(values.get("tonnes", ()), lines, strict=False):
+        if tonnes and tonnes < _LIGHTEST_T and not spec.decimal:
+            remedy = f"Check the unit, or name the decimal mark with {option('decimal', 'point')}."
+            raise grid.error(f"the heat weighs only {tonnes * 1000:g} kg", remedy, line)
     details = [
         {
-            heading: " ".join(text_of(cell).split())[:200]
+            heading: _one_line(text_of(cell))
             for heading, column in others.items()
             if (cell := cell_at(grid.rows[index], column)) not in (*_EMPTY, UNCALCULATED)
         }
@@ -145,6 +114,10 @@ def read_orders(given: Any, spec: JobsFile, start: datetime | None = None) -> Or
     return OrderBook(jobs, lines, list(dict.fromkeys(grid.notes)), details, str(grid.path))
 
 
+def _one_line(text: str) -> str:
+    return " ".join(re.sub(r"[\x00-\x1f]", " ", text).split())[:200]
+
+
 def _squeezed(heading: Cell) -> str:
     return "".join(words_of(heading))
 
@@ -155,8 +128,8 @@ def _take_units_row(grid: Grid, top: int) -> None:
     if below and all(_squeezed(cell) in _UNITS for cell in below[0]):
         for column, heading in enumerate(grid.rows[top]):
             unit = _squeezed(cell_at(below[0], column))
-            names_a_key = _KEYS.get(_squeezed(heading)) not in (None, "weight")
-            completes = not names_a_key and _squeezed(heading) + unit in _KEYS
+            names_a_key = KEYS.get(_squeezed(heading)) not in (None, "weight")
+            completes = not names_a_key and _squeezed(heading) + unit in KEYS
             if completes or unit in ("kg", "lb", "lbs", "mwh"):
                 grid.rows[top][column] = f"{text_of(heading)} {unit}".strip()
 
@@ -174,10 +147,10 @@ def _fill_merged(grid: Grid, top: int) -> None:
 
 def _factors(grid: Grid, top: int, body: list[int], key: str, column: int) -> list[float]:
     """For each job, by the unit in the heading or in a column of units just after it."""
-    units, heading = _FACTORS[key], text_of(grid.rows[top][column])
+    units, heading = FACTORS[key], text_of(grid.rows[top][column])
     name = _squeezed(heading)
     written = [word for word in words_of(heading) if word in units]
-    written += [unit for unit in units if name in _KEYS and name.endswith(unit) and unit != "t"]
+    written += [unit for unit in units if name in KEYS and name.endswith(unit) and unit != "t"]
     beside = [_squeezed(cell_at(grid.rows[index], column + 1)) for index in body]
     found = [unit if unit in units else next(iter([*written, *units])) for unit in beside]
     if other := [unit for unit in dict.fromkeys(found) if units[unit] != 1]:
@@ -190,22 +163,22 @@ def _columns(
 ) -> tuple[dict[str, list[int]], dict[str, int]]:
     """Each key's column, or two for a date and its time; and the book's own columns."""
     header, line = [text_of(cell) for cell in grid.rows[top]], grid.lines[top]
-    if bad := next((key for key in own.values() if key not in (*_SYNONYMS, "ignore")), None):
-        raise grid.error(f"columns: '{bad}' is not a job key", suggest(bad, [*_SYNONYMS, "ignore"]))
+    if bad := next((key for key in own.values() if key not in (*SYNONYMS, "ignore")), None):
+        raise grid.error(f"columns: '{bad}' is not a job key", suggest(bad, [*SYNONYMS, "ignore"]))
     names = [_squeezed(heading) for heading in header]
     spelt_out = {own.get(name) for name in names} | {
-        key for key in _SYNONYMS if _squeezed(key) in names
+        key for key in SYNONYMS if _squeezed(key) in names
     }
     columns: dict[str, list[int]] = {}
     others: dict[str, int] = {}
     synonyms = []
     for column, (heading, name) in enumerate(zip(header, names, strict=True)):
-        key = own.get(name) or _KEYS.get(name)
+        key = own.get(name) or KEYS.get(name)
         if key is None:
             _refuse_near_miss(grid, heading, line)
         is_synonym = key is not None and name not in own and name != _squeezed(key)
         if key is None or (is_synonym and key in spelt_out and key not in _TIMES):
-            others |= {" ".join(heading.split())[:200]: column} if heading else {}
+            others |= {_one_line(heading): column} if _one_line(heading) else {}
         elif key != "ignore":
             columns.setdefault(key, []).append(column)
             synonyms += [f"'{heading}' as {key}"] if is_synonym else []
@@ -232,7 +205,7 @@ def _columns(
 
 def _refuse_near_miss(grid: Grid, heading: str, line: int) -> None:
     """A misspelt key, or one in another unit, would drop a rule without a word."""
-    keys = {_squeezed(key): key for key in _SYNONYMS if key != "line"}  # too near to other words
+    keys = {_squeezed(key): key for key in SYNONYMS if key != "line"}  # too near to other words
     close = get_close_matches(_squeezed(heading), keys, n=1, cutoff=0.8)
     close += [name for name in keys if len(name) > 2 and sorted(name) == sorted(_squeezed(heading))]
     stem = "".join(words_of(heading)[:-1])

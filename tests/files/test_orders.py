@@ -132,6 +132,11 @@ def test_other_units_are_converted(read, table, key, value):
     assert read(table).jobs == [{"id": "H1", key: value}]
 
 
+def test_thousands_of_kilograms_are_not_taken_for_a_few(read):
+    with pytest.raises(InputError, match=r":2: the heat weighs only 2\.4 kg"):
+        read("id;kg\nH1;2,400")
+
+
 def test_a_due_date_alone_begins_its_day_except_on_the_first(read):
     text = "id,due\nH1,03.03.2026\nH2,04.03.2026\n"
     assert [job["due"] for job in read(text).jobs] == ["2026-03-03 24:00", "2026-03-04 00:00"]
