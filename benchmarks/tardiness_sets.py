@@ -64,4 +64,6 @@ def sample(folder: Path, count: int, offset: int = 0) -> list[dict]:
     instances = [*map(json.loads, (folder / "instances.jsonl").read_text("utf-8").splitlines())]
     if folder.name == "rseclp_2017":
         instances = [i for i in instances if len(i["p"]) == 100 and not i["max_deviation"]]
-    return [instances[(n * len(instances) // count + offset) % len(instances)] for n in range(count)]
+    return [
+        instances[(n * len(instances) // count + offset) % len(instances)] for n in range(count)
+    ]

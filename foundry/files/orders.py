@@ -130,7 +130,8 @@ def _take_units_row(grid: Grid, top: int) -> None:
             unit = _squeezed(cell_at(below[0], column))
             names_a_key = KEYS.get(_squeezed(heading)) not in (None, "weight")
             completes = not names_a_key and _squeezed(heading) + unit in KEYS
-            if completes or unit in ("kg", "lb", "lbs", "mwh"):
+            is_other = unit in ("kg", "lb", "lbs", "mwh") and not _squeezed(heading).endswith(unit)
+            if completes or is_other:
                 grid.rows[top][column] = f"{text_of(heading)} {unit}".strip()
 
 

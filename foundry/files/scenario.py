@@ -14,7 +14,7 @@ from foundry.files.tables.sources import is_frame
 from foundry.files.tree import Node
 from foundry.files.validation import placed, refusal, validated
 from foundry.model import clock
-from foundry.model.doubts import doubts
+from foundry.model.doubts import doubts, run_up_doubts
 from foundry.model.errors import Fault, InputError, KeyPath, ReadingNote
 from foundry.model.plannable import tariff_notes
 from foundry.model.references import reference_faults
@@ -58,6 +58,7 @@ def load_scenario(
         if not isinstance(jobs := root.nearest(("jobs",)).value, list) or len(jobs) <= MAX_JOBS:
             faults += [placed(fault, root) for fault in reference_faults(root.plain())]
         raise refusal(faults)
+    _note(path, list(run_up_doubts(scenario.tariff)))
     try:
         if isinstance(scenario.tariff.so_far, Samples):
             from foundry.files.run_up import with_run_up

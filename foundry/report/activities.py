@@ -42,6 +42,11 @@ def charge_text(day: Day, run: Run) -> str:
     return " ".join(part for part in parts if part)
 
 
+def details_of(day: Day, run: Run) -> tuple[tuple[str, str], ...]:
+    """The user's own headings and text, such as part and customer."""
+    return job.details if (job := job_of(day, run)) else ()
+
+
 def end_of(facts: PlanFacts) -> int:
     """Where the bill ends, and with it every chart and sheet."""
     return len(facts.audit.total_kw) * facts.day.interval_s

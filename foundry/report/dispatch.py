@@ -5,10 +5,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 
+from foundry.checking.audit import Run
 from foundry.model.day import Day
 from foundry.report.activities import (
     Activity,
     charge_text,
+    details_of,
     end_of,
     furnace_activities,
     job_of,
@@ -27,6 +29,7 @@ _ROOMY_LINES = 48
 _TABLE_PX = 860
 _ROW_GAP = 0.5  # of the type size
 _LINE_HEIGHT = 1.25
+_DETAILS_SHOWN, _DETAIL_WIDTH = 4, 24
 _STEPS_A_LINE = 3
 _CAPS_A_LINE = 5
 _SMALLEST_PX, _LARGEST_PX = 8.0, 11.0
@@ -39,17 +42,19 @@ class _Sheet:
     window: Range
     entries: list[Activity]
     caps: list[tuple[float, float]]  # from when, and the site's cap in kW
+    detailed: bool  # a heat then takes a line more
 
     @property
     def tight_px(self) -> float | None:
         """If the sheet is too full for its page, the size of type at which it fits."""
         steps = [len(e.run.melt) + 2 if e.kind == "load" and e.run else 1 for e in self.entries]
         steps += [1] * math.ceil(len(self.caps) / _CAPS_A_LINE)
-        if sum(steps) + len(steps) / 3 <= _ROOMY_LINES:
+        extra = self.detailed * sum(entry.kind == "load" for entry in self.entries)
+        if sum(steps) + extra + len(steps) / 3 <= _ROOMY_LINES:
             return None
         least = 2 if self.role == "Furnace" else 1  # lines that a heat takes
         lines = sum(max(math.ceil(count / _STEPS_A_LINE), min(count, least)) for count in steps)
-        fitting_px = _TABLE_PX / (_LINE_HEIGHT * lines + _ROW_GAP * len(steps))
+        fitting_px = _TABLE_PX / (_LINE_HEIGHT * (lines + extra) + _ROW_GAP * len(steps))
         return round(min(max(fitting_px, _SMALLEST_PX), _LARGEST_PX), 1)
 
 
@@ -70,10 +75,17 @@ def dispatch_page(facts: PlanFacts) -> str:
         date=lambda seconds: date_text(local(day, seconds)),
         steps=partial(sheet_steps, day),
         charge=partial(charge_text, day),
+        details=partial(_details_text, day),
         job_of=partial(job_of, day),
         line_of=partial(line_of, day),
         late_seconds=partial(late_seconds, facts),
     )
+
+
+def _details_text(day: Day, run: Run) -> str:
+    """As much as a sheet has room for; the tables have it all."""
+    texts = [text for _, text in details_of(day, run)[:_DETAILS_SHOWN]]
+    return " · ".join(text[:_DETAIL_WIDTH] + "…" * (len(text) > _DETAIL_WIDTH) for text in texts)
 
 
 def _changes(facts: PlanFacts) -> set[tuple[str, str]]:
@@ -104,10 +116,18 @@ def _days(facts: PlanFacts) -> Iterator[list[_Sheet]]:
         for index, operator in enumerate(day.operators)
     ]
     windows, all_caps = working_days(day, end_of(facts)), site_caps(facts)
+    detailed = any(job.details for job in day.jobs)
     for window in windows:
         caps, end_s = _caps_in(all_caps, window), windows[-1][1]
         sheets = [
-            _Sheet(role, name, window, [a for a in entries if _during(a, window, end_s)], caps)
+            _Sheet(
+                role,
+                name,
+                window,
+                [a for a in entries if _during(a, window, end_s)],
+                caps,
+                detailed,
+            )
             for role, name, entries in owners
         ]
         if len(windows) > 1:  # no paper for a day off

@@ -1,5 +1,6 @@
 """A plan as rows and columns, for CSV files, the workbook and DataFrames."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import pairwise
@@ -9,7 +10,13 @@ import numpy as np
 
 from foundry.billing.allocation import Share, allocate
 from foundry.checking.audit import Loss, Run
-from foundry.report.activities import furnace_activities, job_of, line_of, operator_activities
+from foundry.report.activities import (
+    details_of,
+    furnace_activities,
+    job_of,
+    line_of,
+    operator_activities,
+)
 from foundry.report.equipment import equipment_uses
 from foundry.report.facts import PlanFacts
 from foundry.report.lateness import late_seconds
@@ -64,7 +71,12 @@ def jobs_table(facts: PlanFacts) -> Table:
     shares = allocate(facts.day.rates, audit.total_kw, audit.draws).draws
     by_run = zip(audit.runs, shares, audit.losses, strict=True)
     in_order = sorted(by_run, key=lambda entry: (entry[0].load[0], entry[0].furnace))
-    return Table(_JobRow._fields, [_job_row(facts, *entry) for entry in in_order])
+    return _with_details(
+        facts,
+        _JobRow._fields,
+        [_job_row(facts, *entry) for entry in in_order],
+        [run for run, _, _ in in_order],
+    )
 
 
 def _job_row(facts: PlanFacts, run: Run, share: Share, loss: Loss) -> _JobRow:
@@ -151,7 +163,25 @@ def dispatch_table(facts: PlanFacts) -> Table:
         )
         for furnace, a in (*owned, *breaks)
     ]
-    return Table(("furnace", "start", "end", "activity", "job", "kw", "operator", "detail"), rows)
+    columns = ("furnace", "start", "end", "activity", "job", "kw", "operator", "detail")
+    return _with_details(facts, columns, rows, [a.run for _, a in (*owned, *breaks)])
+
+
+def _with_details(
+    facts: PlanFacts,
+    columns: tuple[str, ...],
+    rows: Sequence[tuple[Cell, ...]],
+    runs: Sequence[Run | None],
+) -> Table:
+    """The order book's own columns come last. One called status becomes order_status."""
+    headings = dict.fromkeys(heading for job in facts.day.jobs for heading, _ in job.details)
+    for name in headings:
+        while name.casefold() in map(str.casefold, columns):
+            name = f"order_{name}"
+        columns += (name,)
+    details = [dict(details_of(facts.day, run)) if run else {} for run in runs]
+    pairs = zip(rows, details, strict=True)
+    return Table(columns, [(*row, *map(own.get, headings)) for row, own in pairs])
 
 
 def supplies_table(facts: PlanFacts) -> Table:

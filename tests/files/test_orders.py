@@ -124,6 +124,7 @@ def test_a_broken_formula_is_not_an_empty_cell(read, tmp_path, saved, shown):
         ("id,Weight (kg)\nH1,2400", "tonnes", 2.4),
         ("id,charge_lbs\nH1,2000", "tonnes", 0.90718474),
         ("id,Weight\n,kg\nH1,2400", "tonnes", 2.4),
+        ("id,Weight (kg)\n,kg\nH1,2400", "tonnes", 2.4),
         ("id,Tonnage,Unit\nH1,2400,kg", "tonnes", 2.4),
         ("id,Energy [MWh]\nH1,1.4", "energy_kwh", 1400),
     ],

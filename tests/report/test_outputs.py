@@ -151,3 +151,18 @@ def test_writing_a_plan_loads_no_heavy_library():
     root = plans.__file__.rpartition("tests")[0]
     done = subprocess.run([sys.executable, "-c", code], cwd=root, capture_output=True, text=True)
     assert done.stdout == "[]\n", done.stderr
+
+
+def test_a_jobs_own_details_reach_the_tables_and_the_sheets_as_text():
+    details = {"Part": "<b>Flange</b>", "Status": "=1+1"}
+    day = plans.day_of(jobs=[{"id": "H1", "energy_kwh": 500, "details": details}])
+    heat = plans.heat(day, "H1", "F1", (0, 0), [(0, 30, 1000)], (30, 30))
+    files = plan_files(plans.facts_of(day, [heat]))
+    (row,) = records(files["schedule.csv"])
+    assert (row["Part"], row["order_Status"], row["status"]) == (
+        "<b>Flange</b>",
+        "'=1+1",
+        "on time",
+    )
+    assert sheet(files, "dispatch")[1][-2:] == list(details.values())
+    assert "&lt;b&gt;Flange&lt;/b&gt; · =1+1" in files["dispatch.html"]
