@@ -24,6 +24,7 @@ from foundry.checking.rules.melting import check_melting
 from foundry.checking.rules.operators import check_operators
 from foundry.checking.rules.pin import check_pin
 from foundry.checking.rules.release import check_release
+from foundry.checking.rules.set_points import check_set_points
 from foundry.checking.rules.shifts import check_shifts
 from foundry.checking.rules.steps import check_steps, check_task_lengths
 from foundry.checking.rules.supplies import check_supplies
@@ -52,6 +53,7 @@ def audit_schedule(day: Day, schedule: Schedule) -> Audit:
     for run in runs:
         check_steps(found, run)
         check_attended(found, run)
+        check_set_points(found, run)
         if run.job is not None and not run.stopped:
             job = day.jobs[run.job]
             for rule in (

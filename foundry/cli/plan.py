@@ -33,6 +33,9 @@ GapFlag = Annotated[
     float, typer.Option(metavar="PERCENT", help="Stop once the bill is proven this near the best.")
 ]
 ThreadsFlag = Annotated[int, typer.Option(metavar="N", help="Cores to search on.")]
+RobustFlag = Annotated[
+    bool, typer.Option("--robust", help="Plan for the least mean bill under slips.")
+]
 RoundsFlag = Annotated[
     int | None,
     typer.Option(
@@ -56,6 +59,7 @@ def plan(
         Path | None,
         typer.Option(metavar="SCHEDULE", help="Measure the saving by the plant's own plan."),
     ] = None,
+    robust: RobustFlag = False,
     seed: SeedFlag = 0,
     rounds: RoundsFlag = None,
     gap: GapFlag = 0.01,
@@ -71,7 +75,9 @@ def plan(
 
     with _progress() as progress:
         options = _options(time_limit, began, seed, rounds, gap, threads, progress)
-        result = study.plan(loaded, method=method.value, after=after, against=against, **options)
+        result = study.plan(
+            loaded, method=method.value, after=after, against=against, robust=robust, **options
+        )
     _deliver(result, out, json)
 
 
@@ -81,6 +87,7 @@ def replan(
     now: Annotated[str, typer.Option(metavar="TIME", help="A clock time or a date-time.")],
     out: OutFlag = Path("out"),
     time_limit: LimitFlag = 8,
+    robust: RobustFlag = False,
     seed: SeedFlag = 0,
     rounds: RoundsFlag = None,
     gap: GapFlag = 0.01,
@@ -99,6 +106,7 @@ def replan(
             loaded,
             schedule,
             now,
+            robust=robust,
             **_options(time_limit, began, seed, rounds, gap, threads, progress),
         )
     _deliver(result, out, json)

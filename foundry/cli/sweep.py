@@ -7,7 +7,7 @@ import typer
 
 from foundry.cli.assess import key_values
 from foundry.cli.console import Exit, JsonFlag, print_json, tell
-from foundry.cli.plan import MethodName, OutFlag, SeedFlag
+from foundry.cli.plan import MethodName, OutFlag, RobustFlag, SeedFlag
 from foundry.cli.scenario import SetFlag
 
 
@@ -20,6 +20,7 @@ def sweep(
     out: OutFlag = Path("out"),
     time_limit: Annotated[float, typer.Option(metavar="S", help="Seconds for each case.")] = 30,
     method: MethodName = MethodName.AUTO,
+    robust: RobustFlag = False,
     seed: SeedFlag = 0,
     set: SetFlag = None,
     workers: Annotated[
@@ -41,6 +42,7 @@ def sweep(
         method=method.value,
         time_limit_s=time_limit,
         seed=seed,
+        robust=robust,
         workers=workers,
         scheduler=scheduler,
         progress=tell,

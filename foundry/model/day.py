@@ -85,6 +85,19 @@ class Furnace:
     loss_kw: float = 0.0
     unattended: tuple[Window, ...] = ()  # when it must be attended and nobody is on shift for it
     energy_factor: float = 1.0
+    set_point_kw: float = 0.0  # it melts only at multiples of this; 0 for any power
+    set_point_s: int = 0  # the least time between two changes of a melt's power
+
+    @property
+    def stepped(self) -> bool:
+        return bool(self.set_point_kw or self.set_point_s)
+
+    def set_points_within(self, min_kw: float, max_kw: float) -> tuple[float, float]:
+        """The lowest and the highest; the first is above the second if there is none."""
+        if not (step_kw := self.set_point_kw):
+            return min_kw, max_kw
+        lowest, highest = math.ceil(min_kw / step_kw - 1e-9), math.floor(max_kw / step_kw + 1e-9)
+        return lowest * step_kw, highest * step_kw
 
     def net_kwh(self, energy_kwh: float, kept_kwh: float = 0.0) -> float:
         """What a job of this energy draws here, apart from the heat lost while it melts."""

@@ -77,6 +77,10 @@ class Furnace(Frozen):
     """Heat lost while melting, so that a slower melt draws more."""
     attended: bool = False
     """From the start of melting to the start of unloading, one of its operators is on shift."""
+    set_point_kw: Amount | None = None
+    """It melts only at multiples of this; 0 for any power. Default: the site's."""
+    set_point_min: Minutes | None = None
+    """The least time between two changes of a melt's power. Default: the site's."""
 
 
 class Supply(Frozen):
@@ -154,6 +158,10 @@ class Site(Frozen):
     """No interval's mean may exceed it."""
     margin_kw: Amount = 0.0
     """Plan as if the site drew this much more."""
+    set_point_kw: Amount = 0.0
+    """Furnaces melt only at multiples of this, unless they have their own."""
+    set_point_min: Minutes = 0.0
+    """The least time between two changes of a melt's power, unless a furnace has its own."""
 
 
 class Pin(Frozen):

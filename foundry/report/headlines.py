@@ -201,6 +201,10 @@ def _gap(facts: PlanFacts) -> Headline:
         notes = ["on the bill and the price of lateness; not proven optimal"]
     elif summary.late_jobs and summary.gap_percent is not None:
         notes = ["on the bill alone; not proven optimal"]
+    if facts.robust:
+        notes = [
+            "on the planned bill; this plan is for the mean with slips, of which nothing is proven"
+        ]
     if summary.lower_bound is not None:
         floor = money(summary.lower_bound, facts.day.rates.currency)
         notes.append(f"no schedule as punctual costs under {floor}")

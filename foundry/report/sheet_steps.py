@@ -24,9 +24,14 @@ def whole_minute_s(seconds: float) -> int:
 
 
 def sheet_steps(day: Day, run: Run) -> list[Activity]:
-    """The melt's set-points and the holding, without those that begin and end in one minute."""
+    """The melt's set-points and the holding, without those that begin and end in one minute.
+
+    Where the scenario rules the set-points, the sheet has every one, as it is billed.
+    """
     steps = [step for step in phases(day, run) if step.kind in ("melt", "hold")]
     lasting = [s for s in steps if whole_minute_s(s.start_s) < whole_minute_s(s.end_s)]
+    if day.furnaces[run.furnace].stepped:
+        return [step for step in steps if step.kind == "melt" or step in lasting]
     if not any(step.kind == "melt" for step in lasting):
         lasting = [step for step in steps if step.kind == "melt"][:1] + lasting
     groups: list[list[Activity]] = []

@@ -6,12 +6,15 @@ from functools import cached_property
 import numpy as np
 
 from foundry.billing.bill import bill_load
+from foundry.model.day import Day
 from foundry.model.series import Floats, Ints
 from foundry.simulation.script import Script
 from foundry.simulation.slips import Slips
 from foundry.simulation.tables import MELT, UNLOAD, no_tables
 
 _SPARE_INTERVALS = 16  # past the plan's end, at the first try
+_FEWEST_DAYS, _MOST_DAYS = 5, 300
+_EFFORT = 1_000_000  # days times their size, which takes about 0.1 s
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +71,12 @@ class Played:
     @property
     def melted_s(self) -> Floats:
         return self.ends_s[:, MELT::3]
+
+
+def affordable_days(day: Day) -> int:
+    """As many as can be played without keeping a plan waiting."""
+    size = len(day.jobs) * (len(day.furnaces) + 10) + 2 * day.billed_intervals()
+    return min(max(_EFFORT // size, _FEWEST_DAYS), _MOST_DAYS)
 
 
 def play(script: Script, slips: Slips, controller_kw: Floats | None = None) -> Played:

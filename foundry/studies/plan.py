@@ -30,17 +30,28 @@ def plan(
     gap_percent: float = 0.01,
     after: Schedule | str | PathLike[str] | None = None,
     against: Schedule | str | PathLike[str] | None = None,
+    robust: bool = False,
     on_progress: Callable[[Progress], None] | None = None,
     cancel: Event | None = None,
 ) -> Plan:
     """The best schedule found in the time limit, checked and billed.
 
+    `robust` plans for the least mean bill under slips, at the same planned lateness.
     `after` is the schedule of the day before, and `against` the plant's own plan of this day, to
     measure the saving by. Ctrl-C, or setting `cancel` from another thread, ends the search and
     returns the best so far. Raises InputError, ImpossibleError, NothingFoundError or InternalError.
     """
     settings = Settings(
-        method, time_limit_s, seed, rounds, threads, progress, gap_percent, on_progress, cancel
+        method,
+        time_limit_s,
+        seed,
+        rounds,
+        threads,
+        progress,
+        gap_percent,
+        on_progress,
+        cancel,
+        robust,
     )
     scenario = as_scenario(scenario)
     notes = (_FROM_THE_START,) if scenario.actuals else ()

@@ -13,13 +13,11 @@ from foundry.model.errors import Fault, InputError
 from foundry.model.schedule import Schedule
 from foundry.report.facts import Comparison, PlanFacts
 from foundry.simulation.caps import usual_controller_kw
-from foundry.simulation.playing import play
+from foundry.simulation.playing import affordable_days, play
 from foundry.simulation.risk import Risk, risk_of
 from foundry.simulation.script import script_of_schedule, unplayable
 from foundry.simulation.slips import Slips, draw_slips, no_slips
 
-_FEWEST_DAYS, _MOST_DAYS = 5, 300
-_EFFORT = 1_000_000  # days times their size, which takes about 0.1 s
 _OTHER_WORK = ("missing-job", "duplicate-job", "unknown-job", "energy", "horizon")
 
 
@@ -45,9 +43,7 @@ def with_risk(
     """`usual` is earliest due date first at full power; `against` is compared with, if given."""
     day = facts.day
     script = script_of_schedule(day, facts.schedule, facts.audit.runs)
-    size = len(day.jobs) * (len(day.furnaces) + 10) + 2 * len(facts.audit.total_kw)
-    days = min(max(_EFFORT // size, _FEWEST_DAYS), _MOST_DAYS)
-    slips = draw_slips(day, days, seed, script.last_s)
+    slips = draw_slips(day, affordable_days(day), seed, script.last_s)
     played = play(script, slips)
     risk = risk_of(played, facts.audit) if played.finished else None
     comparison = None

@@ -4,12 +4,15 @@ import warnings
 from collections.abc import Callable
 from copy import copy
 from dataclasses import dataclass, replace
+from functools import partial
 
-from foundry.checking.audit import Audit
+from foundry.checking.audit import Audit, Violation
+from foundry.checking.rules import set_points
 from foundry.checking.schedule import audit_schedule
 from foundry.checking.witness import ensp_violations
+from foundry.fitting.tuning import TUNING
 from foundry.model.day import Day
-from foundry.model.errors import InternalError
+from foundry.model.errors import InternalError, NothingFoundError
 from foundry.model.schedule import Schedule
 from foundry.planning.problem.draft import Draft
 from foundry.planning.problem.problem import Problem
@@ -18,6 +21,7 @@ from foundry.planning.run.budget import Budget
 from foundry.planning.run.proofs import Proofs
 from foundry.planning.run.search import RefusedDraftError, Search
 from foundry.report.facts import PlanFacts
+from foundry.simulation.script import Script, script_of_schedule
 from foundry.studies.day_before import closing
 from foundry.studies.reasons import explain, price_of_punctuality
 from foundry.studies.result import Plan
@@ -26,6 +30,11 @@ from foundry.studies.summary import summarise
 from foundry.studies.supervising import Method, Settings, Supervisor
 
 __all__ = ["Method", "Settings", "Task", "solve"]
+
+_NOT_STEPPED = (
+    "A schedule was found, but none that also keeps set_point_kw and set_point_min, nor a proof "
+    "that there is none. Raise --time-limit, or allow smaller steps or more frequent changes."
+)
 
 
 @dataclass(frozen=True)
@@ -38,6 +47,10 @@ class Task:
     notes: tuple[str, ...] = ()
     against: Schedule | None = None  # the plant's own plan, to measure the saving by
 
+    @property
+    def stepped(self) -> bool:
+        return any(self.rest.furnaces[m.furnace].stepped for j in self.rest.jobs for m in j.modes)
+
 
 def solve(task: Task, settings: Settings) -> Plan:
     from foundry.planning.methods.running import run_method
@@ -46,16 +59,20 @@ def solve(task: Task, settings: Settings) -> Plan:
 
     refusing.refuse_at_sight(task.rest)
     supervisor = Supervisor(settings)
-    settings.began += warm_up(supervisor.announce_compiling)
+    settings.began += warm_up(supervisor.announce_compiling, settings.robust or task.stepped)
     run = _Run(task, settings, supervisor)
-    search = run.search
+    search, whole = run.search, run.search.budget
 
     def work() -> None:
-        run_method(search, settings.method)
+        for share in run.plain_shares():
+            search.budget = replace(whole, ends_at=whole.ends_at - (1 - share) * run.search_s)
+            run_method(search, settings.method)
+            if search.lateness_proven or search.ended != "time" or whole.spent or search.faults:
+                break
         if search.best is None and not search.faults:
             refusing.refuse_if_proven(task.rest, search)
 
-    supervisor.run(work, search.budget)
+    supervisor.run(work, whole)
     if search.best is not None:
         return run.finish()
     if search.faults:
@@ -82,13 +99,26 @@ class _Run:
             problem,
             real,
             settings.budget(-self.reserve_s),
-            lambda draft: next(map(str, self._audit(draft).violations), None),
+            lambda draft: next(map(str, _but_set_points(self._audit(draft))), None),
             lambda: supervisor.note_standing(self.search),
             settings.seed,
             settings.threads,
             settings.rounds,
             settings.gap_percent / 100,
         )
+        self.search_s = self.search.budget.left_s
+
+    def plain_shares(self) -> list[float]:
+        """By which share of the time the plain search ends; the next while it may get less late."""
+        settings, jobs = self.settings, len(self.task.rest.jobs)
+        if not settings.robust:
+            return [1 - TUNING.set_point_share * self.task.stepped]
+        least = max(TUNING.plain_share, TUNING.plain_s_per_job * jobs / max(self.search_s, 1e-3))
+        if settings.method != "auto" or least > TUNING.late_share / 2:
+            return [
+                min(least, TUNING.late_share) if settings.method == "auto" else TUNING.late_share
+            ]
+        return [least, TUNING.late_share]
 
     def _schedule(self, draft: Draft) -> Schedule:
         return self.task.complete(schedule_of(self.task.rest, self.search.real, draft))
@@ -99,6 +129,10 @@ class _Run:
     def finish(self) -> Plan:
         task, settings = self.task, self.settings
         search, proofs = self._last_touches()
+        if task.stepped:
+            search = self._stepped(search)
+        if robust := settings.robust and not self.supervisor.interrupted:
+            search = self._robust(search)
         assert search.best is not None
         schedule = self._schedule(search.best)
         audit = audit_schedule(task.day, schedule)
@@ -106,11 +140,14 @@ class _Run:
             raise InternalError(f"the planner made an invalid schedule: {violations[0]}")
         baseline = self._checked(search, search.baseline)
         summary, least_late = summarise(search, proofs, audit, baseline)
+        if settings.robust:  # nothing is proven of the mean bill
+            summary = summary.model_copy(update={"status": "feasible"})
         patience_s = min(1.5, settings.budget(0.3).left_s) * (not self.supervisor.interrupted)
         late_reasons, overrun_reasons = explain(task.day, audit, least_late, Budget.of(patience_s))
         later = [other for draft in search.cheaper[:2] if (other := self._checked(search, draft))]
         notes = (*task.notes, *price_of_punctuality(audit, later), *audit.warnings)
-        ended = "proved" if summary.status == "optimal" else "gap" if search.done else search.ended
+        ended = "gap" if search.done and not robust else search.ended
+        ended = "proved" if summary.status == "optimal" else ended
         facts = PlanFacts(
             day=task.day,
             schedule=closing(task.day, audit, schedule.model_copy(update={"summary": summary})),
@@ -123,6 +160,7 @@ class _Run:
             late_reasons=late_reasons,
             overrun_reasons=overrun_reasons,
             notes=notes,
+            robust=robust,
         )
         with search.guarded():
             usual = None if task.against else self._usual(search)
@@ -146,6 +184,8 @@ class _Run:
         search = copy(self.search)  # a solver that was left behind may go on with the original
         search.iterations, proofs = list(search.iterations), [Proofs()]
         most_s = 0.5 if self.supervisor.interrupted else 1.5 + len(search.problem.jobs) / 100
+        if self.settings.robust or self.task.stepped:  # most of what is left is for fitting
+            most_s = min(most_s, max(self.settings.budget(-self.reserve_s).left_s / 6, 0.2))
         budget = Budget.of(
             min(most_s, max(self.settings.budget(0.3 - self.reserve_s / 2).left_s, 0.2))
         )
@@ -154,9 +194,59 @@ class _Run:
         self.supervisor.interrupted |= helper.interrupted
         return copy(search), proofs[-1]
 
+    def _stepped(self, search: Search) -> Search:
+        """No schedule is valid without this, so it runs briefly even after Ctrl-C."""
+        from foundry.fitting.stepping import step_set_points
+
+        def run(supervisor: Supervisor, seconds: float) -> Search:
+            own, budget = self._for_fitting(search), Budget.of(seconds)
+            supervisor.run(partial(step_set_points, self.task.rest, own, budget), budget)
+            return copy(own)
+
+        brief_s, stepped = 0.5 + len(self.task.rest.jobs) / 400, None
+        if not self.supervisor.interrupted:
+            left_s = self.settings.budget(-self.reserve_s / 2).left_s
+            left_s *= TUNING.set_point_share if self.settings.robust else 1
+            stepped = run(self.supervisor, max(left_s, brief_s))
+        if self.supervisor.interrupted and not (stepped and stepped.best):
+            stepped = run(Supervisor(replace(self.settings, cancel=None)), brief_s)
+        if stepped and stepped.best:
+            return stepped
+        if search.faults:
+            raise InternalError(f"the search failed: {search.faults[0]}") from search.faults[0]
+        raise NothingFoundError(_NOT_STEPPED)
+
+    def _robust(self, search: Search) -> Search:
+        from foundry.fitting.robust import plan_robust
+
+        own, budget = self._for_fitting(search), self.settings.budget(-self.reserve_s * 0.7)
+
+        def work() -> None:
+            with own.guarded():
+                plan_robust(self.task.rest, own, budget, self._script)
+
+        if self.task.rest.jobs:
+            self.supervisor.run(work, budget)
+        return copy(own)
+
+    def _script(self, draft: Draft) -> Script:
+        return script_of_schedule(self.task.day, self._schedule(draft))
+
+    def _for_fitting(self, search: Search) -> Search:
+        """From here on every rule counts, and the cheaper drafts are no longer comparable."""
+        own = copy(search)
+        own.violation = lambda draft: next(map(str, self._audit(draft).violations), None)
+        own.on_news, own.cheaper = partial(self.supervisor.note_standing, own), []
+        return own
+
     def _checked(self, search: Search, draft: Draft | None) -> Audit | None:
         audit = self._audit(draft) if draft else None
-        if audit and not audit.valid:
-            search.faults.append(RefusedDraftError(audit.violations[0]))
+        if audit and (violations := _but_set_points(audit)):
+            search.faults.append(RefusedDraftError(violations[0]))
             return None
         return audit
+
+
+def _but_set_points(audit: Audit) -> list[Violation]:
+    """The search sets power freely: only its best draft is stepped, afterwards."""
+    return [found for found in audit.violations if found.rule not in set_points.RULES]

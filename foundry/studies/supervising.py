@@ -29,6 +29,7 @@ class Settings:
     gap_percent: float
     on_progress: Callable[[Progress], None] | None
     cancel: threading.Event | None
+    robust: bool = False
     began: float = field(default_factory=time.monotonic)  # it moves on by the time to compile
 
     def __post_init__(self) -> None:

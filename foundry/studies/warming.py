@@ -3,6 +3,7 @@
 import threading
 import time
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 from numba.core import event
@@ -13,6 +14,7 @@ from foundry.model.scenario import Scenario
 from foundry.planning.heuristics.dispatch import Dispatcher
 from foundry.planning.heuristics.levelling import Leveller
 from foundry.planning.heuristics.tuning import Cooling
+from foundry.planning.problem.draft import Draft
 from foundry.planning.problem.windows import windows_of
 from foundry.planning.rules.day import problem_of
 from foundry.planning.run.budget import Budget
@@ -24,7 +26,7 @@ _SAMPLE = {
     "tariff": {"subscribed_kw": 0.4},
     "jobs": [{"id": "J", "energy_kwh": 1}],
 }
-_lock, _is_warm = threading.Lock(), threading.Event()
+_lock = threading.Lock()
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]
@@ -40,26 +42,35 @@ class _Announcer(event.Listener):  # type: ignore[misc]
         pass
 
 
-def warm_up(announce: Callable[[], None] = lambda: None) -> float:
-    """Returns the seconds that compiling took, which `announce` is called ahead of."""
+def warm_up(announce: Callable[[], None] = lambda: None, fitting: bool = False) -> float:
+    """Returns the seconds that compiling took, which `announce` is called ahead of.
+
+    Only robust plans and set-point steps need `fitting`, so other plans do not wait for it.
+    """
     announcer = _Announcer(announce)
-    with _lock:
-        if not _is_warm.is_set():
-            with event.install_listener("numba:compile", announcer):
-                _call_every_kernel()
-            _is_warm.set()
+    with _lock, event.install_listener("numba:compile", announcer):
+        draft = _call_every_kernel()
+        if fitting:
+            _call_fitting(draft)
     return announcer.began and time.monotonic() - announcer.began
 
 
-def _call_every_kernel() -> None:
-    day, random, spent = (
-        resolve(Scenario.model_validate(_SAMPLE)),
-        np.random.default_rng(0),
-        Budget.of(0),
-    )
-    problem = problem_of(day)
+@cache
+def _call_every_kernel() -> Draft:
+    day, random = resolve(Scenario.model_validate(_SAMPLE)), np.random.default_rng(0)
+    problem, spent = problem_of(day), Budget.of(0)
     draft = Dispatcher(problem, random).start_from_rules(spent).draft()
     assert draft is not None
     Leveller(problem, draft, windows_of(problem, 0), None).propose(0, Cooling(), random, spent)
     check_fit(day)
     playing.warm_up()
+    return draft
+
+
+@cache
+def _call_fitting(draft: Draft) -> None:
+    from foundry.fitting.fitter import Aim, Fitter
+
+    day = resolve(Scenario.model_validate(_SAMPLE))
+    aim = Aim(day, problem_of(day), draft, with_slips=True)
+    Fitter(aim, draft, np.random.default_rng(0)).run(Budget.of(0))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from typing import NamedTuple
@@ -127,8 +128,10 @@ def _modes(
         )
         if obstacle := _obstacle(context, job, furnace, mode, supply_kw.get(index, math.inf)):
             obstacles.append(f"{furnace.id} {obstacle}")
+        elif stepped := _stepped(furnace, mode, supply_kw.get(index, math.inf)):
+            modes.append(stepped)
         else:
-            modes.append(mode)
+            obstacles.append(f"{furnace.id} has no multiple of set_point_kw that it could melt at")
     if not modes:
         raise ValueError(
             f"no furnace can take {job.id}: {'; '.join(obstacles[:6])}. "
@@ -138,6 +141,14 @@ def _modes(
     if min(lengths_s, default=0) > MAX_HORIZON_DAYS * clock.DAY_S:
         raise ValueError(f"{job.id} would melt for months. Check that its energy is in kWh.")
     return tuple(modes)
+
+
+def _stepped(furnace: Furnace, mode: Mode, supply_kw: float) -> Mode | None:
+    """Narrowed to its lowest and highest set-point, so that no search counts on more."""
+    if not furnace.set_point_kw:
+        return mode
+    min_kw, max_kw = furnace.set_points_within(mode.min_kw, min(mode.max_kw, supply_kw))
+    return replace(mode, min_kw=min_kw, max_kw=max_kw) if min_kw <= max_kw > mode.loss_kw else None
 
 
 def _obstacle(

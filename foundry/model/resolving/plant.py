@@ -27,7 +27,8 @@ def furnace_of(context: Context, index: int) -> Furnace:
     with context.noting("furnaces", index, "attended"):
         if furnace.attended and not scenario.operators:
             raise ValueError("there are no operators to attend it. List them with their shifts.")
-    return Furnace(
+    site, step_kw, stay_min = scenario.site, furnace.set_point_kw, furnace.set_point_min
+    resolved = Furnace(
         id=furnace.id,
         min_kw=furnace.min_kw,
         max_kw=furnace.max_kw,
@@ -42,7 +43,18 @@ def furnace_of(context: Context, index: int) -> Furnace:
         emptied_s=context.calendar.start_s,
         loss_kw=furnace.loss_kw,
         energy_factor=furnace.energy_factor,
+        set_point_kw=site.set_point_kw if step_kw is None else step_kw,
+        set_point_s=seconds(site.set_point_min if stay_min is None else stay_min),
     )
+    with context.noting(*(("site",) if step_kw is None else ("furnaces", index)), "set_point_kw"):
+        low_kw, high_kw = resolved.set_points_within(furnace.min_kw, furnace.max_kw)
+        sound = furnace.min_kw <= furnace.max_kw > furnace.loss_kw
+        if sound and not low_kw <= high_kw > furnace.loss_kw:
+            raise ValueError(
+                f"{furnace.id} melts at {furnace.min_kw:g} to {furnace.max_kw:g} kW, and at no "
+                f"multiple of {resolved.set_point_kw:g}. Give it a smaller step."
+            )
+    return resolved
 
 
 def with_calendar(

@@ -38,12 +38,22 @@ def replan(
     threads: int = 2,
     progress: Callable[[str], None] | None = None,
     gap_percent: float = 0.01,
+    robust: bool = False,
     on_progress: Callable[[Progress], None] | None = None,
     cancel: Event | None = None,
 ) -> Plan:
     """Plan the edited `scenario` from `now` on, given the `schedule` in force."""
     settings = Settings(
-        "auto", time_limit_s, seed, rounds, threads, progress, gap_percent, on_progress, cancel
+        "auto",
+        time_limit_s,
+        seed,
+        rounds,
+        threads,
+        progress,
+        gap_percent,
+        on_progress,
+        cancel,
+        robust,
     )
     scenario, schedule = as_scenario(scenario), as_schedule(schedule)
     day = resolve(scenario)

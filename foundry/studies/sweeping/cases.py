@@ -28,6 +28,7 @@ class Effort:
     method: str
     time_limit_s: float
     seed: int
+    robust: bool = False
 
 
 @dataclass(frozen=True)

@@ -58,6 +58,7 @@ def sweep(
     method: str = "auto",
     time_limit_s: float = 30.0,
     seed: int = 0,
+    robust: bool = False,
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Callable[[str], None] = lambda _: None,
@@ -67,7 +68,7 @@ def sweep(
     A key's values are a list, or text such as "3000..4000:250". The time limit is each case's.
     Ctrl-C returns the cases that have ended. Raises InputError.
     """
-    folder, effort = Path(out), Effort(method, float(time_limit_s), seed)
+    folder, effort = Path(out), Effort(method, float(time_limit_s), seed, robust)
     _check(effort, workers, scheduler)
     check_writable(folder)
     paths = [scenarios] if isinstance(scenarios, str | PathLike) else scenarios

@@ -1,0 +1,212 @@
+"""Anneal one draft's times and set-points, with its furnaces, operators and orders kept."""
+
+import math
+import time
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from foundry.billing.bill import bill_load
+from foundry.fitting import tables as t
+from foundry.fitting.frame import Charge, frame_of, loaded_late, plateaus
+from foundry.fitting.kernel import anneal
+from foundry.fitting.moves import DICE
+from foundry.fitting.rounding import rounded_melt
+from foundry.fitting.tables import LOAD, MELT, MELTED, UNLOAD, Changes, Prices, Sheet
+from foundry.fitting.tuning import TUNING, Pair
+from foundry.model.day import Day
+from foundry.model.series import Floats
+from foundry.planning.problem.draft import Draft
+from foundry.planning.problem.problem import Problem
+from foundry.planning.problem.score import lateness_s, unchanged
+from foundry.planning.run.budget import Budget
+from foundry.simulation.slips import draw_slips
+
+_ODDS = np.cumsum(TUNING.moves) / sum(TUNING.moves)
+_FIRM_FROM = 0.8  # of a cooling: from then on every price is the last one
+
+
+@dataclass(frozen=True, eq=False)
+class Aim:
+    """To be no later than the plain draft, at the least bill or the least mean bill."""
+
+    day: Day
+    problem: Problem
+    plain: Draft
+    with_slips: bool
+
+    @cached_property
+    def unit(self) -> float:
+        """A mean job's part of the bill; any amount will do where there is no bill."""
+        meter, site_kw = self.problem.meter, self.problem.site_kw(self.plain)
+        melting_kw = site_kw - meter.base_kw[: len(site_kw)]
+        energy_cost = float(melting_kw @ np.abs(meter.cost_per_kw[: len(site_kw)]))
+        # An overrun may be far larger than any change that fitting makes to it.
+        charges = max(bill_load(meter.rates, site_kw).overrun_cost, 0.0)
+        top_price = max((charge.price_per_kw for charge in meter.rates.charges), default=0.0)
+        stake = energy_cost + min(charges, energy_cost) or 0.1 * top_price * float(melting_kw.max())
+        return stake / len(self.problem.jobs) or 1.0
+
+    @cached_property
+    def late_per_s(self) -> float:
+        if (own := self.problem.late_cost_per_s) is not None:
+            return own
+        return self.unit * TUNING.late_per_min / 60 * self.with_slips
+
+    @cached_property
+    def allowed_late_s(self) -> Pair:
+        if self.with_slips or self.problem.lateness_first:
+            return lateness_s(self.problem, self.plain)
+        return math.inf, math.inf
+
+    @cached_property
+    def limit_per_kw(self) -> float:
+        caps_kw = self.problem.meter.cap_kw
+        top_kw = float(caps_kw[np.isfinite(caps_kw)].max(initial=1.0))
+        return self.unit * TUNING.limit_per_percent * 100 / top_kw
+
+
+class Fitter:
+    def __init__(self, aim: Aim, start: Draft, random: np.random.Generator) -> None:
+        """`start` gives the orders. Its times and power may break rules."""
+        self.aim, self.start, self.random, problem = aim, start, random, aim.problem
+        self.course = TUNING.for_slips if aim.with_slips else TUNING.for_set_points
+        billed = problem.billed_intervals(start)
+        self.count = min(billed + TUNING.spare_intervals + billed // 10, len(problem.meter.base_kw))
+        self.frame = frame_of(aim.day, problem, start, self.count, self._steering())
+        self.needed_kws = np.array([mode.net_kwh * 3600 for mode in problem.modes_in(start)])
+        self.sheet = self._first_sheet()
+        self.best: Draft | None = None  # it keeps every rule
+        self.figures = (math.inf, math.inf)  # its overdue seconds and its cost
+
+    def run(self, budget: Budget, effort: float = 1.0, skip: float = 0.0) -> Draft | None:
+        """One cooling, less the share to `skip`. Returns the best draft that keeps every rule."""
+        course, jobs = self.course, len(self.needed_kws)
+        moves = course.moves_per_job * jobs * effort * min((jobs + 2) / 30, 1)
+        # On a large day a move takes longer, and a stage must not outlast the budget.
+        size = math.ceil(min(course.stage_moves * min(60 / jobs, 1), moves / 40))
+        began, allowed_s, done, made = time.monotonic(), max(budget.left_s, 1e-3), 0.0, 0
+        self._stage(1.0, 0)
+        while done < 1 and not budget.spent:
+            self._stage(skip + (1 - skip) * done, size)
+            made += size
+            done = max(made / moves, 1.1 * (time.monotonic() - began) / allowed_s - 0.08)
+        return self.best
+
+    def _stage(self, done: float, moves: int) -> None:
+        aim, course = self.aim, self.course
+        firm = min(done / _FIRM_FROM, 1.0)
+        slips, base_kw = self._days(round(_at(course.days, done)))
+        current, trial = (self._blank(base_kw) for _ in range(2))
+        for name in ("wished_s", "until_s", "kw", "melts"):
+            getattr(trial, name)[:] = getattr(self.sheet, name)
+        events, jobs = len(slips), len(self.needed_kws)
+        changes = Changes(
+            events=np.ones(events, np.int64),
+            jobs=np.full(jobs, 2, np.int64),
+            turns=np.array([0, events - 1], np.int64),
+            intervals=np.array([0, self.count], np.int64),
+            by_day=np.zeros((2, base_kw.shape[1])),
+            near=np.zeros(jobs, np.int64),
+            slips=slips,
+        )
+        tables = (self.frame, current, trial, changes, self._prices(firm))
+        temperature = aim.unit * _at(course.temperature, done)
+        missed_s, overdue_s, cost = anneal(
+            tables, self.random.random((moves, DICE)), _ODDS, temperature
+        )
+        self.sheet = current
+        # Costs on different days, or at different prices, cannot be compared: the later one wins.
+        comparable = firm == 1 and not aim.with_slips
+        figures = (overdue_s, cost if comparable else math.inf)
+        if not missed_s and figures <= self.figures:
+            self.best, self.figures = self._draft(), figures
+
+    def _prices(self, firm: float) -> Prices:
+        aim, course, unit = self.aim, self.course, self.aim.unit
+        earned_per_kws = max(-float(self.frame.cost_per_kw.min()), 0.0) / self.frame.interval_s
+        top_kw = float(self.frame.jobs["max_kw"].max())
+        # A second of melting that a charge is paid for can be dearer than any share of the bill.
+        dear = max(
+            unit, float(self.frame.charges["price_per_kw"].sum()) * top_kw / 900, aim.late_per_s
+        )
+        return Prices(
+            missed_per_s=dear * _at(course.missed_per_s, firm),
+            overdue_per_s=dear * _at(course.overdue_per_s, firm),
+            most_late_s=float(aim.allowed_late_s[0]),
+            total_late_s=float(aim.allowed_late_s[1]),
+            late_per_s=float(aim.late_per_s),
+            charge_share=_at(course.charge_share, firm),
+            set_point=unit * TUNING.set_point,
+            brief_set_point=unit * TUNING.brief_set_point,
+            hold_per_kws=earned_per_kws + unit * TUNING.hold_per_s / top_kw,
+            move=float(aim.problem.move_cost),
+        )
+
+    def _steering(self) -> list[Charge]:
+        aim, meter = self.aim, self.aim.problem.meter
+        if not aim.with_slips:
+            return plateaus(aim.problem, self.start, self.count)
+        return [((aim.limit_per_kw, 0.0, t.LINEAR), meter.cap_kw[: self.count])] * meter.capped
+
+    def _days(self, days: int) -> tuple[Floats, Floats]:
+        """The slips by event and day, and the base load by interval and day."""
+        day, problem, count = self.aim.day, self.aim.problem, self.count
+        slips = np.zeros((problem.events, days))
+        base_kw = np.repeat(problem.meter.base_kw[:count, None], days, axis=1)
+        by_job = slips[: 4 * len(day.jobs)].reshape(-1, 4, days)
+        by_job[:, MELTED] = self.needed_kws[:, None]
+        if days > 1:
+            seed, until_s = int(self.random.integers(2**31)), count * day.interval_s
+            drawn = draw_slips(day, days - 1, seed, until_s, fitting=True)
+            load, energy, unload = drawn.jobs.T
+            by_job[:, LOAD, 1:] = (load - 1) * [[job.load_s] for job in day.jobs]
+            by_job[:, MELTED, 1:] *= energy
+            by_job[:, UNLOAD, 1:] = (unload - 1) * [[job.unload_s] for job in day.jobs]
+            ahead = slice(math.ceil(day.start_s / day.interval_s), count)
+            base_kw[ahead, 1:] += day.base_kw[ahead, None] * (drawn.base_load.T[ahead] - 1)
+        return slips, base_kw
+
+    def _blank(self, base_kw: Floats) -> Sheet:
+        wished_s, until_s, kw, melts = (np.zeros_like(array) for array in self.sheet[:4])
+        times_s = np.zeros((len(wished_s), base_kw.shape[1]))
+        return Sheet(wished_s, until_s, kw, melts, times_s, base_kw.copy(), np.zeros(self.count))
+
+    def _first_sheet(self) -> Sheet:
+        """Tasks come as early as they can, which is free; but a replan leaves alone what it can."""
+        problem, start, furnaces = self.aim.problem, self.start, self.aim.day.furnaces
+        stays = unchanged(problem, start, problem.in_force)[problem.event_owner]
+        stays[MELT : 4 * len(problem.jobs) : 4] = True
+        melts = [
+            rounded_melt(melt, own) if furnaces[furnace].stepped else melt
+            for melt, own, furnace in zip(
+                start.melts(), self.frame.jobs, start.furnace, strict=True
+            )
+        ]
+        shape = (len(melts), max(map(len, melts)) + TUNING.spare_set_points)
+        until_s, kw = np.full(shape, np.inf), np.zeros(shape)
+        states = np.zeros(len(melts), t.MELT_STATE)
+        for job, (melt, own) in enumerate(zip(melts, self.frame.jobs, strict=True)):
+            until_s[job, : len(melt[1:])] = melt[:-1, 1].round()
+            kw[job, : len(melt)] = melt[:, 2].clip(own["min_kw"], own["max_kw"])
+            states["count"][job] = len(melt)
+        nothing = np.zeros((0, 0))
+        wished_s = start.times_s.round() * stays
+        return Sheet(wished_s, until_s, kw, states, nothing, nothing, np.zeros(0))
+
+    def _draft(self) -> Draft:
+        sheet, jobs = self.sheet, len(self.needed_kws)
+        times_s = sheet.times_s[:, 0].copy()
+        if not self.aim.with_slips:  # as in any plain plan, no furnace is loaded needlessly early
+            free = [4 * job + LOAD for job in range(jobs) if not sheet.wished_s[4 * job + LOAD]]
+            times_s = loaded_late(self.frame, times_s, free)
+        to_s = np.minimum(sheet.until_s, times_s[MELTED : 4 * jobs : 4, None])
+        from_s = np.column_stack([times_s[MELT : 4 * jobs : 4], to_s[:, :-1]])
+        used = np.arange(to_s.shape[1]) < sheet.melts["count"][:, None]
+        steps = np.column_stack([used.nonzero()[0], from_s[used], to_s[used], sheet.kw[used]])
+        return Draft(self.start.furnace, times_s, self.start.resource, steps)
+
+
+def _at(ends: Pair, done: float) -> float:
+    return float(ends[0] * (ends[1] / ends[0]) ** min(done, 1.0))
