@@ -171,7 +171,9 @@ class Fitter:
     def _blank(self, base_kw: Floats) -> Sheet:
         wished_s, until_s, kw, melts = (np.zeros_like(array) for array in self.sheet[:4])
         times_s = np.zeros((len(wished_s), base_kw.shape[1]))
-        return Sheet(wished_s, until_s, kw, melts, times_s, base_kw.copy(), np.zeros(self.count))
+        fed_kw = np.zeros((len(self.frame.feeders_kw), *base_kw.shape))
+        load = (base_kw.copy(), fed_kw, np.zeros(self.count))
+        return Sheet(wished_s, until_s, kw, melts, times_s, *load)
 
     def _first_sheet(self) -> Sheet:
         """Tasks come as early as they can, which is free; but a replan leaves alone what it can."""
@@ -191,9 +193,9 @@ class Fitter:
             until_s[job, : len(melt[1:])] = melt[:-1, 1].round()
             kw[job, : len(melt)] = melt[:, 2].clip(own["min_kw"], own["max_kw"])
             states["count"][job] = len(melt)
-        nothing = np.zeros((0, 0))
+        nothing = np.zeros(0)  # until it is played
         wished_s = start.times_s.round() * stays
-        return Sheet(wished_s, until_s, kw, states, nothing, nothing, np.zeros(0))
+        return Sheet(wished_s, until_s, kw, states, nothing, nothing, nothing, nothing)
 
     def _draft(self) -> Draft:
         sheet, jobs = self.sheet, len(self.needed_kws)

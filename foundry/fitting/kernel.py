@@ -64,6 +64,8 @@ def _copy_changes(frame: Frame, source: Sheet, target: Sheet, changes: Changes) 
     for interval in range(changes.intervals[0], changes.intervals[1]):
         target.overload_kws[interval] = source.overload_kws[interval]
         _copy(source.load_kw[interval], target.load_kw[interval])
+        for feeder in range(len(frame.feeders_kw)):
+            _copy(source.fed_kw[feeder, interval], target.fed_kw[feeder, interval])
     changes.turns[0], changes.turns[1] = len(frame.events), -1
     changes.intervals[0], changes.intervals[1] = len(frame.cap_kw), 0
 

@@ -99,8 +99,8 @@ def redraw(frame: Frame, old: Sheet, new: Sheet, changes: Changes, job: int) -> 
             _draw_melt(frame, new, new, job, day, 1.0)
         elif are_s[unload, day] == were_s[unload, day]:
             continue
-        _draw(frame, new, day, were_s[melted, day], were_s[unload, day], -hold_kw)
-        _draw(frame, new, day, are_s[melted, day], are_s[unload, day], hold_kw)
+        _draw(frame, new, job, day, were_s[melted, day], were_s[unload, day], -hold_kw)
+        _draw(frame, new, job, day, are_s[melted, day], are_s[unload, day], hold_kw)
         first_s = min(first_s, min(were_s[melt, day], are_s[melt, day]))
         last_s = max(last_s, max(were_s[unload, day], are_s[unload, day]))
     if first_s <= last_s:
@@ -114,16 +114,25 @@ def _draw_melt(frame: Frame, source: Sheet, target: Sheet, job: int, day: int, s
     from_s, melted_s = source.times_s[4 * job + MELT, day], source.times_s[4 * job + MELTED, day]
     for step in range(source.melts[job].count):
         to_s = min(source.until_s[job, step], melted_s)
-        _draw(frame, target, day, from_s, to_s, sign * source.kw[job, step])
+        _draw(frame, target, job, day, from_s, to_s, sign * source.kw[job, step])
         from_s = max(from_s, to_s)
 
 
 @inlined
-def _draw(frame: Frame, sheet: Sheet, day: int, from_s: float, to_s: float, kw: float) -> None:
+def _draw(
+    frame: Frame, sheet: Sheet, job: int, day: int, from_s: float, to_s: float, kw: float
+) -> None:
+    """The meter sees no more of a feeder's furnaces than the feeder can give."""
+    feeder = frame.jobs[job].feeder
     interval, kw_per_s = int(from_s / frame.interval_s), kw / frame.interval_s
     while from_s < to_s and interval < len(frame.cap_kw):
         edge_s = min((interval + 1) * frame.interval_s, to_s)
-        sheet.load_kw[interval, day] += kw_per_s * (edge_s - from_s)
+        added_kw = kw_per_s * (edge_s - from_s)
+        if feeder >= 0:
+            before_kw, most_kw = sheet.fed_kw[feeder, interval, day], frame.feeders_kw[feeder]
+            sheet.fed_kw[feeder, interval, day] += added_kw
+            added_kw = min(before_kw + added_kw, most_kw) - min(before_kw, most_kw)
+        sheet.load_kw[interval, day] += added_kw
         from_s, interval = edge_s, interval + 1
 
 

@@ -54,7 +54,7 @@ def plan_robust(
 def _paddings(search: Search, budget: Budget) -> list[tuple[Padding, Budget]]:
     """As many as there is time to search properly, each with its part of the time."""
     left_s = budget.left_s * min(search.threads, 2)
-    fitting = int(left_s / (TUNING.least_search_s_per_job * len(search.problem.jobs)))
+    fitting = round(left_s / (TUNING.least_search_s_per_job * len(search.problem.jobs)))
     paddings = TUNING.paddings[: search.rounds or fitting]
     return [
         (padding, budget.share((number + 1) / len(paddings)))

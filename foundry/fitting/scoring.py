@@ -80,6 +80,12 @@ def mean_cost(frame: Frame, sheet: Sheet, changes: Changes, prices: Prices) -> f
         load_kw, cost_per_kw = sheet.load_kw[interval], frame.cost_per_kw[interval]
         for day in range(days):
             costs[day] += cost_per_kw * load_kw[day]
+        for feeder in range(len(frame.feeders_kw)):
+            # What a feeder cannot give is drawn later, and delays the jobs that follow.
+            fed_kw, most_kw = sheet.fed_kw[feeder, interval], frame.feeders_kw[feeder]
+            price = abs(cost_per_kw) + prices.late_per_s * frame.interval_s / most_kw
+            for day in range(days):
+                costs[day] += price * max(fed_kw[day] - most_kw, 0.0)
     for index in range(len(frame.charges)):
         rule, so_far_kw = frame.charges[index].rule, frame.charges[index].so_far_kw
         for day in range(days):

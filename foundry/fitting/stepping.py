@@ -9,7 +9,7 @@ import numpy as np
 from foundry.fitting.fitter import Aim, Fitter
 from foundry.model.day import Day
 from foundry.planning.problem.draft import Draft
-from foundry.planning.problem.score import score_of
+from foundry.planning.problem.score import score_of, unchanged
 from foundry.planning.run.budget import Budget
 from foundry.planning.run.search import Search
 
@@ -33,6 +33,15 @@ def step_set_points(day: Day, search: Search, budget: Budget) -> None:
             search.check(draft)
             search.best, search.score = draft, score
 
+    if old := search.problem.in_force:  # the search has blurred set-points that were round
+        unmoved = unchanged(search.problem, plain, old)[: len(plain.furnace)]
+        if search.violation(kept := plain.with_power_of(old, unmoved)) is None:
+            near = (
+                score_of(search.problem, kept).cost <= search.score.cost + search.problem.move_cost
+            )
+            take(kept)
+            if near:
+                return
     # The plan at full power has other orders, which may leave the room that the best one lacks.
     for start in (plain, search.baseline or plain) * (_TRIES // 2):
         fitters = [

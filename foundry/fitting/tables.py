@@ -59,6 +59,7 @@ class Sheet(NamedTuple):
     melts: Table
     times_s: Floats  # by event and day
     load_kw: Floats  # by interval and day
+    fed_kw: Floats  # by feeder, interval and day: what its furnaces want, which may be too much
     overload_kws: Floats  # of the feeders as planned, by interval
 
 

@@ -79,12 +79,12 @@ class Tuning:
     judging_days: int = 400
     # Shares of the time that is left at each point.
     plain_share: float = 0.12
-    plain_s_per_job: float = 0.15  # but this much at least, up to the next share
+    plain_s_per_job: float = 0.07  # but this much at least, up to the next share
     late_share: float = 0.55  # goes to the plain plan too, while it may still become less late
     padded_share: float = 0.36
     trial_share: float = 0.35  # for a short fit of every start, after which the best goes on
     set_point_share: float = 0.3  # taken from a plain search
-    least_search_s_per_job: float = 0.15  # on one core; a padded search gets no less
+    least_search_s_per_job: float = 0.15  # on one core; a padded search gets about this, or more
 
 
 TUNING = Tuning()

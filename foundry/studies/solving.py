@@ -13,7 +13,7 @@ from foundry.checking.witness import ensp_violations
 from foundry.fitting.tuning import TUNING
 from foundry.model.day import Day
 from foundry.model.errors import InternalError, NothingFoundError
-from foundry.model.schedule import Schedule
+from foundry.model.schedule import Schedule, Summary
 from foundry.planning.problem.draft import Draft
 from foundry.planning.problem.problem import Problem
 from foundry.planning.rules.day import problem_of, schedule_of, with_margin
@@ -114,10 +114,8 @@ class _Run:
         if not settings.robust:
             return [1 - TUNING.set_point_share * self.task.stepped]
         least = max(TUNING.plain_share, TUNING.plain_s_per_job * jobs / max(self.search_s, 1e-3))
-        if settings.method != "auto" or least > TUNING.late_share / 2:
-            return [
-                min(least, TUNING.late_share) if settings.method == "auto" else TUNING.late_share
-            ]
+        if settings.method != "auto" or self.task.in_force or least > TUNING.late_share / 2:
+            return [TUNING.late_share]
         return [least, TUNING.late_share]
 
     def _schedule(self, draft: Draft) -> Schedule:
@@ -146,8 +144,6 @@ class _Run:
         late_reasons, overrun_reasons = explain(task.day, audit, least_late, Budget.of(patience_s))
         later = [other for draft in search.cheaper[:2] if (other := self._checked(search, draft))]
         notes = (*task.notes, *price_of_punctuality(audit, later), *audit.warnings)
-        ended = "gap" if search.done and not robust else search.ended
-        ended = "proved" if summary.status == "optimal" else ended
         facts = PlanFacts(
             day=task.day,
             schedule=closing(task.day, audit, schedule.model_copy(update={"summary": summary})),
@@ -155,7 +151,7 @@ class _Run:
             summary=summary,
             method=settings.method,
             iterations=tuple(search.iterations),
-            ended="interrupted" if self.supervisor.interrupted else ended,
+            ended=self._ending(search, summary),
             baseline=baseline,
             late_reasons=late_reasons,
             overrun_reasons=overrun_reasons,
@@ -171,6 +167,19 @@ class _Run:
             message = f"The search failed in part, {fault}. The schedule has passed the checker."
             warnings.warn(message, RuntimeWarning, stacklevel=4)
         return Plan(replace(facts, seconds=settings.seconds))
+
+    def _ending(self, search: Search, summary: Summary) -> str:
+        settings = self.settings
+        if self.supervisor.interrupted:
+            return "interrupted"
+        if summary.status == "optimal":
+            return "proved"
+        if search.done and not settings.robust:
+            return "gap"
+        if settings.robust or self.task.stepped:  # fitting came last, and may have ended early
+            early = settings.budget(-self.reserve_s).left_s > 0.25 * settings.time_limit_s
+            return "time" if not early else "rounds" if settings.rounds else "stalled"
+        return search.ended
 
     def _usual(self, search: Search) -> Schedule | None:
         from foundry.studies.usual import usual_draft
@@ -199,7 +208,7 @@ class _Run:
         from foundry.fitting.stepping import step_set_points
 
         def run(supervisor: Supervisor, seconds: float) -> Search:
-            own, budget = self._for_fitting(search), Budget.of(seconds)
+            own, budget = self._for_fitting(search, "in set-point steps"), Budget.of(seconds)
             supervisor.run(partial(step_set_points, self.task.rest, own, budget), budget)
             return copy(own)
 
@@ -219,7 +228,8 @@ class _Run:
     def _robust(self, search: Search) -> Search:
         from foundry.fitting.robust import plan_robust
 
-        own, budget = self._for_fitting(search), self.settings.budget(-self.reserve_s * 0.7)
+        own = self._for_fitting(search, "with room for slips")
+        budget = self.settings.budget(-self.reserve_s * 0.7)
 
         def work() -> None:
             with own.guarded():
@@ -232,11 +242,11 @@ class _Run:
     def _script(self, draft: Draft) -> Script:
         return script_of_schedule(self.task.day, self._schedule(draft))
 
-    def _for_fitting(self, search: Search) -> Search:
+    def _for_fitting(self, search: Search, remark: str) -> Search:
         """From here on every rule counts, and the cheaper drafts are no longer comparable."""
         own = copy(search)
         own.violation = lambda draft: next(map(str, self._audit(draft).violations), None)
-        own.on_news, own.cheaper = partial(self.supervisor.note_standing, own), []
+        own.on_news, own.cheaper = partial(self.supervisor.note_standing, own, f", {remark}"), []
         return own
 
     def _checked(self, search: Search, draft: Draft | None) -> Audit | None:

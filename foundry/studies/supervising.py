@@ -63,7 +63,7 @@ class Supervisor:
     def announce_compiling(self) -> None:
         self._tell(Progress("compiling", self.settings.seconds, COMPILING))
 
-    def note_standing(self, search: Search) -> None:
+    def note_standing(self, search: Search, remark: str = "") -> None:
         """From the search's thread."""
         if (draft := search.best) is None:
             return
@@ -72,7 +72,7 @@ class Supervisor:
         lateness = (
             f"up to {most_min:.1f} min late, {total_min:.1f} in all" if most_min else "on time"
         )
-        text = f"Best so far: {cost:,.2f} {search.real.meter.rates.currency}, {lateness}"
+        text = f"Best so far: {cost:,.2f} {search.real.meter.rates.currency}, {lateness}{remark}"
         gap = gap_percent(search.score.cost, search.cost_bound)
         news = Progress(
             "best", self.settings.seconds, text, cost, round(most_min, 3), round(total_min, 3), gap

@@ -26,7 +26,8 @@ def draft_in_force(rest: Rest, problem: Problem) -> Draft:
         ahead = [(index, max(a, now_s), b, kw) for a, b, kw in run.melt if b > now_s]
         in_range = all(mode.min_kw - 1e-3 <= kw <= mode.max_kw + 1e-3 for *_, kw in ahead)
         gained_kws = sum((b - a) * (kw - mode.loss_kw) for _, a, b, kw in ahead)
-        if in_range and abs(gained_kws - mode.net_kws) < 36:
+        # At round set-points, a melt ends with up to a second of power to spare.
+        if in_range and -36 < gained_kws - mode.net_kws < 36 + mode.max_kw:
             steps += ahead
     even = draft_of(rest.day, problem, places, rest.breaks_in_force_s)
     kept = replace(even, steps=np.array(steps, np.float64).reshape(-1, 4))
