@@ -13,7 +13,7 @@ import numpy as np
 
 from foundry.fitting.fitter import Aim, Fitter
 from foundry.fitting.padding import padded
-from foundry.fitting.stepping import fit_in_lanes
+from foundry.fitting.stepping import fit_in_lanes, lanes_of
 from foundry.fitting.tuning import TUNING, Padding
 from foundry.model.day import Day
 from foundry.planning.methods.running import run_method
@@ -43,7 +43,7 @@ def plan_robust(
         fitters = [Fitter(aim, start, random.spawn(1)[0]) for start in starts]
         trial = budget.share(TUNING.trial_share)
         fit_in_lanes(search, fitters, trial, judge.take, effort=TUNING.trial_share / len(starts))
-    lanes = 2 if search.rounds else search.threads
+    lanes = lanes_of(search)
     leaders = (judge.ranked() * lanes)[:lanes]
     fitters = [Fitter(aim, draft, random.spawn(1)[0]) for draft in leaders]
     # Judging the last drafts takes as long as it did for the first.

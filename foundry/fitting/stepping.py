@@ -7,53 +7,52 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from foundry.fitting.fitter import Aim, Fitter
+from foundry.fitting.tuning import TUNING
 from foundry.model.day import Day
 from foundry.planning.problem.draft import Draft
 from foundry.planning.problem.score import score_of, unchanged
 from foundry.planning.run.budget import Budget
+from foundry.planning.run.proofs import closes
 from foundry.planning.run.search import Search
-
-_FIRST_TRY_SHARE = 0.8
-_TRIES = 4
 
 
 def step_set_points(day: Day, search: Search, budget: Budget) -> None:
     """The search's checker must know the rule by now. If no draft passes, `best` becomes None."""
-    plain, began = search.best, time.monotonic()
+    plain, free, began = search.best, search.score, time.monotonic()
     assert plain is not None
     if search.violation(plain) is None:
         return
-    search.best = None
-    aim = Aim(day, search.problem, plain, with_slips=False)
-    random = np.random.default_rng(search.seed)
+    problem, random = search.problem, np.random.default_rng(search.seed)
+    aim, search.best = Aim(day, problem, plain, with_slips=False), None
 
     def take(draft: Draft) -> None:
-        score = score_of(search.problem, draft)
+        score = score_of(problem, draft)
         if search.best is None or score.beats(search.score):
             search.check(draft)
             search.best, search.score = draft, score
 
-    if old := search.problem.in_force:  # the search has blurred set-points that were round
-        unmoved = unchanged(search.problem, plain, old)[: len(plain.furnace)]
-        if search.violation(kept := plain.with_power_of(old, unmoved)) is None:
-            near = (
-                score_of(search.problem, kept).cost <= search.score.cost + search.problem.move_cost
-            )
+    if old := problem.in_force:  # the search has blurred set-points that were round
+        kept = plain.with_power_of(old, unchanged(problem, plain, old)[: len(problem.jobs)])
+        if search.violation(kept) is None:
             take(kept)
-            if near:
-                return
-    # The plan at full power has other orders, which may leave the room that the best one lacks.
-    for start in (plain, search.baseline or plain) * (_TRIES // 2):
-        fitters = [
-            Fitter(aim, start, stream)
-            for stream in random.spawn(2 if search.rounds else search.threads)
-        ]
-        fit_in_lanes(search, fitters, budget.share(_FIRST_TRY_SHARE), take)
-        if search.best or budget.spent:
+    for number, share in enumerate(TUNING.set_point_tries, 1):
+        punctual = search.best is not None and search.score[:3] <= free[:3]
+        near = closes(search.score.cost - problem.move_cost, free.cost, search.gap)
+        if (punctual and near) or (budget.spent and number > 1):
             break
+        start = search.best if search.best and punctual else plain
+        if search.best is None and number == len(TUNING.set_point_tries):
+            start = search.baseline or plain  # its orders may leave the room that the best lacks
+        fitters = [Fitter(aim, start, stream) for stream in random.spawn(lanes_of(search))]
+        fit_in_lanes(search, fitters, budget.share(share), take, TUNING.second_skip * punctual)
     if search.best:
         search.record("Set-points", search.best, began)
         search.on_news()
+
+
+def lanes_of(search: Search) -> int:
+    """With `rounds`, a seed gives the same plan on any number of cores."""
+    return 2 if search.rounds else search.threads
 
 
 def fit_in_lanes(

@@ -51,7 +51,7 @@ class Tuning:
         (0.015, 0.0005), (32, 300), (0.3, 1.0), (0.05, 50), (0.03, 10), 60_000, 800
     )
     for_set_points: Course = Course(
-        (0.02, 0.0001), (1, 1), (0.01, 1.0), (0.005, 500), (0.001, 10), 100_000, 8000
+        (0.03, 0.001), (1, 1), (0.01, 1.0), (0.02, 50), (0.002, 1), 100_000, 8000
     )
     set_point: float = 0.002
     brief_set_point: float = 0.1
@@ -60,7 +60,7 @@ class Tuning:
         0.15  # of mean lateness under slips, unless the scenario has its own price
     )
     limit_per_percent: float = 0.1  # of an interval that slips take above `limit_kw`
-    plateau_share: float = 0.2  # of a peak's price, on every interval that is above the old peak
+    plateau_share: float = 1.0  # of a peak's price, on every interval that is above the old peak
     plain_step_share: float = 0.002  # of a furnace's top power, if the scenario gives no step
     spare_set_points: int = 4  # that a melt may gain on the draft's most
     spare_intervals: int = 12  # past the draft's end
@@ -75,7 +75,7 @@ class Tuning:
         Padding(2.0, 1.0, 0.0, 0.5),
     )
     padded_gap: float = 0.003  # its search stops this near to its bound
-    second_skip: float = 0.25  # of the cooling, for a draft that has been fitted before
+    second_skip: float = 0.3  # of the cooling, for a draft that has been fitted before
     judging_days: int = 400
     # Shares of the time that is left at each point.
     plain_share: float = 0.12
@@ -84,6 +84,7 @@ class Tuning:
     padded_share: float = 0.36
     trial_share: float = 0.35  # for a short fit of every start, after which the best goes on
     set_point_share: float = 0.3  # taken from a plain search
+    set_point_tries: tuple[float, ...] = (0.55, 0.6, 0.95)
     least_search_s_per_job: float = 0.15  # on one core; a padded search gets about this, or more
 
 

@@ -160,3 +160,17 @@ def test_a_sweep_names_the_best_subscription_with_slips_too():
     table = SweepTable(("kw",), (row("1000", 100, 300), row("1200", 120, 130)), ())
     assert "Best: day, kw=1000: 100.00 EUR" in sweep_text(table)
     assert "Best with usual slips: day, kw=1200: 130.00 EUR" in sweep_files(table)["report.html"]
+
+
+@pytest.mark.usefixtures("compiled")
+def test_a_plan_is_compared_with_earliest_due_date_first_or_with_the_plant_s_own():
+    # B is due first, so the plant melts it first, and both in the dear hours: 2,000 kWh at 0.4.
+    jobs = [days.job("A"), days.job("B", due="07:00")]
+    prices = days.tariff(9000, days.steps(("06:00", 0.4), ("08:00", 0.1)))
+    scenario = days.scenario(jobs, tariff=prices)
+    plan = foundry.plan(scenario, rounds=1, threads=1)
+    usual = plan.summary
+    assert (usual.compared_cost, usual.compared_max_tardiness_min) == (800, 0)
+    assert (usual.compared_saving, usual.played_days) == (300, 300)
+    own = foundry.plan(scenario, against=plan.schedule, rounds=1, threads=1).summary
+    assert (own.compared_with, own.compared_saving) == ("own-plan", 0)
