@@ -35,8 +35,11 @@ def plan_robust(
     judge, random = _Judge(aim, search, script_of), np.random.default_rng(search.seed)
     judge.take(aim.plain)
     starts, searching = [aim.plain], budget.share(TUNING.padded_share)
-    # A replan keeps to the orders in force, which the crew is working from.
-    for padding, own in _paddings(search, searching) if not search.problem.in_force else ():
+    # A replan keeps to the orders in force, which the crew is working from. And where the least
+    # lateness was hard to find, no other orders will match it.
+    hard = not search.lateness_proven and search.ended == "time"
+    free = not (hard or search.problem.in_force)
+    for padding, own in _paddings(search, searching) if free else ():
         with search.guarded():
             starts += _padded_draft(aim, search, padding, own, int(random.integers(2**31)))
     if len(starts) > 1:

@@ -77,15 +77,20 @@ class Tuning:
     padded_gap: float = 0.003  # its search stops this near to its bound
     second_skip: float = 0.3  # of the cooling, for a draft that has been fitted before
     judging_days: int = 400
-    # Shares of the time that is left at each point.
+    least_search_s_per_job: float = 0.15  # on one core; a padded search gets about this, or more
+
+    # Shares of the whole time, by which the plain search ends.
     plain_share: float = 0.12
     plain_s_per_job: float = 0.07  # but this much at least, up to the next share
-    late_share: float = 0.55  # goes to the plain plan too, while it may still become less late
+    most_plain_share: float = 0.55
+    late_share: float = 0.85  # while it may still become less late, which comes before any bill
+    set_point_share: float = 0.3  # what set-points take from it, unless the plan is robust
+
+    # Shares of the time that is left at each point.
+    robust_set_point_share: float = 0.1
+    set_point_tries: tuple[float, ...] = (0.55, 0.6, 0.95)
     padded_share: float = 0.36
     trial_share: float = 0.35  # for a short fit of every start, after which the best goes on
-    set_point_share: float = 0.3  # taken from a plain search
-    set_point_tries: tuple[float, ...] = (0.55, 0.6, 0.95)
-    least_search_s_per_job: float = 0.15  # on one core; a padded search gets about this, or more
 
 
 TUNING = Tuning()

@@ -61,18 +61,14 @@ def solve(task: Task, settings: Settings) -> Plan:
     supervisor = Supervisor(settings)
     settings.began += warm_up(supervisor.announce_compiling, settings.robust or task.stepped)
     run = _Run(task, settings, supervisor)
-    search, whole = run.search, run.search.budget
+    search = run.search
 
     def work() -> None:
-        for share in run.plain_shares():
-            search.budget = replace(whole, ends_at=whole.ends_at - (1 - share) * run.search_s)
-            run_method(search, settings.method)
-            if search.lateness_proven or search.ended != "time" or whole.spent or search.faults:
-                break
+        run_method(search, settings.method)
         if search.best is None and not search.faults:
             refusing.refuse_if_proven(task.rest, search)
 
-    supervisor.run(work, whole)
+    supervisor.run(work, search.budget, run.has_plain_plan)
     if search.best is not None:
         return run.finish()
     if search.faults:
@@ -93,8 +89,11 @@ class _Run:
             problem = replace(
                 real, meter=replace(real.meter, base_kw=with_margin(task.rest).base_kw)
             )
-        # Smoothing, checking, explaining and writing the plan come out of the time limit too.
-        self.reserve_s = min(0.7 + 0.005 * len(task.day.jobs), 4.0, settings.time_limit_s / 5)
+        # Smoothing comes out of the time limit too; and so, last, do checking, playing and writing.
+        smoothing_s, closing_s = 0.6 + 0.002 * len(task.day.jobs), 0.2 + 0.007 * len(task.day.jobs)
+        most_share = min(0.25 + len(task.day.jobs) / 1000, 0.65)
+        self.reserve_s = min(smoothing_s + closing_s, 6.0, most_share * settings.time_limit_s)
+        self.closing_s = self.reserve_s * closing_s / (smoothing_s + closing_s)
         self.search = Search(
             problem,
             real,
@@ -107,16 +106,21 @@ class _Run:
             settings.gap_percent / 100,
         )
         self.search_s = self.search.budget.left_s
+        share = TUNING.late_share if settings.robust else 1 - TUNING.set_point_share * task.stepped
+        self.search.budget = self.search.budget.share(share)
 
-    def plain_shares(self) -> list[float]:
-        """By which share of the time the plain search ends; the next while it may get less late."""
-        settings, jobs = self.settings, len(self.task.rest.jobs)
-        if not settings.robust:
-            return [1 - TUNING.set_point_share * self.task.stepped]
-        least = max(TUNING.plain_share, TUNING.plain_s_per_job * jobs / max(self.search_s, 1e-3))
-        if settings.method != "auto" or self.task.in_force or least > TUNING.late_share / 2:
-            return [TUNING.late_share]
-        return [least, TUNING.late_share]
+    def has_plain_plan(self) -> bool:
+        """A robust plan wants little more of the plain search than its lateness."""
+        search, settings = self.search, self.settings
+        if not settings.robust or settings.rounds or (draft := search.best) is None:
+            return False
+        gone_s = self.search_s - settings.budget(-self.reserve_s).left_s
+        late_at_a_price = not search.problem.lateness_first and search.real.tardiness_s(draft).any()
+        share = TUNING.most_plain_share
+        if not (late_at_a_price or self.task.in_force):
+            least_s = TUNING.plain_s_per_job * len(draft.furnace)
+            share = min(max(TUNING.plain_share, least_s / max(self.search_s, 1e-3)), share)
+        return search.lateness_proven and gone_s >= share * self.search_s
 
     def _schedule(self, draft: Draft) -> Schedule:
         return self.task.complete(schedule_of(self.task.rest, self.search.real, draft))
@@ -140,7 +144,9 @@ class _Run:
         summary, least_late = summarise(search, proofs, audit, baseline)
         if settings.robust:  # nothing is proven of the mean bill
             summary = summary.model_copy(update={"status": "feasible"})
-        patience_s = min(1.5, settings.budget(0.3).left_s) * (not self.supervisor.interrupted)
+        patience_s = min(1.5, settings.budget(0.3 - self.closing_s / 2).left_s) * (
+            not self.supervisor.interrupted
+        )
         late_reasons, overrun_reasons = explain(task.day, audit, least_late, Budget.of(patience_s))
         later = [other for draft in search.cheaper[:2] if (other := self._checked(search, draft))]
         notes = (*task.notes, *price_of_punctuality(audit, later), *audit.warnings)
@@ -195,9 +201,7 @@ class _Run:
         most_s = 0.5 if self.supervisor.interrupted else 1.5 + len(search.problem.jobs) / 100
         if self.settings.robust or self.task.stepped:  # most of what is left is for fitting
             most_s = min(most_s, max(self.settings.budget(-self.reserve_s).left_s / 6, 0.2))
-        budget = Budget.of(
-            min(most_s, max(self.settings.budget(0.3 - self.reserve_s / 2).left_s, 0.2))
-        )
+        budget = Budget.of(min(most_s, max(self.settings.budget(0.3 - self.closing_s).left_s, 0.2)))
         helper = Supervisor(replace(self.settings, cancel=None))
         helper.run(lambda: proofs.append(finish(search, budget)), budget)
         self.supervisor.interrupted |= helper.interrupted
@@ -214,8 +218,8 @@ class _Run:
 
         brief_s, stepped = 0.5 + len(self.task.rest.jobs) / 400, None
         if not self.supervisor.interrupted:
-            left_s = self.settings.budget(-self.reserve_s / 2).left_s
-            left_s *= TUNING.set_point_share if self.settings.robust else 1
+            left_s = self.settings.budget(-self.closing_s).left_s
+            left_s *= TUNING.robust_set_point_share if self.settings.robust else 1
             stepped = run(self.supervisor, max(left_s, brief_s))
         if self.supervisor.interrupted and not (stepped and stepped.best):
             stepped = run(Supervisor(replace(self.settings, cancel=None)), brief_s)
@@ -229,7 +233,7 @@ class _Run:
         from foundry.fitting.robust import plan_robust
 
         own = self._for_fitting(search, "with room for slips")
-        budget = self.settings.budget(-self.reserve_s * 0.7)
+        budget = self.settings.budget(-self.closing_s)
 
         def work() -> None:
             with own.guarded():

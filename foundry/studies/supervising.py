@@ -79,7 +79,9 @@ class Supervisor:
         )
         self._news.put(news)
 
-    def run(self, work: Callable[[], None], budget: Budget) -> None:
+    def run(
+        self, work: Callable[[], None], budget: Budget, enough: Callable[[], bool] = lambda: False
+    ) -> None:
         """Ctrl-C only reaches Python between native calls, so the work gets a thread of its own."""
         failures: list[BaseException] = []
         done, cancel = threading.Event(), self.settings.cancel or threading.Event()
@@ -100,6 +102,8 @@ class Supervisor:
                 done.is_set() or cancel.is_set() or time.monotonic() > budget.ends_at + _GRACE_S
             ):
                 self._pass_on_news(0.05)
+                if enough():
+                    budget.stop()
             self._pass_on_news(0)
         except KeyboardInterrupt:
             self.interrupted = True

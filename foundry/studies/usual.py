@@ -6,7 +6,7 @@ import numpy as np
 
 from foundry.planning.heuristics.dispatch import Dispatcher
 from foundry.planning.problem.draft import Draft
-from foundry.planning.problem.pieces import LOAD, MELT, NONE
+from foundry.planning.problem.pieces import LOAD, MELT, MELTED, NONE
 from foundry.planning.problem.problem import Problem
 from foundry.planning.problem.windows import windows_of
 
@@ -20,10 +20,15 @@ def usual_draft(problem: Problem) -> Draft | None:
     windows = windows_of(problem)
     soonest_s, latest_s = (s[LOAD : 4 * jobs : 4] for s in (windows.earliest_s, windows.latest_s))
     pinned = latest_s <= soonest_s
-    # Only the order of these times counts. Breaks and pinned jobs have their places already.
-    keys_s = np.full(problem.events, 2 * _FIRST_S)
-    order = Draft(np.full(jobs, NONE), keys_s, np.full(len(problem.tasks), NONE), np.zeros((0, 4)))
     turn_s = problem.due_s + soonest_s / problem.meter.last_s
-    order.at(LOAD)[:] = order.at(MELT)[:] = np.where(pinned, _FIRST_S + soonest_s, turn_s)
+    melted_s = windows.earliest_s[MELTED : 4 * jobs : 4]
     dispatcher = Dispatcher(replace(problem, in_force=None), np.random.default_rng(0))
-    return dispatcher.start_from(order).draft()
+    # Only the order of these times counts. Breaks and pinned jobs come first, one way or another.
+    for breaks_s in (2 * _FIRST_S, _FIRST_S / 4):
+        times_s, resource = np.full(problem.events, breaks_s), np.full(len(problem.tasks), NONE)
+        order = Draft(np.full(jobs, NONE), times_s, resource, np.zeros((0, 4)))
+        order.at(LOAD)[:] = np.where(pinned, _FIRST_S + melted_s, turn_s)
+        order.at(MELT)[:] = np.where(pinned, _FIRST_S + turn_s, turn_s)
+        if draft := dispatcher.start_from(order).draft():
+            return draft
+    return None
