@@ -38,7 +38,7 @@ class Dispatcher:
         shortest_s = np.array([min(m.shortest_s for m in job.modes) for job in problem.jobs])
         self.stay_s = shortest_s + problem.tail_s + self.plant.owners["lead_s"][: len(shortest_s)]
         self.melt_kw = float(np.mean([job.modes[0].max_kw for job in problem.jobs]))
-        self.shop = self._shop()
+        self.shop, self.odds = self._shop(), TUNING.odds
         self.goal = self._goal()
         self.best = self._sequence(np.zeros(problem.owners))
         self.best.tallies["missed_s"][-2] = UNPLACED_S * (problem.owners + 1) * 1000
@@ -78,6 +78,13 @@ class Dispatcher:
     ) -> None:
         """With `most_s`, all but hold the maximum tardiness to that, and cut the total."""
         current, hottest, coldest = _copy(self.best), *TUNING.dispatch_temperature
+        jobs = len(self.stay_s)
+        if self._furnaces_are_alike():
+            current.habits["furnace"], self.odds = NONE, self.odds._replace(with_furnace=0.0)
+        else:  # with each job on the furnace that is ready first, a small move would change them all
+            self._run(current)
+            current.habits["furnace"][:jobs] = self.shop.furnace[:jobs]
+            self.odds = self.odds._replace(any_furnace=0.0)
         unit = float(self.stay_s.mean()) * self._cost_per_late_s()
         for done, count in stages(moves, budget):
             if self.on_time and not self.thrift:
@@ -97,6 +104,12 @@ class Dispatcher:
         furnace = shop.furnace[: len(self.stay_s)].copy()
         return Draft(furnace, times_s, shop.resource.copy(), steps[steps[:, 0] != NONE])
 
+    def _furnaces_are_alike(self) -> bool:
+        """And share nothing, so that a job does best on the first that is free."""
+        problem, modes = self.problem, self.plant.modes
+        shared = len(self.shop.site_kw) or problem.feeders or problem.gaps or problem.closures
+        return not shared and len(problem.tasks) == len(modes) and bool((modes == modes[:, :1]).all())
+
     def _cost_per_late_s(self) -> float:
         if self.problem.lateness_first:
             return 1.0
@@ -111,27 +124,22 @@ class Dispatcher:
         return float(np.std(meter.cost_per_kw[:count])) * self.melt_kw / meter.interval_s / 4
 
     def _goal(self, done: float = 0.0, most_s: float | None = None) -> Goal:
-        problem, missed = self.problem, 30 * self._cost_per_late_s()
+        problem, per_s, weights = self.problem, self._cost_per_late_s(), TUNING.weights
+        goal = Goal(weights.missed * per_s, 0.0, 0, 0.0, 0.0, 0.0, 0, 0.0, weights.hope, problem.lateness_first)
         if not problem.lateness_first:
-            price = float(problem.late_cost_per_s or 0)
-            return Goal(missed, 0.0, 0, 0.0, price, 0.0, 0, float(bool(self.thrift)), False)
-        bill = 0.0
+            return goal._replace(weighted=float(problem.late_cost_per_s or 0), bill=float(bool(self.thrift)))
         if self.thrift:
-            steepest = (
-                float(self.shop.rises.sum(axis=1).max(initial=0))
-                * self.melt_kw
-                / problem.meter.interval_s
-            )
-            bill = 0.3 / max(self._spread_per_s(), steepest, 1e-9)
+            steepest = float(self.shop.rises.sum(axis=1).max(initial=0)) * self.melt_kw / problem.meter.interval_s
+            goal = goal._replace(bill=weights.bill / max(self._spread_per_s(), steepest, 1e-9))
         if most_s is not None:
-            return Goal(missed, 0.0, 0, 0.5, 0.0, 2.0, int(most_s), bill, True)
-        return Goal(missed, 2.0, 2 if done < 0.5 else 3, 0.02, 0.0, 0.0, 0, bill, True)
+            return goal._replace(total=weights.total, excess=weights.excess, excess_from_s=int(most_s))
+        return goal._replace(bent=weights.bent, squarings=2 if done < weights.sharper_from else 3, total=weights.total_beside_bent)
 
     def _run(self, sequence: Sequence, moves: int = 0, temperature: float = 0.0) -> None:
         shop = self.shop
         shop.filled[:], shop.site_kw[:] = 0, self.problem.meter.base_kw[: len(shop.site_kw)]
-        trial = Sequence(sequence.order.copy(), sequence.habits, sequence.tallies.copy())
-        chances = (self._thresholds(), TUNING.odds, self.stream)
+        trial = _copy(sequence)
+        chances = (self._thresholds(), self.odds, self.stream)
         reach = (float(self.stay_s.mean()), self.melt_kw)
         anneal_order(
             self.plant,
@@ -148,13 +156,16 @@ class Dispatcher:
         """Moves that cannot help on this problem are left out."""
         shares, plant = TUNING.dispatch, self.plant
         shared = len(self.shop.site_kw) > 0 or len(plant.feeders_kw) > 0
+        chooses = plant.owners["modes"].max() > 1 and not self.odds.any_furnace
         waits = shared or len(plant.tasks) > len(plant.modes)
         paces = (shared or bool(self.problem.in_force)) and (
             plant.modes["min_kw"] < plant.modes["max_kw"]
         ).any()
         return thresholds(
             shares._replace(
-                change_furnace=shares.change_furnace * (plant.owners["modes"].max() > 1),
+                change_furnace=shares.change_furnace * chooses,
+                swap_with_furnaces=shares.swap_with_furnaces * chooses,
+                exchange_runs=shares.exchange_runs * chooses,
                 change_wait=shares.change_wait * waits,
                 change_pace=shares.change_pace * paces,
                 change_push=shares.change_push * bool(np.isfinite(self.shop.level_kw).any()),
@@ -174,10 +185,10 @@ class Dispatcher:
                 stack += own_links["other"][own_links["sign"] < 0].tolist()
             else:
                 order[stack.pop()] = None
-        habits, tallies = np.zeros(len(keys) + 1, HABIT), np.zeros(len(keys) + 2, TALLY)
+        habits, tallies = np.zeros(len(keys), HABIT), np.zeros(len(keys) + 2, TALLY)
         habits["furnace"], habits["pace"], tallies["last_s"] = NONE, 1.0, 1
         tallies["most_s"] = self.problem.settled_late_s
-        return Sequence(np.array([*order], np.int64), habits, tallies)
+        return Sequence(np.array([*order], np.int64), habits, tallies, np.zeros((len(keys) + 1, self.plant.modes.shape[1]), np.int64))
 
     def _shop(self) -> Shop:
         problem, meter, plant, thrift = self.problem, self.problem.meter, self.plant, self.thrift

@@ -26,13 +26,15 @@ class Goal(NamedTuple):
     excess: float  # of the tardiness above `excess_from_s`
     excess_from_s: int
     bill: float
+    hope: float  # the share of a furnace's gain that the rest of the order is taken to keep
     lateness_first: bool  # in choosing the best
 
 
 class Sequence(NamedTuple):
     order: Records  # of owners
-    habits: Records  # by owner, and a spare one
+    habits: Records  # by owner
     tallies: Records  # before each place, and at the end
+    freed_s: Records  # likewise, by furnace: the end of its last job
 
 
 @inlined
@@ -46,6 +48,8 @@ def cost_of(goal: Goal, missed_s: float, bent: float, linear: float) -> float:
 def advance(plant: Plant, shop: Shop, goal: Goal, trial: Sequence, place: int) -> None:
     """Place one more owner, and make the next tally."""
     trial.tallies[place + 1] = trial.tallies[place]
+    for furnace in range(trial.freed_s.shape[1]):
+        trial.freed_s[place + 1, furnace] = trial.freed_s[place, furnace]
     before, tally, own = (
         trial.tallies[place],
         trial.tallies[place + 1],
@@ -57,9 +61,7 @@ def advance(plant: Plant, shop: Shop, goal: Goal, trial: Sequence, place: int) -
             tally["bill"] += shop.end_costs[interval_at(plant, end_s - 1) + 1]
             tally["bill"] -= shop.end_costs[interval_at(plant, tally["last_s"] - 1) + 1]
             tally["last_s"] = end_s
-        row = shop.resource[own["task"]]
-        freed_s = shop.bookings[row, shop.filled[row] - 2]["reach_s"] if shop.filled[row] > 1 else 0
-        tally["progress_s"] += end_s - freed_s
+        trial.freed_s[place + 1, shop.furnace[trial.order[place]]] = end_s
         tally["linear"] += goal.bill * (tally["bill"] - before["bill"])
         late_s = end_s - own["due_s"]
         if late_s > 0:
@@ -67,9 +69,11 @@ def advance(plant: Plant, shop: Shop, goal: Goal, trial: Sequence, place: int) -
             for _ in range(goal.squarings):
                 bent *= bent
             tally["total_s"] += late_s
+            tally["weighted_s"] += own["weight"] * late_s
             tally["bent"] += bent
-            tally["linear"] += (goal.total + goal.weighted * own["weight"]) * late_s
-            tally["linear"] += goal.excess * max(late_s - goal.excess_from_s, 0)
+            slope, excess_s = goal.total + goal.weighted * own["weight"], max(late_s - goal.excess_from_s, 0)
+            tally["linear"] += slope * late_s + goal.excess * excess_s
+            tally["slope"] += slope + (goal.excess if excess_s else 0.0)
 
 
 @inner
@@ -83,26 +87,32 @@ def stays_within(
 ) -> int:
     """Place the trial from the first changed place on, and return how far it got.
 
-    It is given up once it is no further on than the current one, and would cost more than
-    `allowed` if the rest cost what it does there.
+    Past the last changed place it is given up if it would cost more than `allowed`, even with all
+    the rest as much sooner as the furnace that has gained most.
     """
     current, trial = sequences
     count = len(trial.order)
     end = current.tallies[count]
     for place in range(span[0], count):
         advance(plant, shop, goal, trial, place)
-        new, old = trial.tallies[place + 1], current.tallies[place + 1]
-        if place >= span[1] and new["progress_s"] >= old["progress_s"]:
-            missed_s = new["missed_s"] + end["missed_s"] - old["missed_s"]
-            bent, linear = (
-                new["bent"] + end["bent"] - old["bent"],
-                new["linear"] + end["linear"] - old["linear"],
-            )
-            if cost_of(goal, missed_s, bent, linear) > allowed:
+        new, old, gain_s = trial.tallies[place + 1], current.tallies[place + 1], 0
+        if place >= span[1]:
+            for furnace in range(trial.freed_s.shape[1]):
+                gain_s = max(gain_s, current.freed_s[place + 1, furnace] - trial.freed_s[place + 1, furnace])
+            missed_s = new["missed_s"] + (0 if gain_s else end["missed_s"] - old["missed_s"])
+            bent = new["bent"] + end["bent"] - old["bent"]
+            linear = new["linear"] + end["linear"] - old["linear"]
+            slope = end["slope"] - old["slope"] + (goal.bent if end["bent"] > old["bent"] else 0.0)
+            if cost_of(goal, missed_s, bent, linear) - goal.hope * slope * gain_s > allowed:
                 return place + 1
-        elif goal.missed * (new["missed_s"] - end["missed_s"]) > abs(allowed):
+        elif cost_of(goal, new["missed_s"], new["bent"], new["linear"]) > allowed:
             return place + 1
     return count + 1
+
+
+@inlined
+def worth(goal: Goal, tally: Any) -> float:
+    return float(goal.bill * tally["bill"] + goal.weighted * tally["weighted_s"])
 
 
 @inlined
@@ -113,12 +123,15 @@ def is_better(goal: Goal, new: Any, old: Any) -> bool:
         return bool(new["most_s"] < old["most_s"])
     if goal.lateness_first and new["total_s"] != old["total_s"]:
         return bool(new["total_s"] < old["total_s"])
-    return bool(new["linear"] < old["linear"])
+    return bool(worth(goal, new) < worth(goal, old))
 
 
 @inner
 def copy_from(source: Sequence, target: Sequence, first: int) -> None:
     for place in range(first, len(source.order)):
+        target.habits[source.order[place]] = source.habits[source.order[place]]
+        for furnace in range(source.freed_s.shape[1]):
+            target.freed_s[place + 1, furnace] = source.freed_s[place + 1, furnace]
         target.order[place], target.tallies[place + 1] = (
             source.order[place],
             source.tallies[place + 1],
@@ -136,7 +149,7 @@ def anneal_order(
     temperature: float,
     reach: tuple[float, float],
 ) -> None:
-    """Anneal the first sequence, with the second, which shares its habits, for trials.
+    """Anneal the first sequence, with the second for trials.
 
     The third keeps the best. The shop must be empty; it is left with the first's schedule.
     """
@@ -148,7 +161,7 @@ def anneal_order(
     )
     (thresholds, odds, stream), count = chances, len(current.order)
     copy_from(current, trial, 0)
-    place, last, allowed = 0, count, math.inf
+    place, last, allowed = 0, count - 1, math.inf
     for move in range(moves + 1):
         if move:
             last = propose(
@@ -172,12 +185,10 @@ def anneal_order(
                 copy_from(trial, current, place)
                 if is_better(goal, end, best.tallies[count]):
                     copy_from(trial, best, 0)
-                    for owner in range(count):
-                        best.habits[owner] = trial.habits[owner]
             else:
-                trial.habits[trial.order[place]] = trial.habits[-1]
                 for changed in range(place, last + 1):
-                    trial.order[changed] = current.order[changed]
+                    trial.order[changed] = owner = current.order[changed]
+                    trial.habits[owner] = current.habits[owner]
             if not moves:
                 return
             trial.tallies[-1] = trial.tallies[min(reached, count)]

@@ -34,10 +34,38 @@ def swap(order: Records, place: int, later: int) -> None:
 
 
 @inlined
+def move_to(plant: Plant, habits: Records, owner: int, furnace: int) -> None:
+    if plant.owners[owner]["modes"] and plant.modes[owner, furnace]["longest_s"] >= 0:
+        habits[owner]["furnace"] = furnace
+
+
+@inlined
+def swap_with_furnaces(plant: Plant, order: Records, habits: Records, place: int, later: int) -> None:
+    furnace, other = habits[order[place]]["furnace"], habits[order[later]]["furnace"]
+    if furnace != NONE and other != NONE:
+        move_to(plant, habits, order[place], other)
+        move_to(plant, habits, order[later], furnace)
+    swap(order, place, later)
+
+
+@inlined
+def exchange_runs(plant: Plant, order: Records, habits: Records, place: int, last: int, stream: Records) -> None:
+    """Two furnaces exchange the jobs that they have in these places."""
+    furnace, modes = habits[order[place]]["furnace"], plant.owners[order[place]]["modes"]
+    if furnace != NONE:
+        other = plant.furnaces[order[place], below(stream, modes)]
+        for owner in order[place : last + 1]:
+            if habits[owner]["furnace"] == furnace:
+                move_to(plant, habits, owner, other)
+            elif habits[owner]["furnace"] == other:
+                move_to(plant, habits, owner, furnace)
+
+
+@inlined
 def change_furnace(plant: Plant, job: int, habit: Any, odds: Odds, stream: Records) -> None:
     if plant.owners[job]["modes"] > 1:
         furnace = plant.furnaces[job, below(stream, plant.owners[job]["modes"])]
-        habit["furnace"] = NONE if uniform(stream) < odds.to_nothing else furnace
+        habit["furnace"] = NONE if uniform(stream) < odds.any_furnace else furnace
 
 
 @inlined
@@ -72,10 +100,7 @@ def propose(
     odds: Odds,
     stream: Records,
 ) -> int:
-    """Make the move. Only the owner that ends up at `place` may have a new habit.
-
-    Returns the last place that has changed, or NONE if there is no such move.
-    """
+    """Make the move. Returns the last place that has changed, or NONE if there is no move."""
     later, left = place, len(order) - 1 - place
     if move <= MOVE.move_run:
         if not left:
@@ -90,14 +115,18 @@ def propose(
         put_off(order, kept, place, later)
     elif move == MOVE.swap:
         swap(order, place, later)
+    elif move == MOVE.swap_with_furnaces:
+        swap_with_furnaces(plant, order, habits, place, later)
+    elif move == MOVE.exchange_runs:
+        later = min(later + below(stream, 2 * left), place + left)
+        exchange_runs(plant, order, habits, place, later, stream)
     elif move == MOVE.move_run:
         run = 1 + below(stream, int(odds.longest_run))
         later = min(later + run, place + left)
         run = min(run + 1, later - place)
         move_run(order, kept, place, place + run if below(stream, 2) else later + 1 - run, later)
-    habits[-1] = habits[order[place]]
     habit = habits[order[place]]
-    if move == MOVE.change_furnace or (later > place and uniform(stream) < odds.with_furnace):
+    if move == MOVE.change_furnace or (move <= MOVE.put_off and uniform(stream) < odds.with_furnace):
         change_furnace(plant, order[place], habit, odds, stream)
     elif move == MOVE.change_wait:
         change_wait(habit, reach[0], odds, stream)

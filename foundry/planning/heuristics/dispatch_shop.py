@@ -10,7 +10,7 @@ from foundry.planning.problem.pieces import NEVER_S, NONE
 BOOKING = record("from_s to_s reach_s kind")  # reach_s: the latest end up to this one
 STEP = record("job from_s to_s reach_s feeder interval", "kw before_kw")  # a hold has no job
 # The sums over the first so many places of an order, and the heights of the stacks there.
-TALLY = record("bookings steps missed_s most_s total_s last_s progress_s", "bill bent linear")
+TALLY = record("bookings steps missed_s most_s total_s last_s", "weighted_s bill bent linear slope")
 
 
 class Shop(NamedTuple):

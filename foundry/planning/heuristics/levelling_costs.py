@@ -5,7 +5,7 @@ feeders, and broken lags between jobs, are not forbidden but priced by the secon
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from foundry.energetic.compiled import inlined, inner
 from foundry.planning.heuristics.plant import Plant, Records
@@ -129,18 +129,42 @@ def overload_s(level: Level, row: int, from_s: int, to_s: int, kw: float, max_kw
     return excess_kws / max_kw
 
 
+@inlined
+def freest(plant: Plant, level: Level, choice: Any, row: int, from_s: int, to_s: int) -> tuple[int, int]:
+    """The option with the least overlap, and that overlap. `row` wins a tie."""
+    options = plant.options[choice["option"] : choice["option"] + choice["options"]]
+    best, least_s = NONE, 0
+    for option in options:
+        if option == row:
+            best, least_s = row, overlap_s(level, row, from_s, to_s)
+    for option in options:
+        if option != row and (best == NONE or least_s):
+            own_s = overlap_s(level, option, from_s, to_s)
+            if best == NONE or own_s < least_s:
+                best, least_s = option, own_s
+    return best, least_s
+
+
 @inner
-def put_on(plant: Plant, level: Level, owner: int, priced: bool) -> float:
-    """Book the owner's slot, and return its seconds of clash with what is on the board."""
+def put_on(plant: Plant, level: Level, owner: int, priced: bool, new: bool) -> float:
+    """Book the owner's slot, and return its seconds of clash with what is on the board.
+
+    A `new` slot's tasks take the resources that are most free.
+    """
     own, slot, clash_s = plant.owners[owner], level.slots[owner], 0.0
     for number in range(own["tasks"]):
         task, row = plant.tasks[own["task"] + number], slot[RESOURCES + number]
+        from_s, to_s = slot[task["begin"]], slot[task["end"]] + task["tail_s"]
+        if new:
+            choice = plant.choices[own["task"] + number, slot[FURNACE]]
+            row, least_s = freest(plant, level, choice, row, from_s, to_s)
+            slot[RESOURCES + number] = row
+            clash_s += least_s
+        elif priced and row != NONE:
+            clash_s += overlap_s(level, row, from_s, to_s)
         if row != NONE:
-            from_s, to_s = slot[task["begin"]], slot[task["end"]] + task["tail_s"]
-            if priced:
-                clash_s += overlap_s(level, row, from_s, to_s)
-                if plant.resources[row]["table"]:
-                    clash_s += missing_gaps_s(plant, level, row, from_s, to_s, task["kind"])
+            if priced and plant.resources[row]["table"]:
+                clash_s += missing_gaps_s(plant, level, row, from_s, to_s, task["kind"])
             book(level, row, from_s, to_s, owner, 1.0 * task["kind"])
     if own["modes"] and plant.modes[owner, slot[FURNACE]]["feeder"] != NONE:
         mode = plant.modes[owner, slot[FURNACE]]

@@ -34,7 +34,7 @@ def reslot(
         level.slots[owners[number], FURNACE] = LIFTED
     for number in range(count):
         copy_slot(level.spare_slots[spare + number], level.slots[owners[number]])
-        cost += prices.clash_per_s * put_on(plant, level, owners[number], priced)
+        cost += prices.clash_per_s * put_on(plant, level, owners[number], priced, spare == NEW)
         cost += slot_cost(plant, level, prices, owners[number]) if priced else 0.0
     return cost
 
@@ -107,4 +107,4 @@ def anneal_slots(
     for owner in range(len(plant.owners)):
         if moves >= 0:
             lift(plant, level, owner)
-        clashes_s[owner] = put_on(plant, level, owner, moves >= 0)
+        clashes_s[owner] = put_on(plant, level, owner, moves >= 0, False)

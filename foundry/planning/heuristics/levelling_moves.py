@@ -1,7 +1,7 @@
-"""Levelling's moves. Each rewrites the new slot of one job, or of two; `fit` then mends them."""
+"""Levelling's moves. Each rewrites the new slot of one job, or of two, which `fit` then trims."""
 
 from foundry.energetic.compiled import inlined, inner
-from foundry.planning.heuristics.levelling_costs import FURNACE, RESOURCES, Level
+from foundry.planning.heuristics.levelling_costs import FURNACE, Level
 from foundry.planning.heuristics.plant import Plant, Records, below, step_s, uniform
 from foundry.planning.heuristics.tuning import LevellingMoves, Odds
 from foundry.planning.problem.pieces import LOAD, MELT, MELTED, NONE, UNLOAD
@@ -122,7 +122,7 @@ def neighbour(level: Level, row: int, at_s: int, job: int, jobs: int) -> int:
 
 
 @inner
-def fit(plant: Plant, level: Level, owner: int, slot: Records, odds: Odds, stream: Records) -> bool:
+def fit(plant: Plant, level: Level, owner: int, slot: Records) -> bool:
     """Bring the slot as near to its wish as the owner's windows, mode and own lags allow."""
     own, old = plant.owners[owner], level.slots[owner]
     earliest_s, latest_s = level.earliest_s[own["event"] :], level.latest_s[own["event"] :]
@@ -144,16 +144,6 @@ def fit(plant: Plant, level: Level, owner: int, slot: Records, odds: Odds, strea
         slot[LOAD], slot[MELTED] = melt_s - lead_s, melt_s + length_s
         slot[UNLOAD] = min(max(slot[MELTED] + hold_s, earliest_s[UNLOAD]), latest_s[UNLOAD])
     slot[LOAD] = min(max(slot[LOAD], earliest_s[LOAD]), latest_s[LOAD])
-    for number in range(own["tasks"]):
-        choice = plant.choices[own["task"] + number, slot[FURNACE]]
-        options = plant.options[choice["option"] : choice["option"] + choice["options"]]
-        keeps = False
-        for option in options:
-            keeps |= option == slot[RESOURCES + number]
-        if not len(options):
-            slot[RESOURCES + number] = NONE
-        elif not keeps or (len(options) > 1 and uniform(stream) < odds.new_resource):
-            slot[RESOURCES + number] = options[below(stream, len(options))]
     return True
 
 
@@ -206,6 +196,6 @@ def propose(
             swap_places(slot, second)
         else:
             swap_keeping_lengths(slot, second, furnace == slot[FURNACE] and uniform(stream) < 0.5)
-        if not fit(plant, level, other, second, odds, stream):
+        if not fit(plant, level, other, second):
             return False, other
-    return fit(plant, level, job, slot, odds, stream), other
+    return fit(plant, level, job, slot), other

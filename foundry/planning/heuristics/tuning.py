@@ -33,6 +33,8 @@ class DispatchMoves(NamedTuple):
     bring_forward: float = 20
     put_off: float = 20
     swap: float = 20
+    swap_with_furnaces: float = 15
+    exchange_runs: float = 8
     move_run: float = 12
     change_furnace: float = 10
     change_wait: float = 6
@@ -43,13 +45,26 @@ class DispatchMoves(NamedTuple):
 class Odds(NamedTuple):
     """The chances within a move."""
 
-    new_resource: float = 0.2  # a task that could keep its resource draws one afresh
     to_nothing: float = 0.5  # a wait, a hold or a push is dropped instead of changed
     both_ends: float = 0.3  # in a handover, the melt's far end moves too
     far_move: float = 0.25  # a job may go to any later place in the order, not only a near one
     near_places: float = 10.0  # how far a near place is, at most
     longest_run: float = 10.0  # of jobs that move together in the order
+    any_furnace: float = 0.5  # a change of furnace is to whichever is ready first
     with_furnace: float = 0.2  # a job that moves in the order changes its furnace too
+
+
+class Weights(NamedTuple):
+    """What dispatching anneals, each against a second of lateness."""
+
+    missed: float = 30.0  # a second past a window
+    bent: float = 2.0  # the smooth maximum of the tardiness
+    sharper_from: float = 0.5  # from this share of the cooling it is the norm of power 8, not 4
+    total_beside_bent: float = 0.02
+    total: float = 0.5  # when the maximum is held
+    excess: float = 2.0  # above the maximum that is held
+    bill: float = 0.3  # a second of melting in the wrong place
+    hope: float = 1.0  # see Goal
 
 
 @dataclass(frozen=True)
@@ -75,6 +90,7 @@ class Cooling:
 class Tuning:
     levelling: LevellingMoves = field(default_factory=LevellingMoves)
     dispatch: DispatchMoves = field(default_factory=DispatchMoves)
+    weights: Weights = field(default_factory=Weights)
     odds: Odds = field(default_factory=Odds)
     # Soft suits a day where overruns can be avoided and prices vary; hard, one where they cannot.
     softnesses: tuple[tuple[float, float], ...] = ((0.7, 4.0), (1.5, 40.0), (12.0, 400.0))

@@ -20,6 +20,7 @@ _MOST_MODELS = 4
 _MOST_CROSSINGS = 60
 _ROUNDING_LOSS = 2e-6  # of the cost: above it, times are rounded one by one
 _ROUNDING_LATE_S = 30  # what rounding may add to the lateness, if nothing less will do
+_OVER_CAP_LATE_S = 3600  # how much later a draft may become in order to get under the cap
 _PRICED_REACH_S = 4 * 3600  # how much later one model may put a job whose lateness has a price
 
 
@@ -40,11 +41,14 @@ class Timing(EnergyModel):
             late_s = (
                 math.ceil(lateness_s(problem, draft)[0]) if lateness_s(problem, draft)[1] else 0
             )
+        if problem.meter.capped and score_of(problem, draft).over_cap_kw:
+            late_s = late_s + _OVER_CAP_LATE_S
         still = unchanged(problem, draft, problem.in_force)[problem.event_owner]
         low_s = np.where(still, draft.times_s, within.earliest_s)
         high_s = np.where(still, draft.times_s, within.latest_s)
         self.billed = None if binaries else problem.billed_intervals(draft)
         if self.billed:  # else the bill's end would take binaries
+            self.billed += 2 * bool(np.max(late_s) and problem.meter.capped)
             unloads_s = high_s[UNLOAD : 4 * len(problem.jobs) : 4]
             last_s = self.billed * problem.meter.interval_s + spare_s - problem.tail_s
             unloads_s[:] = np.minimum(unloads_s, last_s)
