@@ -108,7 +108,9 @@ class Dispatcher:
         """And share nothing, so that a job does best on the first that is free."""
         problem, modes = self.problem, self.plant.modes
         shared = len(self.shop.site_kw) or problem.feeders or problem.gaps or problem.closures
-        return not shared and len(problem.tasks) == len(modes) and bool((modes == modes[:, :1]).all())
+        return (
+            not shared and len(problem.tasks) == len(modes) and bool((modes == modes[:, :1]).all())
+        )
 
     def _cost_per_late_s(self) -> float:
         if self.problem.lateness_first:
@@ -125,15 +127,38 @@ class Dispatcher:
 
     def _goal(self, done: float = 0.0, most_s: float | None = None) -> Goal:
         problem, per_s, weights = self.problem, self._cost_per_late_s(), TUNING.weights
-        goal = Goal(weights.missed * per_s, 0.0, 0, 0.0, 0.0, 0.0, 0, 0.0, weights.hope, problem.lateness_first)
+        goal = Goal(
+            weights.missed * per_s,
+            0.0,
+            0,
+            0.0,
+            0.0,
+            0.0,
+            0,
+            0.0,
+            weights.hope,
+            problem.lateness_first,
+        )
         if not problem.lateness_first:
-            return goal._replace(weighted=float(problem.late_cost_per_s or 0), bill=float(bool(self.thrift)))
+            return goal._replace(
+                weighted=float(problem.late_cost_per_s or 0), bill=float(bool(self.thrift))
+            )
         if self.thrift:
-            steepest = float(self.shop.rises.sum(axis=1).max(initial=0)) * self.melt_kw / problem.meter.interval_s
+            steepest = (
+                float(self.shop.rises.sum(axis=1).max(initial=0))
+                * self.melt_kw
+                / problem.meter.interval_s
+            )
             goal = goal._replace(bill=weights.bill / max(self._spread_per_s(), steepest, 1e-9))
         if most_s is not None:
-            return goal._replace(total=weights.total, excess=weights.excess, excess_from_s=int(most_s))
-        return goal._replace(bent=weights.bent, squarings=2 if done < weights.sharper_from else 3, total=weights.total_beside_bent)
+            return goal._replace(
+                total=weights.total, excess=weights.excess, excess_from_s=int(most_s)
+            )
+        return goal._replace(
+            bent=weights.bent,
+            squarings=2 if done < weights.sharper_from else 3,
+            total=weights.total_beside_bent,
+        )
 
     def _run(self, sequence: Sequence, moves: int = 0, temperature: float = 0.0) -> None:
         shop = self.shop
@@ -188,7 +213,12 @@ class Dispatcher:
         habits, tallies = np.zeros(len(keys), HABIT), np.zeros(len(keys) + 2, TALLY)
         habits["furnace"], habits["pace"], tallies["last_s"] = NONE, 1.0, 1
         tallies["most_s"] = self.problem.settled_late_s
-        return Sequence(np.array([*order], np.int64), habits, tallies, np.zeros((len(keys) + 1, self.plant.modes.shape[1]), np.int64))
+        return Sequence(
+            np.array([*order], np.int64),
+            habits,
+            tallies,
+            np.zeros((len(keys) + 1, self.plant.modes.shape[1]), np.int64),
+        )
 
     def _shop(self) -> Shop:
         problem, meter, plant, thrift = self.problem, self.problem.meter, self.plant, self.thrift

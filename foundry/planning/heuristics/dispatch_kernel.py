@@ -71,7 +71,10 @@ def advance(plant: Plant, shop: Shop, goal: Goal, trial: Sequence, place: int) -
             tally["total_s"] += late_s
             tally["weighted_s"] += own["weight"] * late_s
             tally["bent"] += bent
-            slope, excess_s = goal.total + goal.weighted * own["weight"], max(late_s - goal.excess_from_s, 0)
+            slope, excess_s = (
+                goal.total + goal.weighted * own["weight"],
+                max(late_s - goal.excess_from_s, 0),
+            )
             tally["linear"] += slope * late_s + goal.excess * excess_s
             tally["slope"] += slope + (goal.excess if excess_s else 0.0)
 
@@ -98,7 +101,9 @@ def stays_within(
         new, old, gain_s = trial.tallies[place + 1], current.tallies[place + 1], 0
         if place >= span[1]:
             for furnace in range(trial.freed_s.shape[1]):
-                gain_s = max(gain_s, current.freed_s[place + 1, furnace] - trial.freed_s[place + 1, furnace])
+                gain_s = max(
+                    gain_s, current.freed_s[place + 1, furnace] - trial.freed_s[place + 1, furnace]
+                )
             missed_s = new["missed_s"] + (0 if gain_s else end["missed_s"] - old["missed_s"])
             bent = new["bent"] + end["bent"] - old["bent"]
             linear = new["linear"] + end["linear"] - old["linear"]

@@ -40,7 +40,9 @@ def move_to(plant: Plant, habits: Records, owner: int, furnace: int) -> None:
 
 
 @inlined
-def swap_with_furnaces(plant: Plant, order: Records, habits: Records, place: int, later: int) -> None:
+def swap_with_furnaces(
+    plant: Plant, order: Records, habits: Records, place: int, later: int
+) -> None:
     furnace, other = habits[order[place]]["furnace"], habits[order[later]]["furnace"]
     if furnace != NONE and other != NONE:
         move_to(plant, habits, order[place], other)
@@ -49,7 +51,9 @@ def swap_with_furnaces(plant: Plant, order: Records, habits: Records, place: int
 
 
 @inlined
-def exchange_runs(plant: Plant, order: Records, habits: Records, place: int, last: int, stream: Records) -> None:
+def exchange_runs(
+    plant: Plant, order: Records, habits: Records, place: int, last: int, stream: Records
+) -> None:
     """Two furnaces exchange the jobs that they have in these places."""
     furnace, modes = habits[order[place]]["furnace"], plant.owners[order[place]]["modes"]
     if furnace != NONE:
@@ -126,7 +130,9 @@ def propose(
         run = min(run + 1, later - place)
         move_run(order, kept, place, place + run if below(stream, 2) else later + 1 - run, later)
     habit = habits[order[place]]
-    if move == MOVE.change_furnace or (move <= MOVE.put_off and uniform(stream) < odds.with_furnace):
+    if move == MOVE.change_furnace or (
+        move <= MOVE.put_off and uniform(stream) < odds.with_furnace
+    ):
         change_furnace(plant, order[place], habit, odds, stream)
     elif move == MOVE.change_wait:
         change_wait(habit, reach[0], odds, stream)

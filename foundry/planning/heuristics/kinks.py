@@ -51,13 +51,12 @@ class Kinks:
             return
         present_kw = self._billed_kw(charge, site_kw[: self.count])
         if charge.rule == "peak":
-            # Lowering the peak takes every interval near it, so each has a share of the price.
+            # Only the highest interval is billed, but lowering it takes all that are near it. So
+            # each pays a price that rises from the bound's peak to the present one.
             ideal_kw = self._billed_kw(charge, self.ideal_kw)
             gap_kw = np.maximum(present_kw - ideal_kw, 0)
-            near = (price > 0) & (site_kw[: self.count] >= above_kw + ideal_kw + gap_kw / 2)
-            share = np.where(gap_kw > 0, 1 / max(near.sum(), 1), 1)
-            for part, rise in ((0, 0.3 * share), (0.5, 0.7 * share), (0.85, share), (1, 1 - share)):
-                yield above_kw + ideal_kw + part * gap_kw, rise * price
+            for part, share in TUNING.peak_kinks:
+                yield above_kw + ideal_kw + part * gap_kw, share * price
             return
         # The root's slope in one excess is that excess over the root.
         excess_kw = np.where(price > 0, site_kw[: self.count] - above_kw, 0).max(initial=0)

@@ -90,7 +90,7 @@ class Leveller:
         )
 
     def _steepness(self, softness: float) -> float:
-        if self.pull < 0.01 * self.steepest:
+        if self.pull < 1e-4 * self.steepest:
             return self.steepest
         return min(softness * self.pull, self.steepest)
 

@@ -130,7 +130,9 @@ def overload_s(level: Level, row: int, from_s: int, to_s: int, kw: float, max_kw
 
 
 @inlined
-def freest(plant: Plant, level: Level, choice: Any, row: int, from_s: int, to_s: int) -> tuple[int, int]:
+def freest(
+    plant: Plant, level: Level, choice: Any, row: int, from_s: int, to_s: int
+) -> tuple[int, int]:
     """The option with the least overlap, and that overlap. `row` wins a tie."""
     options = plant.options[choice["option"] : choice["option"] + choice["options"]]
     best, least_s = NONE, 0

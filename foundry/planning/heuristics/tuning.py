@@ -95,6 +95,8 @@ class Tuning:
     # Soft suits a day where overruns can be avoided and prices vary; hard, one where they cannot.
     softnesses: tuple[tuple[float, float], ...] = ((0.7, 4.0), (1.5, 40.0), (12.0, 400.0))
     hot: tuple[float, float] = (9.0, 0.1)  # it takes this much heat to spread out a packed plan
+    # Each is a place between the bound's peak and the present one, and a share of its price.
+    peak_kinks: tuple[tuple[float, float], ...] = ((0, 0.15), (0.3, 0.15), (0.6, 0.15), (0.9, 0.15))
     cap_steepness: float = 2.0  # a kW above the cap, against one above the subscription
     hopeless: float = 8.0  # a move that adds this many units in clashes is dropped unpriced
     levelling_moves_per_job: int = 3000  # in a first try; later ones take longer

@@ -56,7 +56,9 @@ def score_of(problem: Problem, draft: Draft) -> Score:
 def lateness_s(problem: Problem, draft: Draft) -> tuple[float, float]:
     """The maximum tardiness and the total."""
     late_s = problem.tardiness_s(draft)
-    return round(float(late_s.max(initial=problem.settled_late_s)), 2), round(float(late_s.sum()), 2)
+    return round(float(late_s.max(initial=problem.settled_late_s)), 2), round(
+        float(late_s.sum()), 2
+    )
 
 
 def late_cost(problem: Problem, draft: Draft) -> float:
