@@ -23,20 +23,28 @@ class Demand(NamedTuple):
     min_kw: float
     max_kw: float
     stay_s: float  # in the furnace
+    slowest_kw: float  # the least of its max_kw
+    hot_kw: float  # what it draws at least, beyond the energy counted, from melting to unloading
 
     @staticmethod
     def of(modes: Sequence[Mode], handling_s: int) -> "Demand":
         kws = [mode.net_kws * mode.max_kw / (mode.max_kw - mode.loss_kw) for mode in modes]
         min_kw = min(max(mode.min_kw - mode.loss_kw, 0) for mode in modes)
         stay_s = handling_s + min(each / mode.max_kw for each, mode in zip(kws, modes, strict=True))
-        return Demand(min(kws), max(kws), min_kw, max(mode.max_kw for mode in modes), stay_s)
+        hot_kw = min(min(m.hold_kw, m.loss_kw) * (m.min_kw >= m.loss_kw) for m in modes)
+        max_kw = [mode.max_kw for mode in modes]
+        return Demand(min(kws), max(kws), min_kw, max(max_kw), stay_s, min(max_kw), hot_kw)
 
     @staticmethod
     def pooled(demands: Sequence["Demand"]) -> "Demand":
+        if len(demands) == 1:
+            return demands[0]
         most_kws = sum(demand.most_kws for demand in demands)
         stay_s = most_kws * min(d.stay_s / max(d.most_kws, 1e-9) for d in demands)
         max_kw = max(demand.max_kw for demand in demands)
-        return Demand(sum(demand.least_kws for demand in demands), most_kws, 0, max_kw, stay_s)
+        return Demand(
+            sum(demand.least_kws for demand in demands), most_kws, 0, max_kw, stay_s, 0, 0
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,10 +62,12 @@ class Bank:
         program: Program,
         meter: Meter,
         drawn_kw: Mapping[int, list[tuple[Term, Demand]]],
+        idle: Mapping[int, list[tuple[Term, Demand]]],
         used: Sequence[Term],
     ) -> list[Term]:
         """Bound what the bank draws, and return that by interval.
 
+        `idle` has the shares of each interval in which jobs are begun and not melting at full power.
         Melting in any run of intervals brings its share of loading and unloading, of which only
         the first and the last on each furnace can lie outside the run. `owed_s` is the worst run's.
         """
@@ -69,7 +79,11 @@ class Bank:
             if interval >= meter.billed_intervals():
                 program.at_most(melting_kw, open_kw * share)
             earning = meter.cost_per_kw[interval] < 0  # then holding and losses lower the bill
-            loads_kw.append(melting_kw + program.variable(0, self.extra_kw * earning))
+            hot_kw = total(demand.hot_kw * share for share, demand in idle.get(interval, ()))
+            loads_kw.append(melting_kw + hot_kw + program.variable(0, self.extra_kw * earning))
+            if interval in idle:
+                busy = total(kw / demand.max_kw for kw, demand in own)
+                program.at_most(busy + total(share for share, _ in idle[interval]), self.furnaces)
             if self.counts_stays and own:
                 stays_s = total(d.stay_s * length_s / max(d.most_kws, 1e-9) * kw for kw, d in own)
                 before_s, owed_s = owed_s, program.variable(0, self.furnaces * self.handling_s)

@@ -14,7 +14,7 @@ import numpy as np
 from foundry.model.series import Floats
 from foundry.planning.bounds.banks import Bank, Demand, banks_of
 from foundry.planning.power.bill import add_bill
-from foundry.planning.power.program import Program, Term, total
+from foundry.planning.power.program import Program, Term, is_number, total
 from foundry.planning.problem.pieces import MELT, MELTED, UNLOAD
 from foundry.planning.problem.problem import Problem
 from foundry.planning.problem.windows import windows_of
@@ -93,6 +93,7 @@ class _Relaxation:
             ]
         ] = False
         self.drawn_kw: dict[Bank, dict[int, list[tuple[Term, Demand]]]] = {}
+        self.idle: dict[Bank, dict[int, list[tuple[Term, Demand]]]] = {}
         self.costs: list[Term] = []
 
     def solve(self, banks: list[Bank], priced: bool) -> Bound:
@@ -112,9 +113,13 @@ class _Relaxation:
         if len(pools) < len(problem.jobs):
             banks = banks_of(problem, False)
         self.drawn_kw = {bank: defaultdict(list) for bank in banks}
+        self.idle = {bank: defaultdict(list) for bank in banks}
         for jobs, intervals in pools:
             self._add_jobs(jobs, intervals, priced)
-        loads_kw = [bank.add(program, meter, self.drawn_kw[bank], self.used) for bank in banks]
+        loads_kw = [
+            bank.add(program, meter, self.drawn_kw[bank], self.idle[bank], self.used)
+            for bank in banks
+        ]
         site_kw = {}
         for interval, used in enumerate(self.used):
             site_kw[interval] = program.variable(-math.inf, float(meter.cap_kw[interval]))
@@ -158,6 +163,8 @@ class _Relaxation:
             for interval, kw in zip(intervals, parts, strict=True):
                 self.drawn_kw[bank][interval].append((kw, demand))
                 shares_by_interval[interval].append(length_s / max(demand.most_kws, 1e-9) * kw)
+            if bank.counts_stays and len(jobs) == 1:
+                self._stay_until_unloading(jobs[0], bank, dict(zip(intervals, parts, strict=True)))
         later = program.variable(0, float(self.runs_on[jobs].any()))
         program.equal(total(shares) + later, 1)
         if self.runs_on[jobs].any():
@@ -166,6 +173,19 @@ class _Relaxation:
             program.at_most(later, self.used[-1])
         if priced:
             self._price_lateness(jobs, shares_by_interval)
+
+    def _stay_until_unloading(self, job: int, bank: Bank, parts_kw: dict[int, Term]) -> None:
+        """A job that is begun before it may be unloaded keeps its furnace, and is kept hot."""
+        program, demand, length_s = self.program, bank.demands[job], self.meter.interval_s
+        begun: Term = 0
+        for interval, kw in parts_kw.items():
+            if (interval + 1) * length_s > self.windows.of(job, UNLOAD)[0] or not demand.most_kws:
+                break
+            if not is_number(begun):
+                self.idle[bank][interval].append((idle := program.variable(), demand))
+                program.at_most(begun - kw / demand.slowest_kw, idle)
+            before, begun = begun, program.variable()
+            program.equal(begun, before + length_s / demand.most_kws * kw)
 
     def _range_kw(self, jobs: list[int], bank: Bank, intervals: range) -> tuple[Floats, Floats]:
         windows, from_s = self.windows, intervals.start * self.meter.interval_s

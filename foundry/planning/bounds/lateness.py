@@ -41,7 +41,9 @@ def _may_fit(problem: Problem, late_s: int) -> Iterator[bool]:
     if (problem.due_s + late_s > meter.last_s).any():
         return
     yield not windows.shut
-    kws, _, min_kw, max_kw, _ = np.array([Demand.of(job.modes, 0) for job in problem.jobs]).T.copy()
+    kws, _, min_kw, max_kw, *_ = np.array(
+        [Demand.of(job.modes, 0) for job in problem.jobs]
+    ).T.copy()
     melts = Jobs(
         kws,
         min_kw,

@@ -82,6 +82,10 @@ class Cooling:
     reach_s: tuple[float, float] = (2400, 300)
     start: float = 0.0  # how much of the cooling to skip, to keep the draft's broad shape
 
+    def varied(self, share: float, random: np.random.Generator) -> "Cooling":
+        pairs = np.array([self.temperature, self.clash_per_min, self.softness, self.reach_s])
+        return Cooling(*map(tuple, (pairs * random.lognormal(0, share, pairs.shape)).tolist()))  # type: ignore[arg-type]
+
     def at(self, ends: tuple[float, float], done: float) -> float:
         return float(ends[0] * (ends[1] / ends[0]) ** (self.start + (1 - self.start) * done))
 
@@ -92,9 +96,15 @@ class Tuning:
     dispatch: DispatchMoves = field(default_factory=DispatchMoves)
     weights: Weights = field(default_factory=Weights)
     odds: Odds = field(default_factory=Odds)
-    # Soft suits a day where overruns can be avoided and prices vary; hard, one where they cannot.
-    softnesses: tuple[tuple[float, float], ...] = ((0.7, 4.0), (1.5, 40.0), (12.0, 400.0))
-    hot: tuple[float, float] = (9.0, 0.1)  # it takes this much heat to spread out a packed plan
+    # The first coolings to try. Soft suits a day where overruns can be avoided and prices vary, and
+    # it takes much heat to spread out a plan that is packed early. The others suit tight furnaces.
+    coolings: tuple[Cooling, ...] = (
+        Cooling(temperature=(9.0, 0.1)),
+        Cooling((1.5, 0.05), (0.3, 3.0), (3.0, 40.0)),
+        Cooling((2.0, 0.03), (0.5, 4.0), (1.5, 10.0)),
+        Cooling((6.0, 0.1), (0.7, 3.0), (12.0, 400.0)),
+    )
+    variation: float = 0.35  # later ones vary the best so far, each value by about this share
     # Each is a place between the bound's peak and the present one, and a share of its price.
     peak_kinks: tuple[tuple[float, float], ...] = ((0, 0.15), (0.3, 0.15), (0.6, 0.15), (0.9, 0.15))
     cap_steepness: float = 2.0  # a kW above the cap, against one above the subscription
@@ -104,7 +114,7 @@ class Tuning:
     least_stages: int = 40  # of a cooling; the clock is read between stages
     moves_per_stage: int = 40_000  # at most
     # Dispatching's first and last temperature, in mean melts by which a mean job is later.
-    dispatch_temperature: tuple[float, float] = (0.25, 0.004)
+    dispatch_temperature: tuple[float, float] = (0.25, 0.005)
 
 
 TUNING = Tuning()

@@ -17,13 +17,23 @@ from foundry.model.series import Floats
 from foundry.planning.bounds.lateness import energetic_late_s
 from foundry.planning.bounds.proving import prove_bill, prove_priced
 from foundry.planning.heuristics.dispatch import Dispatcher
-from foundry.planning.methods import choosing, tactics
-from foundry.planning.methods.choosing import DAY_JOBS, MANY_JOBS, Experience, Tactic
+from foundry.planning.heuristics.tuning import TUNING, Cooling
+from foundry.planning.methods import tactics
+from foundry.planning.methods.choosing import (
+    DAY_JOBS,
+    KEEP_IN_FORCE,
+    LEVEL,
+    MANY_JOBS,
+    REORDER,
+    Experience,
+    Tactic,
+    stretch_to_improve,
+)
 from foundry.planning.methods.milp import SMALL_DAY_JOBS, solve_exactly
 from foundry.planning.methods.start import first_draft
 from foundry.planning.problem.draft import Draft
 from foundry.planning.problem.parts import Part, stretch_s
-from foundry.planning.problem.pieces import NEVER_S, NONE, Span
+from foundry.planning.problem.pieces import NONE, Span
 from foundry.planning.problem.score import lateness_s, score_of
 from foundry.planning.run.proofs import Proofs, closes
 from foundry.planning.run.search import Search
@@ -31,7 +41,7 @@ from foundry.planning.sequencing.lateness import least_late
 
 _PLAIN_DAY_JOBS = 12  # a day up to this size is finished once attempts have long brought nothing
 _EXACT_NODES, _EXACT_S = 1000, 5.0  # for the full MILP, on a day that is small enough
-_MOST_EFFORT = 32
+_CROWDED_SHARE = 0.15  # of the jobs: with more of them late, the whole order is at fault
 _LAST_SHARE = 0.15  # of the time: it goes to the bill alone, since less lateness unsettles that
 
 Work = Callable[[], Callable[[], None]]  # runs in a lane, and returns how to take its result
@@ -66,8 +76,9 @@ class _Lanes:
         self.check_from = 0.0  # on time.monotonic()
         self.ideal_kw: Floats | None = None
         self.experience = Experience(self.problem, random)
-        self.busy: list[Span] = []
-        self.attempts = self.stalls = 0
+        self.busy: list[tuple[Tactic, Span]] = []
+        self.attempts = self.stalls = self.late_stalls = self.reorders = 0
+        self.seconds_per_effort = self.longest_effort = 0.0  # of reordering
         self.bounded: set[object] = set()
         self.opening = deque(self._opening())
 
@@ -120,40 +131,72 @@ class _Lanes:
     def _opening(self) -> list[tuple[Tactic, int, int]]:
         """The first attempts, each with its first job and its size. They cover the horizon."""
         if self.problem.in_force:
-            return [(choosing.KEEP_IN_FORCE, 0, self.jobs)]
+            return [(KEEP_IN_FORCE, 0, self.jobs)]
         if not self.problem.meter.matters:
             return []
-        if self.jobs <= MANY_JOBS:
-            return [(tactic, 0, self.jobs) for tactic in choosing.FIRST_LEVELLING]
-        size = math.ceil(self.jobs / max(2 * round(self.jobs / MANY_JOBS / 2), 2))
-        tactic, firsts = choosing.FIRST_LEVELLING[0], list(range(0, self.jobs, size))[::-1]
-        seams = [(tactic, first - DAY_JOBS // 2, DAY_JOBS) for first in firsts if first]
-        return [(tactic, first, size) for first in (*firsts[::2], *firsts[1::2])] + seams
+        if self.jobs <= 2 * DAY_JOBS:
+            return [(LEVEL, 0, self.jobs)] * 2
+        # Gaps make a large proposal hard to repair; without them, fewer seams are better.
+        size = DAY_JOBS * 3 // 4 if self.problem.gaps else MANY_JOBS
+        size = math.ceil(self.jobs / max(2 * round(self.jobs / size / 2), 2))
+        firsts = list(range(0, self.jobs, size))[::-1]
+        seams = [(LEVEL, first - DAY_JOBS // 2, DAY_JOBS) for first in firsts if first]
+        return [(LEVEL, first, size) for first in (*firsts[::2], *firsts[1::2])] + seams * (size > DAY_JOBS)
 
     def _next_work(self) -> Work:
-        search, lateness = self.search, lateness_s(self.problem, self.lead)
-        late = self.score.over_cap_kw or self.score.lateness_s > search.proofs.lateness_s
+        search, problem = self.search, self.problem
+        late = bool(self.score.over_cap_kw) or self.score.lateness_s > search.proofs.lateness_s
         if self.opening:
             tactic, first, size = self.opening.popleft()
-            stretch = stretch_s(self.problem, self.lead, first, size)
-            return self._attempt(tactic, stretch, 1, with_step_2=self.jobs <= 2 * MANY_JOBS)
-        if work := self._due_bound(lateness, bool(late)):
+            stretch = stretch_s(problem, self.lead, first, size)
+            large = self.jobs > 2 * DAY_JOBS
+            cooling = TUNING.coolings[2 * bool(problem.gaps)] if large else self.experience.cooling(tactic)
+            return self._attempt(
+                tactic, stretch, 1, cooling, with_step_2=self.jobs <= 2 * MANY_JOBS
+            )
+        if work := self._due_bound(lateness_s(problem, self.lead), late):
             return work
         closing = not search.rounds and search.budget.left_s < _LAST_SHARE * self.began_with_s
-        bill_open = not search.cost_proven or not late
-        for_lateness = late and (not bill_open or (not closing and self.attempts % 4 != 3))
-        tactic = self.experience.draw("lateness" if for_lateness else "cost")
-        for _ in range(8):
-            from_s, to_s = choosing.stretch_to_improve(
-                self.problem, self.lead, self.ideal_kw, tactic, self.random
-            )
-            if not any(a < to_s and from_s < b for a, b in self.busy):
-                break
-        self.experience.tries[tactic] += 1
-        effort = 2 ** (self.attempts / max(self.jobs / DAY_JOBS, 1) / 2)
-        return self._attempt(
-            tactic, (from_s, to_s), min(effort, _MOST_EFFORT, 1 + self.jobs**2 / 30)
+        if self._is_about_lateness(late) and not (closing and problem.lateness_first):
+            return self._reorder()
+        in_turn = not any(tactic.lessens == "lateness" for tactic, _ in self.busy)
+        in_turn &= not closing and self.random.random() < 0.85**self.late_stalls + 0.15
+        tactic = self.experience.tactic(
+            "lateness" if late and (in_turn or search.cost_proven) else "cost"
         )
+        for _ in range(8):
+            from_s, to_s = stretch_to_improve(
+                problem, self.lead, self.ideal_kw, tactic, self.random
+            )
+            if not any(a < to_s and from_s < b for _, (a, b) in self.busy):
+                break
+        sweeps = self.attempts / max(self.jobs / DAY_JOBS, 1)
+        effort = min(2 + math.sqrt(sweeps) * self.random.uniform(0.2, 1.2), 1 + self.jobs**2 / 30)
+        effort *= 3 if tactic.lessens == "lateness" else 1
+        return self._attempt(tactic, (from_s, to_s), effort, self.experience.cooling(tactic))
+
+    def _is_about_lateness(self, late: bool) -> bool:
+        """Many jobs are late, and that comes first or is all there is to pay for."""
+        problem = self.problem
+        if not (problem.lateness_first or problem.meter.matters or problem.in_force):
+            return True
+        crowded = (problem.tardiness_s(self.lead) > 0).mean() > _CROWDED_SHARE
+        return late and bool(crowded) and self.jobs > _PLAIN_DAY_JOBS and not problem.in_force
+
+    def _reorder(self) -> Work:
+        """Ever longer coolings of the whole order. The last one takes most of the time left."""
+        effort = 2.0 * 8 ** min(self.reorders // max(self.search.threads, 2), 5)
+        effort, heat = min(effort, 1 + self.jobs**3 / 30), 1.0
+        if self.seconds_per_effort and not self.search.rounds:
+            spare_s = self.search.budget.left_s - _LAST_SHARE * self.began_with_s
+            affordable = max(spare_s, self.search.budget.left_s / 4) / self.seconds_per_effort
+            heat = 1.0 if affordable > self.longest_effort else 0.15
+            effort = (
+                affordable if 10 * effort > affordable and self.jobs > _PLAIN_DAY_JOBS else effort
+            )
+        self.reorders, self.longest_effort = self.reorders + 1, max(self.longest_effort, effort / 2)
+        stretch = stretch_to_improve(self.problem, self.lead, None, REORDER, self.random)
+        return self._attempt(REORDER, stretch, effort, self.experience.cooling(REORDER), heat=heat)
 
     def _due_bound(self, lateness: tuple[float, float], late: bool) -> Work | None:
         """Bounds are worked out again when the lead has changed enough to make that worth while."""
@@ -216,39 +259,43 @@ class _Lanes:
         self.search.on_news()
 
     def _attempt(
-        self, tactic: Tactic, stretch: Span, effort: float, with_step_2: bool = True
+        self,
+        tactic: Tactic,
+        stretch: Span,
+        effort: float,
+        cooling: Cooling,
+        heat: float | None = None,
+        with_step_2: bool = True,
     ) -> Work:
-        part, whole = Part(self.problem, self.lead, *stretch), stretch == (0, NEVER_S)
-        bound = self.search.cost_bound if whole else -math.inf
+        part, enough = Part(self.problem, self.lead, *stretch), self.search.cost_bound
         attempt = tactics.Attempt(
-            *(
-                part.problem,
-                part.draft,
-                self.ideal_kw,
-                effort,
-                bound + 1e-5 * abs(bound) if bound > -math.inf else bound,
-                with_step_2,
-            ),
-            *(self.random.spawn(1)[0], self.budget.share(1)),
+            part.problem,
+            part.draft,
+            self.ideal_kw,
+            effort,
+            heat or float(self.random.choice([0.1, 0.3, 1.0])),
+            cooling,
+            enough * (1 + 1e-5 * np.sign(enough)) if part.problem is self.problem else -math.inf,
+            with_step_2,
+            self.random.spawn(1)[0],
+            self.budget,
         )
         self.attempts += 1
-        self.busy += [stretch] * (not whole)
+        self.busy.append((tactic, stretch))
 
         def work() -> Callable[[], None]:
-            try:
+            with self.search.guarded():
                 if part.problem.jobs:
-                    tactics.run(tactic.run, attempt)
-            finally:
-                if not whole:
-                    self.busy.remove(stretch)
+                    tactic.run(attempt)
             return partial(self._take, tactic, part, attempt)
 
         return work
 
     def _take(self, tactic: Tactic, part: Part, attempt: tactics.Attempt) -> None:
         search, before, merit = self.search, self.score, 0.0
+        self.busy.remove((tactic, (part.from_s, part.to_s)))
         if attempt.best:
-            onto = self.lead if part.fits(self.lead) else part.source
+            onto, old = self.lead if part.fits(self.lead) else part.source, self.lead
             draft = part.selection.grafted(onto, attempt.best)
             if (score := score_of(self.problem, draft)).beats(before):
                 self.lead, self.score, merit = (
@@ -259,6 +306,11 @@ class _Lanes:
                 for name, own, took_s, metered in attempt.steps:
                     whole = part.selection.grafted(onto, own)
                     search.iterations.append(search.iteration(name, whole, took_s, metered))
-            search.note_cheaper(self.lead, part.source, draft)
-        self.experience.learn(tactic, merit)
+            if score[:3] != before[:3]:
+                search.note_cheaper(self.lead, old, draft)
+        if tactic is REORDER and attempt.steps:
+            self.seconds_per_effort = max(attempt.steps[0].took_s / attempt.effort, 1e-6)
+        if tactic.lessens == "lateness":
+            self.late_stalls = 0 if self.score[:3] < before[:3] else self.late_stalls + 1
+        self.experience.learn(tactic, attempt, merit)
         self.stalls = 0 if merit == 1 else self.stalls + 1

@@ -1,7 +1,6 @@
 """Which tactic `auto` tries next, and on which stretch of the horizon."""
 
-from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -9,11 +8,13 @@ import numpy as np
 
 from foundry.billing.bill import billed_kw
 from foundry.model.series import Floats
+from foundry.planning.heuristics.tuning import TUNING, Cooling
 from foundry.planning.methods import tactics
 from foundry.planning.problem.draft import Draft
 from foundry.planning.problem.parts import stretch_s
 from foundry.planning.problem.pieces import LOAD, Span
 from foundry.planning.problem.problem import Problem
+from foundry.planning.problem.score import Score, score_of
 
 
 @dataclass(frozen=True)
@@ -25,51 +26,58 @@ class Tactic:
 
 
 DAY_JOBS, MANY_JOBS = 50, 200
-LEVELLING = (DAY_JOBS, DAY_JOBS, DAY_JOBS, 2 * DAY_JOBS, 2 * MANY_JOBS)
-FIRST_LEVELLING = (
-    Tactic(tactics.level_softly, "cost", 2, LEVELLING),
-    Tactic(tactics.level_strictly, "cost", 2, LEVELLING),
-)
-THRIFTY = Tactic(tactics.dispatch_thriftily, "cost", 2, (DAY_JOBS,))
-SOONER = Tactic(tactics.dispatch_sooner, "lateness", 4, (DAY_JOBS, MANY_JOBS))
-TOTAL = Tactic(tactics.dispatch_total, "lateness", 1, (DAY_JOBS, MANY_JOBS))
+_LEVELLED = (30, DAY_JOBS, DAY_JOBS, DAY_JOBS, 2 * DAY_JOBS)
+LEVEL = Tactic(tactics.level, "cost", 5, _LEVELLED)
+THRIFTY = Tactic(tactics.dispatch_thriftily, "cost", 1, (DAY_JOBS,))
+KEEP_IN_FORCE = Tactic(tactics.keep_in_force, "cost", 2, (DAY_JOBS,))
+SOONER = Tactic(tactics.dispatch_sooner, "lateness", 4, (20, 30, DAY_JOBS))
 RESEQUENCE = Tactic(tactics.resequence, "lateness", 1, (16,))
-KEEP_IN_FORCE = Tactic(tactics.keep_in_force, "cost", 1, (DAY_JOBS,))
-ORDER_ONLY = Tactic(tactics.dispatch_sooner, "cost", 1, (MANY_JOBS,))
+# The whole day at once, for a long time: for when lateness is what the day is about.
+REORDER = Tactic(tactics.dispatch_sooner, "lateness", 0, (MANY_JOBS,))
 TACTICS = (
-    *FIRST_LEVELLING,
-    Tactic(tactics.level_firmly, "cost", 2, LEVELLING),
-    Tactic(tactics.level_again, "cost", 3, LEVELLING),
+    LEVEL,
+    Tactic(tactics.level_again, "cost", 5, _LEVELLED),
     Tactic(tactics.branch_nearby, "cost", 0.5, (10,)),
     THRIFTY,
     KEEP_IN_FORCE,
     SOONER,
-    TOTAL,
     RESEQUENCE,
-    Tactic(tactics.level_sooner, "lateness", 1, (DAY_JOBS,)),
+    Tactic(tactics.dispatch_total, "lateness", 1, (20, DAY_JOBS)),
+    Tactic(tactics.level_sooner, "lateness", 2, (30, DAY_JOBS)),
 )
 
 
 class Experience:
-    """A tactic is drawn more often the more often it has helped, and tries harder each time."""
+    """What has helped on this day is drawn more often."""
 
     def __init__(self, problem: Problem, random: np.random.Generator) -> None:
         self.random = random
-        self.tries: Counter[Tactic] = Counter()
         self.merit: dict[Tactic, float] = {}
+        self.untried = list(TUNING.coolings)
+        self.coolings: list[tuple[Score, Cooling]] = []  # the best few, with what they reached
         unfit = {KEEP_IN_FORCE} if problem.in_force is None else set()
         unfit |= {RESEQUENCE} if problem.meter.capped else set()
-        self.tactics: Sequence[Tactic] = [each for each in TACTICS if each not in unfit]
-        if not (problem.lateness_first or problem.meter.matters or problem.in_force):
-            self.tactics = [*self.tactics[-4:], ORDER_ONLY]
+        self.tactics = [each for each in TACTICS if each not in unfit]
 
-    def draw(self, lessens: str) -> Tactic:
+    def tactic(self, lessens: str) -> Tactic:
         fit = [each for each in self.tactics if each.lessens == lessens]
-        odds = np.array([each.odds * (0.1 + self.merit.get(each, 0.5)) for each in fit])
+        odds = np.array([each.odds * (0.2 + self.merit.get(each, 0.5)) for each in fit])
         return fit[self.random.choice(len(fit), p=odds / odds.sum())]
 
-    def learn(self, tactic: Tactic, merit: float) -> None:
-        self.merit[tactic] = 0.6 * self.merit.get(tactic, 0.5) + 0.4 * merit
+    def cooling(self, tactic: Tactic) -> Cooling:
+        if self.untried and tactic is LEVEL:
+            return self.untried.pop(0)
+        known = [cooling for _, cooling in self.coolings]
+        if not known or self.random.random() < 0.2:
+            known = list(TUNING.coolings)
+        return known[self.random.integers(len(known))].varied(TUNING.variation, self.random)
+
+    def learn(self, tactic: Tactic, attempt: tactics.Attempt, merit: float) -> None:
+        self.merit[tactic] = 0.7 * self.merit.get(tactic, 0.5) + 0.3 * merit
+        if tactic is LEVEL and attempt.best:
+            problem = attempt.problem
+            self.coolings.append((score_of(problem, attempt.best), attempt.cooling))
+            self.coolings = sorted(self.coolings, key=lambda pair: pair[0])[:3]
 
 
 def stretch_to_improve(
@@ -81,6 +89,8 @@ def stretch_to_improve(
 ) -> Span:
     """Around a late job, or an interval that costs more than in the bound's load."""
     size, starts_s = int(random.choice(tactic.sizes)), np.sort(draft.at(LOAD))
+    if tactic.run in (tactics.level, tactics.level_again) and len(starts_s) <= DAY_JOBS:
+        size = DAY_JOBS
     if tactic.lessens == "lateness":
         at_s = draft.at(LOAD)[_draw(problem.tardiness_s(draft) ** 2, random)]
         before = random.uniform(0.5, 0.9)

@@ -1,8 +1,6 @@
 """`auto`'s ways to a better draft. In each, one engine proposes and the two steps finish."""
 
 import time
-from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -18,7 +16,7 @@ from foundry.planning.problem.draft import Draft
 from foundry.planning.problem.problem import Problem
 from foundry.planning.problem.score import lateness_s, score_of
 from foundry.planning.problem.windows import windows_of
-from foundry.planning.run.budget import Budget, OutOfTimeError
+from foundry.planning.run.budget import Budget
 from foundry.planning.sequencing.lateness import least_late
 from foundry.planning.sequencing.repair import repair, return_to_force
 
@@ -40,6 +38,8 @@ class Attempt:
     start: Draft
     ideal_kw: Floats | None  # the bound's load
     effort: float  # 1 for a first quick try
+    heat: float  # of dispatching: 1 starts afresh, and less keeps more of the order
+    cooling: Cooling
     enough: float  # a cost that the bound says cannot be beaten
     with_step_2: bool
     random: np.random.Generator
@@ -68,34 +68,22 @@ class Attempt:
             return draft
         punctual = lateness_s(self.problem, draft) <= lateness_s(self.problem, self.start)
         enough = self.enough if punctual or not self.problem.lateness_first else -np.inf
-        return self.note("Step 2", descend(self.problem, draft, self.budget, self.random, enough))
+        to_beat = score_of(self.problem, self.start)
+        timed = descend(self.problem, draft, self.budget, self.random, enough, to_beat)
+        return self.note("Step 2", timed)
 
 
-def level(attempt: Attempt, softness: int, draft: Draft | None = None, start: float = 0.0) -> None:
+def level(attempt: Attempt, draft: Draft | None = None) -> None:
     """Levelling proposes a draft that is no later, step 1 resolves its clashes, step 2 times it."""
     problem, draft = attempt.problem, draft or attempt.start
     late_s = problem.tardiness_s(draft) + (0 if problem.lateness_first else _PRICED_LATE_S)
-    cooling = Cooling(softness=TUNING.softnesses[softness], start=start)
-    if (not start and attempt.random.random() < 0.5) or attempt.effort == 1:
-        cooling = replace(cooling, temperature=TUNING.hot)
-    _level(attempt, draft, late_s, cooling)
-
-
-def level_softly(attempt: Attempt) -> None:
-    level(attempt, 0)
-
-
-def level_firmly(attempt: Attempt) -> None:
-    level(attempt, 1)
-
-
-def level_strictly(attempt: Attempt) -> None:
-    level(attempt, 2)
+    _level(attempt, draft, late_s, attempt.cooling)
 
 
 def level_again(attempt: Attempt) -> None:
     """From part way down the cooling, which keeps the draft's broad shape."""
-    level(attempt, int(attempt.random.integers(3)), start=attempt.random.uniform(0.3, 0.6))
+    attempt.cooling = replace(attempt.cooling, start=attempt.random.uniform(0.25, 0.65))
+    level(attempt)
 
 
 def level_sooner(attempt: Attempt) -> None:
@@ -103,7 +91,10 @@ def level_sooner(attempt: Attempt) -> None:
     late_s, random = attempt.problem.tardiness_s(attempt.start), attempt.random
     most_s = max(late_s.max() * random.uniform(0.9, 1) - random.uniform(1, 120), 0) // 1
     _level(
-        attempt, attempt.start, np.minimum(late_s, most_s), Cooling(start=random.choice([0, 0.3]))
+        attempt,
+        attempt.start,
+        np.minimum(late_s, most_s),
+        replace(attempt.cooling, start=random.choice([0, 0.3])),
     )
 
 
@@ -152,7 +143,7 @@ def _dispatch(attempt: Attempt, thrift: Thrift | None, most_s: float | None) -> 
     problem, budget = attempt.problem, attempt.budget
     dispatcher = Dispatcher(problem, attempt.random, thrift).start_from(attempt.start)
     moves = int(TUNING.dispatch_moves_per_job * attempt.effort * len(problem.jobs))
-    dispatcher.anneal(moves, budget.share(0.85), attempt.random.choice([0.3, 1.0]), most_s)
+    dispatcher.anneal(moves, budget.share(0.9), attempt.heat, most_s)
     if draft := dispatcher.draft():
         _finish_sooner(attempt, attempt.note("Dispatching", draft), levelled=bool(thrift))
 
@@ -176,7 +167,7 @@ def _finish_sooner(attempt: Attempt, draft: Draft, levelled: bool) -> None:
     draft = attempt.step_2(draft) or draft
     if meter.matters and not levelled and score_of(problem, draft)[:3] < old[:3]:
         attempt.effort = 1
-        level(attempt, 1, draft)
+        level(attempt, draft)
 
 
 def branch_nearby(attempt: Attempt) -> None:
@@ -198,9 +189,3 @@ def keep_in_force(attempt: Attempt) -> None:
     late_s = attempt.problem.tardiness_s(attempt.start)
     if draft := return_to_force(attempt.problem, late_s, attempt.budget.share(0.6), attempt.seed):
         attempt.step_2(attempt.note("Step 1", draft, metered=False))
-
-
-def run(tactic: Callable[[Attempt], None], attempt: Attempt) -> Attempt:
-    with suppress(OutOfTimeError):
-        tactic(attempt)
-    return attempt

@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Mapping
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,13 +12,17 @@ from foundry.model.charges import Flags, GridCharge, Rates
 from foundry.model.series import Floats
 from foundry.planning.power.program import Program, Term, total
 
+_LARGE_ROOT_KW = 30.0
+_CHORD_ENDS = (-0.5, -0.2, -0.06, -0.015, 0, 0.015, 0.06, 0.2, 0.5, 1)  # around an excess, by the largest
+
 
 def add_bill(
-    program: Program, rates: Rates, fixed_kw: Floats, chosen: Mapping[int, Term], sure: int
+    program: Program, rates: Rates, fixed_kw: Floats, chosen: Mapping[int, Term], sure: int, near_kw: Floats | None = None
 ) -> Term:
     """The bill when the site draws `chosen[u]` in some intervals and `fixed_kw` in the others.
 
-    Only the first `sure` intervals are billed in every schedule.
+    Only the first `sure` intervals are billed in every schedule. With `near_kw`, the result need
+    only be right near that load, and may be above the bill elsewhere.
     """
     hours = rates.interval_s / 3600
     is_fixed = np.ones(len(fixed_kw), bool)
@@ -24,16 +30,24 @@ def add_bill(
     prices = rates.price_per_kwh[: len(fixed_kw)] * hours
     costs = [float(prices[is_fixed] @ fixed_kw[is_fixed])]
     costs += [float(prices[interval]) * kw for interval, kw in chosen.items()]
-    load = _Load(fixed_kw, is_fixed, chosen)
+    load = _Load(fixed_kw, is_fixed, chosen, near_kw)
     for charge in rates.charges:
         if charge.price_per_kw:
             costs += [charge.price_per_kw * kw for kw in _increases_kw(program, charge, load, sure)]
     return total(costs)
 
 
-class _Load:
-    def __init__(self, fixed_kw: Floats, is_fixed: Flags, chosen: Mapping[int, Term]) -> None:
-        self.fixed_kw, self.is_fixed, self.chosen = fixed_kw, is_fixed, chosen
+class _Load(NamedTuple):
+    fixed_kw: Floats
+    is_fixed: Flags
+    chosen: Mapping[int, Term]
+    near_kw: Floats | None
+
+    def near_excess_kw(self, intervals: Flags, subscribed_kw: float) -> list[float]:
+        if (near_kw := self.near_kw) is None:
+            return []
+        inside = (interval for interval in self.chosen if intervals[interval])
+        return [max(float(near_kw[u]) - subscribed_kw, 0) if u < len(near_kw) else 0 for u in inside]
 
     def within(self, intervals: Flags) -> tuple[Floats, list[Term]]:
         inside = intervals[: len(self.fixed_kw)]
@@ -61,7 +75,12 @@ def _increases_kw(program: Program, charge: GridCharge, load: _Load, sure: int) 
             if charge.rule == "linear":
                 billed = total(excesses) + float(already_kw + fixed_excess_kw.sum())
             else:
-                billed = _norm(program, excesses, math.hypot(already_kw, *fixed_excess_kw))
+                known_kw = math.hypot(already_kw, *fixed_excess_kw)
+                near_kw = load.near_excess_kw(charge.covers & (charge.period == period), subscribed_kw)
+                if near_kw and math.hypot(known_kw, *near_kw) > _LARGE_ROOT_KW:
+                    billed = _norm_from_above(program, excesses, known_kw, near_kw)
+                else:
+                    billed = _norm(program, excesses, known_kw)
         increases.append(billed - already_kw)
     return increases
 
@@ -74,6 +93,22 @@ def _add_ratchet(
         fixed_kw, chosen = load.within(charge.watches & before)
         for kw in (float(fixed_kw.max(initial=0)), *chosen):
             program.at_most(ratchet.share * kw - charge.subscribed_kw, billed)
+
+
+def _norm_from_above(program: Program, excesses: list[Term], known_kw: float, near_kw: list[float]) -> Term:
+    """For any r, the root is at most r/2 + sum of e²/(2·r), and equal where r is the root.
+
+    Chords of each e² need no rows but one, and no rounds of cuts.
+    """
+    root_kw, reach_kw = math.hypot(known_kw, *near_kw), max(*near_kw, _LARGE_ROOT_KW)
+    terms = [root_kw / 2 + known_kw**2 / (2 * root_kw)]
+    for excess, at_kw in zip(excesses, near_kw, strict=True):
+        edges_kw = sorted({0.0, *(max(at_kw + share * reach_kw, 0) for share in _CHORD_ENDS)})
+        parts = [program.variable(0, high - low) for low, high in pairwise([*edges_kw, math.inf])]
+        program.equal(excess, total(parts))
+        slopes = [(low + high) / (2 * root_kw) for low, high in pairwise(edges_kw)]
+        terms += [slope * part for slope, part in zip([*slopes, max(1.0, slopes[-1])], parts, strict=True)]
+    return total(terms)
 
 
 def _norm(program: Program, excesses: list[Term], known_kw: float) -> Term:

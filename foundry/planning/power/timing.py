@@ -4,19 +4,20 @@ import math
 
 import numpy as np
 
-from foundry.model.series import Floats
+from foundry.model.series import Floats, Ints
 from foundry.planning.power.energy import EnergyModel
 from foundry.planning.power.events import Events
 from foundry.planning.power.program import Program, Solved, Term, is_number, total
 from foundry.planning.problem.draft import Draft
 from foundry.planning.problem.pieces import LOAD, UNLOAD
 from foundry.planning.problem.problem import Problem
-from foundry.planning.problem.score import lateness_s, score_of, unchanged
+from foundry.planning.problem.score import Score, lateness_s, score_of, unchanged
 from foundry.planning.problem.windows import Windows, around, windows_of, with_orders_of
 from foundry.planning.run.budget import Budget
 
 _REACH = 1.5  # in intervals: how far one model of the descent lets a melt's events move
-_MOST_MODELS = 4
+_MOST_MODELS = 8
+_REOPENED = 8  # times that are freed again when a rounding turns out dear
 _MOST_CROSSINGS = 60
 _ROUNDING_LOSS = 2e-6  # of the cost: above it, times are rounded one by one
 _ROUNDING_LATE_S = 30  # what rounding may add to the lateness, if nothing less will do
@@ -111,7 +112,7 @@ class Descent:
         self.chosen = self._crossed(np.zeros(len(counts)), 0.0)
         self.solved = Solved(False)
 
-    def run(self, enough: float) -> bool:
+    def run(self, enough: float, budget: Budget) -> bool:
         """Whether there is a solution. It ends early at an objective of `enough`."""
         stalls, chosen = 0, self.chosen
         for _ in range(_MOST_CROSSINGS):
@@ -121,7 +122,7 @@ class Descent:
             stalls = 0 if solved.value < self.solved.value - self.model.tolerance else stalls + 1
             if solved.found:  # it is never worse, as the last solution lies on both sides
                 self.solved, self.chosen, self.times_s = solved, chosen, self.events.solved_s()
-            if stalls > 3 or self.solved.value <= enough:
+            if stalls > 2 or self.solved.value <= enough or budget.spent:
                 break
             chosen = self._crossed(self.chosen, 0.5 if stalls else 1.0)
         return True
@@ -159,8 +160,10 @@ class Descent:
         draft = self.model.solution() if alike.found else None
         if alike.value <= exact.value + self.model.tolerance and not self._overruns_a_little(draft):
             return draft
-        program.rebound(columns, np.take(events.earliest_s, free), np.take(events.latest_s, free))
-        return self.model.solution() if self._round_in_turn(columns) < alike.value else draft
+        window_s = (np.take(events.earliest_s, free), np.take(events.latest_s, free))
+        program.rebound(columns, *window_s)
+        in_turn = self._round_in_turn(columns, *window_s)
+        return self.model.solution() if in_turn < alike.value else draft
 
     def _overruns_a_little(self, draft: Draft | None) -> bool:
         """However cheap it is, users would see it."""
@@ -168,23 +171,40 @@ class Descent:
         excess_kw = site_kw - self.model.meter.rates.subscribed_kw[: len(site_kw)]
         return bool(1e-3 < excess_kw.max(initial=0) < 5)
 
-    def _round_in_turn(self, columns: np.ndarray) -> float:
-        """The later times are still free to make up for each rounding."""
-        program, objective = self.program, self.model.objective
-        solved = program.minimise(objective, cut_rounds=1)
+    def _round_in_turn(self, columns: Ints, low_s: Floats, high_s: Floats) -> float:
+        """The later times are still free to make up for each rounding; if they cannot, the earlier."""
+        program, solved = self.program, self._again()
+        fixed: list[int] = []
+        reopened: set[int] = set()
         while solved.found:
             times_s = program.solution[columns]
             odd_s = np.where(np.abs(times_s - times_s.round()) < 1e-5, np.inf, times_s)
-            if odd_s.min() == np.inf:
+            if odd_s[index := int(odd_s.argmin())] == np.inf:
                 break
-            column, at_s, before = columns[[odd_s.argmin()]], odd_s.min(keepdims=True), solved.value
-            nearer_s, tried = at_s.round(), []
-            for whole_s in (nearer_s, nearer_s + np.sign(at_s - nearer_s), nearer_s):
-                program.rebound(column, whole_s, whole_s)
-                tried.append((solved := program.minimise(objective, cut_rounds=1)).value)
-                if solved.value <= (tried[0] if tried[1:] else before + 1e-5):
-                    break
+            before, solved = (
+                solved.value,
+                self._round(columns[[index]], odd_s[[index]], solved.value),
+            )
+            if solved.value > before + 10 * self.model.tolerance and index not in reopened:
+                reopened.add(index)
+                fixed, last = fixed[:-_REOPENED], fixed[-_REOPENED:]
+                program.rebound(columns[last], low_s[last], high_s[last])
+                solved = self._round(columns[[index]], odd_s[[index]], before)
+            fixed.append(index)
         return solved.value
+
+    def _round(self, column: Ints, at_s: Floats, unrounded: float) -> Solved:
+        """Fix a time to the better of the two seconds around it."""
+        nearer_s, values = at_s.round(), []
+        for whole_s in (nearer_s, nearer_s + np.sign(at_s - nearer_s), nearer_s):
+            self.program.rebound(column, whole_s, whole_s)
+            values.append((solved := self._again()).value)
+            if solved.value <= (values[0] if values[1:] else unrounded + self.model.tolerance / 20):
+                break
+        return solved
+
+    def _again(self) -> Solved:
+        return self.program.minimise(self.model.objective, cut_rounds=1)
 
 
 def descend(
@@ -193,53 +213,51 @@ def descend(
     budget: Budget,
     random: np.random.Generator,
     enough: float = -math.inf,
+    to_beat: Score | None = None,
     models: int = _MOST_MODELS,
 ) -> Draft:
-    """The better of the draft and what LPs make of it. It ends early at a cost of `enough`."""
-    best, score = draft, score_of(problem, draft)
-    reach_s = np.full(problem.events, _REACH * problem.meter.interval_s // 1)
+    """The better of the draft and what LPs make of it.
+
+    It ends early at a cost of `enough`, or when it is not going to get below `to_beat`.
+    """
+    exact, descent, score = draft, None, score_of(problem, draft)
+    given, to_beat = score, min(score, to_beat or score)
+    reach_s = np.full(problem.events, _REACH * problem.meter.interval_s)
     reach_s[LOAD : 4 * len(problem.jobs) : 4] = reach_s[4 * len(problem.jobs) :] = np.inf
     for _ in range(models):
         began_with_s = budget.left_s
-        if (
-            timed := _descend_once(problem, best, around(best, reach_s), budget, random, enough)
-        ) is None:
+        latest = Descent(Timing(problem, exact, around(exact, reach_s), budget), random)
+        if not latest.run(enough, budget.share(0.6)):
             break
-        latest, before = score_of(problem, timed), score
-        if not score.beats(latest):
-            best, score = timed, latest
-        no_time = budget.left_s < 0.6 * began_with_s
-        if no_time or not latest.beats(before, 1e-4) or (score.cost <= enough and not score[0]):
+        descent, exact, before = latest, latest.model.solution(), score
+        score = score_of(problem, exact)
+        hope = Score(*(now - 2 * (old - now) for now, old in zip(score, before, strict=True)))
+        no_time = budget.left_s < 0.7 * began_with_s
+        done = score.cost <= enough and not score.over_cap_kw
+        if done or no_time or not (score.beats(before, 1e-4) and hope.beats(to_beat)):
             break
-    return best
+    if descent is None or not score.beats(to_beat):
+        return draft
+    timed = descent.in_whole_seconds() or settle(
+        problem, exact, budget, random, (_ROUNDING_LATE_S,)
+    )
+    return timed if timed and score_of(problem, timed).beats(given) else draft
 
 
 def settle(
-    problem: Problem, draft: Draft, budget: Budget, random: np.random.Generator
-) -> Draft | None:
-    """A draft near this one, which may have fractional times, in whole seconds."""
-    within = around(draft, 120.0)
-    within = Windows(np.floor(within.earliest_s), np.ceil(within.latest_s))
-    return _descend_once(problem, draft, within, budget, random, math.inf)
-
-
-def _descend_once(
     problem: Problem,
     draft: Draft,
-    within: Windows,
     budget: Budget,
     random: np.random.Generator,
-    enough: float,
+    spares_s: tuple[int, ...] = (0, _ROUNDING_LATE_S),
 ) -> Draft | None:
-    for spare_s in (0, _ROUNDING_LATE_S):
-        descent = Descent(Timing(problem, draft, within, budget, spare_s=spare_s), random)
-        descent.program.budget = budget.share(0.6)
-        if not descent.run(enough):
-            return None
-        descent.program.budget = budget
-        if timed := descent.in_whole_seconds():
+    """A draft near this one, which may have fractional times, in whole seconds."""
+    for spare_s in spares_s:
+        descent = Descent(
+            Timing(problem, draft, around(draft, 120), budget, spare_s=spare_s), random
+        )
+        if descent.run(math.inf, budget) and (timed := descent.in_whole_seconds()):
             return timed
-        draft = draft if budget.spent or not descent.run(math.inf) else descent.model.solution()
     return None
 
 

@@ -1,6 +1,5 @@
 """A stretch of a long horizon as a problem of its own, so that no engine sees a large one."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -165,13 +164,23 @@ class Part:
 
 
 def stretch_s(problem: Problem, draft: Draft, first: int, jobs: int) -> tuple[int, int]:
-    """The time in which `jobs` of them are done, from the `first` in the order of their starts."""
-    starts_s, interval_s = np.sort(draft.at(LOAD)), problem.meter.interval_s
-    from_s = int(starts_s[first] // interval_s) * interval_s if first > 0 else 0
-    if first + jobs >= len(starts_s):
+    """A time for about `jobs` of them, from about the `first` in the order of their starts.
+
+    It begins and ends where few jobs are under way, such as at night.
+    """
+    starts_s, ends_s = np.sort(draft.at(LOAD)), np.sort(problem.ends_s(draft))
+    interval_s, leeway = problem.meter.interval_s, jobs // 5
+
+    def quietest_s(times_s: Floats) -> int:
+        under_way = np.searchsorted(starts_s, times_s) - np.searchsorted(ends_s, times_s, "right")
+        return int(times_s[under_way.argmin()])
+
+    from_s, last = 0, first + jobs - 1
+    if first > leeway:
+        from_s = quietest_s(starts_s[first - leeway : first + 1][::-1] // interval_s * interval_s)
+    if last + leeway + 1 >= len(starts_s):
         return from_s, NEVER_S
-    ends_s = np.sort(problem.ends_s(draft)[draft.at(LOAD) >= from_s])
-    return from_s, math.ceil(ends_s[jobs - 1] / interval_s) * interval_s
+    return from_s, quietest_s(starts_s[last + 1 : last + leeway + 2] // interval_s * interval_s)
 
 
 def reach_s(problem: Problem) -> int:

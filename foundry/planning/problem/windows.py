@@ -74,7 +74,7 @@ def lags_of(problem: Problem) -> list[tuple[int, int, int]]:
 
 
 def around(draft: Draft, reach_s: float | Floats) -> Windows:
-    return Windows(draft.times_s - reach_s, draft.times_s + reach_s)
+    return Windows(np.floor(draft.times_s - reach_s), np.ceil(draft.times_s + reach_s))
 
 
 def with_choices_of(problem: Problem, draft: Draft, kept: Flags) -> Problem:
