@@ -55,6 +55,7 @@ class Bank:
     open_kw: Floats  # by interval: what its furnaces can draw while they may melt
     extra_kw: float  # what they can draw beyond the energy that is counted
     handling_s: int  # the longest loading and the longest unloading
+    least_lead_s: int  # the shortest loading
     counts_stays: bool
 
     def add(
@@ -133,7 +134,16 @@ def _bank(
         for own in modes.values()
     )
     handling_s = max(leads_s, default=0) + int(problem.tail_s.max(initial=0))
-    return Bank(demands, len(modes), float(open_kw.max()), open_kw, extra_kw, handling_s, fine)
+    return Bank(
+        demands,
+        len(modes),
+        float(open_kw.max()),
+        open_kw,
+        extra_kw,
+        handling_s,
+        min(leads_s, default=0),
+        fine,
+    )
 
 
 def _open_shares(problem: Problem) -> dict[int, Floats]:

@@ -14,7 +14,7 @@ import numpy as np
 from foundry.model.series import Floats
 from foundry.planning.bounds.banks import Bank, Demand, banks_of
 from foundry.planning.power.bill import add_bill
-from foundry.planning.power.program import Program, Term, is_number, total
+from foundry.planning.power.program import Program, Term, total
 from foundry.planning.problem.pieces import MELT, MELTED, UNLOAD
 from foundry.planning.problem.problem import Problem
 from foundry.planning.problem.windows import windows_of
@@ -94,6 +94,7 @@ class _Relaxation:
         ] = False
         self.drawn_kw: dict[Bank, dict[int, list[tuple[Term, Demand]]]] = {}
         self.idle: dict[Bank, dict[int, list[tuple[Term, Demand]]]] = {}
+        self.begun: dict[tuple[Bank, int], list[Term]] = defaultdict(list)
         self.costs: list[Term] = []
 
     def solve(self, banks: list[Bank], priced: bool) -> Bound:
@@ -116,6 +117,8 @@ class _Relaxation:
         self.idle = {bank: defaultdict(list) for bank in banks}
         for jobs, intervals in pools:
             self._add_jobs(jobs, intervals, priced)
+        for (bank, _), shares in self.begun.items():
+            program.at_most(total(shares), bank.furnaces)
         loads_kw = [
             bank.add(program, meter, self.drawn_kw[bank], self.idle[bank], self.used)
             for bank in banks
@@ -177,15 +180,18 @@ class _Relaxation:
     def _stay_until_unloading(self, job: int, bank: Bank, parts_kw: dict[int, Term]) -> None:
         """A job that is begun before it may be unloaded keeps its furnace, and is kept hot."""
         program, demand, length_s = self.program, bank.demands[job], self.meter.interval_s
-        begun: Term = 0
+        unload_s, begun = self.windows.of(job, UNLOAD)[0], 0
+        # A job that melts by then was in a furnace, loading, before this one can have left its own.
+        blocks_s = unload_s + self.problem.jobs[job].tail_s + bank.least_lead_s
         for interval, kw in parts_kw.items():
-            if (interval + 1) * length_s > self.windows.of(job, UNLOAD)[0] or not demand.most_kws:
+            if (interval + 1) * length_s >= blocks_s or not demand.most_kws:
                 break
-            if not is_number(begun):
+            if interval > min(parts_kw) and (interval + 1) * length_s <= unload_s:
                 self.idle[bank][interval].append((idle := program.variable(), demand))
                 program.at_most(begun - kw / demand.slowest_kw, idle)
             before, begun = begun, program.variable()
             program.equal(begun, before + length_s / demand.most_kws * kw)
+            self.begun[bank, interval].append(begun)
 
     def _range_kw(self, jobs: list[int], bank: Bank, intervals: range) -> tuple[Floats, Floats]:
         windows, from_s = self.windows, intervals.start * self.meter.interval_s

@@ -104,13 +104,15 @@ class Tuning:
         Cooling((2.0, 0.03), (0.5, 4.0), (1.5, 10.0)),
         Cooling((6.0, 0.1), (0.7, 3.0), (12.0, 400.0)),
     )
+    # For the first pass over a long horizon, which has no time to repair clashes or for step 2.
+    long_horizon: Cooling = Cooling((4.0, 0.05), (1.0, 8.0), (2.0, 40.0))
     variation: float = 0.35  # later ones vary the best so far, each value by about this share
     # Each is a place between the bound's peak and the present one, and a share of its price.
     peak_kinks: tuple[tuple[float, float], ...] = ((0, 0.15), (0.3, 0.15), (0.6, 0.15), (0.9, 0.15))
     cap_steepness: float = 2.0  # a kW above the cap, against one above the subscription
     hopeless: float = 8.0  # a move that adds this many units in clashes is dropped unpriced
     levelling_moves_per_job: int = 3000  # in a first try; later ones take longer
-    dispatch_moves_per_job: int = 600
+    dispatch_moves_per_job: int = 800
     least_stages: int = 40  # of a cooling; the clock is read between stages
     moves_per_stage: int = 40_000  # at most
     # Dispatching's first and last temperature, in mean melts by which a mean job is later.

@@ -141,7 +141,9 @@ class _Lanes:
         size = math.ceil(self.jobs / max(2 * round(self.jobs / size / 2), 2))
         firsts = list(range(0, self.jobs, size))[::-1]
         seams = [(LEVEL, first - DAY_JOBS // 2, DAY_JOBS) for first in firsts if first]
-        return [(LEVEL, first, size) for first in (*firsts[::2], *firsts[1::2])] + seams * (size > DAY_JOBS)
+        return [(LEVEL, first, size) for first in (*firsts[::2], *firsts[1::2])] + seams * (
+            size > DAY_JOBS
+        )
 
     def _next_work(self) -> Work:
         search, problem = self.search, self.problem
@@ -150,7 +152,7 @@ class _Lanes:
             tactic, first, size = self.opening.popleft()
             stretch = stretch_s(problem, self.lead, first, size)
             large = self.jobs > 2 * DAY_JOBS
-            cooling = TUNING.coolings[2 * bool(problem.gaps)] if large else self.experience.cooling(tactic)
+            cooling = TUNING.long_horizon if large else self.experience.cooling(tactic)
             return self._attempt(
                 tactic, stretch, 1, cooling, with_step_2=self.jobs <= 2 * MANY_JOBS
             )
@@ -171,8 +173,7 @@ class _Lanes:
             if not any(a < to_s and from_s < b for _, (a, b) in self.busy):
                 break
         sweeps = self.attempts / max(self.jobs / DAY_JOBS, 1)
-        effort = min(2 + math.sqrt(sweeps) * self.random.uniform(0.2, 1.2), 1 + self.jobs**2 / 30)
-        effort *= 3 if tactic.lessens == "lateness" else 1
+        effort = min(1 + math.sqrt(sweeps) * self.random.uniform(0.3, 1.3), 1 + self.jobs**2 / 30)
         return self._attempt(tactic, (from_s, to_s), effort, self.experience.cooling(tactic))
 
     def _is_about_lateness(self, late: bool) -> bool:
@@ -295,7 +296,7 @@ class _Lanes:
         search, before, merit = self.search, self.score, 0.0
         self.busy.remove((tactic, (part.from_s, part.to_s)))
         if attempt.best:
-            onto, old = self.lead if part.fits(self.lead) else part.source, self.lead
+            onto, old = self._host(part, attempt.best), self.lead
             draft = part.selection.grafted(onto, attempt.best)
             if (score := score_of(self.problem, draft)).beats(before):
                 self.lead, self.score, merit = (
@@ -314,3 +315,12 @@ class _Lanes:
             self.late_stalls = 0 if self.score[:3] < before[:3] else self.late_stalls + 1
         self.experience.learn(tactic, attempt, merit)
         self.stalls = 0 if merit == 1 else self.stalls + 1
+
+    def _host(self, part: Part, own: Draft) -> Draft:
+        """The lead, if the part's new draft still fits into it; else the draft that it came from."""
+        if part.problem is self.problem or part.fits(self.lead):
+            return self.lead
+        may_fit = self.jobs <= 2 * MANY_JOBS and not self.search.violation(
+            part.selection.grafted(self.lead, own)
+        )
+        return self.lead if may_fit else part.source

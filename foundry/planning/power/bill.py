@@ -13,11 +13,27 @@ from foundry.model.series import Floats
 from foundry.planning.power.program import Program, Term, total
 
 _LARGE_ROOT_KW = 30.0
-_CHORD_ENDS = (-0.5, -0.2, -0.06, -0.015, 0, 0.015, 0.06, 0.2, 0.5, 1)  # around an excess, by the largest
+_CHORD_ENDS = (
+    -0.5,
+    -0.2,
+    -0.06,
+    -0.015,
+    0,
+    0.015,
+    0.06,
+    0.2,
+    0.5,
+    1,
+)  # around an excess, by the largest
 
 
 def add_bill(
-    program: Program, rates: Rates, fixed_kw: Floats, chosen: Mapping[int, Term], sure: int, near_kw: Floats | None = None
+    program: Program,
+    rates: Rates,
+    fixed_kw: Floats,
+    chosen: Mapping[int, Term],
+    sure: int,
+    near_kw: Floats | None = None,
 ) -> Term:
     """The bill when the site draws `chosen[u]` in some intervals and `fixed_kw` in the others.
 
@@ -47,7 +63,9 @@ class _Load(NamedTuple):
         if (near_kw := self.near_kw) is None:
             return []
         inside = (interval for interval in self.chosen if intervals[interval])
-        return [max(float(near_kw[u]) - subscribed_kw, 0) if u < len(near_kw) else 0 for u in inside]
+        return [
+            max(float(near_kw[u]) - subscribed_kw, 0) if u < len(near_kw) else 0 for u in inside
+        ]
 
     def within(self, intervals: Flags) -> tuple[Floats, list[Term]]:
         inside = intervals[: len(self.fixed_kw)]
@@ -76,7 +94,9 @@ def _increases_kw(program: Program, charge: GridCharge, load: _Load, sure: int) 
                 billed = total(excesses) + float(already_kw + fixed_excess_kw.sum())
             else:
                 known_kw = math.hypot(already_kw, *fixed_excess_kw)
-                near_kw = load.near_excess_kw(charge.covers & (charge.period == period), subscribed_kw)
+                near_kw = load.near_excess_kw(
+                    charge.covers & (charge.period == period), subscribed_kw
+                )
                 if near_kw and math.hypot(known_kw, *near_kw) > _LARGE_ROOT_KW:
                     billed = _norm_from_above(program, excesses, known_kw, near_kw)
                 else:
@@ -95,7 +115,9 @@ def _add_ratchet(
             program.at_most(ratchet.share * kw - charge.subscribed_kw, billed)
 
 
-def _norm_from_above(program: Program, excesses: list[Term], known_kw: float, near_kw: list[float]) -> Term:
+def _norm_from_above(
+    program: Program, excesses: list[Term], known_kw: float, near_kw: list[float]
+) -> Term:
     """For any r, the root is at most r/2 + sum of e²/(2·r), and equal where r is the root.
 
     Chords of each e² need no rows but one, and no rounds of cuts.
@@ -107,7 +129,9 @@ def _norm_from_above(program: Program, excesses: list[Term], known_kw: float, ne
         parts = [program.variable(0, high - low) for low, high in pairwise([*edges_kw, math.inf])]
         program.equal(excess, total(parts))
         slopes = [(low + high) / (2 * root_kw) for low, high in pairwise(edges_kw)]
-        terms += [slope * part for slope, part in zip([*slopes, max(1.0, slopes[-1])], parts, strict=True)]
+        terms += [
+            slope * part for slope, part in zip([*slopes, max(1.0, slopes[-1])], parts, strict=True)
+        ]
     return total(terms)
 
 

@@ -115,7 +115,9 @@ class EnergyModel:
                 program.at_most(site_kw[interval] - cap_kw, overs_kw[-1])
         self.over_cap_kw = total(overs_kw)
         near_kw = None if self.events.binaries else problem.site_kw(self.draft)
-        cost = add_bill(program, meter.rates, meter.base_kw[:count], site_kw, count - len(opened), near_kw)
+        cost = add_bill(
+            program, meter.rates, meter.base_kw[:count], site_kw, count - len(opened), near_kw
+        )
         weighted_s = total(job.weight * s for job, s in zip(problem.jobs, self.late_s, strict=True))
         return cost + total(self._hold_income) + (problem.late_cost_per_s or 0) * weighted_s
 

@@ -6,6 +6,7 @@ from ortools.sat.python import cp_model
 from foundry.model.charges import Flags
 from foundry.model.series import Floats
 from foundry.planning.problem.draft import Draft
+from foundry.planning.problem.parts import Part, stretch_s
 from foundry.planning.problem.pieces import LOAD, NONE
 from foundry.planning.problem.problem import Problem
 from foundry.planning.problem.score import unchanged
@@ -13,27 +14,50 @@ from foundry.planning.problem.windows import around, windows_of, with_choices_of
 from foundry.planning.run.budget import Budget
 from foundry.planning.sequencing.model import Expression, Flag, Sequencing
 
+_EFFORT = 0.05  # in CP-SAT's deterministic seconds
 _REACHES_S = (900.0, 3 * 3600.0)
-_MOST_LINKED_JOBS = 60  # gaps link every pair of free jobs, and the model takes long to build
+_MOST_JOBS = 60  # with more, a model takes long to build and to solve
 
 
 def repair(
     problem: Problem, target: Draft, clashing: Flags, late_s: Floats, budget: Budget, seed: int
 ) -> Draft | None:
-    """Resolve a proposal's clashes. Only the jobs near one may move, in ever wider windows."""
+    """Resolve a proposal's clashes. In a large one, each is first resolved in a part of its own."""
+    clashing = clashing.copy()
+    while len(clashing) > _MOST_JOBS and clashing.any():
+        job = int(clashing.argmax())
+        first = int((target.at(LOAD) < target.at(LOAD)[job]).sum()) - _MOST_JOBS // 3
+        from_s, to_s = stretch_s(problem, target, first, 2 * _MOST_JOBS // 3)
+        part = Part(
+            problem,
+            target,
+            min(from_s, int(target.at(LOAD)[job])),
+            max(to_s, int(problem.ends_s(target)[job])),
+        )
+        own = part.selection.jobs
+        if not (
+            fixed := _nearest(part.problem, part.draft, clashing[own], late_s[own], budget, seed)
+        ):
+            return None
+        target, clashing[own] = part.selection.grafted(target, fixed), False
+    return _nearest(problem, target, clashing, late_s, budget, seed)
+
+
+def _nearest(
+    problem: Problem, target: Draft, clashing: Flags, late_s: Floats, budget: Budget, seed: int
+) -> Draft | None:
+    """Only the jobs near a clash may move, in ever wider windows."""
     starts_s, ends_s, jobs = target.at(LOAD), problem.ends_s(target), len(problem.jobs)
     apart_s = np.maximum(starts_s[:, None] - ends_s[clashing], starts_s[clashing] - ends_s[:, None])
     away_s = np.pad(apart_s.min(axis=1, initial=np.inf), (0, problem.owners - jobs))
     for reach_s in _REACHES_S:
         free = away_s <= reach_s
-        if problem.gaps and free[:jobs].sum() > _MOST_LINKED_JOBS:
-            break
         near = with_choices_of(problem, target, ~free)
         windows = windows_of(
             near, late_s, around(target, np.where(free, reach_s, 0)[problem.event_owner])
         )
         step = Sequencing(near, windows, budget.share(0.5), "free", target).hint(target)
-        if draft := step.minimise(_distance_s(step, target), seed, 0.05 + jobs / 2000).draft:
+        if draft := step.minimise(_distance_s(step, target), seed, _EFFORT).draft:
             same = unchanged(problem, draft, target)[:jobs]
             # Step 1 has made room on a feeder for even power only.
             same &= ~np.isin(draft.furnace, list(problem.feeder_of))
