@@ -58,7 +58,7 @@ def solve(task: Task, settings: Settings) -> Plan:
     from foundry.studies.warming import warm_up
 
     refusing.refuse_at_sight(task.rest)
-    supervisor = Supervisor(settings)
+    supervisor = Supervisor(settings, awaits_schedule=True)
     settings.began += warm_up(supervisor.announce_compiling, settings.robust or task.stepped)
     run = _Run(task, settings, supervisor)
     search = run.search
@@ -197,7 +197,8 @@ class _Run:
         from foundry.planning.methods.running import finish
 
         search = copy(self.search)  # a solver that was left behind may go on with the original
-        search.iterations, proofs = list(search.iterations), [Proofs()]
+        search.iterations = list(search.iterations)
+        proofs = [search.proofs if search.real is search.problem else Proofs()]
         most_s = 0.5 if self.supervisor.interrupted else 1.5 + len(search.problem.jobs) / 100
         if self.settings.robust or self.task.stepped:  # most of what is left is for fitting
             most_s = min(most_s, max(self.settings.budget(-self.reserve_s).left_s / 6, 0.2))

@@ -16,6 +16,7 @@ from foundry.planning.run.search import Search
 Method = Literal["auto", "paper", "milp"]
 COMPILING = "First run: compiling the search, before the clock starts. This takes about 30 s, once."
 _GRACE_S = 0.3  # for a solver that runs past its limit, before it is left behind
+_FIRST_GRACE_S = 5.0
 
 
 @dataclass
@@ -55,8 +56,8 @@ class Settings:
 
 
 class Supervisor:
-    def __init__(self, settings: Settings) -> None:
-        self.settings, self.interrupted = settings, False
+    def __init__(self, settings: Settings, awaits_schedule: bool = False) -> None:
+        self.settings, self.awaits_schedule, self.interrupted = settings, awaits_schedule, False
         self._news: queue.SimpleQueue[Progress | None] = queue.SimpleQueue()
         self._last: Progress | None = None
 
@@ -98,9 +99,7 @@ class Supervisor:
         thread = threading.Thread(target=guarded, name="foundry-search", daemon=True)
         try:
             thread.start()
-            while not (
-                done.is_set() or cancel.is_set() or time.monotonic() > budget.ends_at + _GRACE_S
-            ):
+            while not (done.is_set() or cancel.is_set() or self._is_overdue(budget)):
                 self._pass_on_news(0.05)
                 if enough():
                     budget.stop()
@@ -114,6 +113,11 @@ class Supervisor:
             thread.join(None if cancel.is_set() else 2.0 if self.interrupted else 0.1)
         if failures:
             raise failures[0]
+
+    def _is_overdue(self, budget: Budget) -> bool:
+        """A first schedule that comes a little late is better than none."""
+        awaited = self.awaits_schedule and not (self._last and self._last.total_cost is not None)
+        return time.monotonic() > budget.ends_at + (_FIRST_GRACE_S if awaited else _GRACE_S)
 
     def _pass_on_news(self, wait_s: float) -> None:
         try:

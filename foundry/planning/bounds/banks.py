@@ -68,7 +68,7 @@ class Bank:
     ) -> list[Term]:
         """Bound what the bank draws, and return that by interval.
 
-        `idle` has the shares of each interval in which jobs are begun and not melting at full power.
+        `idle` has the shares of each interval in which begun jobs do not melt at full power.
         Melting in any run of intervals brings its share of loading and unloading, of which only
         the first and the last on each furnace can lie outside the run. `owed_s` is the worst run's.
         """

@@ -26,7 +26,8 @@ def prove_bill(
     bound = Bound(0.0)
     if problem.meter.matters:
         bound = bill_bound(problem, min(lateness), budget, fine)
-    proofs.prove_bill(bound.cost, lateness)
+    if not score_of(problem, draft).over_cap_kw:  # else no schedule need be as punctual
+        proofs.prove_bill(bound.cost, lateness)
     return bound
 
 

@@ -81,7 +81,7 @@ class Dispatcher:
         jobs = len(self.stay_s)
         if self._furnaces_are_alike():
             current.habits["furnace"], self.odds = NONE, self.odds._replace(with_furnace=0.0)
-        else:  # with each job on the furnace that is ready first, a small move would change them all
+        else:  # with each job on the furnace that is ready first, one move would change them all
             self._run(current)
             current.habits["furnace"][:jobs] = self.shop.furnace[:jobs]
             self.odds = self.odds._replace(any_furnace=0.0)

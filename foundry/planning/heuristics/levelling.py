@@ -56,14 +56,20 @@ class Leveller:
         self.level = self._level(draft, windows)
 
     def propose(
-        self, moves: int, cooling: Cooling, random: np.random.Generator, budget: Budget
+        self,
+        moves: int,
+        cooling: Cooling,
+        random: np.random.Generator,
+        budget: Budget,
+        share: float = 0.7,
     ) -> Proposal:
+        """The cooling takes at most this `share` of the budget."""
         jobs, owners = len(self.problem.jobs), self.problem.owners
         movers = np.concatenate([np.tile(np.arange(jobs), 4), np.arange(jobs, owners)])
         chances = (thresholds(TUNING.levelling), TUNING.odds, new_stream(random))
         clashes_s, prices = np.zeros(owners), self._prices(1.0, 1.0)
         anneal_slots(self.plant, self.level, prices, chances, movers, -1, 0.0, 0.0, clashes_s)
-        for done, count in stages(moves, budget.share(0.9)):
+        for done, count in stages(moves, budget.share(share)):
             steepest = self._steepness(cooling.at(cooling.softness, done))
             at_kw, rises = self.kinks.tables(self.level.site_kw, steepest)
             self.level = self.level._replace(kinks_kw=at_kw, rises=rises)

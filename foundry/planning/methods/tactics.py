@@ -44,6 +44,7 @@ class Attempt:
     with_step_2: bool
     random: np.random.Generator
     budget: Budget
+    time_share: float  # of the budget, for levelling
     steps: list[Step] = field(default_factory=list)
     best: Draft | None = None
     _since: float = field(default_factory=time.monotonic)
@@ -104,7 +105,7 @@ def _level(attempt: Attempt, draft: Draft, late_s: Floats, cooling: Cooling) -> 
         return
     moves = int(TUNING.levelling_moves_per_job * attempt.effort * len(problem.jobs))
     leveller = Leveller(problem, draft, windows, attempt.ideal_kw)
-    proposal = leveller.propose(moves, cooling, attempt.random, budget.share(0.7))
+    proposal = leveller.propose(moves, cooling, attempt.random, budget, attempt.time_share)
     attempt.note("Levelling", proposal.draft, valid=False)
     if decided := repair(problem, proposal.draft, proposal.clashing, late_s, budget, attempt.seed):
         attempt.step_2(attempt.note("Step 1", decided, metered=False))

@@ -172,7 +172,7 @@ class Descent:
         return bool(1e-3 < excess_kw.max(initial=0) < 5)
 
     def _round_in_turn(self, columns: Ints, low_s: Floats, high_s: Floats) -> float:
-        """The later times are still free to make up for each rounding; if they cannot, the earlier."""
+        """Later times are still free to make up for each rounding; failing that, earlier ones."""
         program, solved = self.program, self._again()
         fixed: list[int] = []
         reopened: set[int] = set()

@@ -57,7 +57,7 @@ def _nearest(
             near, late_s, around(target, np.where(free, reach_s, 0)[problem.event_owner])
         )
         step = Sequencing(near, windows, budget.share(0.5), "free", target).hint(target)
-        if draft := step.minimise(_distance_s(step, target), seed, _EFFORT).draft:
+        if draft := step.minimise(_distance_s(step, target), seed, _EFFORT, hasty=True).draft:
             same = unchanged(problem, draft, target)[:jobs]
             # Step 1 has made room on a feeder for even power only.
             same &= ~np.isin(draft.furnace, list(problem.feeder_of))

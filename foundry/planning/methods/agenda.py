@@ -1,0 +1,169 @@
+"""What `auto` does next: which tactic, on which stretch of the horizon, and how hard."""
+
+import math
+from collections import deque
+from typing import NamedTuple
+
+import numpy as np
+
+from foundry.model.series import Floats
+from foundry.planning.heuristics.tuning import TUNING, Cooling
+from foundry.planning.methods.choosing import (
+    DAY_JOBS,
+    KEEP_IN_FORCE,
+    LEVEL,
+    MANY_JOBS,
+    REORDER,
+    Experience,
+    Tactic,
+    stretch_to_improve,
+)
+from foundry.planning.methods.tactics import Attempt
+from foundry.planning.problem.draft import Draft
+from foundry.planning.problem.parts import stretch_s
+from foundry.planning.problem.pieces import LOAD, NEVER_S, Span
+from foundry.planning.run.search import Search
+
+PLAIN_DAY_JOBS = 12  # a day up to this size is finished once attempts have long brought nothing
+_CROWDED_SHARE = 0.15  # of the jobs: with more of them late, the whole order is at fault
+_CLOSING_SHARE = 0.15  # of the time: it goes to the bill, since less lateness unsettles that
+_OPENING_SHARE = 0.55  # of the time left, at most, for the first pass over a long horizon
+
+
+class Assignment(NamedTuple):
+    tactic: Tactic
+    stretch: Span
+    effort: float  # 1 for a quick try
+    cooling: Cooling
+    heat: float = 1.0
+    with_step_2: bool = True
+    time_share: float = 0.7  # of what is left, at most, for levelling
+
+
+class Agenda:
+    def __init__(self, search: Search, first: Draft, random: np.random.Generator) -> None:
+        self.search, self.problem, self.random = search, search.problem, random
+        self.jobs, self.lanes = len(self.problem.jobs), max(search.threads, 2)
+        self.began_with_s, self.experience = search.budget.left_s, Experience(self.problem, random)
+        self.opening = deque(self._opening(first))
+        self.busy: list[Assignment] = []
+        self.given = self.stalls = self.late_stalls = self.reorders = 0
+        self.seconds_per_effort = self.greatest_effort = 0.0  # of reordering
+
+    @property
+    def closing(self) -> bool:
+        left_s = self.search.budget.left_s
+        return not self.search.rounds and left_s < _CLOSING_SHARE * self.began_with_s
+
+    @property
+    def ending(self) -> str | None:
+        """Why no more attempts should be made, if so."""
+        search = self.search
+        patience = (2 + 2 * self.jobs) * (1 if search.best else 4)
+        if search.rounds and self.given >= search.rounds * self.lanes and not self.opening:
+            return "rounds"
+        if self.jobs <= PLAIN_DAY_JOBS and self.stalls >= patience:
+            return "stalled"
+        return "time" if search.budget.left_s < 0.1 + self.jobs / 5000 else None
+
+    def next(self, lead: Draft, late: bool, ideal_kw: Floats | None) -> Assignment:
+        """`late` is whether the lead may be later than it has to be, or is over the cap."""
+        if self.opening:
+            share = _OPENING_SHARE * min(2 * self.lanes / len(self.opening), 1.0)
+            assignment = self.opening.popleft()._replace(time_share=share)
+        elif self._is_about_lateness(lead, late):
+            assignment = self._reordering(lead)
+        else:
+            assignment = self._drawn(lead, late, ideal_kw)
+        self.given += 1
+        self.busy.append(assignment)
+        return assignment
+
+    def learn(self, assignment: Assignment, attempt: Attempt, merit: float, sooner: bool) -> None:
+        self.busy.remove(assignment)
+        self.experience.learn(assignment.tactic, attempt, merit)
+        self.stalls = 0 if merit == 1 else self.stalls + 1
+        if assignment.tactic.lessens == "lateness":
+            self.late_stalls = 0 if sooner else self.late_stalls + 1
+        if assignment.tactic is REORDER and attempt.steps and attempt.budget.left_s > 1:
+            self.seconds_per_effort = max(attempt.steps[0].took_s / assignment.effort, 1e-6)
+
+    def _opening(self, first: Draft) -> list[Assignment]:
+        """The first attempts, which work on the bill of the whole horizon."""
+        problem, whole = self.problem, (0, NEVER_S)
+        if problem.in_force:
+            return [Assignment(KEEP_IN_FORCE, whole, 1, TUNING.coolings[0])]
+        if not problem.meter.matters:
+            return []
+        if self.jobs <= 2 * DAY_JOBS:
+            return [Assignment(LEVEL, whole, 1, self.experience.cooling(LEVEL)) for _ in range(2)]
+        # Gaps make a large proposal hard to repair; without them, fewer seams are better.
+        size = DAY_JOBS * 3 // 4 if problem.gaps else MANY_JOBS
+        size = math.ceil(self.jobs / max(2 * round(self.jobs / size / 2), 2))
+        cuts_s = sorted(
+            {stretch_s(problem, first, at, size)[0] for at in range(0, self.jobs, size)}
+        )
+        stretches = list(zip(cuts_s, [*cuts_s[1:], NEVER_S], strict=True))
+        around_s = 2 * int((problem.ends_s(first) - first.at(LOAD)).max())
+        seams = [(max(at_s - around_s, 0), at_s + around_s) for at_s in cuts_s[1:]]
+        quick = Assignment(
+            LEVEL, whole, 1, TUNING.long_horizon, with_step_2=self.jobs <= 2 * MANY_JOBS
+        )
+        # Neighbours are kept apart in time, as one would spoil the other's edge.
+        in_turn = [*stretches[::2], *stretches[1::2], *seams * (size > DAY_JOBS)]
+        return [quick._replace(stretch=stretch) for stretch in in_turn]
+
+    def _drawn(self, lead: Draft, late: bool, ideal_kw: Floats | None) -> Assignment:
+        """One lane works on lateness while that brings something, and the others on the bill."""
+        random, for_lateness = self.random, late and self.search.cost_proven
+        if late and not self.closing and all(a.tactic.lessens == "cost" for a in self.busy):
+            for_lateness |= random.random() < 0.85**self.late_stalls + 0.15
+        tactic = self.experience.tactic("lateness" if for_lateness else "cost")
+        for _ in range(8):
+            from_s, to_s = stretch_to_improve(self.problem, lead, ideal_kw, tactic, random)
+            if not any(a.stretch[0] < to_s and from_s < a.stretch[1] for a in self.busy):
+                break
+        passes = self.given / max(self.jobs / DAY_JOBS, 1)
+        effort = min(1 + math.sqrt(passes) * random.uniform(0.3, 1.3), 1 + self.jobs**2 / 30)
+        heat = float(random.choice([0.1, 0.3, 1.0]))
+        return Assignment(tactic, (from_s, to_s), effort, self.experience.cooling(tactic), heat)
+
+    def _is_about_lateness(self, lead: Draft, late: bool) -> bool:
+        """Lateness is all there is to pay for; or it comes first, and many jobs are late."""
+        problem = self.problem
+        if problem.in_force:
+            return False
+        if not problem.lateness_first:
+            return not problem.meter.matters
+        crowded = (problem.tardiness_s(lead) > 0).mean() > _CROWDED_SHARE
+        return (
+            late
+            and bool(crowded)
+            and PLAIN_DAY_JOBS < self.jobs <= 2 * DAY_JOBS
+            and not self._has_reordered()
+        )
+
+    def _has_reordered(self) -> bool:
+        """Less time is left than the longest reordering took, so another would not beat it."""
+        return (
+            self.closing
+            or self.search.budget.left_s < self.greatest_effort * self.seconds_per_effort / 2
+        )
+
+    def _reordering(self, lead: Draft) -> Assignment:
+        """Ever longer coolings of the whole order. The last one takes most of the time left."""
+        effort, heat = (
+            min(2.0 * 8 ** min(self.reorders // self.lanes, 5), 1 + self.jobs**3 / 30),
+            1.0,
+        )
+        if self.seconds_per_effort and not self.search.rounds and self.jobs > PLAIN_DAY_JOBS:
+            left_s = self.search.budget.left_s
+            affordable = (
+                max(left_s - _CLOSING_SHARE * self.began_with_s, left_s / 3)
+                / self.seconds_per_effort
+            )
+            effort = affordable if 12 * effort > affordable else effort
+            heat = 1.0 if effort > self.greatest_effort / 2 else 0.15
+        self.reorders, self.greatest_effort = self.reorders + 1, max(self.greatest_effort, effort)
+        stretch = stretch_to_improve(self.problem, lead, None, REORDER, self.random)
+        return Assignment(REORDER, stretch, effort, TUNING.long_horizon, heat)
