@@ -16,7 +16,6 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# Numba's cache notices an edit only in a kernel's own file, not in the files it calls.
 clean:
 	find foundry -name __pycache__ -prune -exec rm -r {} +
 

@@ -2,7 +2,7 @@
 
     python benchmarks/days.py FOLDER [--methods auto paper] [--time-limit 30] [--match "*-36-*"]
 
-A bill is compared with the folder's optima.csv or best-known.csv (name, then cost), or with the
+A bill is compared with the folder's optima.csv or best-known.csv (name, then cost or total_cost), or with the
 planted optimum that `foundry generate` notes in the file.
 """
 
@@ -17,11 +17,13 @@ from planner_runs import print_header, print_row, run_plan
 
 
 def known_costs(folder: Path) -> dict[str, float]:
+    """With a price on lateness, the bill and that price together."""
     costs = {}
     for table in (folder / "best-known.csv", folder / "optima.csv"):
         if table.exists():
-            rows = list(csv.reader(table.read_text("utf-8").splitlines()))[1:]
-            costs |= {row[0]: float(row[1]) for row in rows}
+            for row in csv.DictReader(table.read_text("utf-8").splitlines()):
+                name, second = list(row.values())[:2]
+                costs[name] = float(row.get("total_cost", second)) + float(row.get("late_cost", 0))
     for path in folder.glob("*.yaml"):
         if planted := re.search(r"^# Planted optimum: (\S+)", path.read_text("utf-8"), re.M):
             costs[path.stem] = float(planted[1])
@@ -41,21 +43,25 @@ def main() -> None:
     paths = [path for match in args.match for path in sorted(args.folder.glob(f"{match}.yaml"))]
     if not paths:
         parser.error(f"no scenario in {args.folder} matches")
-    figures = ("bill", "above known, %", "proven gap, %", "status", "Tmax")
+    figures = ("bill", "above known, %", "proven gap, %", "status", "Tmax", "Ttotal")
     print_header("day", "method", *figures, "s", "MB", "accepted")
     for path in paths:
         for method in args.methods:
             flags = ("--method", method, "--time-limit", args.time_limit, "--seed", args.seed)
             run = run_plan(path, *flags, referee=args.referee)
             seconds[method].append(run.seconds)
-            cells = ["none", "", "", "", ""]
+            cells = ["none", *[""] * 5]
             if summary := run.summary:
-                bill, best = summary["total_cost"], known.get(path.stem)
+                bill, best = (
+                    summary["total_cost"] + (summary.get("late_cost") or 0),
+                    known.get(path.stem),
+                )
                 above = f"{100 * (bill - best) / abs(best):.3f}" if best else ""
                 cells = [
-                    bill,
+                    f"{bill:.2f}",
                     above,
-                    *(summary[k] for k in ("gap_percent", "status", "max_tardiness_min")),
+                    *(summary.get(key) for key in ("gap_percent", "status")),
+                    *(summary[f"{kind}_tardiness_min"] for kind in ("max", "total")),
                 ]
             print_row(
                 path.stem, method, *cells, f"{run.seconds:.1f}", f"{run.peak_mb:.0f}", run.accepted

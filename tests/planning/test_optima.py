@@ -127,3 +127,9 @@ def test_a_ratchet_in_a_month_that_is_never_reached_is_no_floor(method):
     )
     summary = foundry.plan(day, method=method).summary
     assert summary.total_cost + summary.late_cost == pytest.approx(100 + 500 + 52.5, abs=0.05)
+
+
+def test_the_worked_day_of_the_manual():
+    jobs = [job("A", due="07:30"), job("B", 500, due="07:00")]
+    summary = foundry.plan(scenario(jobs, furnaces=TWO)).summary
+    assert (summary.baseline_cost, summary.total_cost, summary.status) == (1150, 150, "optimal")
