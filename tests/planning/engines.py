@@ -61,11 +61,11 @@ class Engines:
     def smooth(self, start):
         return smoothed(self.problem, start, self.budget)
 
-    def solve_exactly(self, start, nodes=None):
+    def solve_exactly(self, start, seconds=120):
         def violation(draft):
             return next(map(str, self.audit(draft).violations), None)
 
         search = Search(self.problem, self.problem, self.budget, violation)
         search.offer(start)
-        solve_exactly(search, self.budget, nodes)
+        solve_exactly(search, Budget.of(seconds))
         return search

@@ -97,7 +97,8 @@ def test_no_raw_bound_is_above_the_full_milps_schedule(seed):
     if (start := engines.dispatch()) is None:
         assert engines.sequence() is None or problem.meter.capped
         return
-    search = engines.solve_exactly(engines.descend(start), nodes=200)
+    # What it has not proven by then is still a checked schedule, and its bound still a bound.
+    search = engines.solve_exactly(engines.descend(start), seconds=1.5)
     best, proofs = search.best, Proofs()
     bill, late_s = search.bill(best), lateness_s(problem, best)
     bounds = [bill_bound(problem, late_s[0], budget, fine).cost for fine in (False, True)]
