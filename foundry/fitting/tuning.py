@@ -56,9 +56,7 @@ class Tuning:
     set_point: float = 0.002
     brief_set_point: float = 0.1
     hold_per_s: float = 1e-6  # only breaks ties
-    late_per_min: float = (
-        0.15  # of mean lateness under slips, unless the scenario has its own price
-    )
+    late_per_min: float = 0.15  # of mean lateness under slips, unless the scenario has a price
     limit_per_percent: float = 0.1  # of an interval that slips take above `limit_kw`
     plateau_share: float = 1.0  # of a peak's price, on every interval that is above the old peak
     plain_step_share: float = 0.002  # of a furnace's top power, if the scenario gives no step
@@ -89,8 +87,8 @@ class Tuning:
     # Shares of the time that is left at each point.
     robust_set_point_share: float = 0.1
     set_point_tries: tuple[float, ...] = (0.55, 0.6, 0.95)
-    padded_share: float = 0.36
-    trial_share: float = 0.35  # for a short fit of every start, after which the best goes on
+    padded_share: float = 0.5
+    trial_share: float = 0.4  # for a short fit of every start, after which the best goes on
 
 
 TUNING = Tuning()

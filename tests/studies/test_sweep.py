@@ -180,3 +180,9 @@ def test_a_cluster_finishes_without_the_files_and_after_losing_a_worker(
     assert len(client.nthreads()) == 1
     assert list(frame.total_cost) == pytest.approx([bill(700), bill(800), bill(900)], abs=0.02)
     assert all((tmp_path / "out" / folder / "report.html").exists() for folder in frame.folder)
+
+
+def test_robust_cases_are_not_taken_from_plain_ones(scenario, tmp_path, planned):
+    for robust in (False, True, True):
+        foundry.sweep(scenario, {KEY: [800]}, tmp_path / "out", robust=robust)
+    assert planned == [800, 800]
