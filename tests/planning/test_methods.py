@@ -115,3 +115,25 @@ def test_the_paper_loop_alternates_and_starts_at_full_power():
     iterations = foundry.plan(day, method="paper").facts.iterations
     assert [line.step for line in iterations[:4]] == ["Step 1", "Step 2"] * 2
     assert iterations[0].total_cost is None
+
+
+def test_a_plan_after_the_day_before_waits_for_its_melt_and_its_changeover():
+    plant = {
+        "furnaces": [furnace(min_kw=1000)],
+        "alloys": {"grey": {}, "ductile": {"changeover_min": {"grey": 20}}},
+        "site": {"base_load_kw": 0},
+    }
+    before = foundry.plan(scenario([job("A", 2000, alloy="grey")], end="07:00", **plant))
+    horizon = {"start": "2026-03-03 07:00", "end": "12:00", "timezone": "Europe/Paris"}
+    day = scenario([job("B", alloy="ductile", due="09:00")], horizon=horizon, **plant)
+    plan = foundry.plan(day, after=before.schedule)
+    # A melts until 08:00, on this day's meter too; B follows from 08:20 to 09:20.
+    assert (plan.summary.max_tardiness_min, plan.summary.total_cost) == (20, 100 + 100)
+    assert foundry.check(day, plan.schedule).summary.total_cost == 200
+
+
+def test_four_lanes_give_a_valid_plan():
+    day, _ = made_up("spot", 14, 4, 0)
+    plan = foundry.plan(day, threads=4, rounds=1, time_limit_s=120)
+    assert foundry.check(day, plan.schedule).valid
+    assert plan.summary.total_cost < plan.summary.baseline_cost

@@ -74,10 +74,12 @@ class Dispatcher:
         return self
 
     def anneal(
-        self, moves: int, budget: Budget, heat: float = 1.0, most_s: float | None = None
+        self, moves: int, budget: Budget, reheat: float = 1.0, most_s: float | None = None
     ) -> None:
         """With `most_s`, all but hold the maximum tardiness to that, and cut the total."""
-        current, hottest, coldest = _copy(self.best), *TUNING.dispatch_temperature
+        current, (hottest, coldest) = _copy(self.best), TUNING.dispatch_temperature
+        if self.problem.lateness_first and most_s is None:
+            coldest = TUNING.coldest_for_maximum
         jobs = len(self.stay_s)
         if self._furnaces_are_alike():
             current.habits["furnace"], self.odds = NONE, self.odds._replace(with_furnace=0.0)
@@ -90,7 +92,9 @@ class Dispatcher:
             if self.on_time and not self.thrift:
                 break
             self.goal = self._goal(done, most_s)
-            self._run(current, count, unit * heat * hottest * (coldest / heat / hottest) ** done)
+            self._run(
+                current, count, unit * reheat * hottest * (coldest / reheat / hottest) ** done
+            )
 
     def draft(self) -> Draft | None:
         """The best order's schedule, if it keeps every rule."""
@@ -212,6 +216,7 @@ class Dispatcher:
                 order[stack.pop()] = None
         habits, tallies = np.zeros(len(keys), HABIT), np.zeros(len(keys) + 2, TALLY)
         habits["furnace"], habits["pace"], tallies["last_s"] = NONE, 1.0, 1
+        habits["holds"] = self.problem.meter.capped  # room that is left unused is lost
         tallies["most_s"] = self.problem.settled_late_s
         return Sequence(
             np.array([*order], np.int64),

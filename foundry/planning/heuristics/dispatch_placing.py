@@ -94,10 +94,12 @@ def place_on(
     latest_s, wait_s = shop.latest_s[own["event"] + MELT], habit["wait_s"]
     times_s[LOAD] = ready_s[LOAD]
     times_s[MELT] = max(ready_s[MELT], min(ready_s[UNLOAD] - length_s + wait_s, latest_s))
-    tries, has_waited = 0, habit["holds"]
+    tries, has_waited, settled_s = 0, habit["holds"], NONE
     while times_s[MELT] < shop.last_s:
         unwind(shop, tally, before)
-        times_s[LOAD] = start_s(plant, shop, own, furnace, LOAD, times_s[LOAD], mode["shortest_s"])
+        if times_s[LOAD] != settled_s:
+            settled_s = start_s(plant, shop, own, furnace, LOAD, times_s[LOAD], mode["shortest_s"])
+            times_s[LOAD] = settled_s
         loaded_s, tries = times_s[LOAD] + own["lead_s"], tries + 1
         melt_s = max(times_s[MELT], loaded_s, min(loaded_s + wait_s, latest_s))
         times_s[MELT] = melt_s = start_s(

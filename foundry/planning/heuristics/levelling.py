@@ -76,8 +76,11 @@ class Leveller:
             unit = max(steepest * (TUNING.cap_steepness if self.meter.capped else 1), self.pull)
             unit *= self.minute_kw
             prices = self._prices(unit, cooling.at(cooling.clash_per_min, done))
-            heat = (cooling.at(cooling.temperature, done) * unit, cooling.at(cooling.reach_s, done))
-            anneal_slots(self.plant, self.level, prices, chances, movers, count, *heat, clashes_s)
+            stage = (
+                cooling.at(cooling.temperature, done) * unit,
+                cooling.at(cooling.reach_s, done),
+            )
+            anneal_slots(self.plant, self.level, prices, chances, movers, count, *stage, clashes_s)
         for _ in range(8):  # squeeze out the last clashes
             if clashes_s.max() <= 0 or budget.spent:
                 break
@@ -85,7 +88,7 @@ class Leveller:
                 prices._replace(clash_per_s=2 * prices.clash_per_s),
                 self._near(clashes_s),
             )
-            anneal_slots(self.plant, self.level, prices, chances, near, count, *heat, clashes_s)
+            anneal_slots(self.plant, self.level, prices, chances, near, count, *stage, clashes_s)
         return Proposal(self._draft(), clashes_s[:jobs] > 0)
 
     def _near(self, clashes_s: Floats) -> Ints:

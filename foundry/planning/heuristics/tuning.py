@@ -117,6 +117,7 @@ class Tuning:
     moves_per_stage: int = 40_000  # at most
     # Dispatching's first and last temperature, in mean melts by which a mean job is later.
     dispatch_temperature: tuple[float, float] = (0.25, 0.005)
+    coldest_for_maximum: float = 0.01  # below this the order is settled, and step 2 does the rest
 
 
 TUNING = Tuning()

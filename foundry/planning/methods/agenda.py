@@ -35,7 +35,7 @@ class Assignment(NamedTuple):
     stretch: Span
     effort: float  # 1 for a quick try
     cooling: Cooling
-    heat: float = 1.0
+    reheat: float = 1.0
     with_step_2: bool = True
     time_share: float = 0.7  # of what is left, at most, for levelling
 
@@ -125,8 +125,8 @@ class Agenda:
                 break
         passes = self.given / max(self.jobs / DAY_JOBS, 1)
         effort = min(1 + math.sqrt(passes) * random.uniform(0.3, 1.3), 1 + self.jobs**2 / 30)
-        heat = float(random.choice([0.1, 0.3, 1.0]))
-        return Assignment(tactic, (from_s, to_s), effort, self.experience.cooling(tactic), heat)
+        reheat = float(random.choice([0.1, 0.3, 1.0]))
+        return Assignment(tactic, (from_s, to_s), effort, self.experience.cooling(tactic), reheat)
 
     def _is_about_lateness(self, lead: Draft, late: bool) -> bool:
         """Lateness is all there is to pay for; or it comes first, and many jobs are late."""
@@ -152,7 +152,7 @@ class Agenda:
 
     def _reordering(self, lead: Draft) -> Assignment:
         """Ever longer coolings of the whole order. The last one takes most of the time left."""
-        effort, heat = (
+        effort, reheat = (
             min(2.0 * 8 ** min(self.reorders // self.lanes, 5), 1 + self.jobs**3 / 30),
             1.0,
         )
@@ -163,7 +163,7 @@ class Agenda:
                 / self.seconds_per_effort
             )
             effort = affordable if 12 * effort > affordable else effort
-            heat = 1.0 if effort > self.greatest_effort / 2 else 0.15
+            reheat = 1.0 if effort > self.greatest_effort / 2 else 0.15
         self.reorders, self.greatest_effort = self.reorders + 1, max(self.greatest_effort, effort)
         stretch = stretch_to_improve(self.problem, lead, None, REORDER, self.random)
-        return Assignment(REORDER, stretch, effort, TUNING.long_horizon, heat)
+        return Assignment(REORDER, stretch, effort, TUNING.long_horizon, reheat)

@@ -105,7 +105,7 @@ class _Lanes:
             start=part.draft,
             ideal_kw=self.ideal_kw,
             effort=assignment.effort,
-            heat=assignment.heat,
+            reheat=assignment.reheat,
             cooling=assignment.cooling,
             enough=bound * (1 + 1e-5 * np.sign(bound))
             if part.problem is self.problem

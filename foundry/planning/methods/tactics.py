@@ -38,7 +38,7 @@ class Attempt:
     start: Draft
     ideal_kw: Floats | None  # the bound's load
     effort: float  # 1 for a first quick try
-    heat: float  # of dispatching: 1 starts afresh, and less keeps more of the order
+    reheat: float  # of dispatching: 1 starts afresh, and less keeps more of the order
     cooling: Cooling
     enough: float  # a cost that the bound says cannot be beaten
     with_step_2: bool
@@ -144,7 +144,7 @@ def _dispatch(attempt: Attempt, thrift: Thrift | None, most_s: float | None) -> 
     problem, budget = attempt.problem, attempt.budget
     dispatcher = Dispatcher(problem, attempt.random, thrift).start_from(attempt.start)
     moves = int(TUNING.dispatch_moves_per_job * attempt.effort * len(problem.jobs))
-    dispatcher.anneal(moves, budget.share(0.9), attempt.heat, most_s)
+    dispatcher.anneal(moves, budget.share(0.9), attempt.reheat, most_s)
     if draft := dispatcher.draft():
         _finish_sooner(attempt, attempt.note("Dispatching", draft), levelled=bool(thrift))
 

@@ -59,7 +59,7 @@ class Timing(EnergyModel):
         events = Events(Program(budget), windows, draft.times_s, problem.meter.interval_s, binaries)
         super().__init__(kept, draft, events)
 
-    def aim_at_score(self, random: np.random.Generator | None = None) -> None:
+    def add_objective(self, random: np.random.Generator | None = None) -> None:
         """One objective: the cap weighs more than lateness, and that more than the bill."""
         problem, score = self.problem, score_of(self.problem, self.draft)
         cost = self.add_energy(billed=self.billed, soft_cap=score.over_cap_kw > 0, random=random)
@@ -98,7 +98,7 @@ class Descent:
             model.events,
             random,
         )
-        model.aim_at_score(random)
+        model.add_objective(random)
         stairs = {e: s for e, s in self.events.staircases.items() if len(s.steps) > 1}
         self.movers = np.array([*stairs], np.int64)
         self.first = np.array([s.first for s in stairs.values()], np.int64)
@@ -271,7 +271,7 @@ def branch(
 ) -> Draft | None:
     """Step 2 as the MILP, in which each event may move by `reach_s`."""
     model = Timing(problem, draft, around(draft, reach_s), budget.share(0.8), binaries=True)
-    model.aim_at_score()
+    model.add_objective()
     if not model.program.minimise(model.objective, 10 * model.tolerance, nodes).found:
         return None
     return settle(problem, model.solution(), budget, random)
