@@ -2,8 +2,8 @@
 
     python benchmarks/days.py FOLDER [--methods auto paper] [--time-limit 30] [--match "*-36-*"]
 
-A bill is compared with the folder's optima.csv or best-known.csv (name, then cost or total_cost), or with the
-planted optimum that `foundry generate` notes in the file.
+A bill is compared with the folder's optima.csv or best-known.csv (name, then cost or total_cost),
+or with the planted optimum that `foundry generate` notes in the file.
 """
 
 import argparse

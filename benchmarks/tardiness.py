@@ -66,9 +66,7 @@ def main() -> None:
     published, ours, theirs = map(sum, zip(*rows, strict=True))
     print(f"foundry: {100 * (ours / published - 1):+.3f}% against the published sum")
     if args.pyjobshop:
-        print(
-            f"PyJobShop: {100 * (theirs / published - 1):+.3f}%; foundry's sum is {ours / theirs:.3f} of its"
-        )
+        print(f"PyJobShop: {100 * (theirs / published - 1):+.3f}%; ratio {ours / theirs:.3f}")
 
 
 if __name__ == "__main__":

@@ -19,10 +19,6 @@ def prove_bill(
 ) -> Bound:
     """Bound the bill of the schedules that are no later than the draft."""
     lateness = lateness_s(problem, draft)
-    if (
-        not problem.lateness_first
-    ):  # the draft may yet become later, and the bound should cover that
-        lateness = (1.5 * lateness[0] + 3600, math.inf)
     bound = Bound(0.0)
     if problem.meter.matters:
         bound = bill_bound(problem, min(lateness), budget, fine)

@@ -12,6 +12,7 @@ from foundry.planning.methods.choosing import (
     DAY_JOBS,
     KEEP_IN_FORCE,
     LEVEL,
+    LEVEL_SOONER,
     MANY_JOBS,
     REORDER,
     Experience,
@@ -71,8 +72,12 @@ class Agenda:
         if self.opening:
             share = _OPENING_SHARE * min(2 * self.lanes / len(self.opening), 1.0)
             assignment = self.opening.popleft()._replace(time_share=share)
-        elif self._is_about_lateness(lead, late):
-            assignment = self._reordering(lead)
+        elif not (
+            self.problem.lateness_first or self.problem.meter.matters or self.problem.in_force
+        ):
+            assignment = self._reordering(lead)  # lateness is all there is to pay for
+        elif late and self._is_crowded(lead):
+            assignment = self._on_a_crowded_day(lead)
         else:
             assignment = self._drawn(lead, late, ideal_kw)
         self.given += 1
@@ -82,6 +87,8 @@ class Agenda:
     def learn(self, assignment: Assignment, attempt: Attempt, merit: float, sooner: bool) -> None:
         self.busy.remove(assignment)
         self.experience.learn(assignment.tactic, attempt, merit)
+        if not assignment.with_step_2 and not attempt.best:  # a long horizon's first pass failed
+            self.opening.appendleft(assignment._replace(with_step_2=True))
         self.stalls = 0 if merit == 1 else self.stalls + 1
         if assignment.tactic.lessens == "lateness":
             self.late_stalls = 0 if sooner else self.late_stalls + 1
@@ -128,32 +135,35 @@ class Agenda:
         reheat = float(random.choice([0.1, 0.3, 1.0]))
         return Assignment(tactic, (from_s, to_s), effort, self.experience.cooling(tactic), reheat)
 
-    def _is_about_lateness(self, lead: Draft, late: bool) -> bool:
-        """Lateness is all there is to pay for; or it comes first, and many jobs are late."""
+    def _is_crowded(self, lead: Draft) -> bool:
         problem = self.problem
-        if problem.in_force:
+        if (
+            problem.in_force
+            or not PLAIN_DAY_JOBS < self.jobs <= 2 * DAY_JOBS
+            or self.search.budget.left_s < 1.5
+        ):
             return False
-        if not problem.lateness_first:
-            return not problem.meter.matters
-        crowded = (problem.tardiness_s(lead) > 0).mean() > _CROWDED_SHARE
-        return (
-            late
-            and bool(crowded)
-            and PLAIN_DAY_JOBS < self.jobs <= 2 * DAY_JOBS
-            and not self._has_reordered()
-        )
+        return bool((problem.tardiness_s(lead) > 0).mean() > _CROWDED_SHARE)
 
-    def _has_reordered(self) -> bool:
-        """Less time is left than the longest reordering took, so another would not beat it."""
-        return (
-            self.closing
-            or self.search.budget.left_s < self.greatest_effort * self.seconds_per_effort / 2
-        )
+    def _on_a_crowded_day(self, lead: Draft) -> Assignment:
+        """Half of the lanes reorder while a longer cooling fits, and the others level sooner."""
+        reordering = sum(each.tactic is REORDER for each in self.busy)
+        longest_s = self.greatest_effort * self.seconds_per_effort
+        if (
+            2 * reordering < self.lanes
+            and self.search.budget.left_s > longest_s / 2
+            and not self.closing
+        ):
+            return self._reordering(lead)
+        if self.random.random() < 0.25:
+            return self._drawn(lead, True, None)
+        effort = self.random.uniform(1, 2 + self.late_stalls / 2)
+        return Assignment(LEVEL_SOONER, (0, NEVER_S), effort, self.experience.cooling(LEVEL_SOONER))
 
     def _reordering(self, lead: Draft) -> Assignment:
         """Ever longer coolings of the whole order. The last one takes most of the time left."""
         effort, reheat = (
-            min(2.0 * 8 ** min(self.reorders // self.lanes, 5), 1 + self.jobs**3 / 30),
+            min(2.0 * 8 ** min((self.reorders + 1) // self.lanes, 5), 1 + self.jobs**3 / 30),
             1.0,
         )
         if self.seconds_per_effort and not self.search.rounds and self.jobs > PLAIN_DAY_JOBS:

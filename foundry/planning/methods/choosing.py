@@ -34,6 +34,7 @@ SOONER = Tactic(tactics.dispatch_sooner, "lateness", 4, (20, 30, DAY_JOBS))
 RESEQUENCE = Tactic(tactics.resequence, "lateness", 1, (16,))
 # The whole day at once, for a long time: for when lateness is what the day is about.
 REORDER = Tactic(tactics.dispatch_sooner, "lateness", 0, (MANY_JOBS,))
+LEVEL_SOONER = Tactic(tactics.level_sooner, "lateness", 2, (30, DAY_JOBS))
 TACTICS = (
     LEVEL,
     Tactic(tactics.level_again, "cost", 5, _LEVELLED),
@@ -43,7 +44,7 @@ TACTICS = (
     SOONER,
     RESEQUENCE,
     Tactic(tactics.dispatch_total, "lateness", 1, (20, DAY_JOBS)),
-    Tactic(tactics.level_sooner, "lateness", 2, (30, DAY_JOBS)),
+    LEVEL_SOONER,
 )
 
 

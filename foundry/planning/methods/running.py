@@ -56,7 +56,7 @@ def finish(search: Search, budget: Budget) -> Proofs:
         proofs.lateness_s = search.proofs.lateness_s
     proofs.prove_lateness(0)
     with search.guarded():
-        if proofs.bill(lateness_s(real, draft)) == -math.inf:
+        if proofs.bill(lateness_s(real, draft)) == -math.inf or not real.lateness_first:
             prove_bill(real, draft, proofs, budget.share(0.4))
         if not real.lateness_first and proofs.priced == -math.inf:
             prove_priced(real, draft, proofs, budget.share(0.4))

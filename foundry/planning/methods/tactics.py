@@ -20,7 +20,8 @@ from foundry.planning.run.budget import Budget
 from foundry.planning.sequencing.lateness import least_late
 from foundry.planning.sequencing.repair import repair, return_to_force
 
-_PRICED_LATE_S = 6 * 3600  # how much later one attempt may put a job whose lateness has a price
+# How much later one attempt may put a job whose lateness has a price. A little keeps it orderly.
+_PRICED_LATE_S = (300, 900, 1800, 3600, 6 * 3600)
 
 
 class Step(NamedTuple):
@@ -77,7 +78,11 @@ class Attempt:
 def level(attempt: Attempt, draft: Draft | None = None) -> None:
     """Levelling proposes a draft that is no later, step 1 resolves its clashes, step 2 times it."""
     problem, draft = attempt.problem, draft or attempt.start
-    late_s = problem.tardiness_s(draft) + (0 if problem.lateness_first else _PRICED_LATE_S)
+    late_s = problem.tardiness_s(draft)
+    if not problem.lateness_first:
+        late_s += (
+            attempt.random.choice(_PRICED_LATE_S) if attempt.effort > 1 else _PRICED_LATE_S[-1]
+        )
     _level(attempt, draft, late_s, attempt.cooling)
 
 
@@ -90,13 +95,10 @@ def level_again(attempt: Attempt) -> None:
 def level_sooner(attempt: Attempt) -> None:
     """Levelling may delay or slow a melt to make room, in ways that dispatching rarely finds."""
     late_s, random = attempt.problem.tardiness_s(attempt.start), attempt.random
-    most_s = max(late_s.max() * random.uniform(0.9, 1) - random.uniform(1, 120), 0) // 1
-    _level(
-        attempt,
-        attempt.start,
-        np.minimum(late_s, most_s),
-        replace(attempt.cooling, start=random.choice([0, 0.3])),
-    )
+    most_s = max(late_s.max() * (1 - 0.3 * random.random() ** 2) - random.uniform(1, 120), 0) // 1
+    # With every job allowed the maximum, the order is freer; with its own, the total falls too.
+    late_s = np.full(len(late_s), most_s) if random.random() < 0.7 else np.minimum(late_s, most_s)
+    _level(attempt, attempt.start, late_s, replace(attempt.cooling, start=random.choice([0, 0.3])))
 
 
 def _level(attempt: Attempt, draft: Draft, late_s: Floats, cooling: Cooling) -> None:
