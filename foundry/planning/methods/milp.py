@@ -2,6 +2,7 @@
 
 import math
 import time
+from contextlib import suppress
 from typing import Literal
 
 import numpy as np
@@ -17,7 +18,7 @@ from foundry.planning.power.timing import descend, settle
 from foundry.planning.problem.draft import Draft
 from foundry.planning.problem.pieces import MELTED, UNLOAD
 from foundry.planning.problem.windows import windows_of
-from foundry.planning.run.budget import Budget
+from foundry.planning.run.budget import Budget, OutOfTimeError
 from foundry.planning.run.search import Search
 
 Objective = Literal["max", "total", "cost"]
@@ -43,6 +44,11 @@ def solve_exactly(search: Search, budget: Budget, nodes: int | None = None) -> N
 
     Times are first continuous, which is quicker; whole seconds follow if rounding opens a gap.
     """
+    with suppress(OutOfTimeError):
+        _solve_in_turn(search, budget, nodes)
+
+
+def _solve_in_turn(search: Search, budget: Budget, nodes: int | None) -> None:
     objectives: tuple[Objective, ...] = ("max", "total", "cost")
     for objective in objectives:
         assert search.best
