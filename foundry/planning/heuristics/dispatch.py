@@ -140,7 +140,6 @@ class Dispatcher:
             0.0,
             0,
             0.0,
-            weights.hope,
             problem.lateness_first,
         )
         if not problem.lateness_first:

@@ -26,7 +26,6 @@ class Goal(NamedTuple):
     excess: float  # of the tardiness above `excess_from_s`
     excess_from_s: int
     bill: float
-    hope: float  # the share of a furnace's gain that the rest of the order is taken to keep
     lateness_first: bool  # in choosing the best
 
 
@@ -108,7 +107,7 @@ def stays_within(
             bent = new["bent"] + end["bent"] - old["bent"]
             linear = new["linear"] + end["linear"] - old["linear"]
             slope = end["slope"] - old["slope"] + (goal.bent if end["bent"] > old["bent"] else 0.0)
-            if cost_of(goal, missed_s, bent, linear) - goal.hope * slope * gain_s > allowed:
+            if cost_of(goal, missed_s, bent, linear) - slope * gain_s > allowed:
                 return place + 1
         elif cost_of(goal, new["missed_s"], new["bent"], new["linear"]) > allowed:
             return place + 1

@@ -195,7 +195,9 @@ def propose(
         elif move == MOVE.swap_places:
             swap_places(slot, second)
         else:
-            swap_keeping_lengths(slot, second, furnace == slot[FURNACE] and uniform(stream) < 0.5)
+            swap_keeping_lengths(
+                slot, second, furnace == slot[FURNACE] and uniform(stream) < odds.reorder
+            )
         if not fit(plant, level, other, second):
             return False, other
     return fit(plant, level, job, slot), other

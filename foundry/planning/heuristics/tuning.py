@@ -1,4 +1,4 @@
-"""The odds and thresholds of the compiled searches, all in one place."""
+"""The odds and thresholds of the searches, all in one place."""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -50,6 +50,7 @@ class Odds(NamedTuple):
     far_move: float = 0.25  # a job may go to any later place in the order, not only a near one
     near_places: float = 10.0  # how far a near place is, at most
     longest_run: float = 10.0  # of jobs that move together in the order
+    reorder: float = 0.5  # two jobs that swap on one furnace keep their common start and end
     any_furnace: float = 0.5  # a change of furnace is to whichever is ready first
     with_furnace: float = 0.2  # a job that moves in the order changes its furnace too
 
@@ -64,7 +65,31 @@ class Weights(NamedTuple):
     total: float = 0.5  # when the maximum is held
     excess: float = 2.0  # above the maximum that is held
     bill: float = 0.3  # a second of melting in the wrong place
-    hope: float = 1.0  # see Goal
+
+
+class Attempts(NamedTuple):
+    """How `auto` draws its attempts. A pair is a range to draw from."""
+
+    opening_share: float = 0.55  # of the time left, at most, for the first pass over a long horizon
+    closing_share: float = 0.15  # of the time: it goes to the bill, which less lateness unsettles
+    crowded_share: float = 0.15  # of the jobs: with more of them late, the whole order is at fault
+    other_when_crowded: float = 0.25  # the chance of any tactic instead of levelling sooner
+    lateness_fading: float = 0.85  # each failure leaves this much of the chance to work on lateness
+    lateness_at_least: float = 0.15
+    merit_fading: float = 0.7  # what a tactic keeps of its merit at each try
+    merit_at_least: float = 0.2
+    first_coolings: float = 0.2  # the chance to vary one of the first coolings, not the best
+    effort_growth: tuple[float, float] = (0.3, 1.3)  # times the root of the passes made
+    reheats: tuple[float, ...] = (0.1, 0.3, 1.0)  # of dispatching's first temperature
+    last_reheat: float = 0.15  # for a reordering that has less time than an earlier one had
+    again_from: tuple[float, float] = (0.25, 0.65)  # of the cooling, for levelling again
+    sooner_from: tuple[float, ...] = (0.0, 0.3)
+    sooner_by: float = 0.3  # of the maximum tardiness, at most; and some seconds more:
+    sooner_by_s: tuple[float, float] = (1, 120)
+    sooner_for_all: float = 0.7  # the chance that every job may be as late as the new maximum
+    # How much later a job may become if lateness has a price. A little keeps the order tidy.
+    priced_late_s: tuple[int, ...] = (300, 900, 1800, 3600, 6 * 3600)
+    level_to_peak: tuple[float, float] = (0.5, 1)  # from the bound's peak to the present one
 
 
 @dataclass(frozen=True)
@@ -95,6 +120,7 @@ class Tuning:
     levelling: LevellingMoves = field(default_factory=LevellingMoves)
     dispatch: DispatchMoves = field(default_factory=DispatchMoves)
     weights: Weights = field(default_factory=Weights)
+    attempts: Attempts = field(default_factory=Attempts)
     odds: Odds = field(default_factory=Odds)
     # The first coolings to try. Soft suits a day where overruns can be avoided and prices vary, and
     # it takes much heat to spread out a plan that is packed early. The others suit tight furnaces.

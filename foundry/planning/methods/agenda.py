@@ -26,9 +26,7 @@ from foundry.planning.problem.pieces import LOAD, NEVER_S, Span
 from foundry.planning.run.search import Search
 
 PLAIN_DAY_JOBS = 12  # a day up to this size is finished once attempts have long brought nothing
-_CROWDED_SHARE = 0.15  # of the jobs: with more of them late, the whole order is at fault
-_CLOSING_SHARE = 0.15  # of the time: it goes to the bill, since less lateness unsettles that
-_OPENING_SHARE = 0.55  # of the time left, at most, for the first pass over a long horizon
+_ODDS = TUNING.attempts
 
 
 class Assignment(NamedTuple):
@@ -54,7 +52,7 @@ class Agenda:
     @property
     def closing(self) -> bool:
         left_s = self.search.budget.left_s
-        return not self.search.rounds and left_s < _CLOSING_SHARE * self.began_with_s
+        return not self.search.rounds and left_s < _ODDS.closing_share * self.began_with_s
 
     @property
     def ending(self) -> str | None:
@@ -70,7 +68,7 @@ class Agenda:
     def next(self, lead: Draft, late: bool, ideal_kw: Floats | None) -> Assignment:
         """`late` is whether the lead may be later than it has to be, or is over the cap."""
         if self.opening:
-            share = _OPENING_SHARE * min(2 * self.lanes / len(self.opening), 1.0)
+            share = _ODDS.opening_share * min(2 * self.lanes / len(self.opening), 1.0)
             assignment = self.opening.popleft()._replace(time_share=share)
         elif not (
             self.problem.lateness_first or self.problem.meter.matters or self.problem.in_force
@@ -124,15 +122,19 @@ class Agenda:
         """One lane works on lateness while that brings something, and the others on the bill."""
         random, for_lateness = self.random, late and self.search.cost_proven
         if late and not self.closing and all(a.tactic.lessens == "cost" for a in self.busy):
-            for_lateness |= random.random() < 0.85**self.late_stalls + 0.15
+            for_lateness |= (
+                random.random() < _ODDS.lateness_fading**self.late_stalls + _ODDS.lateness_at_least
+            )
         tactic = self.experience.tactic("lateness" if for_lateness else "cost")
         for _ in range(8):
             from_s, to_s = stretch_to_improve(self.problem, lead, ideal_kw, tactic, random)
             if not any(a.stretch[0] < to_s and from_s < a.stretch[1] for a in self.busy):
                 break
         passes = self.given / max(self.jobs / DAY_JOBS, 1)
-        effort = min(1 + math.sqrt(passes) * random.uniform(0.3, 1.3), 1 + self.jobs**2 / 30)
-        reheat = float(random.choice([0.1, 0.3, 1.0]))
+        effort = min(
+            1 + math.sqrt(passes) * random.uniform(*_ODDS.effort_growth), 1 + self.jobs**2 / 30
+        )
+        reheat = float(random.choice(_ODDS.reheats))
         return Assignment(tactic, (from_s, to_s), effort, self.experience.cooling(tactic), reheat)
 
     def _is_crowded(self, lead: Draft) -> bool:
@@ -143,7 +145,7 @@ class Agenda:
             or self.search.budget.left_s < 1.5
         ):
             return False
-        return bool((problem.tardiness_s(lead) > 0).mean() > _CROWDED_SHARE)
+        return bool((problem.tardiness_s(lead) > 0).mean() > _ODDS.crowded_share)
 
     def _on_a_crowded_day(self, lead: Draft) -> Assignment:
         """Half of the lanes reorder while a longer cooling fits, and the others level sooner."""
@@ -155,7 +157,7 @@ class Agenda:
             and not self.closing
         ):
             return self._reordering(lead)
-        if self.random.random() < 0.25:
+        if self.random.random() < _ODDS.other_when_crowded:
             return self._drawn(lead, True, None)
         effort = self.random.uniform(1, 2 + self.late_stalls / 2)
         return Assignment(LEVEL_SOONER, (0, NEVER_S), effort, self.experience.cooling(LEVEL_SOONER))
@@ -169,11 +171,11 @@ class Agenda:
         if self.seconds_per_effort and not self.search.rounds and self.jobs > PLAIN_DAY_JOBS:
             left_s = self.search.budget.left_s
             affordable = (
-                max(left_s - _CLOSING_SHARE * self.began_with_s, left_s / 3)
+                max(left_s - _ODDS.closing_share * self.began_with_s, left_s / 3)
                 / self.seconds_per_effort
             )
             effort = affordable if 12 * effort > affordable else effort
-            reheat = 1.0 if effort > self.greatest_effort / 2 else 0.15
+            reheat = 1.0 if effort > self.greatest_effort / 2 else _ODDS.last_reheat
         self.reorders, self.greatest_effort = self.reorders + 1, max(self.greatest_effort, effort)
         stretch = stretch_to_improve(self.problem, lead, None, REORDER, self.random)
         return Assignment(REORDER, stretch, effort, TUNING.long_horizon, reheat)

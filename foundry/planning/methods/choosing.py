@@ -62,19 +62,25 @@ class Experience:
 
     def tactic(self, lessens: str) -> Tactic:
         fit = [each for each in self.tactics if each.lessens == lessens]
-        odds = np.array([each.odds * (0.2 + self.merit.get(each, 0.5)) for each in fit])
+        odds = np.array(
+            [
+                each.odds * (TUNING.attempts.merit_at_least + self.merit.get(each, 0.5))
+                for each in fit
+            ]
+        )
         return fit[self.random.choice(len(fit), p=odds / odds.sum())]
 
     def cooling(self, tactic: Tactic) -> Cooling:
         if self.untried and tactic is LEVEL:
             return self.untried.pop(0)
         known = [cooling for _, cooling in self.coolings]
-        if not known or self.random.random() < 0.2:
+        if not known or self.random.random() < TUNING.attempts.first_coolings:
             known = list(TUNING.coolings)
         return known[self.random.integers(len(known))].varied(TUNING.variation, self.random)
 
     def learn(self, tactic: Tactic, attempt: tactics.Attempt, merit: float) -> None:
-        self.merit[tactic] = 0.7 * self.merit.get(tactic, 0.5) + 0.3 * merit
+        fading = TUNING.attempts.merit_fading
+        self.merit[tactic] = fading * self.merit.get(tactic, 0.5) + (1 - fading) * merit
         if tactic is LEVEL and attempt.best:
             problem = attempt.problem
             self.coolings.append((score_of(problem, attempt.best), attempt.cooling))

@@ -20,8 +20,7 @@ from foundry.planning.run.budget import Budget
 from foundry.planning.sequencing.lateness import least_late
 from foundry.planning.sequencing.repair import repair, return_to_force
 
-# How much later one attempt may put a job whose lateness has a price. A little keeps it orderly.
-_PRICED_LATE_S = (300, 900, 1800, 3600, 6 * 3600)
+_ODDS = TUNING.attempts
 
 
 class Step(NamedTuple):
@@ -81,24 +80,42 @@ def level(attempt: Attempt, draft: Draft | None = None) -> None:
     late_s = problem.tardiness_s(draft)
     if not problem.lateness_first:
         late_s += (
-            attempt.random.choice(_PRICED_LATE_S) if attempt.effort > 1 else _PRICED_LATE_S[-1]
+            attempt.random.choice(_ODDS.priced_late_s)
+            if attempt.effort > 1
+            else _ODDS.priced_late_s[-1]
         )
     _level(attempt, draft, late_s, attempt.cooling)
 
 
 def level_again(attempt: Attempt) -> None:
     """From part way down the cooling, which keeps the draft's broad shape."""
-    attempt.cooling = replace(attempt.cooling, start=attempt.random.uniform(0.25, 0.65))
+    attempt.cooling = replace(attempt.cooling, start=attempt.random.uniform(*_ODDS.again_from))
     level(attempt)
 
 
 def level_sooner(attempt: Attempt) -> None:
     """Levelling may delay or slow a melt to make room, in ways that dispatching rarely finds."""
     late_s, random = attempt.problem.tardiness_s(attempt.start), attempt.random
-    most_s = max(late_s.max() * (1 - 0.3 * random.random() ** 2) - random.uniform(1, 120), 0) // 1
+    most_s = (
+        max(
+            late_s.max() * (1 - _ODDS.sooner_by * random.random() ** 2)
+            - random.uniform(*_ODDS.sooner_by_s),
+            0,
+        )
+        // 1
+    )
     # With every job allowed the maximum, the order is freer; with its own, the total falls too.
-    late_s = np.full(len(late_s), most_s) if random.random() < 0.7 else np.minimum(late_s, most_s)
-    _level(attempt, attempt.start, late_s, replace(attempt.cooling, start=random.choice([0, 0.3])))
+    late_s = (
+        np.full(len(late_s), most_s)
+        if random.random() < _ODDS.sooner_for_all
+        else np.minimum(late_s, most_s)
+    )
+    _level(
+        attempt,
+        attempt.start,
+        late_s,
+        replace(attempt.cooling, start=random.choice(_ODDS.sooner_from)),
+    )
 
 
 def _level(attempt: Attempt, draft: Draft, late_s: Floats, cooling: Cooling) -> None:
@@ -132,7 +149,7 @@ def dispatch_thriftily(attempt: Attempt) -> None:
     for charge in (charge for charge in problem.meter.rates.charges if charge.price_per_kw):
         free_kw = np.full(len(level_kw), charge.subscribed_kw)
         if charge.rule == "peak":  # aim somewhere between the present peak and the bound's
-            share, ideal = random.uniform(0.5, 1), billed_kw(charge, ideal_kw)
+            share, ideal = random.uniform(*_ODDS.level_to_peak), billed_kw(charge, ideal_kw)
             for period, kw in billed_kw(charge, site_kw).items():
                 free_kw[charge.period >= period] = (
                     charge.subscribed_kw + share * kw + (1 - share) * min(ideal.get(period, kw), kw)
