@@ -23,10 +23,12 @@ from foundry.planning.methods.tactics import Attempt
 from foundry.planning.problem.draft import Draft
 from foundry.planning.problem.parts import stretch_s
 from foundry.planning.problem.pieces import LOAD, NEVER_S, Span
+from foundry.planning.run.proofs import closes
 from foundry.planning.run.search import Search
 
 PLAIN_DAY_JOBS = 12  # a day up to this size is finished once attempts have long brought nothing
 _ODDS = TUNING.attempts
+_NEARLY = 0.005  # of the cost, as a gap
 
 
 class Assignment(NamedTuple):
@@ -85,8 +87,10 @@ class Agenda:
     def learn(self, assignment: Assignment, attempt: Attempt, merit: float, sooner: bool) -> None:
         self.busy.remove(assignment)
         self.experience.learn(assignment.tactic, attempt, merit)
-        if not assignment.with_step_2 and not attempt.best:  # a long horizon's first pass failed
-            self.opening.appendleft(assignment._replace(with_step_2=True))
+        if not assignment.with_step_2 and not merit and assignment.effort == 1:
+            self.opening.appendleft(
+                assignment._replace(effort=1.5)
+            )  # a first pass gets a second try
         self.stalls = 0 if merit == 1 else self.stalls + 1
         if assignment.tactic.lessens == "lateness":
             self.late_stalls = 0 if sooner else self.late_stalls + 1
@@ -102,6 +106,9 @@ class Agenda:
             return []
         if self.jobs <= 2 * DAY_JOBS:
             return [Assignment(LEVEL, whole, 1, self.experience.cooling(LEVEL)) for _ in range(2)]
+        # A cut would keep too much of the first plan's work before it, so it is a last resort.
+        if self.jobs <= 2 * MANY_JOBS and not problem.gaps:
+            return [Assignment(LEVEL, whole, 1.5, TUNING.long_horizon)] * 2
         # Gaps make a large proposal hard to repair; without them, fewer seams are better.
         size = DAY_JOBS * 3 // 4 if problem.gaps else MANY_JOBS
         size = math.ceil(self.jobs / max(2 * round(self.jobs / size / 2), 2))
@@ -109,11 +116,9 @@ class Agenda:
             {stretch_s(problem, first, at, size)[0] for at in range(0, self.jobs, size)}
         )
         stretches = list(zip(cuts_s, [*cuts_s[1:], NEVER_S], strict=True))
-        around_s = 2 * int((problem.ends_s(first) - first.at(LOAD)).max())
+        around_s = 3 * int((problem.ends_s(first) - first.at(LOAD)).max())
         seams = [(max(at_s - around_s, 0), at_s + around_s) for at_s in cuts_s[1:]]
-        quick = Assignment(
-            LEVEL, whole, 1, TUNING.long_horizon, with_step_2=self.jobs <= 2 * MANY_JOBS
-        )
+        quick = Assignment(LEVEL, whole, 1, TUNING.long_horizon, with_step_2=size <= DAY_JOBS)
         # Neighbours are kept apart in time, as one would spoil the other's edge.
         in_turn = [*stretches[::2], *stretches[1::2], *seams * (size > DAY_JOBS)]
         return [quick._replace(stretch=stretch) for stretch in in_turn]
@@ -126,14 +131,24 @@ class Agenda:
                 random.random() < _ODDS.lateness_fading**self.late_stalls + _ODDS.lateness_at_least
             )
         tactic = self.experience.tactic("lateness" if for_lateness else "cost")
+        # If a stretch cannot shed its waste, there may be room for it further away.
+        widening = (
+            2 ** int(random.integers(min(self.stalls, 2) + 1))
+            if tactic is LEVEL and not self.problem.gaps
+            else 1
+        )
         for _ in range(8):
-            from_s, to_s = stretch_to_improve(self.problem, lead, ideal_kw, tactic, random)
+            from_s, to_s = stretch_to_improve(
+                self.problem, lead, ideal_kw, tactic, random, widening
+            )
             if not any(a.stretch[0] < to_s and from_s < a.stretch[1] for a in self.busy):
                 break
         passes = self.given / max(self.jobs / DAY_JOBS, 1)
         effort = min(
             1 + math.sqrt(passes) * random.uniform(*_ODDS.effort_growth), 1 + self.jobs**2 / 30
         )
+        if self.jobs > DAY_JOBS and closes(self.search.score.cost, self.search.cost_bound, _NEARLY):
+            effort *= 3  # the little waste that is left sits in a few hard places
         reheat = float(random.choice(_ODDS.reheats))
         return Assignment(tactic, (from_s, to_s), effort, self.experience.cooling(tactic), reheat)
 

@@ -93,9 +93,10 @@ def stretch_to_improve(
     ideal_kw: Floats | None,
     tactic: Tactic,
     random: np.random.Generator,
+    widening: int = 1,
 ) -> Span:
     """Around a late job, or an interval that costs more than in the bound's load."""
-    size, starts_s = int(random.choice(tactic.sizes)), np.sort(draft.at(LOAD))
+    size, starts_s = int(random.choice(tactic.sizes) * widening), np.sort(draft.at(LOAD))
     if tactic.run in (tactics.level, tactics.level_again) and len(starts_s) <= DAY_JOBS:
         size = DAY_JOBS
     if tactic.lessens == "lateness":
@@ -120,6 +121,9 @@ def _waste(problem: Problem, draft: Draft, ideal_kw: Floats | None) -> Floats:
         if charge.rule == "peak":
             free_kw[:] = charge.subscribed_kw + min(billed_kw(charge, ideal).values(), default=0)
         waste += charge.price_per_kw * charge.covers[: len(ideal)] * (site_kw - free_kw).clip(0)
+        if (ideal > charge.subscribed_kw + 1).any():  # then a dip is paid for somewhere else
+            dip_kw = np.minimum(ideal, charge.subscribed_kw) - site_kw
+            waste += charge.price_per_kw * charge.covers[: len(ideal)] * dip_kw.clip(0)
     at = np.minimum(problem.ends_s(draft) // meter.interval_s, len(waste) - 1).astype(int)
     np.add.at(waste, at, (problem.late_cost_per_s or 0) * problem.tardiness_s(draft))
     return np.asarray(waste)

@@ -11,7 +11,7 @@ from foundry.model.series import Floats
 from foundry.planning.heuristics.dispatch import Dispatcher, Thrift
 from foundry.planning.heuristics.levelling import Leveller
 from foundry.planning.heuristics.tuning import TUNING, Cooling
-from foundry.planning.power.timing import branch, descend
+from foundry.planning.power.timing import MOST_MODELS, branch, descend
 from foundry.planning.problem.draft import Draft
 from foundry.planning.problem.problem import Problem
 from foundry.planning.problem.score import lateness_s, score_of
@@ -21,6 +21,7 @@ from foundry.planning.sequencing.lateness import least_late
 from foundry.planning.sequencing.repair import repair, return_to_force
 
 _ODDS = TUNING.attempts
+_STEP_2_JOBS = 400  # in all the models of one descent
 
 
 class Step(NamedTuple):
@@ -70,7 +71,8 @@ class Attempt:
         punctual = lateness_s(self.problem, draft) <= lateness_s(self.problem, self.start)
         enough = self.enough if punctual or not self.problem.lateness_first else -np.inf
         to_beat = score_of(self.problem, self.start)
-        timed = descend(self.problem, draft, self.budget, self.random, enough, to_beat)
+        models = max(min(_STEP_2_JOBS // len(draft.furnace), MOST_MODELS), 1)
+        timed = descend(self.problem, draft, self.budget, self.random, enough, to_beat, models)
         return self.note("Step 2", timed)
 
 

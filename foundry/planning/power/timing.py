@@ -16,7 +16,7 @@ from foundry.planning.problem.windows import Windows, around, windows_of, with_o
 from foundry.planning.run.budget import Budget
 
 _REACH = 1.5  # in intervals: how far one model of the descent lets a melt's events move
-_MOST_MODELS = 8
+MOST_MODELS = 8
 _REOPENED = 8  # times that are freed again when a rounding turns out dear
 _MOST_CROSSINGS = 60
 _ROUNDING_LOSS = 2e-6  # of the cost: above it, times are rounded one by one
@@ -214,7 +214,7 @@ def descend(
     random: np.random.Generator,
     enough: float = -math.inf,
     to_beat: Score | None = None,
-    models: int = _MOST_MODELS,
+    models: int = MOST_MODELS,
 ) -> Draft:
     """The better of the draft and what LPs make of it.
 

@@ -120,6 +120,10 @@ class Part:
         windows = [Window(e, self.from_s, self.to_s, KEPT) for e in self.selection.events.tolist()]
         for job in self.selection.jobs.tolist():
             windows.append(Window(4 * job + UNLOAD, 0, self.to_s - whole.jobs[job].tail_s, KEPT))
+        for task in (whole.tasks[index] for index in self.selection.tasks.tolist()):
+            if task.end >= 4 * len(whole.jobs):  # a loose task must not reach into the next part
+                latest_s = max(self.to_s - task.tail_s, int(times_s[task.end]))
+                windows.append(Window(task.end, 0, latest_s, KEPT))
         free = self.free[whole.event_owner].tolist()
         for first, second, least_s, _ in whole.lags:
             if free[second] and not free[first]:
