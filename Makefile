@@ -2,10 +2,13 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint clean
+.PHONY: run serve test lint clean
 
 run: $(VENV)/.installed
 	$(BIN)/foundry plan scenarios/iron-foundry.yaml --out out/iron-foundry
+
+serve: $(VENV)/.installed
+	$(BIN)/foundry serve scenarios
 
 test: $(VENV)/.installed-dev
 	$(BIN)/pytest -n 2 --dist loadgroup

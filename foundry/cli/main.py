@@ -10,7 +10,7 @@ import traceback
 
 import typer
 
-from foundry.cli import assess, check, ensp, plan, rcpsp, scenario, simulate, sweep
+from foundry.cli import assess, check, ensp, plan, rcpsp, scenario, serve, simulate, sweep
 from foundry.cli.console import Exit, print_json, tell
 from foundry.model.errors import (
     FoundryError,
@@ -39,6 +39,7 @@ app.command()(plan.plan)
 app.command()(check.check)
 app.command()(plan.replan)
 app.command()(simulate.simulate)
+app.command()(serve.serve)
 app.command()(assess.inspect)
 app.command()(assess.assess)
 app.command()(assess.tariff)

@@ -59,18 +59,7 @@ class OrderBook:
 
 def read_orders(given: Any, spec: JobsFile, start: datetime | None = None) -> OrderBook:
     """`start` is the horizon's, on the plant's clock. Times stay as text, for the scenario."""
-    own = {_squeezed(heading): key for heading, key in (spec.columns or {}).items()}
-
-    def count_keys(row: Row) -> int:
-        return sum(name in KEYS or name in own for name in map(_squeezed, row))
-
-    source, *more = sources_of(given)
-    grid = Grid(source.path, spec)
-    if more:
-        raise grid.error("an order book is one file", "Put the orders in one table.")
-    text = text_in(grid, source)
-    fill_grid(grid, source, text, lambda rows: max(map(count_keys, rows[:50]), default=0))
-    top = max(range(min(50, len(grid.rows))), key=lambda index: count_keys(grid.rows[index]))
+    own, (grid, top) = _own_keys(spec), order_grid(given, spec)
     _take_units_row(grid, top)
     _fill_merged(grid, top)
     columns, others = _columns(grid, top, own)
@@ -112,6 +101,26 @@ def read_orders(given: Any, spec: JobsFile, start: datetime | None = None) -> Or
         for row in range(len(body))
     ]
     return OrderBook(jobs, lines, list(dict.fromkeys(grid.notes)), details, str(grid.path))
+
+
+def order_grid(given: Any, spec: JobsFile) -> tuple[Grid, int]:
+    """The book's cells as they stand, and which of its rows has the headings."""
+    own = _own_keys(spec)
+
+    def count_keys(row: Row) -> int:
+        return sum(name in KEYS or name in own for name in map(_squeezed, row))
+
+    source, *more = sources_of(given)
+    grid = Grid(source.path, spec)
+    if more:
+        raise grid.error("an order book is one file", "Put the orders in one table.")
+    text = text_in(grid, source)
+    fill_grid(grid, source, text, lambda rows: max(map(count_keys, rows[:50]), default=0))
+    return grid, max(range(min(50, len(grid.rows))), key=lambda index: count_keys(grid.rows[index]))
+
+
+def _own_keys(spec: JobsFile) -> dict[str, str]:
+    return {_squeezed(heading): key for heading, key in (spec.columns or {}).items()}
 
 
 def _one_line(text: str) -> str:

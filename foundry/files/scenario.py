@@ -74,6 +74,13 @@ def load_scenario(
     return scenario
 
 
+def written_out(source: Path | Mapping[str, object]) -> tuple[Node, list[Fault]]:
+    """A scenario's keys with its includes and its order book read, but not yet checked."""
+    loader = _Loader(source)
+    loader.read_order_book(loader.zone())
+    return loader.root, loader.faults
+
+
 def as_scenario(source: Scenario | str | PathLike[str] | Mapping[str, object]) -> Scenario:
     return source if isinstance(source, Scenario) else load_scenario(source)
 

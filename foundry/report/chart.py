@@ -11,6 +11,7 @@ from foundry.report.scales import Range, Scale, Tick, nice_ticks
 from foundry.report.svg import Figure, Value, shortened, tag, text_width
 
 FONT = "system-ui, 'Segoe UI', Helvetica, Arial, sans-serif"
+WIDTH_PX = 1120
 TEXT_PX = 12
 LINE_PX = 15
 MARKS = ("●", "▲", "■", "◆", "▼", "○", "△", "□", "◇", "▽")  # told apart without colour
@@ -20,7 +21,7 @@ Point = tuple[float, float]
 class Chart:
     """Each panel, axis and legend goes below the last; `figure` closes the chart."""
 
-    def __init__(self, title: str, width: float = 1120, left: float = 64, right: float = 20):
+    def __init__(self, title: str, width: float = WIDTH_PX, left: float = 64, right: float = 20):
         self.title, self.width = title, width
         self.left, self.right = left, width - right
         self.bottom = 4.0

@@ -6,7 +6,7 @@ from itertools import pairwise
 from foundry.checking.audit import Run
 from foundry.report import palette
 from foundry.report.activities import Activity, charge_text, job_of, line_of, phases
-from foundry.report.chart import MARKS, Chart, Panel
+from foundry.report.chart import MARKS, WIDTH_PX, Chart, Panel
 from foundry.report.facts import PlanFacts
 from foundry.report.lateness import late_seconds
 from foundry.report.scales import Range, Tick
@@ -49,7 +49,8 @@ class Gantt:
             "stop": palette.INK,
         }
         self.drawn: set[str] = set()
-        self.named = window[1] - window[0] <= _LONGEST_NAMED_S or len(self.day.jobs) <= _FEW_JOBS
+        shown_s = (window[1] - window[0]) * WIDTH_PX / chart.width
+        self.named = shown_s <= _LONGEST_NAMED_S or len(self.day.jobs) <= _FEW_JOBS
         self.alloys = list(dict.fromkeys(job.alloy for job in self.day.jobs))
         # Colour tells the furnace, so a shape tells the alloy.
         self.marks = (

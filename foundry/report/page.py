@@ -12,6 +12,7 @@ from markupsafe import Markup
 from foundry.report import words
 
 _TEMPLATES = Path(__file__).with_name("templates")
+STYLE = _TEMPLATES / "page.css"
 _CACHE = Path(__file__).with_name("__pycache__")
 
 
@@ -33,7 +34,7 @@ def _environment() -> Environment:
     )
     for name in ("number", "money", "power", "duration", "counted", "listing", "sentence"):
         environment.filters[name] = getattr(words, name)
-    style, script = ((_TEMPLATES / name).read_text("utf-8") for name in ("page.css", "page.js"))
+    style, script = (path.read_text("utf-8") for path in (STYLE, _TEMPLATES / "page.js"))
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     environment.globals.update(style=Markup(style), script=Markup(script), script_digest=digest)
     return environment

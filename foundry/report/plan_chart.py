@@ -1,8 +1,10 @@
 """A plan's figure: the melt shop above the load and the price, on one time axis."""
 
+from typing import NamedTuple
+
 from foundry.report import palette
 from foundry.report.activities import end_of, furnace_activities, operator_activities
-from foundry.report.chart import Chart, Panel
+from foundry.report.chart import WIDTH_PX, Chart, Panel
 from foundry.report.equipment import equipment_uses
 from foundry.report.facts import PlanFacts
 from foundry.report.gantt import Gantt
@@ -14,6 +16,20 @@ from foundry.report.svg import Figure, text_width
 from foundry.report.times import date_text, dated_span, local, time_text, time_ticks, working_days
 
 _MOST_DAY_FIGURES = 35
+
+
+class Drawing(NamedTuple):
+    """A figure, and where things are in it."""
+
+    figure: Figure
+    ticks: list[Tick]
+    furnace_rows: list[Panel]
+    last_panel: Panel
+
+
+def plan_drawing(facts: PlanFacts, width_px: float) -> Drawing:
+    """The whole plan, for a page that draws its own line for now."""
+    return _Painter(facts, live=True).drawing((facts.day.start_s, end_of(facts)), width_px)
 
 
 def plan_figure(facts: PlanFacts) -> Figure:
@@ -40,8 +56,8 @@ def plan_figures(facts: PlanFacts) -> list[tuple[str, Figure]]:
 
 
 class _Painter:
-    def __init__(self, facts: PlanFacts) -> None:
-        self.facts, self.day = facts, facts.day
+    def __init__(self, facts: PlanFacts, live: bool = False) -> None:
+        self.facts, self.day, self.live = facts, facts.day, live
         self.furnaces = [furnace_activities(facts, i) for i in range(len(self.day.furnaces))]
         operators = [
             (o.id, operator_activities(facts, i)) for i, o in enumerate(self.day.operators)
@@ -55,12 +71,15 @@ class _Painter:
         self.supplies = supply_loads(facts)
 
     def figure(self, window: Range) -> Figure:
+        return self.drawing(window, WIDTH_PX).figure
+
+    def drawing(self, window: Range, width_px: float) -> Drawing:
         facts, day = self.facts, self.day
         names = [furnace.id for furnace in day.furnaces]
         names += [name for rows in self.task_rows.values() for name, _ in rows]
         left = min(max(64, 24 + max(text_width(name, 12) for name in names)), 170)
-        chart = Chart(f"{day.name}: {dated_span(day, *window)}", left=round(left))
-        ticks = time_ticks(day, window)
+        chart = Chart(f"{day.name}: {dated_span(day, *window)}", width_px, round(left))
+        ticks = time_ticks(day, window, width_px / WIDTH_PX)
         gantt = Gantt(facts, chart, window, ticks)
         rows = [
             gantt.furnace_row(index, activities, "" if index else gantt.furnaces_heading())
@@ -86,7 +105,7 @@ class _Painter:
                 top = rows[0] if load.x(at_s) > chart.left + 20 else load
                 top.label(at_s, top.y.high, label, colour, anchor)
         site.add_hover(load, price)
-        return chart.figure()
+        return Drawing(chart.figure(), ticks, rows[: len(day.furnaces)], price)
 
     def _shop_panels(self, chart: Chart, window: Range, ticks: list[Tick]) -> list[Panel]:
         shop = ShopChart(self.facts, chart, window, ticks)
@@ -103,7 +122,7 @@ class _Painter:
         day, moments = self.day, []
         if end_of(self.facts) >= day.end_s + day.interval_s:
             moments.append((float(day.end_s), "End of the horizon", palette.MUTED, "4 3"))
-        if now := self.facts.schedule.replanned_at:
+        if (now := self.facts.schedule.replanned_at) and not self.live:
             now_s = day.seconds(now)
             moments.append((now_s, f"Now, {time_text(day, now_s)}", palette.INK, ""))
         return moments

@@ -39,13 +39,23 @@ class _AlloyCost:
 
 
 def plan_page(facts: PlanFacts) -> str:
+    return _render("plan.html", facts, figures=plan_figures(facts))
+
+
+def plan_details(facts: PlanFacts) -> str:
+    """The sections below the charts, as a piece of HTML."""
+    return _render("plan_details.html", facts)
+
+
+def _render(template: str, facts: PlanFacts, **more: object) -> str:
     day, audit = facts.day, facts.audit
     allocation = allocate(day.rates, audit.total_kw, audit.draws)
     costs = _job_costs(facts, allocation.draws)
     peak = peak_interval(facts)
     now = facts.schedule.replanned_at
     return render(
-        "plan.html",
+        template,
+        **more,
         facts=facts,
         day=day,
         currency=day.rates.currency,
@@ -56,7 +66,6 @@ def plan_page(facts: PlanFacts) -> str:
         span=partial(span_text, day),
         headlines=main_headlines(facts),
         load_headlines=load_headlines(facts),
-        figures=plan_figures(facts),
         late=late_jobs(facts),
         overruns=find_overruns(facts),
         peak_s=peak * day.interval_s,

@@ -84,11 +84,12 @@ def working_days(day: Day, end_s: float) -> list[Range]:
     return list(pairwise([*cuts_s, end_s]))
 
 
-def time_ticks(day: Day, window: Range) -> list[Tick]:
-    """Round clock times, with the date where it changes."""
+def time_ticks(day: Day, window: Range, stretch: float = 1.0) -> list[Tick]:
+    """Round clock times, with the date where it changes. A wider axis has `stretch` above 1."""
     from_s, to_s = window
     steps_s = [step_s for step_s in _TICK_STEPS_S if step_s % day.interval_s == 0]
-    step_s = next((s for s in steps_s if (to_s - from_s) / s <= _most_ticks(s)), steps_s[-1])
+    shown_s = (to_s - from_s) / stretch
+    step_s = next((s for s in steps_s if shown_s / s <= _most_ticks(s)), steps_s[-1])
     first = -int(-from_s // day.interval_s)
     edges_s = np.arange(first - 1, int(to_s // day.interval_s) + 1) * day.interval_s
     wall_s = wall_times(edges_s + day.origin_s, day.zone).astype(np.int64)

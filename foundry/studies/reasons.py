@@ -12,13 +12,13 @@ Reasons = tuple[tuple[str, ...], tuple[str, ...]]  # for lateness, and for overr
 _MOST = 3
 _DEAR_SHARE = 0.01  # of the bill
 _LITTLE_LATER_MIN = 30
-_ASK = "`foundry check SCENARIO` looks for the cause."
+ASK = "`foundry check SCENARIO` looks for the cause."
 
 
 def explain(day: Day, audit: Audit, least_late: bool, budget: Budget) -> Reasons:
     """Reasoning about a long horizon can be slow, and the plan does not wait long for it."""
     late, overruns = any(audit.tardiness_s.values()), audit.figures.overrun_cost
-    found: list[Reasons] = [((_ASK,) if late else (), (_ASK,) if overruns else ())]
+    found: list[Reasons] = [((ASK,) if late else (), (ASK,) if overruns else ())]
     if (late or overruns) and not budget.spent:
         thread = threading.Thread(
             target=lambda: found.append(_reasons(day, audit, least_late)),

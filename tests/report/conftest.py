@@ -1,27 +1,4 @@
-"""A real browser for the pages: FOUNDRY_CHROMIUM, or a Chromium on PATH."""
-
-import os
-import shutil
-
 import pytest
-
-_NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
-_OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = os.environ.get("FOUNDRY_CHROMIUM") or next(filter(None, map(shutil.which, _NAMES)), None)
-    if path is None:
-        pytest.skip("no Chromium on PATH; install it, or give its path in FOUNDRY_CHROMIUM")
-    playwright = pytest.importorskip("playwright.sync_api")
-    is_root = hasattr(os, "geteuid") and os.geteuid() == 0  # as root it has no sandbox
-    with playwright.sync_playwright() as driver:
-        launched = driver.chromium.launch(
-            executable_path=path, args=_OFFLINE, chromium_sandbox=not is_root
-        )
-        yield launched
-        launched.close()
 
 
 @pytest.fixture

@@ -30,14 +30,13 @@ def jobs_of(
 ) -> list[Job]:
     """Those without a fault. Their due times do not yet include a line's call-off."""
     position = {entry.job.id: index for index, entry in enumerate(entries)}
-    supply_kw = {furnace: supply.max_kw for supply in supplies for furnace in supply.furnaces}
     jobs = []
     for key, job in entries:
         faults_before = len(context.faults)
         times = _times(context, key, job)
         with context.noting(*key):
             energy_kwh = _energy_kwh(context, job)
-            modes = _modes(context, job, energy_kwh, furnaces, supply_kw)
+            modes = _modes(context, job, furnaces, supplies)
         if len(context.faults) > faults_before:
             continue
         jobs.append(
@@ -107,14 +106,15 @@ def _energy_kwh(context: Context, job: written.Job) -> float:
     return job.tonnes * alloy.kwh_per_t
 
 
-def _modes(
+def modes_and_obstacles(
     context: Context,
     job: written.Job,
-    energy_kwh: float,
     furnaces: Sequence[Furnace],
-    supply_kw: dict[int, float],
-) -> tuple[Mode, ...]:
-    modes, obstacles = [], []
+    supplies: Sequence[Supply],
+) -> tuple[list[Mode], dict[str, str]]:
+    """How the job would melt on its furnaces; and by furnace, why it cannot."""
+    supply_kw = {furnace: supply.max_kw for supply in supplies for furnace in supply.furnaces}
+    energy_kwh, modes, obstacles = _energy_kwh(context, job), [], {}
     for index, furnace in enumerate(furnaces):
         if job.furnaces and furnace.id not in job.furnaces:
             continue
@@ -127,12 +127,20 @@ def _modes(
             loss_kw=furnace.loss_kw,
         )
         if obstacle := _obstacle(context, job, furnace, mode, supply_kw.get(index, math.inf)):
-            obstacles.append(f"{furnace.id} {obstacle}")
+            obstacles[furnace.id] = obstacle
         elif stepped := _stepped(furnace, mode, supply_kw.get(index, math.inf)):
             modes.append(stepped)
         else:
-            obstacles.append(f"{furnace.id} has no multiple of set_point_kw that it could melt at")
+            obstacles[furnace.id] = "has no multiple of set_point_kw that it could melt at"
+    return modes, obstacles
+
+
+def _modes(
+    context: Context, job: written.Job, furnaces: Sequence[Furnace], supplies: Sequence[Supply]
+) -> tuple[Mode, ...]:
+    modes, by_furnace = modes_and_obstacles(context, job, furnaces, supplies)
     if not modes:
+        obstacles = [f"{furnace} {obstacle}" for furnace, obstacle in by_furnace.items()]
         raise ValueError(
             f"no furnace can take {job.id}: {'; '.join(obstacles[:6])}. "
             "Change the job or allow it another furnace."

@@ -1,0 +1,1 @@
+"""The planner's desk: a folder of scenarios, and the numbered versions of each day's plan."""

@@ -1,0 +1,244 @@
+"""What the planner does or reports, as edits to the scenario that a replan then reads."""
+
+from collections.abc import Callable
+from datetime import datetime
+from typing import Any
+
+from foundry.model.calendar import Calendar, repeats
+from foundry.model.fields import as_list
+from foundry.model.resolve import resolve
+from foundry.model.scenario import Scenario, Span
+from foundry.model.schedule import PlannedJob, Schedule
+from foundry.studies.desk.drafting import tidy_job
+from foundry.studies.desk.heats import barred_furnaces
+from foundry.studies.desk.keys import Keys, at, moment_text
+from foundry.studies.desk.requests import (
+    Back,
+    Cancel,
+    Down,
+    Event,
+    LateStart,
+    Level,
+    Move,
+    Rush,
+    Unpin,
+)
+from foundry.studies.desk.wording import refused
+
+
+class Editor:
+    """`scenario` is what `keys` load as, and `schedule` is in force at `now_s`."""
+
+    def __init__(self, keys: Keys, scenario: Scenario, schedule: Schedule, now_s: int) -> None:
+        self.keys, self.scenario, self.schedule, self.now_s = keys, scenario, schedule, now_s
+        self.day = resolve(scenario, record=schedule)
+        self.heats = {heat.id: heat for heat in schedule.jobs}
+        self.notes: list[str] = []
+        keys.setdefault("jobs", [])
+
+    def apply(self, event: Event) -> str:
+        """Returns what was done, in a few words. Raises InputError if it cannot be."""
+        do: Callable[[Any], str] = getattr(self, f"_{event.kind}")
+        return do(event)
+
+    def _move(self, move: Move) -> str:
+        job, heat = self._job(move.job), self.heats.get(move.job)
+        if heat and _s(heat.load.start) < self.now_s and not self._stated(move.job, "stopped"):
+            raise refused(
+                f"{move.job} was loaded at {self._clock(_s(heat.load.start))}, before now",
+                "If it has not really begun, report a late start.",
+            )
+        if move.start_s < self.now_s:
+            cause = f"{self._clock(move.start_s)} has passed: it is {self._clock(self.now_s)} now"
+            raise refused(cause, "Choose a later time.")
+        own = next((each for each in self.day.jobs if each.id == move.job), None)
+        if own and move.start_s < (release_s := self.day.origin_s + own.release_s):
+            cause = f"{move.job} is not released until {self._clock(release_s)}"
+            raise refused(cause, "Choose a later time, or change its release among the jobs.")
+        barred = barred_furnaces(self.scenario, self.day, self.schedule)
+        if obstacle := barred.get(move.job, {}).get(move.furnace):
+            raise refused(f"{move.furnace} cannot take {move.job}: {obstacle}")
+        job["pin"] = {"furnace": move.furnace, "start": self._text(move.start_s)}
+        return f"{move.job} pinned to {move.furnace} at {self._clock(move.start_s)}"
+
+    def _unpin(self, unpin: Unpin) -> str:
+        self._job(unpin.job).pop("pin", None)
+        return f"{unpin.job} unpinned"
+
+    def _down(self, down: Down) -> str:
+        furnace = self._furnace(down.furnace)
+        from_s = down.from_s
+        last_s = max([self.day.origin_s + self.day.end_s, *map(_end_s, self.heats.values())])
+        # With no end given, no work may wait for the furnace and run on into the next day.
+        to_s = down.to_s or last_s + 86_400
+        if to_s <= from_s:
+            raise refused("The furnace is back before it is down", "Check the two times.")
+        for heat in self._heats_on(down.furnace):
+            start_s = _s(heat.load.start)
+            if _end_s(heat) <= down.from_s or start_s >= min(to_s, self.now_s):
+                continue
+            if _s(heat.unload.start) < min(down.from_s + 1, self.now_s):
+                from_s = min(_end_s(heat), to_s - 1)
+                self.notes.append(f"{heat.id} was being unloaded, and is taken to be out in full.")
+            elif start_s >= down.from_s:
+                self._not_begun(heat.id)
+            elif down.from_s <= self.now_s:
+                self._state(heat.id, stopped=self._text(down.from_s), kept_kwh=down.kept_kwh)
+                self._release_pin(heat.id, "it was cut short")
+                self.notes.append(f"{heat.id} was in {down.furnace}, and is melted again.")
+        for heat in self._heats_on(down.furnace):
+            if self.now_s <= _s(heat.load.start) < to_s and from_s < _end_s(heat):
+                self._release_pin(heat.id, f"{down.furnace} is down then")
+        span = {"from": self._text(from_s), "to": self._text(to_s)}
+        furnace["unavailable"] = [*as_list(furnace.get("unavailable") or []), span]
+        until = f" to {self._clock(to_s)}" if down.to_s else ""
+        return f"{down.furnace} down from {self._clock(down.from_s)}{until}"
+
+    def _back(self, back: Back) -> str:
+        furnace, day = self._furnace(back.furnace), self.day
+        calendar, at_s = Calendar(day.zone, day.origin_s, day.start_s), back.at_s - day.origin_s
+        spans = as_list(furnace.get("unavailable") or [])
+        for index, keys in enumerate(spans):
+            if not repeats(span := Span.model_validate(keys)):
+                [(from_s, to_s)] = calendar.occurrences(span, day.last_s)
+                if from_s <= at_s < to_s:
+                    ended = [keys | {"to": self._text(back.at_s)}] if from_s < at_s else []
+                    furnace["unavailable"] = [*spans[:index], *ended, *spans[index + 1 :]]
+                    return f"{back.furnace} back at {self._clock(back.at_s)}"
+        cause = f"{back.furnace} is not reported down at {self._clock(back.at_s)}"
+        raise refused(cause, "To put its return off, report it down again.")
+
+    def _level(self, level: Level) -> str:
+        others = [a for a in self.keys.get("actuals", ()) if a.get("line") != level.line]
+        measured = {"line": level.line, "level_t": level.level_t, "at": self._text(self.now_s)}
+        self.keys["actuals"] = [*others, measured]
+        return f"The holder of {level.line} has {level.level_t:g} t at {self._clock(self.now_s)}"
+
+    def _rush(self, rush: Rush) -> str:
+        job, jobs = tidy_job(rush.job) | {"due": self._text(rush.due_s)}, self.keys["jobs"]
+        if job.get("id") in [*self.heats, *(other["id"] for other in jobs)]:
+            raise refused(f"There is a job {job['id']} already", "Give the order another name.")
+        place = len(jobs)
+        if line := job.get("line"):
+            self._list_heats_of(line)
+            # A line takes its jobs in the order listed: this one goes before those due later.
+            due_s = {own.id: self.day.origin_s + own.due_s for own in self.day.jobs}
+            later = (
+                index
+                for index, other in enumerate(jobs)
+                if other.get("line") == line and due_s.get(other["id"], 0) > rush.due_s
+                if not self._has_begun(other["id"])
+            )
+            place = next(later, len(jobs))
+        jobs.insert(place, job)
+        return f"Rush order {job.get('id', '')}, due {self._clock(rush.due_s)}"
+
+    def _late(self, late: LateStart) -> str:
+        self._job(late.job, listed=False)
+        if (heat := self.heats.get(late.job)) is None:
+            raise refused(f"{late.job} is not in the plan yet", "Accept the proposal first.")
+        if late.start_s <= (planned_s := _s(heat.load.start)):
+            cause = f"{late.job} is planned to start at {self._clock(planned_s)}"
+            raise refused(f"{cause}, so that is not late", "Give a later time.")
+        start_s = late.start_s
+        for held_up in [h for h in self._heats_on(heat.furnace) if _s(h.load.start) >= planned_s]:
+            if held_up is not heat and _s(held_up.load.start) >= min(start_s, self.now_s):
+                break
+            if held_up is not heat and start_s >= self.now_s:
+                self._not_begun(held_up.id)
+                continue
+            self._state(held_up.id, started=self._text(start_s))
+            self._release_pin(held_up.id, "it starts late")
+            if held_up is not heat:
+                self.notes.append(
+                    f"{held_up.id} is taken to have followed at {self._clock(start_s)}."
+                )
+            start_s += _end_s(held_up) - _s(held_up.load.start)
+        tense = "started" if late.start_s < self.now_s else "starts"
+        return f"{late.job} {tense} late, at {self._clock(late.start_s)}"
+
+    def _cancel(self, cancel: Cancel) -> str:
+        job, heat = self._job(cancel.job), self.heats.get(cancel.job)
+        if heat and _s(heat.unload.start) < self.now_s:
+            raise refused(f"{heat.id} was unloaded at {self._clock(_s(heat.unload.start))} already")
+        self.keys["jobs"].remove(job)
+        if heat and self._has_begun(heat.id) and not self._stated(heat.id, "stopped"):
+            self._state(heat.id, stopped=self._text(self.now_s))
+            self.notes.append(f"{heat.id} is in {heat.furnace}: what it drew stays on the bill.")
+        for other in self.keys["jobs"]:
+            if cancel.job in (after := as_list(other.get("after"))):
+                other["after"] = [name for name in after if name != cancel.job]
+                self.notes.append(f"{other['id']} no longer waits for {cancel.job}.")
+        for line in self.keys.get("lines") or ():
+            if line["id"] == job.get("line"):  # or its heats would be made again once none is left
+                line.pop("heats", None)
+        return f"{cancel.job} cancelled"
+
+    def _furnace(self, name: str) -> Keys:
+        furnace: Keys | None = next((f for f in self.keys["furnaces"] if f["id"] == name), None)
+        if furnace is None:
+            raise refused(f"There is no furnace '{name}'")
+        return furnace
+
+    def _job(self, name: str, listed: bool = True) -> Keys:
+        """A heat that is made for a line has no keys to edit, until the line's are listed."""
+        for line in self.day.lines:
+            if any(self.day.jobs[index].id == name for index in line.jobs):
+                if not listed:
+                    return {}
+                self._list_heats_of(line.id)
+        job: Keys | None = next((job for job in self.keys["jobs"] if job["id"] == name), None)
+        if job is None:
+            raise refused(f"There is no job '{name}'")
+        return job
+
+    def _list_heats_of(self, name: str) -> None:
+        for keys, line in zip(self.keys.get("lines") or (), self.day.lines, strict=True):
+            served = any(job.get("line") == name for job in self.keys["jobs"])
+            if line.id == name and keys.get("heats") and not served:
+                names = [self.day.jobs[index].id for index in line.jobs]
+                self.keys["jobs"] += [{"id": n, **keys["heats"], "line": name} for n in names]
+
+    def _heats_on(self, furnace: str) -> list[PlannedJob]:
+        heats = [heat for heat in self.heats.values() if heat.furnace == furnace]
+        return sorted(heats, key=lambda heat: heat.load.start)
+
+    def _has_begun(self, name: str) -> bool:
+        return name in self.heats and _s(self.heats[name].load.start) < self.now_s
+
+    def _not_begun(self, name: str) -> None:
+        self._state(name, started=self._text(self.now_s))
+        self._release_pin(name, "that time has passed")
+        self.notes.append(f"{name} is taken as not begun.")
+
+    def _state(self, name: str, **statement: object) -> None:
+        """A job has one statement; the schedule has worked in the earlier one."""
+        others = [actual for actual in self.keys.get("actuals", ()) if actual.get("job") != name]
+        told = {key: value for key, value in statement.items() if value}
+        self.keys["actuals"] = [*others, {"job": name, **told}]
+
+    def _stated(self, name: str, key: str) -> bool:
+        """Whether this change says so, and not an earlier one."""
+        known = [getattr(a, key) for a in self.schedule.actuals if getattr(a, "job", "") == name]
+        actuals = self.keys.get("actuals", ())
+        return any(a.get("job") == name and a.get(key) not in (None, *known) for a in actuals)
+
+    def _release_pin(self, name: str, why: str) -> None:
+        for job in self.keys["jobs"]:
+            if job["id"] == name and at(job, ("pin", "start")):
+                del job["pin"]
+                self.notes.append(f"{name} is no longer pinned: {why}.")
+
+    def _text(self, epoch_s: float) -> str:
+        return moment_text(epoch_s, self.day.zone)
+
+    def _clock(self, epoch_s: float) -> str:
+        return self.day.clock((epoch_s - self.day.origin_s) // 60 * 60)
+
+
+def _s(moment: datetime) -> int:
+    return round(moment.timestamp())
+
+
+def _end_s(heat: PlannedJob) -> int:
+    return _s(heat.unload.end)

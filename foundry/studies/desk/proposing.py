@@ -1,0 +1,198 @@
+"""From a request to a checked proposal on disk. This is what takes time, and may crash."""
+
+import json
+import shutil
+import time
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, replace
+from datetime import UTC, datetime
+from pathlib import Path
+from threading import Event
+from typing import Any
+
+from foundry.files.atomic import write_files
+from foundry.files.schedule import load_schedule
+from foundry.model.errors import Fault, InputError, InternalError, NothingFoundError
+from foundry.model.history import Progress
+from foundry.model.resolve import resolve
+from foundry.model.scenario import Scenario
+from foundry.model.schedule import Schedule
+from foundry.planning.run.budget import Budget
+from foundry.report.facts import PlanFacts
+from foundry.report.outputs import plan_files
+from foundry.studies.check import check
+from foundry.studies.desk.drafting import Drafted, drafted
+from foundry.studies.desk.events import Editor
+from foundry.studies.desk.folder import Folder
+from foundry.studies.desk.keys import scenario_yaml
+from foundry.studies.desk.requests import Draft, Request
+from foundry.studies.desk.showing import day_before, stored_page
+from foundry.studies.desk.versions import (
+    PAGE,
+    SCENARIO,
+    SCHEDULE,
+    Record,
+    Versions,
+    digest_of,
+    write_record,
+)
+from foundry.studies.desk.wording import for_the_page, noting, refused
+from foundry.studies.plan import plan
+from foundry.studies.reasons import ASK, explain
+from foundry.studies.replanning.replan import replan
+from foundry.studies.warming import warm_up
+
+Tell = Callable[[dict[str, Any]], None]
+_PLAN_S, _PATIENT_S, _REASONS_S = 30.0, 15.0, 0.5
+_QUICK_S, _QUICK_S_PER_JOB, _ROBUST_FACTOR = 1.8, 0.012, 4
+
+
+@dataclass(frozen=True)
+class _Edited:
+    drafted: Drafted
+    scenario: Scenario
+    in_force: Schedule | None  # None if the day is planned afresh
+    now_s: int
+    titles: list[str]
+
+
+def get_ready(on_compiling: Callable[[], None]) -> None:
+    """Load what a search needs, so that the first request is as quick as any."""
+    import foundry.planning.methods.running
+    import foundry.studies.refusing  # noqa: F401
+
+    warm_up(on_compiling)
+
+
+def propose(root: Path, request: Request, tell: Tell, cancel: Event) -> str:
+    """Returns the proposal's id. Raises what `plan` does."""
+    versions = Versions(Folder(root), request.day)
+    edited = _edited(versions, request)
+    robust = request.robust
+    if robust is None:
+        robust = bool(request.base) and versions.record(request.base).robust
+    quick_s = _QUICK_S + _QUICK_S_PER_JOB * len(edited.in_force.jobs if edited.in_force else ())
+    seconds = quick_s * (_ROBUST_FACTOR if robust else 1) if edited.in_force else _PLAN_S
+    after = day_before(versions) if request.after_day_before else None
+    title = "; ".join(edited.titles) or _plain_title(edited, robust)
+
+    def search(limit_s: float) -> PlanFacts:
+        def on_progress(news: Progress) -> None:
+            tell({"progress": asdict(news)})
+
+        tell({"title": title, "seconds": limit_s, "currency": edited.scenario.tariff.currency})
+        options: dict[str, Any] = {"time_limit_s": limit_s, "robust": robust}
+        options |= {"on_progress": on_progress, "cancel": cancel}
+        if edited.in_force is None:
+            return plan(edited.scenario, after=after and after.path, **options).facts
+        now = datetime.fromtimestamp(edited.now_s, UTC)
+        return replan(edited.scenario, edited.in_force, now, **options).facts
+
+    with noting() as warnings:
+        try:
+            facts = search(request.seconds or seconds)
+        except NothingFoundError:
+            # A short search may end before it has a plan, or the rules that clash.
+            if request.seconds or seconds >= _PATIENT_S or cancel.is_set():
+                raise
+            facts = search(_PATIENT_S)
+    facts = _with_reasons(facts)
+    proposal, path = versions.new_proposal()
+    try:
+        _write(versions, edited, facts, path)
+    except BaseException:
+        shutil.rmtree(path, ignore_errors=True)
+        raise
+    record = Record(
+        source=request.day.source,
+        title=title,
+        made_s=int(time.time()),
+        undone_to=request.base,
+        robust=robust,
+        notes=(*edited.drafted.notes, *warnings),
+        name=facts.day.name,
+        currency=facts.day.rates.currency,
+        total_cost=round(facts.audit.bill.total_cost, 2),
+        late_jobs=facts.summary.late_jobs or 0,
+        digest=digest_of(path),
+        source_digest=edited.drafted.source_digest,
+    )
+    write_record(path, record)
+    return proposal
+
+
+def _edited(versions: Versions, request: Request) -> _Edited:
+    versions.require_latest(request.base)
+    found = drafted(versions, request.base, request.draft or Draft())
+    scenario, titles = _loaded(found), _draft_titles(request)
+    day, found.notes = resolve(scenario), []  # those of reading were shown with the jobs
+    start_s = day.origin_s + day.start_s
+    if not request.base:
+        if request.events:
+            raise refused("There is no plan to change yet", "Plan the day first.")
+        return _Edited(found, scenario, None, start_s, [])
+    schedule = load_schedule(versions.path(request.base) / SCHEDULE)
+    replanned_s = round(schedule.replanned_at.timestamp()) if schedule.replanned_at else 0
+    now_s = max(request.now_s or 0, start_s, replanned_s)
+    # The schedule has worked these in, and a job that is gone cannot be waited for.
+    listed = {job.id for job in day.jobs}
+    actuals = [a for a in found.keys.pop("actuals", ()) if a.get("job") in (None, *listed)]
+    found.keys |= {"actuals": actuals} if actuals else {}
+    editor = Editor(found.keys, scenario, schedule, now_s)
+    titles += [editor.apply(event) for event in request.events]
+    notes, scenario = [*found.notes, *editor.notes], _loaded(found)
+    found.notes = notes
+    afresh = request.afresh and now_s == start_s and not (scenario.actuals or schedule.carried)
+    return _Edited(found, scenario, None if afresh else schedule, now_s, titles)
+
+
+def _loaded(found: Drafted) -> Scenario:
+    """A job's fault is told by its name, since there is no file to look in."""
+    if scenario := found.load():
+        return scenario
+    faults = []
+    for fault in found.faults:
+        if not fault.file and fault.key[1:] and isinstance(index := fault.key[1], int):
+            name = str(found.keys["jobs"][index].get("id", "The job"))
+            fault = Fault(fault.cause, fault.remedy, name, key=fault.key[2:])
+        faults.append(fault)
+    raise InputError(*faults)
+
+
+def _draft_titles(request: Request) -> list[str]:
+    draft = request.draft or Draft()
+    uploads = (("Orders", draft.orders), ("Prices", draft.prices))
+    titles = [f"Read {request.day.source} again"] if draft.anew else []
+    titles += [f"{what} from {upload.id.partition('/')[2]}" for what, upload in uploads if upload]
+    return titles + ([] if draft.jobs is None else ["Jobs edited"])
+
+
+def _plain_title(edited: _Edited, robust: bool) -> str:
+    if edited.in_force is None:
+        return "Robust plan" if robust else "Plan"
+    day = resolve(edited.scenario)
+    return (
+        f"{'Robust replan' if robust else 'Replan'} from {day.clock(edited.now_s - day.origin_s)}"
+    )
+
+
+def _with_reasons(facts: PlanFacts) -> PlanFacts:
+    """A search that is stopped or short has no time for them, and points to the command line."""
+    if ASK not in (*facts.late_reasons, *facts.overrun_reasons):
+        return facts
+    late, overrun = explain(facts.day, facts.audit, False, Budget.of(_REASONS_S))
+    return replace(facts, late_reasons=late, overrun_reasons=overrun)
+
+
+def _write(versions: Versions, edited: _Edited, facts: PlanFacts, path: Path) -> None:
+    files = plan_files(facts)
+    files[SCENARIO] = scenario_yaml(edited.scenario, edited.drafted.keys, versions.folder, path)
+    files[PAGE] = json.dumps(stored_page(facts), ensure_ascii=False)
+    write_files(path, files)
+    with noting():
+        verdict = check(path / SCENARIO, path / SCHEDULE)
+    if not verdict.valid:
+        fault = for_the_page(verdict.violations[0])
+        raise InternalError(f"the version's files do not pass the checker: {fault}")
+    if abs(verdict.audit.bill.total_cost - facts.audit.bill.total_cost) > 0.01:
+        raise InternalError("the version's files give another bill than its plan")

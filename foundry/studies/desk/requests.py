@@ -1,0 +1,130 @@
+"""What the page may ask for. Times are UTC epoch seconds, and none of these names a path."""
+
+from datetime import date
+from typing import Annotated, Any, Literal
+
+from pydantic import ConfigDict, Field
+
+from foundry.model.fields import Frozen
+
+MOST_SECONDS = 3600
+Text = Annotated[str, Field(max_length=1000)]
+Epoch = Annotated[int, Field(gt=40_000_000, lt=7_000_000_000)]
+Row = dict[Text, Any]  # a job's keys, as typed
+
+
+class DayName(Frozen):
+    source: Text
+    """A scenario of the folder."""
+    date: Annotated[date, Field(ge=date(1971, 1, 2), le=date(2199, 1, 1))]
+
+
+class Upload(Frozen):
+    id: Text
+    options: dict[Text, Text] = Field(default_factory=dict)
+    """Keys of a table file, such as `column`."""
+
+
+class Draft(Frozen):
+    """Edits to a day's jobs and prices."""
+
+    anew: bool = False
+    """Start from the scenario's file again, and not from the latest version."""
+    orders: Upload | None = None
+    prices: Upload | None = None
+    jobs: tuple[Row, ...] | None = None
+    """In place of the scenario's, and of those in `orders`."""
+
+
+class Move(Frozen):
+    kind: Literal["move"]
+    job: Text
+    furnace: Text
+    start_s: Epoch
+
+
+class Unpin(Frozen):
+    kind: Literal["unpin"]
+    job: Text
+
+
+class Down(Frozen):
+    kind: Literal["down"]
+    furnace: Text
+    from_s: Epoch
+    to_s: Epoch | None = None
+    kept_kwh: Annotated[float, Field(ge=0)] = 0.0
+
+
+class Back(Frozen):
+    kind: Literal["back"]
+    furnace: Text
+    at_s: Epoch
+
+
+class Level(Frozen):
+    kind: Literal["level"]
+    line: Text
+    level_t: Annotated[float, Field(ge=0)]
+
+
+class Rush(Frozen):
+    kind: Literal["rush"]
+    job: Row
+    due_s: Epoch
+
+
+class LateStart(Frozen):
+    kind: Literal["late"]
+    job: Text
+    start_s: Epoch
+
+
+class Cancel(Frozen):
+    kind: Literal["cancel"]
+    job: Text
+
+
+Event = Annotated[
+    Move | Unpin | Down | Back | Level | Rush | LateStart | Cancel, Field(discriminator="kind")
+]
+
+
+class Request(Frozen):
+    """A change to a day, which the search turns into a proposal."""
+
+    day: DayName
+    base: int
+    """The version that it changes; 0 before the first."""
+    now_s: Epoch | None = None
+    """None: nothing has happened beyond what the version records."""
+    draft: Draft | None = None
+    events: tuple[Event, ...] = ()
+    afresh: bool = False
+    """Plan with no regard for the version's own plan, if the day has not begun."""
+    after_day_before: bool = False
+    robust: bool | None = None
+    """None: as the version was planned."""
+    seconds: Annotated[float, Field(ge=1, le=MOST_SECONDS)] | None = None
+    """None: as short as gives a fair plan."""
+
+    def on_top_of(self, earlier: "Request") -> "Request":
+        """This change, made to a proposal that is not yet accepted."""
+        return self.model_copy(
+            update={
+                "draft": self.draft or earlier.draft,
+                "events": (*earlier.events, *self.events),
+                "afresh": self.afresh or (earlier.afresh and not self.events),
+                "robust": earlier.robust if self.robust is None else self.robust,
+            }
+        )
+
+
+class AssessRequest(Frozen):
+    model_config = ConfigDict(defer_build=False)  # FastAPI warns of a body that is not built
+
+    meters: Annotated[tuple[Text, ...], Field(min_length=1)]
+    """Uploads."""
+    tariff: Text
+    """A file of the folder, or `preset:NAME`."""
+    options: dict[Text, Text] = Field(default_factory=dict)

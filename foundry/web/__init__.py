@@ -1,0 +1,1 @@
+"""The planner's page: `foundry serve`. It plans and bills nothing itself."""

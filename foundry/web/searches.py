@@ -1,0 +1,215 @@
+"""The one search that runs, and each day's proposal until it is accepted or discarded."""
+
+import threading
+import time
+from collections import deque
+from dataclasses import dataclass, field
+from typing import Any
+
+from foundry import FoundryError
+from foundry.studies.desk.comparing import is_better, is_rough
+from foundry.studies.desk.folder import Folder
+from foundry.studies.desk.requests import MOST_SECONDS, DayName, Request
+from foundry.studies.desk.versions import StaleError, Versions
+from foundry.web.faults import logged
+from foundry.web.solver import Solver
+
+Json = dict[str, Any]
+_LONGER_S = 15.0
+_PATIENCE_S = 30.0  # for a search that was told to stop, before its process is ended
+
+
+@dataclass(eq=False)
+class _Search:
+    request: Request
+    improving: bool  # it only tries to better the day's proposal
+    began: float = field(default_factory=time.monotonic)
+    news: Json = field(default_factory=dict)
+    progress: list[Json] = field(default_factory=list)
+    stopping: bool = False
+    abandoned: bool = False
+
+    @property
+    def compiling(self) -> bool:
+        return bool(self.progress) and self.progress[-1]["kind"] == "compiling"
+
+
+@dataclass
+class _Pending:
+    """What a day has that is not yet a version."""
+
+    request: Request | None = None
+    # For that request, each better than the last. A page may still show an earlier one.
+    proposals: list[str] = field(default_factory=list)
+    message: Json | None = None  # how the last search ended, if with no new proposal
+
+
+class Searches:
+    def __init__(self, folder: Folder) -> None:
+        self.folder, self._lock = folder, threading.RLock()
+        self.solver = Solver(folder.root, self._hear, self._lock)
+        self._queue: deque[_Search] = deque()  # all but the last are abandoned, and about to end
+        self._days: dict[DayName, _Pending] = {}
+
+    def state(self, day: DayName) -> Json:
+        """What a page asks for again and again."""
+        versions = Versions(self.folder, day)
+        with self._lock:
+            pending, published, running = self._pending(versions), versions.published, None
+            if search := self._running(day):
+                running = search.news | {
+                    "elapsed_s": time.monotonic() - search.began,
+                    "progress": list(search.progress),
+                    "stopping": search.stopping,
+                    "improving": search.improving,
+                }
+            compiling = self.solver.state == "compiling" or any(s.compiling for s in self._queue)
+            return {
+                "latest": versions.latest,
+                "published": published and published.version,
+                "proposal": pending.proposals[-1] if pending.proposals else None,
+                "message": pending.message,
+                "search": running,
+                "solver": "compiling" if compiling else self.solver.state,
+                "clock_s": time.time(),
+            }
+
+    def start(self, request: Request, proposal: str | None) -> None:
+        """`proposal` is the one that the page shows, which the request then adds to."""
+        with self._lock:
+            pending = self._current(request.day, request.base, proposal)
+            self._start(request.on_top_of(pending.request) if pending.request else request)
+
+    def search_longer(self, day: DayName, base: int, proposal: str | None) -> None:
+        with self._lock:
+            if request := self._current(day, base, proposal).request:
+                self._start(_longer(request), improving=True)
+
+    def stop(self, day: DayName, keep: bool) -> None:
+        with self._lock:
+            if search := self._running(day):
+                search.stopping, search.abandoned = True, not keep
+                self.solver.stop_search()
+                timer = threading.Timer(_PATIENCE_S, self._end_if_stuck, [search])
+                timer.daemon = True
+                timer.start()
+
+    def settle(self, day: DayName, base: int, proposal: str | None, accept: bool) -> None:
+        """Make the proposal a version, or discard it."""
+        with self._lock:
+            pending, versions = self._current(day, base, proposal), Versions(self.folder, day)
+            if accept and proposal:
+                versions.accept(proposal, base)
+            self.stop(day, keep=False)
+            _replace(versions, pending, None, [])
+            pending.message = None
+
+    def dismiss(self, day: DayName) -> None:
+        with self._lock:
+            self._pending(Versions(self.folder, day)).message = None
+
+    def _running(self, day: DayName | None = None) -> _Search | None:
+        search = self._queue[-1] if self._queue else None
+        is_live = search and not search.abandoned and day in (None, search.request.day)
+        return search if is_live else None
+
+    def _pending(self, versions: Versions) -> _Pending:
+        pending = self._days.setdefault(versions.day, _Pending())
+        if pending.request and pending.request.base != versions.latest:
+            _replace(versions, pending, None, [])
+        return pending
+
+    def _current(self, day: DayName, base: int, proposal: str | None) -> _Pending:
+        versions = Versions(self.folder, day)
+        versions.require_latest(base)
+        pending = self._pending(versions)
+        if proposal not in pending.proposals and (proposal or pending.proposals):
+            raise StaleError(
+                "The proposal was changed meanwhile, in another tab or by someone else. "
+                "Nothing was done. Look at the plan as it is now, then try again."
+            )
+        return pending
+
+    def _start(self, request: Request, improving: bool = False) -> None:
+        if search := self._running():
+            day = search.request.day
+            if not search.improving:
+                raise StaleError(
+                    f"A search is running for {day.source} on {day.date}, and there is only one "
+                    "at a time. Wait for it, or stop it."
+                )
+            self.stop(day, keep=False)
+        versions = Versions(self.folder, request.day)
+        versions.discard_old_proposals()
+        self._pending(versions).message = None
+        self._queue.append(_Search(request, improving))
+        self.solver.search(request)
+
+    def _end_if_stuck(self, search: _Search) -> None:
+        """Compiling cannot be stopped, and would have to be done again."""
+        with self._lock:
+            if search in self._queue and self.solver.state == "ready" and not search.compiling:
+                self.solver.kill()
+
+    def _hear(self, news: Json) -> None:
+        """The solver calls it with the lock held."""
+        if not self._queue:
+            return
+        search = self._queue[0]
+        if "progress" in news:
+            search.began = time.monotonic() if search.compiling else search.began
+            search.progress.append(news["progress"])
+        elif "seconds" in news:
+            search.news, search.began = news, time.monotonic()
+        else:
+            if news.get("kind") == "crash":
+                search, self._queue = self._queue[-1], deque([search])
+            self._queue.popleft()
+            try:
+                self._finish(search, news)
+            except FoundryError as error:
+                self._say(search, "refused", error)
+            except Exception as fault:
+                self._say(search, "fault", logged(fault))
+
+    def _finish(self, search: _Search, news: Json) -> None:
+        request, proposal = search.request, news.get("proposal", "")
+        versions = Versions(self.folder, request.day)
+        pending = self._pending(versions)
+        if search.abandoned or request.base != versions.latest:
+            versions.discard(proposal)
+        elif not proposal:
+            self._say(search, news["kind"], news["error"])
+        elif not request.base:  # a first plan replaces nothing
+            versions.accept(proposal, 0)
+        elif not search.improving:
+            _replace(versions, pending, request, [proposal])
+            was_quick = not (request.seconds or search.stopping)
+            if was_quick and is_rough(versions, proposal, request.base):
+                self._start(_longer(request), improving=True)
+        elif is_better(versions, proposal, pending.proposals[-1], request.base):
+            pending.request = request
+            pending.proposals.append(proposal)
+        else:
+            versions.discard(proposal)
+            pending.request = request
+            self._say(search, "note", "Nothing better was found.")
+
+    def _say(self, search: _Search, kind: str, text: object) -> None:
+        if search.improving and kind == "nothing":
+            kind, text = "note", "Nothing better was found."
+        message = {"kind": kind, "title": search.news.get("title"), "text": self.folder.said(text)}
+        self._days[search.request.day].message = message
+
+
+def _longer(request: Request) -> Request:
+    seconds = min(max(_LONGER_S, 2 * (request.seconds or 0)), MOST_SECONDS)
+    return request.model_copy(update={"seconds": seconds})
+
+
+def _replace(
+    versions: Versions, pending: _Pending, request: Request | None, proposals: list[str]
+) -> None:
+    for proposal in pending.proposals:
+        versions.discard(proposal)
+    pending.request, pending.proposals = request, proposals

@@ -1,0 +1,289 @@
+// The short forms: what has happened, what time it is, and one heat.
+
+import { refusal } from "./api.js";
+import { button, field, fill, h, notice, select } from "./dom.js";
+import { timeField } from "./time-field.js";
+
+/** It stays open, with what was typed, until `submit` has gone through. */
+function dialog(title, content, label, submit, others = []) {
+  const fault = h("");
+  const run = async (action) => {
+    try {
+      form.inert = true;
+      await action();
+      box.close();
+    } catch (error) {
+      fill(fault, notice("bad", error.message));
+      if (!error.forTheUser) reportError(error);
+    }
+    form.inert = false;
+  };
+  const onsubmit = (event) => (event.preventDefault(), run(submit));
+  const more = others
+    .filter(Boolean)
+    .map(([text, action]) => button(text, () => run(action), "link"));
+  const buttons = h(
+    ".row",
+    label && h("button.primary", label),
+    button("Close", () => box.close()),
+  );
+  const form = h(
+    "form",
+    { onsubmit },
+    h("h2", title),
+    content,
+    fault,
+    buttons,
+    more.length > 0 && h(".row.others", more),
+  );
+  const box = h("dialog", { "aria-label": title, onclose: () => box.remove() }, form);
+  document.body.append(box);
+  box.showModal();
+}
+
+const propose = (day, event) => day.search({ events: [event] });
+
+function takeNow(day, now) {
+  const atS = now.read();
+  if (atS < day.earliestNowS) {
+    const why =
+      day.basePlan.replanned_s > day.plan.start_s ? "This version was replanned" : "The day starts";
+    throw refusal(`${why} at ${day.clock.when(day.earliestNowS)}, so now cannot be earlier.`);
+  }
+  if (atS > day.plan.end_s)
+    throw refusal(
+      `The day's work ends at ${day.clock.when(day.plan.end_s)}, so now cannot be later.`,
+    );
+  if (atS !== now.firstS) day.setNow(atS);
+}
+
+function nowField(day) {
+  return {
+    ...timeField(day, "It is now", day.nowS, { hint: "What began before then stays as it is." }),
+    firstS: day.nowS,
+  };
+}
+
+/** `onNow` is told when the form's time for now changes. */
+function report(day, title, content, read, onNow = () => {}) {
+  const now = nowField(day);
+  now.element.addEventListener("input", () => now.isValid() && onNow(now.read()));
+  onNow(day.nowS);
+  dialog(title, [now.element, content], "Replan from now", () => {
+    const event = read(now.read());
+    takeNow(day, now);
+    return propose(day, event);
+  });
+}
+
+export function nowForm(day) {
+  const now = nowField(day);
+  const said = day.isToday
+    ? "Now follows the plant's clock, unless you set it."
+    : "This day is not today, so you say what time it is.";
+  const reset = day.handS != null && [
+    day.isToday ? "Follow the clock again" : "Back to the start",
+    () => day.setNow(null),
+  ];
+  dialog("What time is it?", [h("p", said), now.element], "Set", () => takeNow(day, now), [reset]);
+}
+
+export function downForm(day) {
+  const furnace = select(day.plan.furnaces);
+  const from = timeField(day, "Down from", day.nowS);
+  const to = timeField(day, "Back at", null, {
+    optional: true,
+    hint: "Leave it empty if not in this plan.",
+    daysBeyond: 1,
+  });
+  const kept = h("input", { type: "number", min: 0, step: "any", placeholder: "0" });
+  const [inside, keptField] = [
+    h("p.note"),
+    field("Energy that it keeps, kWh", kept, "What need not be delivered again."),
+  ];
+  const look = () => {
+    const atS = from.isValid() ? from.read() : 0;
+    const heat = day.basePlan.heats.find(
+      (own) =>
+        own.furnace === furnace.value && own.start_s < atS && atS < own.unload_s && atS <= nowS,
+    );
+    inside.textContent = heat
+      ? `${heat.id} is in ${furnace.value} then. It is cut short and melted again.`
+      : "";
+    inside.hidden = keptField.hidden = !heat;
+  };
+  let [nowS, typed] = [day.nowS, false];
+  from.element.addEventListener("input", () => ((typed = true), look()));
+  furnace.addEventListener("change", look);
+  const read = () => ({
+    kind: "down",
+    furnace: furnace.value,
+    from_s: from.read(),
+    to_s: to.read(),
+    kept_kwh: keptField.hidden ? 0 : Number(kept.value),
+  });
+  report(
+    day,
+    "A furnace is down",
+    [field("Furnace", furnace), from.element, to.element, inside, keptField],
+    read,
+    (atS) => {
+      nowS = atS;
+      if (!typed) from.set(atS);
+      look();
+    },
+  );
+}
+
+export function backForm(day) {
+  const [furnace, at] = [
+    select(day.plan.down),
+    timeField(day, "Back at", null, { optional: true, hint: "Leave it empty for now." }),
+  ];
+  const read = (nowS) => ({ kind: "back", furnace: furnace.value, at_s: at.read() ?? nowS });
+  report(day, "A furnace is back sooner", [field("Furnace", furnace), at.element], read);
+}
+
+export function levelForm(day) {
+  const [line, level] = [
+    select(day.plan.lines),
+    h("input", { type: "number", min: 0, step: "any", required: true }),
+  ];
+  const read = () => ({ kind: "level", line: line.value, level_t: Number(level.value) });
+  report(
+    day,
+    "A holder's level",
+    h(".pairs", field("Line", line), field("Tonnes in it now", level)),
+    read,
+  );
+}
+
+export function rushForm(day) {
+  const { alloys, lines, furnaces, heats, usual_job: usual } = day.plan;
+  let count = 1;
+  while (heats.some(({ id }) => id === `Rush-${count}`)) count++;
+  const amount = (value, least = 0) =>
+    h("input", { type: "number", min: least, step: "any", value });
+  const inputs = {
+    id: h("input", { value: `Rush-${count}`, required: true, maxlength: 200 }),
+    alloy: alloys.length ? select(alloys, usual.alloy) : h("input"),
+    tonnes: amount("", 0.001),
+    energy_kwh: amount("", 0.001),
+    load_min: amount(usual.load_min),
+    unload_min: amount(usual.unload_min),
+    furnaces: select([["", "any"], ...furnaces]),
+    line: select([["", "none"], ...lines]),
+  };
+  const labels = {
+    id: "Name",
+    alloy: "Alloy",
+    tonnes: "Tonnes",
+    energy_kwh: "Energy, kWh",
+    load_min: "Loading, min",
+    unload_min: "Unloading, min",
+    furnaces: "Furnace",
+  };
+  if (lines.length) labels.line = "For line";
+  if (alloys.length) inputs.energy_kwh.placeholder = "from the tonnes";
+  else inputs.energy_kwh.required = true;
+  const due = timeField(day, "Due", null);
+  const read = () => {
+    if (!inputs.tonnes.value && !inputs.energy_kwh.value)
+      throw refusal("Give the order's tonnes, or its energy.");
+    const job = Object.fromEntries(Object.keys(labels).map((key) => [key, inputs[key].value]));
+    return { kind: "rush", job, due_s: due.read() };
+  };
+  report(
+    day,
+    "A rush order",
+    [
+      h(
+        ".pairs",
+        Object.entries(labels).map(([key, text]) => field(text, inputs[key])),
+      ),
+      due.element,
+    ],
+    read,
+  );
+}
+
+/** Offers the heats for which `fits(heat, nowS)`, and keeps the choice as now changes. */
+function heatChoice(day, chosen, fits) {
+  const choice = h("select", { required: true });
+  const offer = (nowS) => {
+    const heats = day.plan.heats.filter((heat) => heat.id === chosen || fits(heat, nowS));
+    const named = heats.map((heat) => [
+      heat.id,
+      `${heat.id} · ${heat.furnace}, ${day.clock.when(heat.start_s)}`,
+    ]);
+    fill(choice, [...select([["", "Choose…"], ...named], choice.value || chosen).options]);
+    choice.value = heats.some(({ id }) => id === picked) ? picked : "";
+  };
+  let picked = chosen;
+  choice.addEventListener("change", () => (picked = choice.value));
+  return { choice, offer };
+}
+
+export function lateForm(day, chosen) {
+  const { choice, offer } = heatChoice(day, chosen, (heat, nowS) => heat.end_s > nowS - 4 * 3600);
+  const start = timeField(day, "Loading really starts", null, {
+    hint: "When it began, or the earliest that it can.",
+  });
+  choice.addEventListener("change", () =>
+    start.setDate(day.plan.heats.find(({ id }) => id === choice.value)?.start_s),
+  );
+  report(
+    day,
+    "A late start",
+    [field("Heat", choice), start.element],
+    () => ({ kind: "late", job: choice.value, start_s: start.read() }),
+    offer,
+  );
+}
+
+export function cancelForm(day, chosen) {
+  const { choice, offer } = heatChoice(day, chosen, (heat, nowS) => heat.unload_s >= nowS);
+  const said = h("p.note", "A heat that is in its furnace is stopped now.");
+  report(
+    day,
+    "Cancel a heat",
+    [field("Heat", choice), said],
+    () => ({ kind: "cancel", job: choice.value }),
+    offer,
+  );
+}
+
+export function heatForm(day, heat) {
+  const [, ...lines] = document
+    .querySelector(`[data-heat="${CSS.escape(heat.id)}"]`)
+    .dataset.tip.split("\n");
+  const movable = heat.start_s >= day.nowS;
+  const furnace = select(
+    day.plan.furnaces.filter((name) => !heat.barred[name]),
+    heat.furnace,
+  );
+  const start = timeField(day, "Loading starts", heat.start_s);
+  const move = () => {
+    const untouched = start.read() === heat.start_s - (heat.start_s % 60);
+    return propose(day, {
+      kind: "move",
+      job: heat.id,
+      furnace: furnace.value,
+      start_s: untouched ? heat.start_s : start.read(),
+    });
+  };
+  const content = [
+    h("p.lines.note", lines.join("\n")),
+    movable
+      ? h(".row", field("Furnace", furnace), start.element)
+      : h("p", "It has begun, so it stays where it is."),
+  ];
+  dialog(`${heat.id} on ${heat.furnace}`, content, movable && "Pin it there", move, [
+    heat.pinned && movable && ["Unpin", () => propose(day, { kind: "unpin", job: heat.id })],
+    ["Late start…", () => setTimeout(() => lateForm(day, heat.id))],
+    heat.unload_s >= day.nowS && [
+      "Cancel the heat…",
+      () => setTimeout(() => cancelForm(day, heat.id)),
+    ],
+  ]);
+}

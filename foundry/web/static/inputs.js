@@ -1,0 +1,217 @@
+// The day's jobs and prices: dropping in today's files, seeing how they were read, and editing.
+
+import { refusal, upload } from "./api.js";
+import { bookCells } from "./book-cells.js";
+import { attempt, bullets, button, counted, drawn, fill, h, notice, number } from "./dom.js";
+import { SERIES_OPTIONS, TABLE_OPTIONS, dropZone, optionFields } from "./files.js";
+import { dayAddress } from "./home.js";
+import { JobTable } from "./job-table.js";
+import { planControls } from "./plan-controls.js";
+
+const BOOK =
+  "It takes the place of the jobs below. It needs a row for each job and headings such as id, alloy, tonnes " +
+  "(or energy_kwh), load_min, unload_min, release and due. Other columns go along to the dispatch sheets.";
+
+export function inputsTab(day, on, signal) {
+  const [summary, notices, controls, orders, prices] = [h(""), h(""), h(""), h(""), h("")];
+  const [orderOptions, priceOptions, jobs] = [h(""), h(""), h("section")];
+  const table = new JobTable((rows) => edit({ jobs: rows }));
+  let draft, reading, latest;
+
+  function edit(changes, redraw = false) {
+    draft = Object.fromEntries(
+      Object.entries({ ...draft, ...changes }).filter(([, value]) => value),
+    );
+    day.remember("draft", { base: day.base, draft });
+    return read(redraw);
+  }
+
+  /** The table is drawn again only for other rows than those being typed in. */
+  function read(redraw) {
+    const own = (latest = attempt(async () => {
+      const found = await day.ask("reading", { draft }).catch((error) => {
+        fill(notices, notice("bad", error.message), Object.keys(draft).length > 0 && discard());
+        throw error;
+      });
+      if (own !== latest || signal.aborted) return (table.stale ||= redraw);
+      reading = found;
+      day.title = found.name;
+      day.dispatchEvent(new Event("state"));
+      draw(redraw || table.stale);
+      table.stale = false;
+    }));
+    return own;
+  }
+
+  const discard = () => button("Discard these edits", () => ((draft = {}), edit({}, true)), "link");
+
+  function draw(redraw) {
+    const { faults, cells } = reading;
+    const texts = (place) =>
+      faults.filter((fault) => fault.in === place && fault.job == null).map(({ text }) => text);
+    const edited = Object.keys(draft).length > 0;
+    const count = reading.jobs.length + reading.made_jobs;
+    const good = `${counted(count, "job")}, ${number(reading.energy_kwh ?? 0)} kWh · ${reading.period}`;
+    const state = edited
+      ? day.base
+        ? "Edited; not in a version until you replan and accept. "
+        : "Edited. "
+      : "";
+    fill(
+      summary,
+      h(
+        "h2",
+        faults.length
+          ? h("span.bad", `${counted(faults.length, "thing")} to correct`)
+          : "Ready to plan",
+      ),
+      h("p", !faults.length && good),
+      h("p.note", state, edited && discard()),
+    );
+    const again = button("Read it again", () => ((draft = {}), edit({ anew: true }, true)));
+    fill(
+      notices,
+      texts(undefined).map((text) => notice("bad", text)),
+      day.history.source_changed &&
+        !draft.anew &&
+        notice(
+          "warn",
+          h(
+            "span",
+            `${day.name.source} has changed since this day was planned. Reading it again replaces the edits, pins and downtime made here.`,
+          ),
+          again,
+        ),
+      day.proposal &&
+        notice(
+          "warn",
+          `A proposal is waiting on the Plan tab. These are the jobs of version ${day.base}; edits are added to that proposal.`,
+        ),
+      bullets(reading.notes),
+    );
+    fill(
+      orders,
+      draft.orders && uploaded("orders", { jobs: null }),
+      !cells && texts("orders").map((text) => notice("bad", text)),
+      bullets(reading.book_notes),
+      !draft.orders && h("p.note", BOOK),
+    );
+    const { chart, text, warning } = reading.prices;
+    fill(
+      prices,
+      draft.prices && uploaded("prices"),
+      texts("prices").map((said) => notice("bad", said)),
+      warning && notice("warn", warning),
+      text && h("p.note", text),
+      chart && drawn(".price", chart),
+    );
+    if (redraw) drawTable();
+    if (redraw) drawOptions();
+    if (texts("prices").length) priceOptions.querySelector("details")?.setAttribute("open", "");
+    table.mark(faults);
+  }
+
+  function drawTable() {
+    const { cells, faults, made_jobs: made } = reading;
+    if (cells)
+      return fill(
+        jobs,
+        bookCells(cells, faults, draft.orders.id, (file) =>
+          takeOrders([file], draft.orders.options),
+        ),
+      );
+    table.show(reading);
+    fill(
+      jobs,
+      h("h2", "Jobs"),
+      made > 0 &&
+        h(
+          "p.note",
+          `${counted(made, "more heat")} will be made for the lines, as they need metal.`,
+        ),
+      table.element,
+    );
+  }
+
+  function drawOptions() {
+    for (const [key, box, keys] of [
+      ["orders", orderOptions, ["due_time", ...TABLE_OPTIONS]],
+      ["prices", priceOptions, ["add", ...SERIES_OPTIONS]],
+    ]) {
+      if (box.shown === draft[key]) continue;
+      const changed = () => edit(key === "orders" ? { jobs: null } : {}, key === "orders");
+      fill(
+        box,
+        draft[key] &&
+          h(
+            "details",
+            h("summary", "How to read it"),
+            optionFields(keys, draft[key].options, changed),
+          ),
+      );
+      box.shown = draft[key];
+    }
+  }
+
+  const uploaded = (key, more) =>
+    h(
+      "p",
+      h("b", draft[key].id.split("/")[1]),
+      " ",
+      button("Remove", () => edit({ [key]: null, ...more }, true), "link"),
+    );
+  const takeOrders = async ([file], options = {}) =>
+    edit({ orders: { id: await upload(file), options }, jobs: null }, true);
+  // Fees on top of the market's price are the same today.
+  const takePrices = async ([file]) =>
+    edit(
+      { prices: { id: await upload(file), options: { add: String(reading?.prices.add ?? "") } } },
+      true,
+    );
+
+  async function plan(chosen) {
+    await latest;
+    if (!reading || reading.faults.length) {
+      document.querySelector(".notice.bad, tr.fault")?.scrollIntoView({ block: "center" });
+      throw refusal("Correct what is marked in red first.");
+    }
+    const edited = Object.keys(draft).length > 0;
+    await day.search({
+      ...chosen,
+      draft: edited ? draft : null,
+      afresh: Boolean(draft.orders || draft.anew),
+    });
+    location.hash = dayAddress(day.name, "plan");
+  }
+
+  function start() {
+    const kept = day.recall("draft");
+    draft = kept?.base === day.base ? kept.draft : {};
+    fill(controls, planControls(day, plan, day.base ? "Replan" : "Plan the day"));
+    fill(summary, h("h2", "Reading…"));
+    read(true);
+  }
+
+  on("plan", start);
+  start();
+  return h(
+    "main.inputs",
+    h("section.ready", h(".split", summary, controls), notices),
+    h(
+      ".columns",
+      h(
+        "section",
+        dropZone("Today's order book", "a CSV or Excel file", takeOrders),
+        orders,
+        orderOptions,
+      ),
+      h(
+        "section",
+        dropZone("Today's prices", "the price export", takePrices),
+        prices,
+        priceOptions,
+      ),
+    ),
+    jobs,
+  );
+}

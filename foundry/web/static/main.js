@@ -1,0 +1,40 @@
+// Which screen the address names: #/ for the days, #/assess, or #/day/SCENARIO/DATE/TAB.
+
+import { assessScreen } from "./assess.js";
+import { dayScreen } from "./day-screen.js";
+import { fill, h, notice } from "./dom.js";
+import { homeScreen, topBar } from "./home.js";
+import { showTips } from "./tip.js";
+
+const app = document.getElementById("app");
+let shown = {};
+
+async function route() {
+  const root = h("");
+  try {
+    const [screen, source, date, tab] = location.hash.split("/").slice(1).map(decodeURIComponent);
+    if (screen === "day" && shown.source === source && shown.date === date)
+      return shown.showTab(tab);
+    shown.close?.();
+    shown = {};
+    document.getElementById("toast").hidden = true;
+    for (const open of document.querySelectorAll("dialog")) open.close();
+    fill(app, root);
+    document.title = "Foundry";
+    if (screen === "assess") return await assessScreen(root);
+    if (screen !== "day") return await homeScreen(root);
+    shown = { source, date, ...dayScreen(root, { source, date }, tab) };
+    await shown.opened;
+  } catch (error) {
+    fill(root, topBar(), h("main", notice("bad", error.message)));
+    if (!error.forTheUser) reportError(error);
+  }
+}
+
+// The cookie has the key now, and an address on the screen or in a bookmark need not.
+history.replaceState(null, "", `/${location.hash}`);
+// A file that misses its target would take the page's place.
+for (const kind of ["dragover", "drop"]) addEventListener(kind, (event) => event.preventDefault());
+addEventListener("hashchange", route);
+showTips();
+route();

@@ -1,0 +1,63 @@
+// A time on the plant's clock, typed as 14:10, 14.10, 1410 or 14.
+
+import { refusal } from "./api.js";
+import { dateText } from "./clock.js";
+import { h, select } from "./dom.js";
+
+export function timeField(day, label, atS, { optional = false, hint = "", daysBeyond = 0 } = {}) {
+  const { clock, plan } = day;
+  const dates = clock.dates(plan.start_s, Math.max(plan.end_s - 1 + daysBeyond * 86400, atS ?? 0));
+  const choices = dates.map((iso) => [iso, dateText(iso)]);
+  const date = select(choices, null, {
+    "aria-label": `Date for “${label}”`,
+    hidden: dates.length < 2,
+  });
+  const time = h("input.clock", {
+    "aria-label": label,
+    placeholder: "hh:mm",
+    inputmode: "decimal",
+    autocomplete: "off",
+  });
+  const twice = select(
+    [
+      [0, "the first time"],
+      [1, "the second time"],
+    ],
+    0,
+    { "aria-label": "The clocks go back" },
+  );
+  const element = h(
+    ".field",
+    h("span", label),
+    h(".row", date, time, twice),
+    hint && h("small", hint),
+  );
+
+  function instants() {
+    const [, hours, minutes = "00"] = time.value.trim().match(/^(\d\d?)[:.,h ]?(\d\d)?$/) ?? [];
+    if (!(hours < 24 && minutes < 60) && `${hours}:${minutes}` !== "24:00") return null;
+    return clock.instants(date.value, `${hours.padStart(2, "0")}:${minutes}`);
+  }
+
+  function set(shownS) {
+    date.value = clock.date(shownS ?? day.nowS);
+    time.value = shownS == null ? "" : clock.time(shownS);
+    twice.hidden = !(instants()?.length > 1);
+    twice.value = Number(shownS >= instants()?.[1]);
+  }
+
+  function read() {
+    if (optional && !time.value.trim()) return null;
+    const found = instants();
+    if (!found) throw refusal(`${label}: write the time like 14:10.`);
+    if (!found.length)
+      throw refusal(`${label}: there is no ${time.value} that night, as the clocks go forward.`);
+    return found[twice.value] ?? found[0];
+  }
+
+  element.addEventListener("input", () => (twice.hidden = !(instants()?.length > 1)));
+  time.addEventListener("focus", () => time.select());
+  set(atS);
+  const setDate = (ofS) => (date.value = clock.date(ofS ?? day.nowS));
+  return { element, read, set, setDate, isValid: () => instants()?.length > 0 };
+}

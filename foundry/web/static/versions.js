@@ -1,0 +1,109 @@
+// The day's versions: going back to one, and comparing two.
+
+import { Clock, dateText } from "./clock.js";
+import { changeSummary, figureTable } from "./comparison.js";
+import {
+  attempt,
+  bullets,
+  button,
+  counted,
+  field,
+  fill,
+  h,
+  notice,
+  number,
+  select,
+  table,
+} from "./dom.js";
+import { fileAddress, noPlanYet } from "./publish.js";
+
+export function versionsTab(day, on) {
+  const root = h("main");
+  const draw = () =>
+    fill(
+      root,
+      day.base ? [list(day), day.history.versions.length > 1 && compared(day)] : noPlanYet(day),
+    );
+  on("plan", draw);
+  draw();
+  return root;
+}
+
+function list(day) {
+  const clock = new Clock(day.plan.zone);
+  const row = (version) => {
+    const { number: own, made_s: madeS } = version;
+    const back = button("Go back to this", () => day.act("restore", { version: own }), "", {
+      "aria-label": `Go back to version ${own}`,
+    });
+    return h(
+      "tr",
+      h("th", own),
+      h(
+        "td",
+        h("b", version.title),
+        " ",
+        own === day.state.published && h("span.badge.good", "published"),
+        version.notes.map((note) => h("small", note)),
+      ),
+      h("td.time", `${dateText(clock.date(madeS))} ${clock.time(madeS)}`),
+      h("td.num", `${number(version.total_cost, 2)} ${version.currency}`),
+      h(
+        "td.time",
+        version.late_jobs ? h("span.bad", `${counted(version.late_jobs, "job")} late`) : "on time",
+      ),
+      h("td", h("a", { href: fileAddress(day, own, "report.html"), target: "_blank" }, "Report")),
+      h("td.num", own === day.base ? h("span.badge", "latest") : back),
+    );
+  };
+  const headings = ["No.", "Change", "Made", h("th.num", "Bill"), "Jobs", "", ""];
+  return h(
+    "section",
+    h("h2", "Versions"),
+    h(
+      "p.note",
+      `Each is a folder in ${day.history.home}, with its scenario and its schedule. Going back makes a new version, so none is ever lost.`,
+    ),
+    h(".scrolls", table(headings, day.history.versions.toReversed().map(row), "roomy")),
+  );
+}
+
+function compared(day) {
+  const choices = day.history.versions.map((version) => [
+    version.number,
+    `${version.number}: ${version.title.slice(0, 60)}`,
+  ]);
+  const [old, latest] = choices.slice(-2).map(([own]) => select(choices, own));
+  const result = h("");
+  const compare = () =>
+    attempt(async () => {
+      const asked = { old: old.value, new: latest.value };
+      const found = await day.get("comparison", asked);
+      if (asked.old !== old.value || asked.new !== latest.value) return;
+      const change = ({ job, kind, detail }) =>
+        h("tr", h("td.name", job), h("td", kind), h("td", detail));
+      const edits = found.edits.length
+        ? bullets(found.edits)
+        : notice("", "The two scenarios are the same.");
+      fill(
+        result,
+        h(
+          ".columns",
+          h("", figureTable(found, `Version ${asked.old}`, `Version ${asked.new}`)),
+          h("", h("h3", "In the scenario"), h(".scrolls", edits)),
+        ),
+        h("h3", changeSummary(found)),
+        found.changes.length > 0 &&
+          h(".scrolls", table(["Job", "Change", "Detail"], found.changes.map(change))),
+      );
+    });
+  const element = h(
+    "section.compare",
+    { onchange: compare },
+    h("h2", "Compare two versions"),
+    h(".row", field("From", old), field("To", latest)),
+    result,
+  );
+  compare();
+  return element;
+}

@@ -1,0 +1,212 @@
+"""Versions, dates and reported events, without a server."""
+
+import shutil
+from datetime import datetime
+from threading import Event
+
+import pytest
+
+import foundry
+from foundry.studies.desk import showing
+from foundry.studies.desk.comparing import comparison, is_better, is_rough
+from foundry.studies.desk.floor import floor_view
+from foundry.studies.desk.folder import Folder
+from foundry.studies.desk.proposing import propose
+from foundry.studies.desk.reading import reading
+from foundry.studies.desk.requests import DayName, Draft, Request
+from foundry.studies.desk.versions import StaleError, Versions
+from tests.web.plant import DATE, DAY, C, at, make_folder, prices
+
+pytestmark = pytest.mark.usefixtures("compiled")
+HEAD = DAY[: DAY.index("jobs:")]
+# On F1, back to back from 06:00, each for exactly 80 min.
+ROW = f"""{HEAD}jobs:
+  - {{id: A, energy_kwh: 1000, min_kw: 1000, tonnes: 4, load_min: 10, unload_min: 10, due: "07:20"}}
+  - {{id: B, energy_kwh: 1000, min_kw: 1000, tonnes: 4, load_min: 10, unload_min: 10, due: "08:40"}}
+"""
+LINE = f"""{HEAD}lines:
+  - {{id: L, holder_t: 12, start_t: 4, draw_t_per_h: 0.5, heats: {{tonnes: 2, energy_kwh: 500}}}}
+"""
+
+
+class Desk(Versions):
+    def __init__(self, root, text=DAY, date=DATE):
+        if not root.exists():
+            (make_folder(root) / "day.yaml").write_text(text)
+        super().__init__(Folder(root), DayName(source="day.yaml", date=date))
+
+    def propose(self, *events, now=None, **more):
+        asked = {"day": self.day, "base": self.latest, "events": events, "seconds": 1, **more}
+        request = Request.model_validate(asked | {"now_s": now and at(now)})
+        return propose(self.folder.root, request, lambda news: None, Event())
+
+    def change(self, *events, **more):
+        """Returns the new version's schedule, and its jobs by id."""
+        path = self.path(self.accept(self.propose(*events, **more), self.latest))
+        assert foundry.check(path / "scenario.yaml", path / "schedule.json").valid
+        schedule = foundry.load_schedule(path / "schedule.json")
+        return schedule, {job.id: job for job in schedule.jobs}
+
+
+@pytest.fixture
+def planned(tmp_path):
+    def plan(text=DAY):
+        desk = Desk(tmp_path / "days", text)
+        desk.change()
+        return desk
+
+    return plan
+
+
+def move(job, clock, furnace="F1"):
+    return {"kind": "move", "job": job, "furnace": furnace, "start_s": at(clock)}
+
+
+def test_a_version_stands_alone_and_the_users_files_stay_as_they_were(tmp_path):
+    desk = Desk(root := tmp_path / "days")
+    own = {path: path.read_bytes() for path in root.rglob("*") if path.is_file()}
+    desk.change()
+    desk.change(move("007", "13:00", "F2"))
+    assert {path: path.read_bytes() for path in own} == own
+    assert not showing.history(desk)["source_changed"]
+    (root / "day.yaml").write_text(DAY.replace("09:00", "09:30"))
+    assert showing.history(desk)["source_changed"]
+    shutil.move(root / "versions", moved := tmp_path / "elsewhere")
+    shutil.rmtree(root)
+    path = moved / "day" / DATE / "002"
+    verdict = foundry.check(path / "scenario.yaml", path / "schedule.json")
+    assert verdict.valid and verdict.summary.total_cost == 500
+
+
+def test_undo_walks_back_and_every_step_is_a_version(planned):
+    desk = planned()
+    desk.change(move(C, "14:00"))
+    desk.change(move("007", "13:00", "F2"))
+    desk.undo(3)
+    desk.undo(4)
+    with pytest.raises(foundry.InputError, match="nothing to undo"):
+        desk.undo(5)
+    desk.restore(3, 5)
+    desk.undo(6)
+    assert [desk.record(n).total_cost for n in desk.numbers] == [300, 500, 700, 500, 300, 700, 300]
+    assert comparison(desk, 1, 2)["edits"] == [f"{C} pin: furnace F1 start {DATE} 14:00, was none"]
+    with pytest.raises(StaleError):
+        desk.restore(1, 6)
+
+
+def test_of_two_proposals_the_cheaper_is_better_and_a_proven_one_is_not_searched_on(planned):
+    desk = planned()
+    cheap, dear = (desk.propose(move(C, clock)) for clock in ("10:00", "14:00"))
+    assert is_better(desk, cheap, dear, 1) and not is_better(desk, dear, cheap, 1)
+    assert not is_rough(desk, dear, 1)
+
+
+def test_a_version_that_was_edited_by_hand_is_checked_again_and_not_published(planned):
+    desk = planned()
+    scenario = desk.path(1) / "scenario.yaml"
+    scenario.write_text(scenario.read_text().replace("energy_kwh: 1000", "energy_kwh: 1100", 1))
+    view = showing.plan_view(desk, 1)
+    assert not view["intact"] and view["headlines"][0]["value"] == "Not valid"
+    with pytest.raises(foundry.InputError, match="changed outside"):
+        desk.publish(1, 1)
+
+
+def test_another_date_moves_the_work_by_the_clock_but_not_a_calendar(tmp_path):
+    text = f"""{HEAD.replace('"22:00"', "2026-03-04 06:00")}
+operators: [{{id: O, shifts: [{{from: 2026-03-03 06:00, to: 2026-03-04 06:00}}]}}]
+furnaces:
+  - {{id: F1, min_kw: 1, max_kw: 1, unavailable: [{{from: 2026-10-24 07:00, to: "20:00"}}]}}
+jobs: [{{id: A, energy_kwh: 1, release: 2026-03-03 07:00, due: "2026-03-03T21:00+01:00"}}]
+"""
+    desk = Desk(tmp_path / "days", text, "2026-10-24")
+    assert desk.change()[1]["A"].unload.end.isoformat() == "2026-10-24T21:00:00+02:00"
+    view = showing.plan_view(desk, 1)
+    assert view["end_s"] - view["start_s"] == 25 * 3600
+    second = datetime.fromisoformat("2026-10-25T02:30+01:00")  # the clock shows it twice
+    event = {"kind": "move", "job": "A", "furnace": "F1", "start_s": int(second.timestamp())}
+    assert desk.change(event)[1]["A"].load.start == second
+
+
+def test_a_fault_is_placed_in_the_file_or_the_row_that_has_it(tmp_path):
+    desk = Desk(tmp_path / "days", DAY.replace('release: "08:00"', "due: soon"))
+    plant = desk.folder.root / "plant" / "plant.yaml"
+    plant.write_text(plant.read_text().replace("capacity_t: 2", "capacity_t: two"))
+    spot = desk.folder.keep("spot.csv", prices().replace("03:00,100", "03:00,dear").encode())
+    faults = reading(desk, 0, Draft.model_validate({"prices": {"id": spot}}))["faults"]
+    in_prices, in_plant, in_job = sorted(faults, key=lambda f: ("job" in f, "in" not in f))
+    assert in_prices["text"].startswith("Row 5: 'dear'")
+    assert in_plant["text"].startswith("plant/plant.yaml:4: furnaces[1].capacity_t")
+    assert (in_job["job"], in_job["field"]) == (1, "due")
+
+
+@pytest.mark.parametrize(
+    ("event", "now", "said"),
+    [
+        (move("007", "07:00"), None, "not released until 08:00"),
+        (move("A", "12:00"), "06:30", "loaded at 06:00, before now"),
+        (move(C, "06:30"), "07:00", "06:30 has passed"),
+        ({"kind": "cancel", "job": "A"}, "12:00", "A was unloaded"),
+        ({"kind": "late", "job": C, "start_s": at("06:00")}, None, "not late"),
+        ({"kind": "rush", "job": {"id": "A"}, "due_s": at("09:00")}, None, "A already"),
+        ({"kind": "rush", "job": {"id": "R"}, "due_s": at("09:00")}, None, "R has no energy"),
+        ({"kind": "back", "furnace": "F1", "at_s": at("09:00")}, None, "not reported down"),
+    ],
+)
+def test_what_cannot_be_says_why(planned, event, now, said):
+    desk = planned()
+    with pytest.raises(foundry.InputError, match=said):
+        desk.propose(event, now=now)
+    assert [path.name for path in desk.home.iterdir()] == ["001"]
+
+
+def test_a_breakdown_that_is_reported_late_undoes_what_the_plan_had_begun_since(planned):
+    desk = planned(ROW)
+    down = {"kind": "down", "furnace": "F1", "from_s": at("06:40"), "kept_kwh": 400}
+    schedule, jobs = desk.change(down, now="07:30")
+    assert [(heat.id, heat.kept_kwh) for heat in schedule.stopped] == [("A", 400)]
+    assert min(job.load.start.timestamp() for job in jobs.values()) > at("22:00")
+    _, jobs = desk.change({"kind": "back", "furnace": "F1", "at_s": at("08:00")}, now="07:45")
+    # A needs 600 kWh more, so 56 min.
+    assert [job.unload.end.timestamp() for job in jobs.values()] == [at("08:56"), at("10:16")]
+
+
+def test_a_heat_that_is_being_unloaded_is_not_lost_to_a_breakdown(planned):
+    down = {"kind": "down", "furnace": "F1", "from_s": at("07:15"), "to_s": at("08:00")}
+    schedule, jobs = planned(ROW).change(down, now="07:15")
+    assert not schedule.stopped and jobs["B"].load.start.timestamp() == at("08:00")
+
+
+@pytest.mark.parametrize("now", ["07:30", "08:30"])
+def test_a_late_start_holds_up_the_next_heat_in_the_furnace(planned, now):
+    _, jobs = planned(ROW).change({"kind": "late", "job": "A", "start_s": at("06:30")}, now=now)
+    assert [job.load.start.timestamp() for job in jobs.values()] == [at("06:30"), at("07:50")]
+
+
+def test_a_heat_that_is_cancelled_in_its_furnace_stays_on_the_bill(planned):
+    desk = planned(ROW.replace('due: "08:40"', 'due: "08:40", after: [A]'))
+    schedule, jobs = desk.change({"kind": "cancel", "job": "A"}, now="06:40")
+    assert list(jobs) == ["B"] and schedule.summary.total_cost == 150
+    assert list(desk.change(now="06:50")[1]) == ["B"]
+
+
+def test_the_heats_that_are_made_for_a_line_can_be_pinned_and_cancelled(planned):
+    desk = planned(LINE)
+    _, jobs = desk.change({"kind": "level", "line": "L", "level_t": 2})
+    assert list(jobs) == ["L-01", "L-02", "L-03"]
+    _, jobs = desk.change(move("L-02", "10:00", "F2"))
+    assert (jobs["L-02"].furnace, jobs["L-02"].load.start.timestamp()) == ("F2", at("10:00"))
+    assert list(desk.change({"kind": "cancel", "job": "L-03"})[1]) == ["L-01", "L-02"]
+
+
+def test_a_furnace_follows_the_day_that_is_running_and_not_the_last_published(planned):
+    today = planned(ROW)
+    tomorrow = Desk(today.folder.root, date="2026-03-04")
+    assert tomorrow.change(after_day_before=True)[0].carried
+    for desk in (today, tomorrow):
+        desk.publish(1, 1)
+    view = floor_view(today.folder, "F1", at("06:15"))
+    assert [(s["order"], s["start_s"]) for s in view["steps"][:2]] == [
+        ("1,000 kW", at("06:10")),
+        ("Unload", at("07:10")),
+    ]
+    assert floor_view(today.folder, "F1", at("23:00"))["plan"]["start_s"] == at("30:00")

@@ -1,0 +1,259 @@
+"""The planner's seven journeys, in a real browser against a real server."""
+
+import io
+import re
+import shutil
+import zipfile
+from pathlib import Path
+
+import pytest
+
+import foundry
+from tests.web.plant import DATE, C, Server, at, make_folder, prices
+
+expect = pytest.importorskip("playwright.sync_api").expect
+expect.set_options(timeout=120_000)  # only so that a failure ends
+ROOT = Path(__file__).parents[2]
+
+
+@pytest.fixture(scope="module")
+def server(browser, compiled, tmp_path_factory):
+    home = tmp_path_factory.mktemp("journeys")
+    shutil.copytree(ROOT / "config", home / "config")
+    shutil.copytree(ROOT / "scenarios", home / "days", ignore=shutil.ignore_patterns("versions"))
+    with Server(make_folder(home / "days")) as running:
+        yield running
+
+
+@pytest.fixture
+def page(browser, server):
+    """The test fails on a script's error, a dialog, or a request to anywhere else."""
+    context, troubles = browser.new_context(viewport={"width": 1366, "height": 768}), []
+    context.set_default_timeout(120_000)
+    context.on("weberror", lambda error: troubles.append(error.error))
+    context.on("dialog", lambda dialog: (troubles.append(dialog.message), dialog.dismiss()))
+    context.on("request", lambda sent: server.host in sent.url or troubles.append(sent.url))
+    context.on("console", lambda said: "Security" in said.text and troubles.append(said.text))
+    opened = context.new_page()
+    opened.goto(server.address)
+    yield opened
+    context.close()
+    assert troubles == []
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+
+
+def open_planned(page, server, name, *text):
+    day = server.day(name, *text)
+    assert server.search(day, 0)["latest"] == 1
+    page.goto(f"http://{server.host}/#/day/{day['source']}/{DATE}/plan")
+    expect(page.locator(".canvas")).to_have_attribute("data-plan", "1")
+    return server.root / "versions" / name / DATE
+
+
+def accept(page, home, number):
+    """Returns the new version's jobs, once `foundry check` has accepted its files."""
+    press(page, "Accept")
+    expect(page.locator(".canvas")).to_have_attribute("data-plan", str(number))
+    files = home / f"{number:03}" / "scenario.yaml", home / f"{number:03}" / "schedule.json"
+    assert foundry.check(*files).valid
+    return {job.id: job for job in foundry.load_schedule(files[1]).jobs}
+
+
+def heat(page, name):
+    return page.get_by_role(
+        "button", name=re.compile(f"^{re.escape(name)} on ".replace("/", r"\/"))
+    )
+
+
+def file(name, text):
+    return {"name": name, "mimeType": "text/csv", "buffer": text.encode("cp1252")}
+
+
+def test_1_todays_files_are_dropped_in_corrected_at_their_rows_and_planned(page, server):
+    page.get_by_label("Date for Small day").first.fill("2026-03-10")
+    page.get_by_role("button", name="Open Small day").first.click()
+    expect(page.get_by_text("The prices end before this day begins")).to_be_visible()
+    page.get_by_label("Today's prices").set_input_files(file("spot.csv", prices("2026-03-10", 50)))
+    expect(page.get_by_text(re.compile("spot.csv: .* in EUR/MWh, 24 intervals"))).to_be_visible()
+    book = "Auftrag;kWh;Ofen;Kunde\nK1;800;F1;Müller\nK2;viel;F1;<b>\nK3;600;F9;\n"
+    page.get_by_label("Today's order book").set_input_files(file("Aufträge.csv", book))
+    expect(page.locator("tr.faulty th")).to_have_text("3")
+    expect(page.locator("tr.faulty + tr")).to_contain_text("'viel'")
+    page.get_by_label("Row 3, column 2").fill("700")
+    press(page, "Read it again")
+    expect(page.locator("tr:has([aria-invalid]) th")).to_have_text("4")
+    expect(page.locator("tr:has([aria-invalid]) + tr")).to_contain_text("no furnace 'F9'")
+    page.get_by_label("Furnaces of row 3").fill("F1, F2")
+    page.keyboard.press("Enter")
+    expect(page.get_by_text("3 jobs, 2,100 kWh")).to_be_visible()
+    press(page, "Remove row 1")
+    expect(page.get_by_text("2 jobs, 1,300 kWh")).to_be_visible()
+    page.reload()
+    expect(page.get_by_role("cell", name="<b>")).to_be_visible()
+    press(page, "Plan the day")
+    expect(page.locator(".strip [data-figure=Bill]")).to_contain_text("65.00")  # at 0.05 a kWh
+
+
+def test_2_a_search_is_watched_and_stopped_and_another_is_robust(page, server):
+    press(page, "Open Pipe plant, Tuesday")
+    page.get_by_label("Search up to").select_option("10 min")
+    press(page, "Plan the day")
+    expect(page.locator(".search [data-figure=Gap]")).to_contain_text("%")
+    expect(page.locator(".search [data-figure=Bill]")).to_contain_text("EUR")
+    page.reload()  # the search is the server's, not the page's
+    press(page, "Stop and keep the best")
+    expect(page.locator(".heat")).to_have_count(36)
+    expect(page.locator("#figures")).to_contain_text("interrupted")
+
+    home = open_planned(page, server, "robust")
+    page.get_by_label("Kind of plan").select_option("Robust")
+    page.get_by_label("Search up to").select_option("5 s")
+    press(page, "Plan")
+    accept(page, home, 2)
+    expect(page.locator("#figures")).to_contain_text("this plan is for the mean with slips")
+
+
+def test_3_the_page_shows_what_the_report_does_and_a_line_for_now(page, server):
+    home = open_planned(page, server, "shop", _SHOP)
+    for heading in ("Furnaces", "Holder of Moulding", "Supply Twin", "Site load"):
+        expect(page.locator(".chart-box")).to_contain_text(heading)
+    report = page.context.new_page()
+    report.goto(f"http://{server.host}/files/shop.yaml/{DATE}/1/report.html")
+    for section in ("#lateness", "#spreads"):
+        assert page.locator(section).inner_text() == report.locator(section).inner_text()
+    expect(page.locator("#lateness")).to_contain_text("Urgent")
+    bill = foundry.load_schedule(home / "001" / "schedule.json").summary.total_cost
+    expect(page.locator(".strip [data-figure=Bill]")).to_contain_text(f"{bill:,.2f}")
+    page.get_by_role("button", name="Now 06:00").click()
+    page.get_by_label("It is now", exact=True).fill("1000")
+    press(page, "Set")
+    expect(page.locator(".ticks b")).to_have_text("10:00")
+    line, tick = (
+        page.locator(s).bounding_box() for s in (".now-line", ".ticks span:text('10:00')")
+    )
+    assert line["x"] == pytest.approx(tick["x"] + tick["width"] / 2, abs=2)
+
+
+def test_4_a_heat_is_moved_by_pointer_and_by_keys_and_that_is_undone(page, server):
+    home = open_planned(page, server, "moves")
+    box = heat(page, C).bounding_box()
+    tick = page.locator(".ticks span:text('14:00')").bounding_box()
+    page.mouse.move(box["x"] + 5, box["y"] + 9)
+    page.mouse.down()
+    page.mouse.move(tick["x"] + tick["width"] / 2 + 5, box["y"] + 9, steps=3)
+    expect(page.locator(".ghost")).to_have_text(f"{C} to F1 at 14:00")
+    page.mouse.up()
+    # Its 1,000 kWh cost 0.20 more each in the afternoon.
+    expect(page.locator(".proposal [data-figure=total_cost]")).to_contain_text("+200.00")
+    expect(page.locator(".moves li")).to_have_text(re.compile("later, at 14:00"))
+    assert not (home / "002").exists()
+    assert accept(page, home, 2)[C].load.start.timestamp() == at("14:00")
+
+    heat(page, "A").press("ArrowDown")
+    page.keyboard.press("Enter")
+    expect(page.locator(".ending")).to_contain_text("capacity_t of 2, below its 4 tonnes")
+    for _ in range(8):
+        heat(page, "A").press("Shift+ArrowRight")
+    page.keyboard.press("Enter")
+    expect(page.locator(".ending")).to_contain_text(f"{C} is pinned to 14:00")
+    heat(page, "A").press("ArrowRight")
+    page.keyboard.press("Enter")
+    expect(page.locator(".proposal")).to_contain_text("A pinned to F1 at 06:05")
+    press(page, "Discard")
+
+    stale = page.context.new_page()
+    stale.goto(page.url)
+    expect(stale.locator(".canvas")).to_have_attribute("data-plan", "2")
+    press(page, "Undo")
+    expect(page.locator(".strip [data-figure=Bill]")).to_contain_text("300.00")
+    expect(stale.locator(".banner")).to_contain_text("version 3 was accepted elsewhere")
+    press(stale, "Undo")
+    expect(stale.locator("#toast")).to_contain_text("Nothing was changed")
+    page.get_by_role("link", name="Versions").click()
+    expect(page.locator(".compare [data-figure=total_cost]")).to_contain_text("−200.00")
+    assert sorted(path.name for path in home.iterdir()) == ["001", "002", "003"]
+
+
+def test_5_what_happens_is_reported_and_the_rest_is_replanned(page, server):
+    home = open_planned(page, server, "events")
+
+    def report(form, title, **fields):
+        press(page, form)
+        for label, value in fields.items():
+            control = page.locator("dialog").get_by_label(
+                re.compile(f"^{label.replace('_', '.*')}")
+            )
+            is_choice = control.first.evaluate("e => e.tagName") == "SELECT"
+            control.first.select_option(value) if is_choice else control.first.fill(value)
+        press(page, "Replan from now")
+        expect(page.locator(".proposal")).to_contain_text(title)
+
+    report("Furnace down", "A was in F1, and is melted again", It_is="06:40", Back_at="07:00")
+    assert accept(page, home, 2)["A"].load.start.timestamp() >= at("07:00")
+    report("Rush order", "Rush order Rush-1", Energy="500", Due="08:00")
+    report("Late start", "007 starts late, at 10:30", Heat="007", Loading="10:30")
+    report("Cancel a heat", f"{C} cancelled", Heat=C)
+    jobs = accept(page, home, 3)
+    assert set(jobs) == {"A", "007", "Rush-1"}
+    assert at("06:40") <= jobs["Rush-1"].load.start.timestamp() < at("08:00")
+    assert jobs["007"].load.start.timestamp() >= at("10:30")
+
+
+def test_6_a_furnace_follows_the_published_plan_and_the_papers_are_its_own(page, server, browser):
+    home = open_planned(page, server, "floor")
+    page.get_by_role("link", name="Shop floor").click()
+    with browser.new_context() as screens:
+        screen = screens.new_page()
+        screen.goto(f"{page.get_by_label('Address of F1').input_value()}&at={at('06:01')}")
+        expect(screen.locator("h1")).to_have_text("No plan is published for F1.")
+        press(page, "Publish version 1")
+        expect(screen.locator(".present")).to_have_text("NowLoadA · 4 t")
+        first_kw = foundry.load_schedule(home / "001" / "schedule.json").jobs[0].melt[0].kw
+        expect(screen.locator(".next .order")).to_have_text(re.compile(f"Wait|{first_kw:,.0f} kW"))
+
+        with page.expect_download() as download:
+            page.get_by_role("link", name="Download the workbook").click()
+        workbook = Path(download.value.path()).read_bytes()
+        assert "xl/workbook.xml" in zipfile.ZipFile(io.BytesIO(workbook)).namelist()
+        page.context.add_init_script("window.print = () => (document.title = 'printed')")
+        with page.expect_popup() as sheets:
+            press(page, "Print the dispatch sheets")
+        expect(sheets.value).to_have_title("printed")
+        expect(sheets.value.locator(".sheet h2")).to_have_text(["Furnace F1", "Furnace F2"])
+
+        page.get_by_role("link", name="Plan", exact=True).click()
+        heat(page, "A").press("Shift+ArrowRight")
+        page.keyboard.press("Enter")
+        accept(page, home, 2)
+        assert server.send("GET", "/api/floor", name="F1")[1]["plan"]["version"] == 1
+        press(page, "Publish")
+        expect(screen.locator(".present .order")).to_have_text("Off")
+        expect(screen.locator(".next")).to_contain_text("Next, at 07:00")
+
+
+def test_7_a_meter_export_is_assessed(page, server):
+    rows = (f"{DATE} 00:{15 * n:02},{kw}\n" for n, kw in enumerate((900, 1400, 1000, 700)))
+    tariff = "tariff: {subscribed_kw: 1000, overrun: {rule: linear, price_per_kw: 2}}"
+    page.get_by_role("link", name="Assess a bill").click()
+    page.get_by_label("Meter export").set_input_files(file("m.csv", f"time,load\n{''.join(rows)}"))
+    page.get_by_label("Another tariff").set_input_files(file("ours.yaml", tariff))
+    expect(page.get_by_role("alert")).to_contain_text("Give it with “Unit” kW")
+    page.get_by_label("Unit", exact=True).fill("kW")
+    page.keyboard.press("Enter")
+    cards = page.frame_locator("iframe").locator(".card")
+    expect(cards.first).to_contain_text("800")  # 400 kW over, at 2
+    page.get_by_role("combobox", name="Tariff").select_option("preset:us-demand-charge")
+    expect(page.frame_locator("iframe").locator("header")).to_contain_text("us-demand-charge")
+
+
+_SHOP = """
+include: [plant/plant.yaml]
+horizon: {start: 2026-03-03 06:00, end: "12:00", timezone: Europe/Paris}
+supplies: [{id: Twin, furnaces: [F1, F2], max_kw: 2000}]
+lines:
+  - {id: Moulding, holder_t: 5, start_t: 4, draw_t_per_h: 1, heats: {tonnes: 2, energy_kwh: 500}}
+jobs: [{id: Urgent, energy_kwh: 1000, due: "06:30"}]
+"""
