@@ -186,7 +186,7 @@ class Searches:
             _replace(versions, pending, request, [proposal])
             was_quick = not (request.seconds or search.stopping)
             if was_quick and is_rough(versions, proposal, request.base):
-                self._start(_longer(request), improving=True)
+                self._start(_longer(request, search.news["seconds"]), improving=True)
         elif is_better(versions, proposal, pending.proposals[-1], request.base):
             pending.request = request
             pending.proposals.append(proposal)
@@ -202,8 +202,8 @@ class Searches:
         self._days[search.request.day].message = message
 
 
-def _longer(request: Request) -> Request:
-    seconds = min(max(_LONGER_S, 2 * (request.seconds or 0)), MOST_SECONDS)
+def _longer(request: Request, quick_s: float = 0.0) -> Request:
+    seconds = min(round(max(_LONGER_S, 5 * quick_s, 2 * (request.seconds or 0))), MOST_SECONDS)
     return request.model_copy(update={"seconds": seconds})
 
 

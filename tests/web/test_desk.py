@@ -58,6 +58,18 @@ def planned(tmp_path):
     return plan
 
 
+@pytest.fixture(scope="module")
+def shared_plan(tmp_path_factory):
+    shop = """
+operators: [{id: O, shifts: {from: "06:00", to: "22:00"}}]
+furnaces:
+  - {id: F1, min_kw: 500, max_kw: 1000}
+  - {id: F2, min_kw: 500, max_kw: 1000, unavailable: {from: "14:00", to: "15:00"}}
+"""
+    Desk(root := tmp_path_factory.mktemp("desk") / "days", DAY + shop).change()
+    return root
+
+
 def move(job, clock, furnace="F1"):
     return {"kind": "move", "job": job, "furnace": furnace, "start_s": at(clock)}
 
@@ -144,6 +156,8 @@ def test_a_fault_is_placed_in_the_file_or_the_row_that_has_it(tmp_path):
     [
         (move("007", "07:00"), None, "not released until 08:00"),
         (move("A", "12:00"), "06:30", "loaded at 06:00, before now"),
+        (move("007", "13:00", "F2"), None, "F2 is down from 14:00 to 15:00, and 007 would need"),
+        (move(C, "21:55"), None, "Nobody who serves F1 is on shift"),
         (move(C, "06:30"), "07:00", "06:30 has passed"),
         ({"kind": "cancel", "job": "A"}, "12:00", "A was unloaded"),
         ({"kind": "late", "job": C, "start_s": at("06:00")}, None, "not late"),
@@ -152,11 +166,17 @@ def test_a_fault_is_placed_in_the_file_or_the_row_that_has_it(tmp_path):
         ({"kind": "back", "furnace": "F1", "at_s": at("09:00")}, None, "not reported down"),
     ],
 )
-def test_what_cannot_be_says_why(planned, event, now, said):
-    desk = planned()
+def test_what_cannot_be_says_why(shared_plan, event, now, said):
+    desk = Desk(shared_plan)
     with pytest.raises(foundry.InputError, match=said):
         desk.propose(event, now=now)
     assert [path.name for path in desk.home.iterdir()] == ["001"]
+
+
+def test_a_drop_that_only_the_search_can_refute_names_the_rules_that_clash(planned):
+    desk = planned(ROW.replace('due: "08:40"', "after: [A]"))
+    with pytest.raises(foundry.ImpossibleError, match=r"(?s)B is pinned to 06:30.*another time"):
+        desk.propose(move("B", "06:30"))
 
 
 def test_a_breakdown_that_is_reported_late_undoes_what_the_plan_had_begun_since(planned):

@@ -12,6 +12,7 @@ from foundry.model.schedule import PlannedJob, Schedule
 from foundry.studies.desk.drafting import tidy_job
 from foundry.studies.desk.heats import barred_furnaces
 from foundry.studies.desk.keys import Keys, at, moment_text
+from foundry.studies.desk.obstacles import obstacles
 from foundry.studies.desk.requests import (
     Back,
     Cancel,
@@ -27,17 +28,20 @@ from foundry.studies.desk.wording import refused
 
 
 class Editor:
-    """`scenario` is what `keys` load as, and `schedule` is in force at `now_s`."""
+    """`load` gives the scenario of `keys` as they are then. `schedule` is in force at `now_s`."""
 
-    def __init__(self, keys: Keys, scenario: Scenario, schedule: Schedule, now_s: int) -> None:
-        self.keys, self.scenario, self.schedule, self.now_s = keys, scenario, schedule, now_s
-        self.day = resolve(scenario, record=schedule)
+    def __init__(
+        self, keys: Keys, load: Callable[[], Scenario], schedule: Schedule, now_s: int
+    ) -> None:
+        self.keys, self.load, self.schedule, self.now_s = keys, load, schedule, now_s
         self.heats = {heat.id: heat for heat in schedule.jobs}
         self.notes: list[str] = []
         keys.setdefault("jobs", [])
 
     def apply(self, event: Event) -> str:
         """Returns what was done, in a few words. Raises InputError if it cannot be."""
+        self.scenario = self.load()
+        self.day = resolve(self.scenario, record=self.schedule)
         do: Callable[[Any], str] = getattr(self, f"_{event.kind}")
         return do(event)
 
@@ -51,15 +55,25 @@ class Editor:
         if move.start_s < self.now_s:
             cause = f"{self._clock(move.start_s)} has passed: it is {self._clock(self.now_s)} now"
             raise refused(cause, "Choose a later time.")
-        own = next((each for each in self.day.jobs if each.id == move.job), None)
-        if own and move.start_s < (release_s := self.day.origin_s + own.release_s):
-            cause = f"{move.job} is not released until {self._clock(release_s)}"
-            raise refused(cause, "Choose a later time, or change its release among the jobs.")
+        self._furnace(move.furnace)
         barred = barred_furnaces(self.scenario, self.day, self.schedule)
         if obstacle := barred.get(move.job, {}).get(move.furnace):
             raise refused(f"{move.furnace} cannot take {move.job}: {obstacle}")
+        job.pop("pin", None)
+        if obstacle := self._obstacle(move):
+            raise refused(obstacle, "Try another time or furnace.")
         job["pin"] = {"furnace": move.furnace, "start": self._text(move.start_s)}
         return f"{move.job} pinned to {move.furnace} at {self._clock(move.start_s)}"
+
+    def _obstacle(self, move: Move) -> str | None:
+        """A heat that was cut short may need less time than its job says."""
+        if any(heat.id == move.job for heat in self.schedule.stopped) or self._has_begun(move.job):
+            return None
+        day = resolve(self.load(), record=self.schedule)
+        job = next(job for job in day.jobs if job.id == move.job)
+        furnace = [furnace.id for furnace in day.furnaces].index(move.furnace)
+        times_s = (move.start_s - day.origin_s, self.now_s - day.origin_s)
+        return next(obstacles(day, self.schedule, job, furnace, *times_s), None)
 
     def _unpin(self, unpin: Unpin) -> str:
         self._job(unpin.job).pop("pin", None)
@@ -70,7 +84,9 @@ class Editor:
         from_s = down.from_s
         last_s = max([self.day.origin_s + self.day.end_s, *map(_end_s, self.heats.values())])
         # With no end given, no work may wait for the furnace and run on into the next day.
-        to_s = down.to_s or last_s + 86_400
+        to_s = down.to_s or last_s // 3600 * 3600 + 86_400
+        if not down.to_s:
+            self.notes.append(f"{down.furnace} is taken to be down until {self._clock(to_s)}.")
         if to_s <= from_s:
             raise refused("The furnace is back before it is down", "Check the two times.")
         for heat in self._heats_on(down.furnace):
@@ -169,9 +185,10 @@ class Editor:
             if cancel.job in (after := as_list(other.get("after"))):
                 other["after"] = [name for name in after if name != cancel.job]
                 self.notes.append(f"{other['id']} no longer waits for {cancel.job}.")
-        for line in self.keys.get("lines") or ():
-            if line["id"] == job.get("line"):  # or its heats would be made again once none is left
-                line.pop("heats", None)
+        for line in (own for own in self.keys.get("lines") or () if own["id"] == job.get("line")):
+            self.notes.append(f"No other heat takes its place for {line['id']}.")
+            if not any(other.get("line") == line["id"] for other in self.keys["jobs"]):
+                line.pop("heats", None)  # or they would all be made again
         return f"{cancel.job} cancelled"
 
     def _furnace(self, name: str) -> Keys:

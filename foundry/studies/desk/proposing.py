@@ -3,16 +3,24 @@
 import json
 import shutil
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass, replace
 from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
 from threading import Event
 from typing import Any
 
 from foundry.files.atomic import write_files
 from foundry.files.schedule import load_schedule
-from foundry.model.errors import Fault, InputError, InternalError, NothingFoundError
+from foundry.model.errors import (
+    Fault,
+    ImpossibleError,
+    InputError,
+    InternalError,
+    NothingFoundError,
+)
 from foundry.model.history import Progress
 from foundry.model.resolve import resolve
 from foundry.model.scenario import Scenario
@@ -44,6 +52,11 @@ from foundry.studies.warming import warm_up
 
 Tell = Callable[[dict[str, Any]], None]
 _PLAN_S, _PATIENT_S, _REASONS_S = 30.0, 15.0, 0.5
+_FEW_RULES = 10
+_REMEDIES = {
+    "move": "Try another time or furnace, or change one of these.",
+    "down": "Give a later time; or, to cut a heat short, report its furnace down from now.",
+}
 _QUICK_S, _QUICK_S_PER_JOB, _ROBUST_FACTOR = 1.8, 0.012, 4
 
 
@@ -54,6 +67,7 @@ class _Edited:
     in_force: Schedule | None  # None if the day is planned afresh
     now_s: int
     titles: list[str]
+    notes: list[str]  # what was assumed in editing
 
 
 def get_ready(on_compiling: Callable[[], None]) -> None:
@@ -88,12 +102,13 @@ def propose(root: Path, request: Request, tell: Tell, cancel: Event) -> str:
         now = datetime.fromtimestamp(edited.now_s, UTC)
         return replan(edited.scenario, edited.in_force, now, **options).facts
 
-    with noting() as warnings:
+    with noting() as warnings, _with_remedy(request):
         try:
             facts = search(request.seconds or seconds)
-        except NothingFoundError:
-            # A short search may end before it has a plan, or the rules that clash.
-            if request.seconds or seconds >= _PATIENT_S or cancel.is_set():
+        except (NothingFoundError, ImpossibleError) as error:
+            # A short search may end before it has a plan, or has picked out the rules that clash.
+            is_clear = isinstance(error, ImpossibleError) and str(error).count("\n") <= _FEW_RULES
+            if is_clear or request.seconds or seconds >= _PATIENT_S or cancel.is_set():
                 raise
             facts = search(_PATIENT_S)
     facts = _with_reasons(facts)
@@ -109,7 +124,7 @@ def propose(root: Path, request: Request, tell: Tell, cancel: Event) -> str:
         made_s=int(time.time()),
         undone_to=request.base,
         robust=robust,
-        notes=(*edited.drafted.notes, *warnings),
+        notes=(*edited.notes, *warnings),
         name=facts.day.name,
         currency=facts.day.rates.currency,
         total_cost=round(facts.audit.bill.total_cost, 2),
@@ -121,16 +136,28 @@ def propose(root: Path, request: Request, tell: Tell, cancel: Event) -> str:
     return proposal
 
 
+@contextmanager
+def _with_remedy(request: Request) -> Iterator[None]:
+    """A clash's last line tells how to edit the scenario; here, what to do on the page."""
+    try:
+        yield
+    except (NothingFoundError, ImpossibleError) as error:
+        clash = str(error).rpartition("\n")[0]
+        remedy = _REMEDIES.get(request.events[-1].kind) if request.events else None
+        remedy = remedy or "Change one of these, or unpin a heat."
+        raise type(error)(f"{clash}\n{remedy}" if "clash:" in clash else error) from None
+
+
 def _edited(versions: Versions, request: Request) -> _Edited:
     versions.require_latest(request.base)
     found = drafted(versions, request.base, request.draft or Draft())
     scenario, titles = _loaded(found), _draft_titles(request)
-    day, found.notes = resolve(scenario), []  # those of reading were shown with the jobs
+    day = resolve(scenario)
     start_s = day.origin_s + day.start_s
     if not request.base:
         if request.events:
             raise refused("There is no plan to change yet", "Plan the day first.")
-        return _Edited(found, scenario, None, start_s, [])
+        return _Edited(found, scenario, None, start_s, [], [])
     schedule = load_schedule(versions.path(request.base) / SCHEDULE)
     replanned_s = round(schedule.replanned_at.timestamp()) if schedule.replanned_at else 0
     now_s = max(request.now_s or 0, start_s, replanned_s)
@@ -138,12 +165,11 @@ def _edited(versions: Versions, request: Request) -> _Edited:
     listed = {job.id for job in day.jobs}
     actuals = [a for a in found.keys.pop("actuals", ()) if a.get("job") in (None, *listed)]
     found.keys |= {"actuals": actuals} if actuals else {}
-    editor = Editor(found.keys, scenario, schedule, now_s)
+    editor = Editor(found.keys, partial(_loaded, found), schedule, now_s)
     titles += [editor.apply(event) for event in request.events]
-    notes, scenario = [*found.notes, *editor.notes], _loaded(found)
-    found.notes = notes
+    scenario = _loaded(found)
     afresh = request.afresh and now_s == start_s and not (scenario.actuals or schedule.carried)
-    return _Edited(found, scenario, None if afresh else schedule, now_s, titles)
+    return _Edited(found, scenario, None if afresh else schedule, now_s, titles, editor.notes)
 
 
 def _loaded(found: Drafted) -> Scenario:

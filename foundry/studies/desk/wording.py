@@ -36,8 +36,6 @@ _REWORDED = (
     (r"--set tariff.energy_price=PRICE", "--energy-price"),
     (r"plan with --robust to allow for them", "a robust plan allows for them"),
     (r"Raise --time-limit", "Search for longer"),
-    (r"If .* was cut short, say so in the scenario: .*", "Relax or remove one of them."),
-    (r"Relax or remove one of them\.", "Try another time or furnace, or change one of these."),
     (r"Keep the job, or say in `actuals` when it stopped", "Keep it, or report it as cancelled"),
     (r"Say in `actuals` when (.*) started", r"Report a late start of \1 first"),
     (r"Move the pin, or say in `actuals` when it started", "Unpin it, or move it"),
