@@ -4,9 +4,7 @@ import gc
 import io
 import os
 import sys
-import tempfile
 import threading
-import traceback
 
 import typer
 
@@ -16,9 +14,9 @@ from foundry.model.errors import (
     FoundryError,
     ImpossibleError,
     InputError,
-    InternalError,
     NothingFoundError,
 )
+from foundry.studies.faults import logged
 
 app = typer.Typer(
     help="Furnace schedules and power overrun costs for foundries.",
@@ -85,27 +83,8 @@ def _run() -> int:
             print_json({"status": status, "errors": str(error).splitlines()})
         return code
     except Exception as fault:
-        tell(
-            line
-            := f"A fault in foundry itself, not in your input: {_one_line(fault)}. {_logged(fault)}"
-        )
+        tell(line := logged(fault))
         if "--json" in sys.argv:
             print_json({"status": "fault", "errors": [line]})
         return Exit.FAULT
     return Exit.DONE
-
-
-def _one_line(fault: Exception) -> str:
-    text = str(fault) if isinstance(fault, InternalError) else repr(fault)
-    return " ".join(text.split())[:300].rstrip(".")
-
-
-def _logged(fault: Exception) -> str:
-    try:
-        with tempfile.NamedTemporaryFile(
-            "w", encoding="utf-8", prefix="foundry-", suffix=".log", delete=False
-        ) as log:
-            print(" ".join(sys.argv), *traceback.format_exception(fault), sep="\n", file=log)
-    except OSError as error:
-        return f"No log could be written ({error.strerror})."
-    return f"Please report it with the log {log.name}"

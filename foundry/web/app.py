@@ -24,7 +24,7 @@ from foundry.studies.desk.reading import reading
 from foundry.studies.desk.requests import AssessRequest, DayName, Draft, Request
 from foundry.studies.desk.versions import StaleError, Versions
 from foundry.studies.desk.wording import for_the_page
-from foundry.web.faults import logged
+from foundry.studies.faults import logged
 from foundry.web.guard import EVERYWHERE, Access, Guard
 from foundry.web.searches import Searches
 

@@ -11,7 +11,7 @@ from foundry.studies.desk.comparing import is_better, is_rough
 from foundry.studies.desk.folder import Folder
 from foundry.studies.desk.requests import MOST_SECONDS, DayName, Request
 from foundry.studies.desk.versions import StaleError, Versions
-from foundry.web.faults import logged
+from foundry.studies.faults import logged
 from foundry.web.solver import Solver
 
 Json = dict[str, Any]

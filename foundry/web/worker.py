@@ -16,7 +16,7 @@ from typing import Any
 from foundry import FoundryError, NothingFoundError
 from foundry.studies.desk.requests import Request
 from foundry.studies.desk.wording import for_the_page
-from foundry.web.faults import logged
+from foundry.studies.faults import logged
 
 STOP = "stop"
 Requests = queue.SimpleQueue[tuple[str, threading.Event]]

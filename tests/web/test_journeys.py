@@ -162,7 +162,9 @@ def test_4_a_heat_is_moved_by_pointer_and_by_keys_and_that_is_undone(page, serve
     heat(page, "A").press("ArrowRight")
     page.keyboard.press("Enter")
     expect(page.locator(".proposal")).to_contain_text("A pinned to F1 at 06:05")
-    press(page, "Discard")
+    expect(page.locator(".live")).to_be_focused()
+    for key in ("Tab", "Tab", "Enter"):  # past Accept, to Discard
+        page.keyboard.press(key)
 
     stale = page.context.new_page()
     stale.goto(page.url)

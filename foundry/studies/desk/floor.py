@@ -8,7 +8,7 @@ from typing import Any
 from foundry.model.errors import FoundryError
 from foundry.studies.desk.folder import Folder
 from foundry.studies.desk.showing import read_page
-from foundry.studies.desk.versions import days_in
+from foundry.studies.desk.versions import PUBLISHED, day_homes, published_in, version_name
 
 Json = dict[str, Any]
 _STEPS_AHEAD = 40  # so that a screen carries on for hours if the server goes away
@@ -44,18 +44,19 @@ def _in_force(plans: list[Json], furnace: str, now_s: float) -> Json:
 
 
 def _published(folder: Folder) -> list[Json]:
-    """The last published first."""
+    """The last published first. Every screen asks every few seconds, so this reads little."""
     plans = []
-    for versions in days_in(folder):
-        with suppress(FoundryError):  # one damaged day must not blank the screens
-            if (published := versions.published) and (
-                page := _page(versions.path(published.version), published.at_s)
-            ):
-                plans.append(page | {"version": published.version, "published_s": published.at_s})
-    return sorted(plans, key=lambda plan: -plan["published_s"])
+    for home in day_homes(folder):
+        with suppress(OSError, FoundryError):  # one damaged day must not blank the screens
+            plans.append(_plan(home, (home / PUBLISHED).read_bytes()))
+    return sorted(filter(None, plans), key=lambda plan: -plan["published_s"])
 
 
-@lru_cache(maxsize=1024)
-def _page(path: Path, published_s: float) -> Json | None:
-    page = read_page(path)
-    return page and {key: value for key, value in page.items() if key != "details"}
+@lru_cache(maxsize=2048)
+def _plan(home: Path, content: bytes) -> Json | None:
+    """`content` only tells the cache that another version is published."""
+    published = published_in(home)
+    if not (published and (page := read_page(home / version_name(published.version)))):
+        return None
+    del page["details"]
+    return page | {"version": published.version, "published_s": published.at_s}

@@ -90,6 +90,9 @@ class Folder:
 
     def add(self, name: str, content: bytes) -> str:
         """Put an uploaded scenario or tariff beside the others, under a name that is free."""
+        if not name.lower().endswith((*_YAML, ".json")):
+            remedy = "A scenario is a .yaml file, and a tariff that or a URDB rate in .json."
+            raise refused(f"{_plain_name(name)} is neither a scenario nor a tariff", remedy)
         path = self.file(_plain_name(name))
         if path.suffix.lower() in _YAML:
             self._refuse_paths_outside(parse_yaml(decode(content, path)[0], path.name, []))

@@ -14,10 +14,10 @@ from foundry.checking.schedule import audit_schedule
 from foundry.files.scenario import load_scenario
 from foundry.files.schedule import load_schedule
 from foundry.model.calendar import repeats
-from foundry.model.errors import InputError
+from foundry.model.errors import FoundryError
 from foundry.model.resolve import resolve
 from foundry.model.scenario import Scenario
-from foundry.report.activities import charge_text
+from foundry.report.activities import charge_text, end_of
 from foundry.report.board import board_chart, board_text
 from foundry.report.facts import Comparison, PlanFacts
 from foundry.studies.desk.drafting import source_digest
@@ -83,7 +83,7 @@ def read_page(path: Path) -> Json | None:
 def home(folder: Folder) -> Json:
     days: list[Json] = []
     for versions in days_in(folder):
-        with suppress(InputError):  # opening the day says what is wrong
+        with suppress(FoundryError):  # opening the day says what is wrong
             record, published = versions.record(versions.latest), versions.published
             own = {"version": versions.latest, "published": published and published.version}
             days.append(record.model_dump() | versions.day.model_dump(mode="json") | own)
@@ -141,7 +141,11 @@ def plan_view(versions: Versions, plan: int | str) -> Json:
         "violations": [str(violation) for violation in facts.audit.violations],
         "heats": heats,
         "furnaces": [furnace.id for furnace in day.furnaces],
-        "down": [f.id for f in scenario.furnaces if not all(map(repeats, f.unavailable))],
+        "may_be_back": [f.id for f in scenario.furnaces if not all(map(repeats, f.unavailable))],
+        "downtime": {
+            f.id: [(day.origin_s + a, day.origin_s + b) for a, b in f.down if a < end_of(facts)]
+            for f in day.furnaces
+        },
         "alloys": list(scenario.alloys),
         "lines": [line.id for line in day.lines],
         "usual_job": {

@@ -3,6 +3,7 @@
 import errno
 import hashlib
 import os
+import re
 import secrets
 import shutil
 import time
@@ -20,7 +21,8 @@ from foundry.studies.desk.requests import DayName
 from foundry.studies.desk.wording import refused
 
 SCENARIO, SCHEDULE, RECORD, PAGE = "scenario.yaml", "schedule.json", "version.json", "page.json"
-_PROPOSAL, _PUBLISHED = ".proposal-", "published.json"
+_PROPOSAL, PUBLISHED = ".proposal-", "published.json"
+_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 _STARTED_S = time.time()
 
 
@@ -72,7 +74,7 @@ class Versions:
 
     def path(self, plan: int | str) -> Path:
         """Of a version by its number, or of a proposal by its id."""
-        name = f"{int(plan):03}" if str(plan).isdecimal() else f"{_PROPOSAL}{plan}"
+        name = version_name(int(plan)) if str(plan).isdecimal() else f"{_PROPOSAL}{plan}"
         if not (str(plan).isalnum() and len(name) < 40 and (self.home / name).is_dir()):
             raise StaleError("That plan is not there any more.")
         return self.home / name
@@ -118,7 +120,7 @@ class Versions:
         try:
             for each in (*path.iterdir(), path):
                 _flush(each)
-            path.rename(self.home / f"{base + 1:03}")
+            path.rename(self.home / version_name(base + 1))
         except OSError as error:
             if error.errno in (errno.EEXIST, errno.ENOTEMPTY):
                 self.require_latest(base)
@@ -151,33 +153,44 @@ class Versions:
 
     @property
     def published(self) -> Published | None:
-        path = self.home / _PUBLISHED
-        return _read(Published, path) if path.exists() else None
+        return published_in(self.home)
 
     def publish(self, number: int, base: int) -> None:
         self.require_latest(base)
         self.require_intact(number)
         published = Published(version=number, at_s=time.time())
-        write_files(self.home, {_PUBLISHED: published.model_dump_json()})
-        _flush(self.home / _PUBLISHED)
+        write_files(self.home, {PUBLISHED: published.model_dump_json()})
+        _flush(self.home / PUBLISHED)
 
     def withdraw(self, base: int) -> None:
         self.require_latest(base)
-        (self.home / _PUBLISHED).unlink(missing_ok=True)
+        (self.home / PUBLISHED).unlink(missing_ok=True)
+
+
+def version_name(number: int) -> str:
+    return f"{number:03}"
+
+
+def published_in(home: Path) -> Published | None:
+    return _read(Published, home / PUBLISHED) if (home / PUBLISHED).exists() else None
+
+
+def day_homes(folder: Folder) -> Iterator[Path]:
+    """A day's is named after its date, and holds numbered folders."""
+    for home, inside, _ in os.walk(folder.own):
+        if _DATE.fullmatch(os.path.basename(home)) and any(map(str.isdecimal, inside)):
+            inside.clear()
+            yield Path(home)
+        inside[:] = [name for name in inside if name not in (FILES, ASSESSMENTS)]
 
 
 def days_in(folder: Folder) -> Iterator[Versions]:
-    """Those that have a version."""
-    for home, inside, _ in os.walk(folder.own):
-        numbered = [name for name in inside if name.isdecimal()]
-        records = [path for name in numbered if (path := Path(home, name, RECORD)).is_file()]
-        inside[:] = [] if records else [name for name in inside if name not in (FILES, ASSESSMENTS)]
-        for path in records:
+    for home in day_homes(folder):
+        for path in home.glob(f"[0-9]*/{RECORD}"):
             with suppress(ValidationError, InputError):  # opening the day says what is wrong
-                day = {"source": _read(Record, path).source, "date": Path(home).name}
-                if (versions := Versions(folder, DayName.model_validate(day))).numbers:
-                    yield versions
-                    break
+                day = {"source": _read(Record, path).source, "date": home.name}
+                yield Versions(folder, DayName.model_validate(day))
+                break
 
 
 def digest_of(path: Path) -> str:

@@ -1,6 +1,6 @@
 // A meter export and a tariff, and the report that `foundry assess` makes of them.
 
-import { get, post, upload } from "./api.js";
+import { get, post, refusal, upload } from "./api.js";
 import { attempt, field, fill, h, notice, select } from "./dom.js";
 import { SERIES_OPTIONS, dropZone, optionFields } from "./files.js";
 import { topBar } from "./home.js";
@@ -69,6 +69,7 @@ export async function assessScreen(root) {
   const takeTariff = async ([file]) => {
     asked.tariff = await upload(file, true);
     await offerTariffs();
+    if (!asked.tariff) throw refusal(`No tariff could be read from ${file.name}.`);
     await assess();
   };
   await offerTariffs();

@@ -11,7 +11,7 @@ const EDGE_PX = 40;
 export function makeDraggable(day, chart, drop, open) {
   const { overlay, ghost, scroller } = chart;
   let held = null; // {heat, furnace, startS}, and for a pointer where it is
-  let dragged = false;
+  let [dragged, awaitsKeys] = [false, false];
   ghost.setAttribute("role", "status");
 
   /** What is known to be in the way already; the server has the last word. */
@@ -19,7 +19,8 @@ export function makeDraggable(day, chart, drop, open) {
     if (heat.start_s < day.nowS) return "it has begun";
     if (startS < day.nowS) return "before now";
     if (startS < heat.release_s) return `not released until ${day.clock.when(heat.release_s)}`;
-    return heat.barred[furnace];
+    const isDown = ([fromS, toS]) => fromS <= startS && startS < toS;
+    return heat.barred[furnace] ?? (chart.plan.downtime[furnace].some(isDown) && "it is down then");
   }
 
   function draw() {
@@ -52,13 +53,20 @@ export function makeDraggable(day, chart, drop, open) {
     const { heat, furnace, startS } = held;
     if (furnace === heat.furnace && startS === heat.start_s) return letGo();
     if (day.isBusy) return (letGo(), toast("A search is running. Wait for it, or stop it."));
+    const byKeys = !held.pointer;
     held = null;
-    attempt(() => drop(heat, furnace, Math.round(startS))).then(settle);
+    attempt(() => drop(heat, furnace, Math.round(startS))).then(() => {
+      awaitsKeys = byKeys;
+      day.dispatchEvent(new Event("state"));
+    });
   }
 
-  /** The outline waits where it was dropped until the search has ended. */
+  /** The outline waits until the search has ended. True then, if the keys had moved the heat. */
   function settle() {
-    if (!held && !day.isBusy) ghost.hidden = true;
+    if (held || day.isBusy) return false;
+    const answered = awaitsKeys;
+    [ghost.hidden, awaitsKeys] = [true, false];
+    return answered;
   }
 
   function follow() {

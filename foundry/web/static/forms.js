@@ -137,7 +137,7 @@ export function downForm(day) {
 
 export function backForm(day) {
   const [furnace, at] = [
-    select(day.plan.down),
+    select(day.plan.may_be_back),
     timeField(day, "Back at", null, { optional: true, hint: "Leave it empty for now." }),
   ];
   const read = (nowS) => ({ kind: "back", furnace: furnace.value, at_s: at.read() ?? nowS });

@@ -30,9 +30,11 @@ export function inputsTab(day, on, signal) {
   function read(redraw) {
     const own = (latest = attempt(async () => {
       const found = await day.ask("reading", { draft }).catch((error) => {
+        reading = null;
+        fill(summary, h("h2", h("span.bad", "This day cannot be read")));
         fill(notices, notice("bad", error.message), Object.keys(draft).length > 0 && discard());
-        throw error;
       });
+      if (!found) return;
       if (own !== latest || signal.aborted) return (table.stale ||= redraw);
       reading = found;
       day.title = found.name;

@@ -26,6 +26,7 @@ export function planTab(day, on, signal) {
   const [strip, toolbar, details] = [h(".strip"), h(""), h(".details")];
   const board = h("section.board", toolbar, chart.element);
   const [message, proposal, actions, now] = [h(""), h(""), h(".actions"), h("span")];
+  const contents = h("section.contents");
   const search = searchPanel(day);
   let panel, saidAs, nowAs;
 
@@ -37,6 +38,11 @@ export function planTab(day, on, signal) {
     const plan = before ? day.basePlan : day.plan;
     fill(strip, plan.headlines.filter(({ label }) => IN_STRIP.includes(label)).map(card));
     fill(details, warnings(plan), drawn("", plan.details), figures(plan));
+    fill(
+      contents,
+      h("h2", "Below the chart"),
+      [...details.querySelectorAll("section:not(#changes) > h2")].map(jump),
+    );
     details.classList.toggle("proposed", Boolean(day.proposal) && !before);
     return attempt(() => chart.show(before ? day.base : (day.proposal ?? day.base), plan));
   }
@@ -46,7 +52,11 @@ export function planTab(day, on, signal) {
     fill(proposal, panel?.element);
     fill(
       actions,
-      day.plan && [reportPanel(day), h("section", h("h2", "Plan again"), planControls(day))],
+      day.plan && [
+        reportPanel(day),
+        h("section", h("h2", "Plan again"), planControls(day)),
+        contents,
+      ],
     );
     if (!day.plan) return;
     fill(toolbar, tools(day, chart, now));
@@ -60,10 +70,11 @@ export function planTab(day, on, signal) {
     layout.classList.toggle("searching", day.isBusy);
     layout.classList.toggle("unplanned", !day.plan);
     proposal.inert = actions.inert = day.isBusy;
-    dragging.settle();
     const facts = JSON.stringify([state.message, Boolean(day.plan || state.search)]);
     if (facts !== saidAs) fill(message, ending(day));
     saidAs = facts;
+    // After a move by keys, the answer is next in the tab order, however many heats there are.
+    if (dragging.settle()) live.focus({ preventScroll: true });
     if (!day.plan) return;
     chart.drawNow();
     if (nowAs !== (nowAs = nowText(day)))
@@ -73,7 +84,8 @@ export function planTab(day, on, signal) {
       );
   }
 
-  const side = h("aside", h(".live", message, search.element, proposal), actions);
+  const live = h(".live", { tabindex: -1, "aria-live": "polite" }, message, proposal);
+  const side = h("aside", h(".news", search.element, live), actions);
   const layout = h("main.desk", h(".wide", strip, board, details), side);
   on("plan", drawPlan);
   on("state", drawState);
@@ -100,6 +112,13 @@ function card({ label, value, unit, note, tone }) {
     figure,
   );
 }
+
+const jump = (heading) =>
+  button(
+    heading.textContent,
+    () => heading.parentNode.scrollIntoView({ behavior: "smooth" }),
+    "link",
+  );
 
 function figures(plan) {
   const row = ({ label, value, unit, note }) =>
@@ -176,7 +195,7 @@ function reportPanel(day) {
     "Late start": lateForm,
     "Cancel a heat": cancelForm,
   };
-  if (day.plan.down.length) forms["Furnace back"] = backForm;
+  if (day.plan.may_be_back.length) forms["Furnace back"] = backForm;
   if (day.plan.lines.length) forms["Holder level"] = levelForm;
   const buttons = Object.entries(forms).map(([label, form]) => button(label, () => form(day)));
   return h("section", h("h2", "Something happened"), h(".pairs", buttons));

@@ -58,7 +58,7 @@ export function proposalPanel(day, show, reveal) {
 
 /** It keeps its place and its height, so that nothing moves under the pointer. */
 function longerLine(day) {
-  const [line, said] = [h(".longer.note"), h("span")];
+  const [line, said] = [h(".longer.note", { "aria-live": "off" }), h("span")];
   let wasSearching;
   const update = () => {
     const { search, message } = day.state;
