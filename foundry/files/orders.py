@@ -61,7 +61,6 @@ def read_orders(given: Any, spec: JobsFile, start: datetime | None = None) -> Or
     """`start` is the horizon's, on the plant's clock. Times stay as text, for the scenario."""
     own, (grid, top) = _own_keys(spec), order_grid(given, spec)
     _take_units_row(grid, top)
-    _fill_merged(grid, top)
     columns, others = _columns(grid, top, own)
     body = _job_rows(grid, top, columns["id"][0])
     lines = [grid.lines[index] for index in body]
@@ -104,7 +103,7 @@ def read_orders(given: Any, spec: JobsFile, start: datetime | None = None) -> Or
 
 
 def order_grid(given: Any, spec: JobsFile) -> tuple[Grid, int]:
-    """The book's cells as they stand, and which of its rows has the headings."""
+    """The book's cells, and which of its rows has the headings."""
     own = _own_keys(spec)
 
     def count_keys(row: Row) -> int:
@@ -116,7 +115,9 @@ def order_grid(given: Any, spec: JobsFile) -> tuple[Grid, int]:
         raise grid.error("an order book is one file", "Put the orders in one table.")
     text = text_in(grid, source)
     fill_grid(grid, source, text, lambda rows: max(map(count_keys, rows[:50]), default=0))
-    return grid, max(range(min(50, len(grid.rows))), key=lambda index: count_keys(grid.rows[index]))
+    top = max(range(min(50, len(grid.rows))), key=lambda index: count_keys(grid.rows[index]))
+    _fill_merged(grid, top)
+    return grid, top
 
 
 def _own_keys(spec: JobsFile) -> dict[str, str]:

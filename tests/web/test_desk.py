@@ -139,6 +139,13 @@ jobs: [{{id: A, energy_kwh: 1, release: 2026-03-03 07:00, due: "2026-03-03T21:00
     assert desk.change(event)[1]["A"].load.start == second
 
 
+def test_a_new_order_book_keeps_the_pins_of_the_jobs_that_are_still_in_it(planned):
+    desk = planned()
+    book = desk.folder.keep("orders.csv", b"id,energy_kwh\nA,500\nNew,500\n")
+    jobs = reading(desk, 1, Draft.model_validate({"orders": {"id": book}}))["jobs"]
+    assert [job.get("pin") for job in jobs] == [{"start": "06:00"}, None]
+
+
 def test_a_fault_is_placed_in_the_file_or_the_row_that_has_it(tmp_path):
     desk = Desk(tmp_path / "days", DAY.replace('release: "08:00"', "due: soon"))
     plant = desk.folder.root / "plant" / "plant.yaml"

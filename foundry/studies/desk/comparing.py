@@ -32,7 +32,7 @@ _FIGURES: dict[str, tuple[str, Callable[[float], str]]] = {
     "mean_total_cost": ("Bill with slips", money),
     "peak_kw": ("Peak", power),
     "late_jobs": ("Late jobs", number),
-    "max_tardiness_min": ("Latest by", _minutes),
+    "max_tardiness_min": ("Late at worst", _minutes),
     "total_tardiness_min": ("Late in all", _minutes),
     "late_cost": ("Price of lateness", money),
 }

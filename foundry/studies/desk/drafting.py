@@ -10,6 +10,7 @@ from foundry.files.layers import read_layers
 from foundry.files.scenario import load_scenario, written_out
 from foundry.files.tree import Node
 from foundry.model.errors import Fault, InputError
+from foundry.model.fields import as_list
 from foundry.model.scenario import Scenario
 from foundry.studies.desk.keys import Keys, at, date_in, keys_of, moved_to
 from foundry.studies.desk.requests import Draft, Row, Upload
@@ -122,7 +123,11 @@ def _take_orders(found: Drafted, versions: Versions, orders: Upload) -> None:
     found.forget_book_faults()
     found.faults += faults
     found.book_notes = notes
-    found.keys["jobs"] = root.value["jobs"].plain()
+    pins = {str(at(job, ("id",))): at(job, ("pin",)) for job in as_list(found.keys.get("jobs"))}
+    found.keys["jobs"] = [
+        job | ({"pin": pin} if (pin := pins.get(job.get("id"))) else {})
+        for job in root.value["jobs"].plain()
+    ]
     found.rows = [job.line for job in root.value["jobs"].value]
 
 

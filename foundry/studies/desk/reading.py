@@ -1,5 +1,7 @@
 """How a day's jobs and prices were read, with each fault at its row."""
 
+import time
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -43,13 +45,20 @@ def reading(versions: Versions, base: int, draft: Draft) -> Json:
         "rows": found.rows,
         "made_jobs": len(day.jobs) - len(jobs) if day else 0,
         "energy_kwh": day and sum(job.energy_kwh for job in day.jobs),
-        "has_lines": bool(found.keys.get("lines")),
         "faults": [_fault(versions, found, fault) for fault in found.faults],
-        "notes": found.notes,
+        "notes": [*found.notes, *(_begun(day) if day and not base else ())],
         "book_notes": [note.removeprefix(f"{book_name}: ") for note in found.book_notes],
         "cells": _cells(found) if book_faults else None,
         "prices": {"add": at(price, ("add",))} | _prices(day or _without_jobs(found), price),
     }
+
+
+def _begun(day: Day) -> Iterator[str]:
+    if day.start_s < time.time() - day.origin_s < day.end_s:
+        yield (
+            f"This day began at {day.clock(day.start_s)}. A first plan covers all of it, and what "
+            "it puts before now is then taken as done. Set “Now” on the plan to rehearse instead."
+        )
 
 
 def _without_jobs(found: Drafted) -> Day | None:

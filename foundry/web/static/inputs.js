@@ -119,7 +119,7 @@ export function inputsTab(day, on, signal) {
       return fill(
         jobs,
         bookCells(cells, faults, draft.orders.id, (file) =>
-          takeOrders([file], draft.orders.options),
+          takeOrders([file], { ...draft.orders.options, sheet: "", encoding: "" }),
         ),
       );
     table.show(reading);
@@ -194,6 +194,10 @@ export function inputsTab(day, on, signal) {
     read(true);
   }
 
+  // A fault in the user's own files is corrected in another window.
+  const comeBack = () =>
+    (!reading || reading.faults.length > 0) && !draft.jobs && !reading?.cells && read(true);
+  addEventListener("focus", comeBack, { signal });
   on("plan", start);
   start();
   return h(

@@ -172,7 +172,7 @@ function tools(day, chart, now) {
   return h(
     ".tools",
     now,
-    h("span.note.hint", "Drag a heat to move it; or focus it, and use the arrow keys and Enter."),
+    h("span.note.hint", "Drag a heat, or move it with the arrow keys and Enter."),
     find,
     h(
       "datalist",
