@@ -115,7 +115,8 @@ class Searches:
 
     def _pending(self, versions: Versions) -> _Pending:
         pending = self._days.setdefault(versions.day, _Pending())
-        if pending.request and pending.request.base != versions.latest:
+        is_there = all(map(versions.has, pending.proposals))  # another server may have cleared up
+        if pending.request and not (is_there and pending.request.base == versions.latest):
             _replace(versions, pending, None, [])
         return pending
 
@@ -182,7 +183,7 @@ class Searches:
             self._say(search, news["kind"], news["error"])
         elif not request.base:  # a first plan replaces nothing
             versions.accept(proposal, 0)
-        elif not search.improving:
+        elif not (search.improving and pending.proposals):
             _replace(versions, pending, request, [proposal])
             was_quick = not (request.seconds or search.stopping)
             if was_quick and is_rough(versions, proposal, request.base):

@@ -222,7 +222,16 @@ def test_the_heats_that_are_made_for_a_line_can_be_pinned_and_cancelled(planned)
     assert list(jobs) == ["L-01", "L-02", "L-03"]
     _, jobs = desk.change(move("L-02", "10:00", "F2"))
     assert (jobs["L-02"].furnace, jobs["L-02"].load.start.timestamp()) == ("F2", at("10:00"))
-    assert list(desk.change({"kind": "cancel", "job": "L-03"})[1]) == ["L-01", "L-02"]
+    _, jobs = desk.change({"kind": "cancel", "job": "L-03"}, {"kind": "unpin", "job": "L-02"})
+    assert list(jobs) == ["L-01", "L-02"]
+    assert not any(heat["pinned"] for heat in showing.plan_view(desk, desk.latest)["heats"])
+
+
+def test_a_heat_that_has_not_really_begun_can_be_moved_or_cancelled_in_the_same_change(planned):
+    desk, late = planned(ROW), {"kind": "late", "job": "A", "start_s": at("06:40")}
+    assert desk.propose(late, move("A", "10:00"), now="06:30")
+    schedule, jobs = desk.change(late, {"kind": "cancel", "job": "A"}, now="06:30")
+    assert list(jobs) == ["B"] and not schedule.stopped
 
 
 def test_a_furnace_follows_the_day_that_is_running_and_not_the_last_published(planned):
@@ -237,3 +246,5 @@ def test_a_furnace_follows_the_day_that_is_running_and_not_the_last_published(pl
         ("Unload", at("07:10")),
     ]
     assert floor_view(today.folder, "F1", at("23:00"))["plan"]["start_s"] == at("30:00")
+    today.withdraw(1)
+    assert floor_view(today.folder, "F1", at("06:15"))["plan"]["start_s"] == at("30:00")

@@ -149,6 +149,8 @@ def test_a_killed_server_loses_nothing_that_was_accepted(server):
     day = server.day("killed")
     server.search(day, 0)
     on = {"day": day, "base": 1, "proposal": server.search(day, 1, events=[MOVE])["proposal"]}
+    assert server.send("POST", "/api/longer", on)[0] == 200
+    assert until(lambda: server.state(day)["message"])["text"] == "Nothing better was found."
     assert server.send("POST", "/api/accept", on | {"proposal": None})[0] == 409
     assert server.send("POST", "/api/accept", on)[0] == 200
     assert server.send("POST", "/api/accept", on)[0] == 409

@@ -36,6 +36,7 @@ class Editor:
         self.keys, self.load, self.schedule, self.now_s = keys, load, schedule, now_s
         self.heats = {heat.id: heat for heat in schedule.jobs}
         self.notes: list[str] = []
+        self.waiting: set[str] = set()  # by these events, in no furnace whatever the schedule says
         keys.setdefault("jobs", [])
 
     def apply(self, event: Event) -> str:
@@ -47,7 +48,7 @@ class Editor:
 
     def _move(self, move: Move) -> str:
         job, heat = self._job(move.job), self.heats.get(move.job)
-        if heat and _s(heat.load.start) < self.now_s and not self._stated(move.job, "stopped"):
+        if heat and self._has_begun(move.job):
             raise refused(
                 f"{move.job} was loaded at {self._clock(_s(heat.load.start))}, before now",
                 "If it has not really begun, report a late start.",
@@ -67,7 +68,7 @@ class Editor:
 
     def _obstacle(self, move: Move) -> str | None:
         """A heat that was cut short may need less time than its job says."""
-        if any(heat.id == move.job for heat in self.schedule.stopped) or self._has_begun(move.job):
+        if any(heat.id == move.job for heat in self.schedule.stopped) or move.job in self.waiting:
             return None
         day = resolve(self.load(), record=self.schedule)
         job = next(job for job in day.jobs if job.id == move.job)
@@ -100,6 +101,7 @@ class Editor:
                 self._not_begun(heat.id)
             elif down.from_s <= self.now_s:
                 self._state(heat.id, stopped=self._text(down.from_s), kept_kwh=down.kept_kwh)
+                self.waiting.add(heat.id)
                 self._release_pin(heat.id, "it was cut short")
                 self.notes.append(f"{heat.id} was in {down.furnace}, and is melted again.")
         for heat in self._heats_on(down.furnace):
@@ -164,6 +166,7 @@ class Editor:
                 self._not_begun(held_up.id)
                 continue
             self._state(held_up.id, started=self._text(start_s))
+            self.waiting |= {held_up.id} if start_s >= self.now_s else set()
             self._release_pin(held_up.id, "it starts late")
             if held_up is not heat:
                 self.notes.append(
@@ -175,10 +178,10 @@ class Editor:
 
     def _cancel(self, cancel: Cancel) -> str:
         job, heat = self._job(cancel.job), self.heats.get(cancel.job)
-        if heat and _s(heat.unload.start) < self.now_s:
+        if heat and self._has_begun(heat.id) and _s(heat.unload.start) < self.now_s:
             raise refused(f"{heat.id} was unloaded at {self._clock(_s(heat.unload.start))} already")
         self.keys["jobs"].remove(job)
-        if heat and self._has_begun(heat.id) and not self._stated(heat.id, "stopped"):
+        if heat and self._has_begun(heat.id):
             self._state(heat.id, stopped=self._text(self.now_s))
             self.notes.append(f"{heat.id} is in {heat.furnace}: what it drew stays on the bill.")
         for other in self.keys["jobs"]:
@@ -221,9 +224,11 @@ class Editor:
         return sorted(heats, key=lambda heat: heat.load.start)
 
     def _has_begun(self, name: str) -> bool:
-        return name in self.heats and _s(self.heats[name].load.start) < self.now_s
+        begun = name in self.heats and _s(self.heats[name].load.start) < self.now_s
+        return begun and name not in self.waiting
 
     def _not_begun(self, name: str) -> None:
+        self.waiting.add(name)
         self._state(name, started=self._text(self.now_s))
         self._release_pin(name, "that time has passed")
         self.notes.append(f"{name} is taken as not begun.")
@@ -233,12 +238,6 @@ class Editor:
         others = [actual for actual in self.keys.get("actuals", ()) if actual.get("job") != name]
         told = {key: value for key, value in statement.items() if value}
         self.keys["actuals"] = [*others, {"job": name, **told}]
-
-    def _stated(self, name: str, key: str) -> bool:
-        """Whether this change says so, and not an earlier one."""
-        known = [getattr(a, key) for a in self.schedule.actuals if getattr(a, "job", "") == name]
-        actuals = self.keys.get("actuals", ())
-        return any(a.get("job") == name and a.get(key) not in (None, *known) for a in actuals)
 
     def _release_pin(self, name: str, why: str) -> None:
         for job in self.keys["jobs"]:

@@ -17,7 +17,7 @@ from foundry.model.calendar import repeats
 from foundry.model.errors import FoundryError
 from foundry.model.resolve import resolve
 from foundry.model.scenario import Scenario
-from foundry.report.activities import charge_text, end_of
+from foundry.report.activities import end_of
 from foundry.report.board import board_chart, board_text
 from foundry.report.facts import Comparison, PlanFacts
 from foundry.studies.desk.drafting import source_digest
@@ -127,7 +127,6 @@ def plan_view(versions: Versions, plan: int | str) -> Json:
             "end_s": day.origin_s + run.unload[1],
             "release_s": day.origin_s + day.jobs[run.job].release_s,
             "due_s": day.origin_s + day.jobs[run.job].due_s,
-            "charge": charge_text(day, run),
             "pinned": run.id in pinned,
             "barred": barred.get(run.id, {}),
         }

@@ -103,6 +103,9 @@ class Versions:
         name = f"p{secrets.token_hex(6)}"
         return name, self.home / f"{_PROPOSAL}{name}"
 
+    def has(self, proposal: str) -> bool:
+        return (self.home / f"{_PROPOSAL}{proposal}").is_dir()
+
     def discard(self, proposal: str) -> None:
         shutil.rmtree(self.home / f"{_PROPOSAL}{proposal}", ignore_errors=True)
 

@@ -1,45 +1,11 @@
 // The short forms: what has happened, what time it is, and one heat.
 
 import { refusal } from "./api.js";
-import { button, field, fill, h, notice, select } from "./dom.js";
+import { dialog } from "./dialog.js";
+import { field, fill, h, select } from "./dom.js";
 import { timeField } from "./time-field.js";
 
-/** It stays open, with what was typed, until `submit` has gone through. */
-function dialog(title, content, label, submit, others = []) {
-  const fault = h("");
-  const run = async (action) => {
-    try {
-      form.inert = true;
-      await action();
-      box.close();
-    } catch (error) {
-      fill(fault, notice("bad", error.message));
-      if (!error.forTheUser) reportError(error);
-    }
-    form.inert = false;
-  };
-  const onsubmit = (event) => (event.preventDefault(), run(submit));
-  const more = others
-    .filter(Boolean)
-    .map(([text, action]) => button(text, () => run(action), "link"));
-  const buttons = h(
-    ".row",
-    label && h("button.primary", label),
-    button("Close", () => box.close()),
-  );
-  const form = h(
-    "form",
-    { onsubmit },
-    h("h2", title),
-    content,
-    fault,
-    buttons,
-    more.length > 0 && h(".row.others", more),
-  );
-  const box = h("dialog", { "aria-label": title, onclose: () => box.remove() }, form);
-  document.body.append(box);
-  box.showModal();
-}
+const HALF_DAY_S = 12 * 3600;
 
 const propose = (day, event) => day.search({ events: [event] });
 
@@ -59,16 +25,20 @@ function takeNow(day, now) {
 
 function nowField(day) {
   return {
-    ...timeField(day, "It is now", day.nowS, { hint: "What began before then stays as it is." }),
+    ...timeField(day, "It is now", day.nowS, {
+      hint: "What began before then stays as it is.",
+      after: () => Math.max(day.earliestNowS, day.nowS - HALF_DAY_S),
+    }),
     firstS: day.nowS,
   };
 }
 
-/** `onNow` is told when the form's time for now changes. */
-function report(day, title, content, read, onNow = () => {}) {
+/** `onNow` is told the form's time for now, and each change of it. */
+function report(day, title, content, read, onNow) {
   const now = nowField(day);
-  now.element.addEventListener("input", () => now.isValid() && onNow(now.read()));
-  onNow(day.nowS);
+  now.element.hidden = day.isToday && day.handS == null; // the clock says it
+  now.element.addEventListener("input", () => now.isValid() && onNow?.(now.read()));
+  onNow?.(day.nowS);
   dialog(title, [now.element, content], "Replan from now", () => {
     const event = read(now.read());
     takeNow(day, now);
@@ -90,11 +60,12 @@ export function nowForm(day) {
 
 export function downForm(day) {
   const furnace = select(day.plan.furnaces);
-  const from = timeField(day, "Down from", day.nowS);
+  const from = timeField(day, "Down from", day.nowS, { after: () => nowS - HALF_DAY_S });
   const to = timeField(day, "Back at", null, {
     optional: true,
     hint: "Leave it empty if not in this plan.",
     daysBeyond: 1,
+    after: () => (from.isValid() ? from.read() + 60 : nowS),
   });
   const kept = h("input", { type: "number", min: 0, step: "any", placeholder: "0" });
   const [inside, keptField] = [
@@ -130,6 +101,7 @@ export function downForm(day) {
     (atS) => {
       nowS = atS;
       if (!typed) from.set(atS);
+      to.update();
       look();
     },
   );
@@ -138,7 +110,11 @@ export function downForm(day) {
 export function backForm(day) {
   const [furnace, at] = [
     select(day.plan.may_be_back),
-    timeField(day, "Back at", null, { optional: true, hint: "Leave it empty for now." }),
+    timeField(day, "Back at", null, {
+      optional: true,
+      hint: "Leave it empty for now.",
+      after: () => day.nowS - HALF_DAY_S,
+    }),
   ];
   const read = (nowS) => ({ kind: "back", furnace: furnace.value, at_s: at.read() ?? nowS });
   report(day, "A furnace is back sooner", [field("Furnace", furnace), at.element], read);
@@ -186,7 +162,8 @@ export function rushForm(day) {
   if (lines.length) labels.line = "For line";
   if (alloys.length) inputs.energy_kwh.placeholder = "from the tonnes";
   else inputs.energy_kwh.required = true;
-  const due = timeField(day, "Due", null);
+  const due = timeField(day, "Due", null, { after: () => nowS });
+  let nowS;
   const read = () => {
     if (!inputs.tonnes.value && !inputs.energy_kwh.value)
       throw refusal("Give the order's tonnes, or its energy.");
@@ -204,6 +181,7 @@ export function rushForm(day) {
       due.element,
     ],
     read,
+    (atS) => ((nowS = atS), due.update()),
   );
 }
 
@@ -228,10 +206,10 @@ export function lateForm(day, chosen) {
   const { choice, offer } = heatChoice(day, chosen, (heat, nowS) => heat.end_s > nowS - 4 * 3600);
   const start = timeField(day, "Loading really starts", null, {
     hint: "When it began, or the earliest that it can.",
+    after: () => day.plan.heats.find(({ id }) => id === choice.value)?.start_s ?? day.nowS,
   });
-  choice.addEventListener("change", () =>
-    start.setDate(day.plan.heats.find(({ id }) => id === choice.value)?.start_s),
-  );
+  choice.addEventListener("change", start.update);
+  start.update();
   report(
     day,
     "A late start",
@@ -262,7 +240,9 @@ export function heatForm(day, heat) {
     day.plan.furnaces.filter((name) => !heat.barred[name]),
     heat.furnace,
   );
-  const start = timeField(day, "Loading starts", heat.start_s);
+  const start = timeField(day, "Loading starts", heat.start_s, {
+    after: () => Math.max(day.nowS, heat.start_s - HALF_DAY_S),
+  });
   const move = () => {
     const untouched = start.read() === heat.start_s - (heat.start_s % 60);
     return propose(day, {

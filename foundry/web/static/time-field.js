@@ -4,7 +4,8 @@ import { refusal } from "./api.js";
 import { dateText } from "./clock.js";
 import { h, select } from "./dom.js";
 
-export function timeField(day, label, atS, { optional = false, hint = "", daysBeyond = 0 } = {}) {
+/** Unless a date is picked, a typed time is the first from `after()` on, so 02:00 can be tonight. */
+export function timeField(day, label, atS, { optional = false, hint = "", daysBeyond = 0, after }) {
   const { clock, plan } = day;
   const dates = clock.dates(plan.start_s, Math.max(plan.end_s - 1 + daysBeyond * 86400, atS ?? 0));
   const choices = dates.map((iso) => [iso, dateText(iso)]);
@@ -55,9 +56,22 @@ export function timeField(day, label, atS, { optional = false, hint = "", daysBe
     return found[twice.value] ?? found[0];
   }
 
-  element.addEventListener("input", () => (twice.hidden = !(instants()?.length > 1)));
+  function guessDate() {
+    const fromS = Math.max(after(), plan.start_s);
+    const near = dates.filter((iso) => iso >= clock.date(fromS));
+    for (date.value of [...near, near[0] ?? dates.at(-1)]) {
+      if (instants()?.some((foundS) => foundS >= fromS - 59) ?? true) break;
+    }
+  }
+
+  let picked = false;
+  date.addEventListener("input", () => (picked = true));
+  const update = () => {
+    if (!picked) guessDate();
+    twice.hidden = !(instants()?.length > 1);
+  };
+  for (const control of [date, time]) control.addEventListener("input", update);
   time.addEventListener("focus", () => time.select());
   set(atS);
-  const setDate = (ofS) => (date.value = clock.date(ofS ?? day.nowS));
-  return { element, read, set, setDate, isValid: () => instants()?.length > 0 };
+  return { element, read, set, update, isValid: () => instants()?.length > 0 };
 }
