@@ -54,7 +54,9 @@ def comparison(versions: Versions, old: int | str, new: int | str) -> dict[str, 
 def is_better(versions: Versions, new: str, old: str, base: int) -> bool:
     """Of two proposals for one request: as the search ranks them, moves included."""
     in_force = opened(versions, base).facts.schedule
-    return _rank(versions, new, in_force) < _rank(versions, old, in_force)
+    robust = versions.record(old).robust
+    new_rank, old_rank = (_rank(opened(versions, each), in_force, robust) for each in (new, old))
+    return new_rank < old_rank
 
 
 def is_rough(versions: Versions, proposal: str, base: int) -> bool:
@@ -69,9 +71,9 @@ def is_rough(versions: Versions, proposal: str, base: int) -> bool:
     )
 
 
-def _rank(versions: Versions, proposal: str, in_force: Schedule) -> tuple[float, ...]:
-    scenario, facts, _ = opened(versions, proposal)
-    own, robust = facts.summary, versions.record(proposal).robust
+def _rank(proposal: Opened, in_force: Schedule, robust: bool) -> tuple[float, ...]:
+    scenario, facts, _ = proposal
+    own = facts.summary
     cost = (robust and own.mean_total_cost) or facts.audit.bill.total_cost
     if facts.schedule.replanned_at:
         if (move_cost := scenario.objective.move_cost) is None:

@@ -112,6 +112,8 @@ def propose(root: Path, request: Request, tell: Tell, cancel: Event) -> str:
                 raise
             facts = search(_PATIENT_S)
     facts = _with_reasons(facts)
+    if robust and not facts.robust:
+        warnings.append("Stopped before it had made room for slips, so this is a normal plan.")
     proposal, path = versions.new_proposal()
     try:
         _write(versions, edited, facts, path)
@@ -120,10 +122,10 @@ def propose(root: Path, request: Request, tell: Tell, cancel: Event) -> str:
         raise
     record = Record(
         source=request.day.source,
-        title=title,
+        title="; ".join(edited.titles) or _plain_title(edited, facts.robust),
         made_s=int(time.time()),
         undone_to=request.base,
-        robust=robust,
+        robust=facts.robust,
         notes=(*edited.notes, *warnings),
         name=facts.day.name,
         currency=facts.day.rates.currency,

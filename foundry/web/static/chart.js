@@ -90,6 +90,9 @@ export class Chart {
       width: `${xPx - this.at.left_px}px`,
       height: `${this.at.bottom_px}px`,
     });
+    for (const tick of this.ticks.querySelectorAll("span")) {
+      tick.classList.toggle("covered", Math.abs(parseFloat(tick.style.left) - xPx) < 44);
+    }
     this.nowFlag.style.left = `${xPx}px`;
     this.nowFlag.textContent = this.day.clock.time(this.day.nowS);
   }

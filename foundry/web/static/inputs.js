@@ -30,6 +30,7 @@ export function inputsTab(day, on, signal) {
   function read(redraw) {
     const own = (latest = attempt(async () => {
       const found = await day.ask("reading", { draft }).catch((error) => {
+        if (own !== latest) return;
         reading = null;
         fill(summary, h("h2", h("span.bad", "This day cannot be read")));
         fill(notices, notice("bad", error.message), Object.keys(draft).length > 0 && discard());

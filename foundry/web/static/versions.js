@@ -44,19 +44,24 @@ function list(day) {
         h("b", version.title),
         " ",
         own === day.state.published && h("span.badge.good", "published"),
+        h("small", `Made ${dateText(clock.date(madeS))}, ${clock.time(madeS)}`),
         version.notes.map((note) => h("small", note)),
       ),
-      h("td.time", `${dateText(clock.date(madeS))} ${clock.time(madeS)}`),
-      h("td.num", `${number(version.total_cost, 2)} ${version.currency}`),
       h(
-        "td.time",
-        version.late_jobs ? h("span.bad", `${counted(version.late_jobs, "job")} late`) : "on time",
+        "td.num",
+        `${number(version.total_cost, 2)} ${version.currency}`,
+        h(
+          "small",
+          version.late_jobs
+            ? h("span.bad", `${counted(version.late_jobs, "job")} late`)
+            : "on time",
+        ),
       ),
       h("td", h("a", { href: fileAddress(day, own, "report.html"), target: "_blank" }, "Report")),
       h("td.num", own === day.base ? h("span.badge", "latest") : back),
     );
   };
-  const headings = ["No.", "Change", "Made", h("th.num", "Bill"), "Jobs", "", ""];
+  const headings = ["No.", "Change", h("th.num", "Bill"), "", ""];
   return h(
     "section",
     h("h2", "Versions"),
