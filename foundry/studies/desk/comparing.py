@@ -60,12 +60,13 @@ def is_better(versions: Versions, new: str, old: str, base: int) -> bool:
 
 
 def is_rough(versions: Versions, proposal: str, base: int) -> bool:
-    """Whether a short search has left it so much worse, or so changed, that more time may help."""
+    """Whether a short search has left it so changed or so much worse that more time may help."""
     old, new = (opened(versions, plan).facts for plan in (base, proposal))
     changes = _changes(new.day, old.schedule, new.schedule)
     old_cost, new_cost = (facts.audit.bill.total_cost for facts in (old, new))
     return new.summary.status != "optimal" and (
-        sum(change["kind"] == "moved" for change in changes) > _MANY_MOVES
+        versions.record(proposal).robust
+        or sum(change["kind"] == "moved" for change in changes) > _MANY_MOVES
         or new_cost - old_cost > _DEARER * abs(old_cost)
         or (new.summary.total_tardiness_min or 0) > (old.summary.total_tardiness_min or 0) + 1
     )

@@ -57,7 +57,7 @@ _REMEDIES = {
     "move": "Try another time or furnace, or change one of these.",
     "down": "Give a later time; or, to cut a heat short, report its furnace down from now.",
 }
-_QUICK_S, _QUICK_S_PER_JOB, _ROBUST_FACTOR = 1.8, 0.012, 4
+_QUICK_S, _QUICK_S_PER_JOB = 1.7, 0.012  # so that a day's replan is on the page within 3 s
 
 
 @dataclass(frozen=True)
@@ -85,8 +85,9 @@ def propose(root: Path, request: Request, tell: Tell, cancel: Event) -> str:
     robust = request.robust
     if robust is None:
         robust = bool(request.base) and versions.record(request.base).robust
-    quick_s = _QUICK_S + _QUICK_S_PER_JOB * len(edited.in_force.jobs if edited.in_force else ())
-    seconds = quick_s * (_ROBUST_FACTOR if robust else 1) if edited.in_force else _PLAN_S
+    seconds = _PLAN_S
+    if edited.in_force:
+        seconds = _QUICK_S + _QUICK_S_PER_JOB * len(edited.in_force.jobs)
     after = day_before(versions) if request.after_day_before else None
     title = "; ".join(edited.titles) or _plain_title(edited, robust)
 

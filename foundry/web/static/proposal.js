@@ -45,7 +45,11 @@ export function proposalPanel(day, show, reveal) {
     longer.line,
     h(".row", h("span.note", "Chart shows"), h(".joined", sides)),
     moved.length > 0 &&
-      h("p.key.note", h("span", h("i"), "moved"), h("span", h("i.dashed"), "where it was")),
+      h(
+        "p.key.note",
+        h("span", h("i"), "moved"),
+        h("span", h("i.dashed"), "where it was, if you point at it"),
+      ),
     h(
       "details.moves",
       { open: innerWidth > 1000 },
