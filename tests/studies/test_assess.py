@@ -7,7 +7,7 @@ import pytest
 import foundry
 from foundry.files.presets import presets
 from foundry.studies.example_meter import example_meter
-from tests.report.conftest import browser, open_page  # noqa: F401
+from tests.report.conftest import open_page  # noqa: F401
 
 TARIFF = """tariff:
   subscribed_kw: 100

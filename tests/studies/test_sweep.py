@@ -13,7 +13,7 @@ import foundry
 from foundry.studies.sweeping import runners
 from foundry.studies.sweeping.cases import expand
 from foundry.studies.sweeping.worker import Outcome
-from tests.report.conftest import browser, open_page  # noqa: F401
+from tests.report.conftest import open_page  # noqa: F401
 
 # 1,000 kWh in one hour: each of four intervals is 1,000 kW, whatever the plan.
 SCENARIO = """
