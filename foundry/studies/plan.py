@@ -42,16 +42,16 @@ def plan(
     returns the best so far. Raises InputError, ImpossibleError, NothingFoundError or InternalError.
     """
     settings = Settings(
-        method,
-        time_limit_s,
-        seed,
-        rounds,
-        threads,
-        progress,
-        gap_percent,
-        on_progress,
-        cancel,
-        robust,
+        method=method,
+        time_limit_s=time_limit_s,
+        seed=seed,
+        rounds=rounds,
+        threads=threads,
+        progress=progress,
+        gap_percent=gap_percent,
+        on_progress=on_progress,
+        cancel=cancel,
+        robust=robust,
     )
     scenario = as_scenario(scenario)
     notes = (_FROM_THE_START,) if scenario.actuals else ()

@@ -1,14 +1,13 @@
 """Load the compiled code, or on the first run compile it, before a search needs it."""
 
 import threading
-import time
 from collections.abc import Callable
 from functools import cache
 
 import numpy as np
-from numba.core import event
 
 from foundry.checking.fit import check_fit
+from foundry.energetic.announcing import announcing
 from foundry.model.resolve import resolve
 from foundry.model.scenario import Scenario
 from foundry.planning.heuristics.dispatch import Dispatcher
@@ -29,30 +28,16 @@ _SAMPLE = {
 _lock = threading.Lock()
 
 
-class _Announcer(event.Listener):  # type: ignore[misc]
-    def __init__(self, announce: Callable[[], None]) -> None:
-        self.announce, self.began = announce, 0.0
-
-    def on_start(self, started: event.Event) -> None:
-        if not self.began:
-            self.began = time.monotonic()
-            self.announce()
-
-    def on_end(self, ended: event.Event) -> None:
-        pass
-
-
 def warm_up(announce: Callable[[], None] = lambda: None, fitting: bool = False) -> float:
     """Returns the seconds that compiling took, which `announce` is called ahead of.
 
     Only robust plans and set-point steps need `fitting`, so other plans do not wait for it.
     """
-    announcer = _Announcer(announce)
-    with _lock, event.install_listener("numba:compile", announcer):
+    with _lock, announcing(announce) as announcer:
         draft = _call_every_kernel()
         if fitting:
             _call_fitting(draft)
-    return announcer.began and time.monotonic() - announcer.began
+    return announcer.seconds
 
 
 @cache

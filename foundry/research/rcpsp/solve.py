@@ -5,8 +5,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from numba.core import event
-
+from foundry.energetic.announcing import announcing
 from foundry.model.errors import ImpossibleError
 from foundry.research.rcpsp.instance import Instance
 from foundry.research.rcpsp.learning.search import search_by_learning
@@ -99,18 +98,6 @@ def _search_until(progress: Progress, deadline: float) -> bool:
     return interrupted
 
 
-class _Announcer(event.Listener):  # type: ignore[misc]
-    def __init__(self, announce: Callable[[], None]) -> None:
-        self._announce = announce
-
-    def on_start(self, _: object) -> None:
-        self._announce()
-        self._announce = lambda: None
-
-    def on_end(self, _: object) -> None:
-        pass
-
-
 _compiled: set[Method] = set()
 
 
@@ -118,6 +105,6 @@ def _compile(method: Method, announce: Callable[[], None]) -> None:
     """Load or compile a method's kernels, by solving three jobs that cannot overlap."""
     if method not in _compiled:
         sample = Instance("sample", [1, 1, 1], [3], [[2, 2, 2]], [[], [], []])
-        with event.install_listener("numba:compile", _Announcer(announce)):
+        with announcing(announce):
             _search(Progress(sample, Settings(method)))
         _compiled.add(method)

@@ -44,16 +44,16 @@ def replan(
 ) -> Plan:
     """Plan the edited `scenario` from `now` on, given the `schedule` in force."""
     settings = Settings(
-        "auto",
-        time_limit_s,
-        seed,
-        rounds,
-        threads,
-        progress,
-        gap_percent,
-        on_progress,
-        cancel,
-        robust,
+        method="auto",
+        time_limit_s=time_limit_s,
+        seed=seed,
+        rounds=rounds,
+        threads=threads,
+        progress=progress,
+        gap_percent=gap_percent,
+        on_progress=on_progress,
+        cancel=cancel,
+        robust=robust,
     )
     scenario, schedule = as_scenario(scenario), as_schedule(schedule)
     day = resolve(scenario)
