@@ -4,7 +4,7 @@ import numpy as np
 
 from foundry.checking.schedule import audit_schedule
 from foundry.model.resolve import resolve
-from foundry.planning.heuristics.dispatch import Dispatcher, Thrift
+from foundry.planning.heuristics.dispatch import Dispatcher
 from foundry.planning.heuristics.levelling import Leveller
 from foundry.planning.heuristics.tuning import Cooling
 from foundry.planning.methods.milp import solve_exactly
@@ -32,10 +32,8 @@ class Engines:
         excused = {"limit"} if score_of(self.problem, draft).over_cap_kw else set()
         return [str(each) for each in self.audit(draft).violations if each.rule not in excused]
 
-    def dispatch(self, moves=4000, thrifty=False):
-        base_kw, level_kw = self.problem.meter.base_kw, self.day.rates.subscribed_kw
-        thrift = Thrift(level_kw, base_kw[:8], base_kw[:8]) if thrifty else None
-        dispatcher = Dispatcher(self.problem, self.random, thrift).start_from_rules(self.budget)
+    def dispatch(self, moves=4000, loose=False):
+        dispatcher = Dispatcher(self.problem, self.random, loose).start_from_rules(self.budget)
         dispatcher.anneal(moves, self.budget)
         return dispatcher.draft()
 

@@ -1,8 +1,5 @@
 """Dispatching: anneal an order of jobs, which list scheduling turns into a valid draft."""
 
-import math
-from typing import NamedTuple
-
 import numpy as np
 
 from foundry.model.clock import DAY_S
@@ -11,8 +8,7 @@ from foundry.planning.heuristics.cooling import stages
 from foundry.planning.heuristics.dispatch_kernel import Goal, Sequence, anneal_order
 from foundry.planning.heuristics.dispatch_placing import HABIT, UNPLACED_S
 from foundry.planning.heuristics.dispatch_shop import BOOKING, STEP, TALLY, Shop
-from foundry.planning.heuristics.kinks import Kinks
-from foundry.planning.heuristics.plant import end_costs, new_stream, plant_of
+from foundry.planning.heuristics.plant import new_stream, plant_of
 from foundry.planning.heuristics.tuning import TUNING, thresholds
 from foundry.planning.problem.draft import Draft
 from foundry.planning.problem.pieces import LOAD, MELT, NONE, UNLOAD
@@ -21,23 +17,18 @@ from foundry.planning.problem.windows import windows_of
 from foundry.planning.run.budget import Budget
 
 
-class Thrift(NamedTuple):
-    """How dispatching minds the bill."""
-
-    level_kw: Floats  # by interval: what melts try to keep the site under
-    site_kw: Floats  # the load around which the charges are priced
-    ideal_kw: Floats  # the bound's
-
-
 class Dispatcher:
-    """Without `thrift` it melts as fast as the rules allow, and ignores the bill."""
+    """It melts as fast as the rules allow, and ignores the bill.
 
-    def __init__(self, problem: Problem, random: np.random.Generator, thrift: Thrift | None = None):
-        self.problem, self.plant, self.thrift = problem, plant_of(problem), thrift
+    A `loose` one lets loadings, unloadings and breaks overlap on their resources. Its drafts are
+    only proposals, but a change early in the day no longer upsets every later turn of the crew.
+    """
+
+    def __init__(self, problem: Problem, random: np.random.Generator, loose: bool = False):
+        self.problem, self.plant, self.loose = problem, plant_of(problem), loose
         self.stream, self.windows = new_stream(random), windows_of(problem)
         shortest_s = np.array([min(m.shortest_s for m in job.modes) for job in problem.jobs])
         self.stay_s = shortest_s + problem.tail_s + self.plant.owners["lead_s"][: len(shortest_s)]
-        self.melt_kw = float(np.mean([job.modes[0].max_kw for job in problem.jobs]))
         self.shop, self.odds = self._shop(), TUNING.odds
         self.goal = self._goal()
         self.best = self._sequence(np.zeros(problem.owners))
@@ -71,6 +62,11 @@ class Dispatcher:
             sequence = self._sequence(np.append(draft.at(step), draft.times_s[4 * jobs :]))
             sequence.habits["furnace"][:jobs] = draft.furnace
             self._run(sequence)
+        if len(loose_s := draft.times_s[4 * jobs :]):  # placed in their turn, they may find no room
+            sequence = self._sequence(np.append(draft.at(LOAD), loose_s - 1e10))
+            sequence.habits["furnace"][:jobs] = draft.furnace
+            sequence.habits["wait_s"][jobs:] = (loose_s - self.shop.earliest_s[4 * jobs :]).clip(0)
+            self._run(sequence)
         return self
 
     def anneal(
@@ -89,7 +85,7 @@ class Dispatcher:
             self.odds = self.odds._replace(any_furnace=0.0)
         unit = float(self.stay_s.mean()) * self._cost_per_late_s()
         for done, count in stages(moves, budget):
-            if self.on_time and not self.thrift:
+            if self.on_time:
                 break
             self.goal = self._goal(done, most_s)
             self._run(
@@ -119,40 +115,13 @@ class Dispatcher:
     def _cost_per_late_s(self) -> float:
         if self.problem.lateness_first:
             return 1.0
-        per_s = (self.problem.late_cost_per_s or 0) * float(self.problem.weight.mean())
-        return per_s + self._spread_per_s() + 1e-9
-
-    def _spread_per_s(self) -> float:
-        """Roughly what a second of melting in the wrong place costs."""
-        if not self.thrift:
-            return 0.0
-        meter, count = self.problem.meter, len(self.thrift.site_kw)
-        return float(np.std(meter.cost_per_kw[:count])) * self.melt_kw / meter.interval_s / 4
+        return (self.problem.late_cost_per_s or 0) * float(self.problem.weight.mean()) + 1e-9
 
     def _goal(self, done: float = 0.0, most_s: float | None = None) -> Goal:
         problem, per_s, weights = self.problem, self._cost_per_late_s(), TUNING.weights
-        goal = Goal(
-            weights.missed * per_s,
-            0.0,
-            0,
-            0.0,
-            0.0,
-            0.0,
-            0,
-            0.0,
-            problem.lateness_first,
-        )
+        goal = Goal(missed=weights.missed * per_s, stay=weights.stay * per_s * (1 - done**2))
         if not problem.lateness_first:
-            return goal._replace(
-                weighted=float(problem.late_cost_per_s or 0), bill=float(bool(self.thrift))
-            )
-        if self.thrift:
-            steepest = (
-                float(self.shop.rises.sum(axis=1).max(initial=0))
-                * self.melt_kw
-                / problem.meter.interval_s
-            )
-            goal = goal._replace(bill=weights.bill / max(self._spread_per_s(), steepest, 1e-9))
+            return goal._replace(weighted=float(problem.late_cost_per_s or 0), lateness_first=False)
         if most_s is not None:
             return goal._replace(
                 total=weights.total, excess=weights.excess, excess_from_s=int(most_s)
@@ -168,7 +137,6 @@ class Dispatcher:
         shop.filled[:], shop.site_kw[:] = 0, self.problem.meter.base_kw[: len(shop.site_kw)]
         trial = _copy(sequence)
         chances = (self._thresholds(), self.odds, self.stream)
-        reach = (float(self.stay_s.mean()), self.melt_kw)
         anneal_order(
             self.plant,
             shop,
@@ -177,7 +145,7 @@ class Dispatcher:
             chances,
             moves,
             temperature,
-            reach,
+            float(self.stay_s.mean()),
         )
 
     def _thresholds(self) -> Floats:
@@ -196,7 +164,6 @@ class Dispatcher:
                 exchange_runs=shares.exchange_runs * chooses,
                 change_wait=shares.change_wait * waits,
                 change_pace=shares.change_pace * paces,
-                change_push=shares.change_push * bool(np.isfinite(self.shop.level_kw).any()),
             )
         )
 
@@ -214,7 +181,7 @@ class Dispatcher:
             else:
                 order[stack.pop()] = None
         habits, tallies = np.zeros(len(keys), HABIT), np.zeros(len(keys) + 2, TALLY)
-        habits["furnace"], habits["pace"], tallies["last_s"] = NONE, 1.0, 1
+        habits["furnace"], habits["pace"] = NONE, 1.0
         habits["holds"] = self.problem.meter.capped  # room that is left unused is lost
         tallies["most_s"] = self.problem.settled_late_s
         return Sequence(
@@ -225,20 +192,12 @@ class Dispatcher:
         )
 
     def _shop(self) -> Shop:
-        problem, meter, plant, thrift = self.problem, self.problem.meter, self.plant, self.thrift
+        problem, meter, plant = self.problem, self.problem.meter, self.plant
         last_s = min(
             self._last_useful_s(),
             int((self.windows.latest_s[UNLOAD : 4 * len(self.stay_s) : 4] + problem.tail_s).max()),
         )
-        count = meter.billed_intervals(last_s) if thrift or meter.capped else 0
-        level_kw, kinks = np.full(count, math.inf), (np.zeros((count, 0)),) * 2
-        if thrift:
-            level_kw, site_kw = thrift.level_kw[:count].copy(), meter.base_kw[:count].copy()
-            site_kw[: len(thrift.site_kw)] = thrift.site_kw[:count]
-            step_kw = 1.5 * self.melt_kw * 60 / meter.interval_s
-            kinks = Kinks(meter, count, thrift.ideal_kw, step_kw, with_cap=False).tables(
-                site_kw, 1e9
-            )
+        count = meter.billed_intervals(last_s) if meter.capped else 0
         slowest_s = np.minimum(plant.modes["longest_s"], 5 * plant.modes["shortest_s"]).max(axis=1)
         steps = int((slowest_s // meter.interval_s + 12).sum()) + 4 * DAY_S // meter.interval_s
         tasks = min(len(problem.tasks), 2 * problem.owners)
@@ -249,11 +208,8 @@ class Dispatcher:
             steps=np.zeros(steps, STEP),
             site_kw=np.zeros(count),
             cap_kw=meter.cap_kw,
-            level_kw=level_kw,
-            cost_per_kw=meter.cost_per_kw,
-            kinks_kw=kinks[0],
-            rises=kinks[1],
-            end_costs=end_costs(meter, count),
+            scarcity=self._scarcity(),
+            loose=self.loose,
             earliest_s=np.ceil(self.windows.earliest_s).astype(np.int64),
             latest_s=self.windows.latest_s.astype(np.int64),
             last_s=last_s,
@@ -262,6 +218,13 @@ class Dispatcher:
             furnace=np.zeros(problem.owners, np.int64),
             place=np.zeros(problem.owners, np.int64),
         )
+
+    def _scarcity(self) -> Floats:
+        """From 0 to 1, how busy each furnace would be if every job were spread over its own."""
+        modes, owners = self.plant.modes, self.plant.owners[: len(self.stay_s), None]
+        stays_s = modes["shortest_s"] + owners["lead_s"] + owners["tail_s"]
+        work_s = np.where(modes["longest_s"] >= 0, stays_s / owners["modes"], 0).sum(axis=0)
+        return np.asarray(work_s / max(work_s.max(), 1)) ** 2
 
     def _last_useful_s(self) -> int:
         """If the room under the cap ends for good, trying every later interval would be slow."""

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from foundry.energetic.compiled import by_reference, inlined, inner, lean
 from foundry.planning.heuristics.dispatch_moves import propose
 from foundry.planning.heuristics.dispatch_placing import place_owner
-from foundry.planning.heuristics.dispatch_shop import Shop, interval_at, unwind
+from foundry.planning.heuristics.dispatch_shop import Shop, unwind
 from foundry.planning.heuristics.plant import Plant, Records, pick, uniform
 from foundry.planning.heuristics.tuning import Odds
 from foundry.planning.problem.pieces import NONE, UNLOAD
@@ -19,14 +19,16 @@ class Goal(NamedTuple):
     """The annealed cost is a sum with these weights."""
 
     missed: float  # per second
-    bent: float  # of a high norm of the tardiness, which is a smooth maximum
-    squarings: int  # 2 makes that the fourth-power norm
-    total: float
-    weighted: float
-    excess: float  # of the tardiness above `excess_from_s`
-    excess_from_s: int
-    bill: float
-    lateness_first: bool  # in choosing the best
+    # A second of furnace time, by its scarcity. Lateness pays for it too, but far down the order
+    # and amid much chance; this leads the search to the orders that waste little.
+    stay: float
+    bent: float = 0.0  # of a high norm of the tardiness, which is a smooth maximum
+    squarings: int = 0  # 2 makes that the fourth-power norm
+    total: float = 0.0
+    weighted: float = 0.0
+    excess: float = 0.0  # of the tardiness above `excess_from_s`
+    excess_from_s: int = 0
+    lateness_first: bool = True  # in choosing the best
 
 
 class Sequence(NamedTuple):
@@ -43,6 +45,15 @@ def cost_of(goal: Goal, missed_s: float, bent: float, linear: float) -> float:
     return goal.missed * missed_s + goal.bent * bent + linear
 
 
+@inlined
+def least_stay_s(plant: Plant, shop: Shop, job: int, furnace: int) -> int:
+    """The furnace time of the job that was booked last, at full power and with its gap."""
+    own, resource, count = plant.owners[job], plant.resources[furnace], shop.filled[furnace]
+    before = shop.bookings[furnace, count - 2]["kind"] if count > 1 else resource["kind_before"]
+    gap_s = plant.gaps_s[resource["table"], before, plant.tasks[own["task"]]["kind"]]
+    return int(gap_s + own["lead_s"] + plant.modes[job, furnace]["shortest_s"] + own["tail_s"])
+
+
 @inner
 def advance(plant: Plant, shop: Shop, goal: Goal, trial: Sequence, place: int) -> None:
     """Place one more owner, and make the next tally."""
@@ -56,12 +67,10 @@ def advance(plant: Plant, shop: Shop, goal: Goal, trial: Sequence, place: int) -
     )
     if place_owner(plant, shop, tally, before, trial.order, trial.habits, place) and own["modes"]:
         end_s = shop.times_s[own["event"] + UNLOAD] + own["tail_s"]
-        if end_s > tally["last_s"] and len(shop.site_kw):
-            tally["bill"] += shop.end_costs[interval_at(plant, end_s - 1) + 1]
-            tally["bill"] -= shop.end_costs[interval_at(plant, tally["last_s"] - 1) + 1]
-            tally["last_s"] = end_s
-        trial.freed_s[place + 1, shop.furnace[trial.order[place]]] = end_s
-        tally["linear"] += goal.bill * (tally["bill"] - before["bill"])
+        furnace = shop.furnace[trial.order[place]]
+        trial.freed_s[place + 1, furnace] = end_s
+        stay_s = least_stay_s(plant, shop, trial.order[place], furnace)
+        tally["linear"] += goal.stay * shop.scarcity[furnace] * stay_s
         late_s = end_s - own["due_s"]
         if late_s > 0:
             tally["most_s"], bent = max(tally["most_s"], late_s), 1.0 * late_s
@@ -115,11 +124,6 @@ def stays_within(
 
 
 @inlined
-def worth(goal: Goal, tally: Any) -> float:
-    return float(goal.bill * tally["bill"] + goal.weighted * tally["weighted_s"])
-
-
-@inlined
 def is_better(goal: Goal, new: Any, old: Any) -> bool:
     if new["missed_s"] != old["missed_s"]:
         return bool(new["missed_s"] < old["missed_s"])
@@ -127,7 +131,7 @@ def is_better(goal: Goal, new: Any, old: Any) -> bool:
         return bool(new["most_s"] < old["most_s"])
     if goal.lateness_first and new["total_s"] != old["total_s"]:
         return bool(new["total_s"] < old["total_s"])
-    return bool(worth(goal, new) < worth(goal, old))
+    return bool(goal.weighted * new["weighted_s"] < goal.weighted * old["weighted_s"])
 
 
 @inner
@@ -151,7 +155,7 @@ def anneal_order(
     chances: tuple[Records, Odds, Records],
     moves: int,
     temperature: float,
-    reach: tuple[float, float],
+    reach_s: float,
 ) -> None:
     """Anneal the first sequence, with the second for trials.
 
@@ -175,7 +179,7 @@ def anneal_order(
                 trial.habits,
                 place,
                 pick(stream, thresholds),
-                reach,
+                reach_s,
                 odds,
                 stream,
             )

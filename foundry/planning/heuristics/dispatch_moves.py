@@ -86,12 +86,6 @@ def change_pace(habit: Any, odds: Odds, stream: Records) -> None:
     habit["pace"] = 1.0 if uniform(stream) < odds.to_nothing / 2 else pace
 
 
-@inlined
-def change_push(habit: Any, reach_kw: float, odds: Odds, stream: Records) -> None:
-    push_kw = max(habit["push_kw"] + step_s(stream, reach_kw), 0.0)
-    habit["push_kw"] = 0.0 if uniform(stream) < odds.to_nothing / 2 else push_kw
-
-
 @inner
 def propose(
     plant: Plant,
@@ -100,7 +94,7 @@ def propose(
     habits: Records,
     place: int,
     move: int,
-    reach: tuple[float, float],
+    reach_s: float,
     odds: Odds,
     stream: Records,
 ) -> int:
@@ -135,9 +129,7 @@ def propose(
     ):
         change_furnace(plant, order[place], habit, odds, stream)
     elif move == MOVE.change_wait:
-        change_wait(habit, reach[0], odds, stream)
+        change_wait(habit, reach_s, odds, stream)
     elif move == MOVE.change_pace:
         change_pace(habit, odds, stream)
-    elif move == MOVE.change_push:
-        change_push(habit, reach[1], odds, stream)
     return later

@@ -1,6 +1,5 @@
 """Compiled list scheduling: each owner starts as early as its habits and the rules allow."""
 
-import math
 from typing import Any
 
 from foundry.energetic.compiled import inlined, inner
@@ -18,10 +17,9 @@ from foundry.planning.problem.pieces import LOAD, MELT, MELTED, NEVER_S, NONE, U
 
 # How a job is placed: its furnace (NONE: the one that is ready first), a wait before its melt
 # (below 0: ahead of an unloading that has to wait), whether it holds where it could wait cold,
-# the share of its range of power that it uses, and how far it may take the site above the level.
-HABIT = record("furnace wait_s holds", "pace push_kw")
+# and the share of its range of power that it uses.
+HABIT = record("furnace wait_s holds", "pace")
 UNPLACED_S = 1_000_000  # what an owner with no place at all counts as having missed
-_PATIENCE = 12  # tries at a start under the level, before the level is ignored
 
 
 @inlined
@@ -55,7 +53,8 @@ def book_tasks(plant: Plant, shop: Shop, tally: Any, own: Any, loading: bool) ->
     """Book the tasks that end with loading, or all the others."""
     for index in range(own["task"], own["task"] + own["tasks"]):
         task = plant.tasks[index]
-        if (task["end"] == LOAD) == loading and shop.resource[index] != NONE:
+        overlaps = shop.loose and task["begin"] == task["end"]
+        if (task["end"] == LOAD) == loading and shop.resource[index] != NONE and not overlaps:
             from_s, to_s = (
                 shop.times_s[own["event"] + task["begin"]],
                 shop.times_s[own["event"] + task["end"]],
@@ -106,8 +105,7 @@ def place_on(
             plant, shop, own, furnace, MELT, melt_s, mode["shortest_s"]
         )
         may_wait = melt_s < latest_s
-        push_kw = habit["push_kw"] if may_wait and tries <= _PATIENCE else math.inf
-        times_s[MELTED] = melted_s = melt(plant, shop, tally, job, mode, melt_s, top_kw, push_kw)
+        times_s[MELTED] = melted_s = melt(plant, shop, tally, job, mode, melt_s, top_kw)
         if melted_s < 0:
             times_s[MELT] = -melted_s
             continue

@@ -10,7 +10,7 @@ from foundry.planning.problem.pieces import NEVER_S, NONE
 BOOKING = record("from_s to_s reach_s kind")  # reach_s: the latest end up to this one
 STEP = record("job from_s to_s reach_s feeder interval", "kw before_kw")  # a hold has no job
 # The sums over the first so many places of an order, and the heights of the stacks there.
-TALLY = record("bookings steps missed_s most_s total_s last_s", "weighted_s bill bent linear slope")
+TALLY = record("bookings steps missed_s most_s total_s", "weighted_s bent linear slope")
 
 
 class Shop(NamedTuple):
@@ -18,13 +18,10 @@ class Shop(NamedTuple):
     filled: Records
     booked: Records  # the resource of each booking, in turn
     steps: Records
-    site_kw: Records  # empty if the meter does not matter
+    site_kw: Records  # empty if there is no cap
     cap_kw: Records
-    level_kw: Records  # a melt keeps the site under this if it can, unless it is told to push
-    cost_per_kw: Records
-    kinks_kw: Records
-    rises: Records
-    end_costs: Records
+    scarcity: Records  # by furnace
+    loose: bool  # tasks of a fixed length are not booked
     earliest_s: Records  # by event
     latest_s: Records
     last_s: int
@@ -53,7 +50,7 @@ def unwind(shop: Shop, tally: Any, to: Any) -> None:
     for index in range(tally["steps"] - 1, to["steps"] - 1, -1):
         if shop.steps[index]["interval"] != NONE:
             shop.site_kw[shop.steps[index]["interval"]] = shop.steps[index]["before_kw"]
-    tally["bookings"], tally["steps"], tally["bill"] = to["bookings"], to["steps"], to["bill"]
+    tally["bookings"], tally["steps"] = to["bookings"], to["steps"]
 
 
 @inlined
@@ -116,7 +113,7 @@ def feeder_room(plant: Plant, shop: Shop, tally: Any, feeder: int, at_s: int) ->
 def draw(
     plant: Plant, shop: Shop, tally: Any, job: int, feeder: int, span_s: tuple[int, int], kw: float
 ) -> None:
-    """Add a step at one power, inside one interval if the meter matters."""
+    """Add a step at one power, inside one interval if there is a cap."""
     count, (from_s, to_s) = tally["steps"], span_s
     step = shop.steps[count]
     step["job"], step["feeder"], step["interval"], step["kw"] = job, feeder, NONE, kw
@@ -126,13 +123,7 @@ def draw(
     if len(shop.site_kw):
         step["interval"] = interval = interval_at(plant, from_s)
         step["before_kw"] = old_kw = shop.site_kw[interval]
-        shop.site_kw[interval] = new_kw = old_kw + kw * (to_s - from_s) * plant.per_interval
-        cost_per_kw = shop.cost_per_kw[interval]
-        cost = (new_kw - old_kw) * (max(cost_per_kw, 0.0) if job == NONE else cost_per_kw)
-        for kink in range(shop.kinks_kw.shape[1]):
-            at_kw = shop.kinks_kw[interval, kink]
-            cost += shop.rises[interval, kink] * (max(new_kw, at_kw) - max(old_kw, at_kw))
-        tally["bill"] += cost
+        shop.site_kw[interval] = old_kw + kw * (to_s - from_s) * plant.per_interval
 
 
 @inlined
@@ -149,7 +140,6 @@ def melt(
     mode: Any,
     start_s: int,
     top_kw: float,
-    push_kw: float,
 ) -> int:
     """Melt as fast as `top_kw` and the room allow. Returns the end, or minus a start to try."""
     left_kws, at_s, low_kw, loss_kw = mode["net_kws"], start_s, mode["min_kw"], mode["loss_kw"]
@@ -165,8 +155,8 @@ def melt(
         if len(shop.site_kw):
             interval = interval_at(plant, at_s)
             edge_s = (interval + 1) * plant.interval_s
-            most_kw = min(shop.cap_kw[interval], shop.level_kw[interval] + push_kw)
-            room_kws = max(most_kw - shop.site_kw[interval], 0.0) * plant.interval_s + 1e-4
+            room_kw = max(shop.cap_kw[interval] - shop.site_kw[interval], 0.0)
+            room_kws = room_kw * plant.interval_s + 1e-4
         span_s, kw = min(until_s, edge_s) - at_s, min(high_kw, room_kws / (edge_s - at_s))
         if left_kws <= (high_kw - loss_kw) * span_s + 1e-3:
             last_s = max(math.ceil(left_kws / (high_kw - loss_kw) - 1e-6), 1)

@@ -1,4 +1,4 @@
-"""The charges and the cap as the compiled searches see them: kinks in each interval's cost.
+"""The charges and the cap as levelling sees them: kinks in each interval's cost.
 
 A linear charge is one kink. The other rules couple the intervals, so they are drawn afresh around
 the present load as the annealing goes on.
@@ -20,15 +20,13 @@ Kink = tuple[Floats, Floats]  # by interval: at what load, and what it adds to t
 class Kinks:
     """`ideal_kw` is the bound's load; `step_kw` is a small part of a furnace's power."""
 
-    def __init__(
-        self, meter: Meter, count: int, ideal_kw: Floats, step_kw: float, with_cap: bool = True
-    ):
+    def __init__(self, meter: Meter, count: int, ideal_kw: Floats, step_kw: float):
         self.meter, self.count, self.step_kw = meter, count, step_kw
         self.charges = [charge for charge in meter.rates.charges if charge.price_per_kw]
-        self.ideal_kw, self.capped = ideal_kw, with_cap and meter.capped
+        self.ideal_kw, self.capped = ideal_kw, meter.capped
 
-    def tables(self, site_kw: Floats, steepest: float) -> tuple[Floats, Floats]:
-        """By interval, the loads of its kinks in rising order and their rises, up to `steepest`."""
+    def staged(self, site_kw: Floats, steepest: Floats) -> tuple[Floats, Floats]:
+        """By stage and interval: its kinks' loads, ascending, and their rises up to `steepest`."""
         kinks = [kink for charge in self.charges for kink in self._of_charge(charge, site_kw)]
         if self.capped:
             cap_kw = np.minimum(self.meter.cap_kw[: self.count], 1e12)
@@ -36,11 +34,11 @@ class Kinks:
         at_kw, rises = np.array(kinks).reshape(-1, 2, self.count).transpose(1, 2, 0)
         order = np.argsort(at_kw, axis=1, kind="stable")
         at_kw, rises = np.take_along_axis(at_kw, order, 1), np.take_along_axis(rises, order, 1)
-        rises = np.diff(np.minimum(rises.cumsum(axis=1), 1.15 * steepest), axis=1, prepend=0)
+        rises = np.diff(np.minimum(rises.cumsum(axis=1), 1.15 * steepest[:, None, None]), prepend=0)
         if self.capped:
             cap = order == len(kinks) - 1
-            rises[cap] = TUNING.cap_steepness * steepest - rises.cumsum(axis=1)[cap]
-        return np.ascontiguousarray(at_kw), np.ascontiguousarray(rises)
+            rises[:, cap] = TUNING.cap_steepness * steepest[:, None] - rises.cumsum(axis=2)[:, cap]
+        return np.repeat(at_kw[None], len(steepest), axis=0), np.ascontiguousarray(rises)
 
     def _of_charge(self, charge: GridCharge, site_kw: Floats) -> Iterator[Kink]:
         price = np.where(charge.covers[: self.count], charge.price_per_kw, 0.0)

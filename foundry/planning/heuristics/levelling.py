@@ -8,10 +8,11 @@ from foundry.model.charges import Flags
 from foundry.model.series import Floats, Ints
 from foundry.planning.heuristics.cooling import stages
 from foundry.planning.heuristics.kinks import Kinks
-from foundry.planning.heuristics.levelling_costs import FURNACE, RESOURCES, Level, Prices
-from foundry.planning.heuristics.levelling_kernel import anneal_slots
-from foundry.planning.heuristics.plant import end_costs, new_stream, plant_of
-from foundry.planning.heuristics.tuning import TUNING, Cooling, thresholds
+from foundry.planning.heuristics.levelling_costs import FURNACE, RESOURCES, STAGE, Level
+from foundry.planning.heuristics.levelling_kernel import Course, Kept, anneal_slots
+from foundry.planning.heuristics.levelling_moves import MOST_MOVED
+from foundry.planning.heuristics.plant import new_stream, plant_of
+from foundry.planning.heuristics.tuning import TUNING, Cooling, between, thresholds
 from foundry.planning.problem.draft import Draft
 from foundry.planning.problem.pieces import LOAD, MELT, MELTED, NONE
 from foundry.planning.problem.problem import Problem
@@ -53,7 +54,8 @@ class Leveller:
             for charge in meter.rates.charges
         ]
         self.steepest = float(np.max(np.sum(prices, axis=0), initial=0)) or self.pull or 1e-3
-        self.level = self._level(draft, windows)
+        self.level = level = self._level(draft, windows)
+        self.kept = Kept(*(getattr(level, name).copy() for name in Kept._fields))
 
     def propose(
         self,
@@ -63,33 +65,56 @@ class Leveller:
         budget: Budget,
         share: float = 0.7,
     ) -> Proposal:
-        """The cooling takes at most this `share` of the budget."""
+        """Cool, stir and squeeze out the last clashes, in at most this `share` of the budget."""
         jobs, owners = len(self.problem.jobs), self.problem.owners
+        self.chances = (thresholds(TUNING.levelling), TUNING.odds, new_stream(random))
         movers = np.concatenate([np.tile(np.arange(jobs), 4), np.arange(jobs, owners)])
-        chances = (thresholds(TUNING.levelling), TUNING.odds, new_stream(random))
-        clashes_s, prices = np.zeros(owners), self._prices(1.0, 1.0)
-        anneal_slots(self.plant, self.level, prices, chances, movers, -1, 0.0, 0.0, clashes_s)
-        for done, count in stages(moves, budget.share(share)):
-            steepest = self._steepness(cooling.at(cooling.softness, done))
-            at_kw, rises = self.kinks.tables(self.level.site_kw, steepest)
-            self.level = self.level._replace(kinks_kw=at_kw, rises=rises)
-            unit = max(steepest * (TUNING.cap_steepness if self.meter.capped else 1), self.pull)
-            unit *= self.minute_kw
-            prices = self._prices(unit, cooling.at(cooling.clash_per_min, done))
-            stage = (
-                cooling.at(cooling.temperature, done) * unit,
-                cooling.at(cooling.reach_s, done),
+        most_cooled = max(TUNING.levelling_moves_per_job * jobs, moves * (1 - TUNING.stirred_share))
+        cooled, own = int(min(moves, most_cooled * (1 - cooling.start))), budget.share(share)
+        self._anneal(self._course(cooling, [1.0]), movers, 0)
+        for done, count in stages(cooled, own) if cooled else ():
+            self._anneal(
+                self._course(cooling, [cooling.start + (1 - cooling.start) * done]), movers, count
             )
-            anneal_slots(self.plant, self.level, prices, chances, movers, count, *stage, clashes_s)
-        for _ in range(8):  # squeeze out the last clashes
-            if clashes_s.max() <= 0 or budget.spent:
+        self._stir(moves - cooled, cooling, own)
+        course = self._course(cooling, [1.0])
+        squeezed = min(moves // TUNING.least_stages, TUNING.moves_per_stage // 2)
+        for _ in range(8):
+            if self.level.clashes_s.max() <= 0 or budget.spent:
                 break
-            prices, near = (
-                prices._replace(clash_per_s=2 * prices.clash_per_s),
-                self._near(clashes_s),
-            )
-            anneal_slots(self.plant, self.level, prices, chances, near, count, *stage, clashes_s)
-        return Proposal(self._draft(), clashes_s[:jobs] > 0)
+            course.stages["clash_per_s"] *= 2
+            self._anneal(course, self._near(self.level.clashes_s), squeezed)
+        return Proposal(self._draft(), self.level.clashes_s[:jobs] > 0)
+
+    def _stir(self, moves: int, cooling: Cooling, budget: Budget) -> None:
+        """One cooling must be lucky everywhere at once; stirs can be lucky one by one."""
+        stirring, owners = TUNING.stirring, np.arange(self.problem.owners)
+        each = stirring.moves_per_owner * min(stirring.owners, len(owners))
+        at_once = max(TUNING.moves_per_stage // each, 1)
+        for _ in range(moves // (each * at_once)):
+            if budget.spent:
+                break
+            course = self._course(cooling, np.linspace(0, 1, stirring.stages).tolist())
+            self._anneal(course, owners, 30 * len(owners), at_once)
+
+    def _anneal(self, course: Course, movers: Ints, moves: int, stirs: int = 0) -> None:
+        whole = (self.plant, self.level, self.kept)
+        anneal_slots(whole, course, self.chances, movers, moves, TUNING.stirring, stirs)
+
+    def _course(self, cooling: Cooling, shares: list[float]) -> Course:
+        """The stages at these shares of the cooling, with kinks around the present load."""
+        table, late_per_s = np.zeros(len(shares), STAGE), self.problem.late_cost_per_s or 0.0
+        done = np.array(shares)
+        steepest = self._steepness(between(cooling.softness, done))
+        unit = np.maximum(steepest * (TUNING.cap_steepness if self.meter.capped else 1), self.pull)
+        unit *= self.minute_kw
+        table["temperature"] = between(cooling.temperature, done) * unit
+        table["reach_s"] = between(cooling.reach_s, done)
+        table["clash_per_s"] = between(cooling.clash_per_min, done) * (unit / 60 + late_per_s)
+        table["late_per_s"], table["move"] = late_per_s, self.problem.move_cost
+        table["hold_per_s"] = HOLD_COST_PER_S + 1e-3 * unit / 60
+        table["hopeless"] = TUNING.hopeless * unit
+        return Course(table, *self.kinks.staged(self.level.site_kw, steepest))
 
     def _near(self, clashes_s: Floats) -> Ints:
         starts_s = self.level.slots[:, LOAD]
@@ -98,20 +123,10 @@ class Leveller:
             np.abs(starts_s[:, None] - starts_s[clashes_s > 0]).min(axis=1) <= reach_s
         )
 
-    def _steepness(self, softness: float) -> float:
+    def _steepness(self, softness: Floats) -> Floats:
         if self.pull < 1e-4 * self.steepest:
-            return self.steepest
-        return min(softness * self.pull, self.steepest)
-
-    def _prices(self, unit: float, clash_per_min: float) -> Prices:
-        late_per_s = float(self.problem.late_cost_per_s or 0.0)
-        return Prices(
-            clash_per_s=clash_per_min * (unit / 60 + late_per_s),
-            late_per_s=late_per_s,
-            hold_per_s=HOLD_COST_PER_S + 1e-3 * unit / 60,
-            move=float(self.problem.move_cost),
-            hopeless=TUNING.hopeless * unit,
-        )
+            return np.full(len(softness), self.steepest)
+        return np.minimum(softness * self.pull, self.steepest)
 
     def _level(self, draft: Draft, windows: Windows) -> Level:
         problem, meter, plant = self.problem, self.meter, self.plant
@@ -127,22 +142,31 @@ class Leveller:
             row[:] = meter.means_kw(from_edge, len(row))
         site_kw, slots = meter.base_kw[: self.count].copy(), self._slots(draft)
         site_kw[: problem.billed_intervals(draft)] = problem.site_kw(draft)
+        kinks_kw, rises = self.kinks.staged(site_kw, np.ones(1))
         return Level(
             *self._board(),
             slots=slots,
             kw=kw,
             site_kw=site_kw,
+            clashes_s=np.zeros(len(slots)),
             cost_per_kw=meter.cost_per_kw,
-            kinks_kw=np.zeros((0, 0)),
-            rises=np.zeros((0, 0)),
+            kinks_kw=kinks_kw[0],
+            rises=rises[0],
             earliest_s=np.ceil(windows.earliest_s).astype(np.int64),
             latest_s=windows.latest_s.astype(np.int64),
-            end_costs=end_costs(meter, self.count),
+            end_costs=self._end_costs(),
             sure_end_s=meter.end_s,
             in_force=self._slots(problem.in_force) if problem.in_force else slots[:0],
-            spare_slots=np.zeros((4, slots.shape[1]), np.int64),
-            spare_kw=np.zeros((5, kw.shape[1])),
+            moved=np.zeros(MOST_MOVED, np.int64),
+            spare_slots=np.zeros((2 * MOST_MOVED, slots.shape[1]), np.int64),
+            spare_kw=np.zeros((MOST_MOVED + 3, kw.shape[1])),
         )
+
+    def _end_costs(self) -> Floats:
+        """By the number of intervals billed, what the base load costs past the horizon's end."""
+        costs = (self.meter.base_kw * self.meter.cost_per_kw)[: self.count]
+        costs[: self.meter.billed_intervals()] = 0
+        return np.append(0.0, costs.cumsum())
 
     def _board(self) -> tuple[Ints, Ints, Ints, Floats, Ints]:
         """What cannot move, with room for all the tasks."""

@@ -8,19 +8,13 @@ import math
 from typing import Any, NamedTuple
 
 from foundry.energetic.compiled import inlined, inner
-from foundry.planning.heuristics.plant import Plant, Records
+from foundry.planning.heuristics.plant import Plant, Records, record
 from foundry.planning.problem.pieces import LOAD, MELT, MELTED, NONE, UNLOAD
 
 # A slot is a row: the times of a job's four events, its furnace, and its tasks' resources.
 FURNACE, RESOURCES = 4, 5
-
-
-class Prices(NamedTuple):
-    clash_per_s: float
-    late_per_s: float
-    hold_per_s: float
-    move: float
-    hopeless: float
+# One stage of a cooling.
+STAGE = record("", "temperature reach_s clash_per_s late_per_s hold_per_s move hopeless")
 
 
 class Level(NamedTuple):
@@ -35,6 +29,7 @@ class Level(NamedTuple):
     slots: Records  # by owner; the furnace is LIFTED while a job is off the board
     kw: Records  # by job, and by interval from its first: what its melt adds to the mean
     site_kw: Records
+    clashes_s: Records  # by owner, when stock was last taken
     cost_per_kw: Records  # by interval, below the first kink
     kinks_kw: Records  # by interval, ascending
     rises: Records  # what each kink adds to the slope
@@ -43,6 +38,7 @@ class Level(NamedTuple):
     end_costs: Records  # by the number of intervals: the cost of the base load past the horizon
     sure_end_s: int  # the bill runs at least this far
     in_force: Records  # slots; empty unless replanning
+    moved: Records  # the owners of the move that is being tried
     spare_slots: Records
     spare_kw: Records
 
@@ -199,14 +195,16 @@ def lift(plant: Plant, level: Level, owner: int) -> None:
 
 
 @inner
-def slot_cost(plant: Plant, level: Level, prices: Prices, owner: int) -> float:
+def slot_cost(plant: Plant, level: Level, stage: Any, owner: int) -> float:
     """What the owner's slot costs in lateness, in holding, and for having moved."""
     slot, own, cost = level.slots[owner], plant.owners[owner], 0.0
     if own["modes"]:
         cost += (
-            prices.late_per_s * own["weight"] * max(slot[UNLOAD] + own["tail_s"] - own["due_s"], 0)
+            stage["late_per_s"]
+            * own["weight"]
+            * max(slot[UNLOAD] + own["tail_s"] - own["due_s"], 0)
         )
-        cost += prices.hold_per_s * (slot[UNLOAD] - slot[MELTED])
+        cost += stage["hold_per_s"] * (slot[UNLOAD] - slot[MELTED])
     if len(level.in_force) and level.in_force[owner, LOAD] >= 0:
         old, moved_s, reassigned = level.in_force[owner], 0, False
         for column in range(FURNACE):
@@ -214,7 +212,9 @@ def slot_cost(plant: Plant, level: Level, prices: Prices, owner: int) -> float:
         for column in range(FURNACE, len(slot)):
             reassigned |= slot[column] != old[column]
         if moved_s or reassigned:
-            cost += prices.move * own["move_share"] * (1 + 0.3 * reassigned + moved_s / (40 * 3600))
+            cost += (
+                stage["move"] * own["move_share"] * (1 + 0.3 * reassigned + moved_s / (40 * 3600))
+            )
     return float(cost)
 
 

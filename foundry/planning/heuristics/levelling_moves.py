@@ -1,13 +1,14 @@
-"""Levelling's moves. Each rewrites the new slot of one job, or of two, which `fit` then trims."""
+"""Levelling's moves. Each rewrites the new slot of one job or of a few, which `fit` then trims."""
 
 from foundry.energetic.compiled import inlined, inner
 from foundry.planning.heuristics.levelling_costs import FURNACE, Level
 from foundry.planning.heuristics.plant import Plant, Records, below, step_s, uniform
 from foundry.planning.heuristics.tuning import LevellingMoves, Odds
-from foundry.planning.problem.pieces import LOAD, MELT, MELTED, NONE, UNLOAD
+from foundry.planning.problem.pieces import LOAD, MELT, MELTED, NEVER_S, NONE, UNLOAD
 
 MOVE = LevellingMoves(*range(len(LevellingMoves._fields)))  # each move's number
-OLD, NEW = 0, 2  # where the spare slots keep the two owners of a move
+MOST_MOVED = 6
+OLD, NEW = 0, MOST_MOVED  # where the spare slots keep the owners of a move
 
 
 @inlined
@@ -122,6 +123,61 @@ def neighbour(level: Level, row: int, at_s: int, job: int, jobs: int) -> int:
 
 
 @inner
+def take_run(plant: Plant, level: Level, job: int, count: int, most: int) -> int:
+    """Add the job and those after it on its furnace to the move, until that has `most`."""
+    row = level.slots[job, FURNACE]
+    while job != NONE and count < most:
+        level.moved[count], after_s, next_s = job, level.slots[job, LOAD], NEVER_S
+        copy_slot(level.slots[job], level.spare_slots[NEW + count])
+        job, count = NONE, count + 1
+        for column in range(level.filled[row]):
+            if after_s < level.from_s[row, column] < next_s and level.owner[row, column] != NONE:
+                job, next_s = level.owner[row, column], level.from_s[row, column]
+    return count
+
+
+@inlined
+def move_run(level: Level, count: int, by_s: int, stream: Records) -> None:
+    """The first may keep its start, and the last its end."""
+    for number in range(count):
+        move_melt(level.spare_slots[NEW + number], by_s)
+    move_start(level.spare_slots[NEW], -by_s * below(stream, 2))
+    move_end(level.spare_slots[NEW + count - 1], -by_s * below(stream, 2))
+
+
+@inlined
+def rotate_run(plant: Plant, level: Level, count: int, stream: Records) -> None:
+    """The last few go first, back to back; the run keeps its start, or its end."""
+    slots, turn = level.spare_slots[NEW:], 1 + below(stream, count - 1)
+    gaps_s, kind = plant.gaps_s[plant.resources[slots[0, FURNACE]]["table"]], NONE
+    at_s, tail_s = slots[0, LOAD], plant.owners[level.moved[count - 1]]["tail_s"]
+    end_s = slots[count - 1, UNLOAD] + tail_s
+    for place in range(turn, turn + count):
+        slot, own = slots[place % count], plant.owners[level.moved[place % count]]
+        before, kind = kind, plant.tasks[own["task"]]["kind"]
+        move_melt(slot, at_s + (gaps_s[before, kind] if before != NONE else 0) - slot[LOAD])
+        at_s = slot[UNLOAD] + own["tail_s"]
+    for number in range(count * below(stream, 2)):
+        move_melt(slots[number], end_s - at_s)
+
+
+@inlined
+def exchange_runs(plant: Plant, level: Level, count: int, furnace: int) -> int:
+    """The run changes furnaces with the jobs that the other one has in about the same time."""
+    slots = level.spare_slots[NEW:]
+    own_furnace, end_s = slots[0, FURNACE], slots[count - 1, UNLOAD]
+    other = neighbour(level, furnace, slots[0, LOAD], NONE, len(plant.modes))
+    if furnace == own_furnace or other == NONE:
+        return 0
+    total = take_run(plant, level, other, count, MOST_MOVED)
+    while total > count + 1 and slots[total - 1, LOAD] + slots[total - 1, UNLOAD] > 2 * end_s:
+        total -= 1
+    for number in range(total):
+        slots[number, FURNACE] = furnace if number < count else own_furnace
+    return total
+
+
+@inner
 def fit(plant: Plant, level: Level, owner: int, slot: Records) -> bool:
     """Bring the slot as near to its wish as the owner's windows, mode and own lags allow."""
     own, old = plant.owners[owner], level.slots[owner]
@@ -150,11 +206,11 @@ def fit(plant: Plant, level: Level, owner: int, slot: Records) -> bool:
 @inner
 def propose(
     plant: Plant, level: Level, job: int, move: int, reach_s: float, odds: Odds, stream: Records
-) -> tuple[bool, int]:
-    """Write the move into the new slots. Returns whether it can be made, and its second job."""
+) -> int:
+    """Write the move into the new slots. Returns how many owners it moves, if it can be made."""
     slot, second, own = level.spare_slots[NEW], level.spare_slots[NEW + 1], plant.owners[job]
     copy_slot(level.slots[job], slot)
-    by_s, other = step_s(stream, reach_s), NONE
+    by_s, level.moved[0], count = step_s(stream, reach_s), job, 1
     window_s = level.latest_s[own["event"]] - level.earliest_s[own["event"]]
     elsewhere = plant.furnaces[job, below(stream, own["modes"])] if own["modes"] else NONE
     if move == MOVE.return_to_force:
@@ -178,6 +234,15 @@ def propose(
     elif move == MOVE.reinsert:
         reinsert(level, job, slot, by_s, stream)
         change_furnace(slot, elsewhere)
+    elif move >= MOVE.move_run:
+        most = 2 + below(stream, 3) if move != MOVE.exchange_runs else 1 + below(stream, 3)
+        count = take_run(plant, level, job, 0, most)
+        if move == MOVE.move_run:
+            move_run(level, count, by_s, stream)
+        elif move == MOVE.rotate_run:
+            rotate_run(plant, level, count, stream)
+        else:
+            count = exchange_runs(plant, level, count, elsewhere)
     else:
         handing = move == MOVE.hand_over_furnace or move == MOVE.hand_over_power
         furnace = slot[FURNACE] if move == MOVE.hand_over_furnace else elsewhere
@@ -186,7 +251,8 @@ def propose(
         at_s = slot[UNLOAD] if handing else slot[LOAD] + step_s(stream, window_s + 3600.0)
         other = neighbour(level, furnace, at_s, job, len(plant.modes))
         if other == NONE:
-            return False, other
+            return 0
+        level.moved[1], count = other, 2
         copy_slot(level.slots[other], second)
         if handing:
             hand_over(slot, second, by_s, odds, stream)
@@ -198,6 +264,7 @@ def propose(
             swap_keeping_lengths(
                 slot, second, furnace == slot[FURNACE] and uniform(stream) < odds.reorder
             )
-        if not fit(plant, level, other, second):
-            return False, other
-    return fit(plant, level, job, slot), other
+    for number in range(count):
+        if not fit(plant, level, level.moved[number], level.spare_slots[NEW + number]):
+            return 0
+    return count

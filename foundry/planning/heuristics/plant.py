@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from foundry.energetic.compiled import inlined
-from foundry.planning.problem.meter import Meter
 from foundry.planning.problem.pieces import LOAD, MELT, MELTED, NEVER_S, NONE, UNLOAD, event_of
 from foundry.planning.problem.problem import Problem
 from foundry.planning.problem.score import LOOSE_MOVE_SHARE
@@ -134,13 +133,6 @@ def _resources(problem: Problem) -> tuple[Records, Records, Records]:
         resources[gaps.resource] = (*closures, 1 + [*tables].index(id(gaps.table_s)), *gaps[3:])
     closed_s = np.array([span for spans in problem.closed for span in spans], np.int64)
     return resources, closed_s.reshape(-1, 2), gaps_s
-
-
-def end_costs(meter: Meter, count: int) -> Records:
-    """By the number of intervals billed, what the base load costs past the horizon's end."""
-    costs = meter.base_kw[:count] * meter.cost_per_kw[:count]
-    costs[: meter.billed_intervals()] = 0
-    return np.append(0.0, costs.cumsum())
 
 
 def new_stream(random: np.random.Generator) -> Records:

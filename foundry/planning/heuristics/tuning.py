@@ -13,7 +13,7 @@ class LevellingMoves(NamedTuple):
 
     move_start: float = 13
     move_end: float = 13
-    move_melt: float = 10
+    move_melt: float = 6
     slide_melt: float = 2
     change_wait: float = 3.6
     change_hold: float = 2.4
@@ -25,6 +25,9 @@ class LevellingMoves(NamedTuple):
     swap_furnaces: float = 4
     swap_keeping_lengths: float = 12
     swap_places: float = 12
+    move_run: float = 4
+    rotate_run: float = 4
+    exchange_runs: float = 4
 
 
 class DispatchMoves(NamedTuple):
@@ -39,13 +42,12 @@ class DispatchMoves(NamedTuple):
     change_furnace: float = 10
     change_wait: float = 6
     change_pace: float = 8
-    change_push: float = 4
 
 
 class Odds(NamedTuple):
     """The chances within a move."""
 
-    to_nothing: float = 0.5  # a wait, a hold or a push is dropped instead of changed
+    to_nothing: float = 0.5  # a wait or a hold is dropped instead of changed
     both_ends: float = 0.3  # in a handover, the melt's far end moves too
     far_move: float = 0.25  # a job may go to any later place in the order, not only a near one
     near_places: float = 10.0  # how far a near place is, at most
@@ -64,7 +66,7 @@ class Weights(NamedTuple):
     total_beside_bent: float = 0.02
     total: float = 0.5  # when the maximum is held
     excess: float = 2.0  # above the maximum that is held
-    bill: float = 0.3  # a second of melting in the wrong place
+    stay: float = 1.5  # a second in the scarcest furnace, at the start of a cooling
 
 
 class Attempts(NamedTuple):
@@ -73,23 +75,43 @@ class Attempts(NamedTuple):
     opening_share: float = 0.55  # of the time left, at most, for the first pass over a long horizon
     closing_share: float = 0.15  # of the time: it goes to the bill, which less lateness unsettles
     crowded_share: float = 0.15  # of the jobs: with more of them late, the whole order is at fault
-    other_when_crowded: float = 0.25  # the chance of any tactic instead of levelling sooner
+    other_when_crowded: float = 0.1  # the chance of any tactic instead of levelling sooner
     lateness_fading: float = 0.85  # each failure leaves this much of the chance to work on lateness
     lateness_at_least: float = 0.15
     merit_fading: float = 0.7  # what a tactic keeps of its merit at each try
     merit_at_least: float = 0.2
-    first_coolings: float = 0.2  # the chance to vary one of the first coolings, not the best
-    effort_growth: tuple[float, float] = (0.3, 1.3)  # times the root of the passes made
+    first_coolings: float = 0.1  # the chance of any cooling, not one that has done well
+    other_reordering: float = 0.1  # likewise
+    effort_growth: tuple[float, float] = (0.7, 2.2)  # times the root of the passes made
     reheats: tuple[float, ...] = (0.1, 0.3, 1.0)  # of dispatching's first temperature
     last_reheat: float = 0.15  # for a reordering that has less time than an earlier one had
-    again_from: tuple[float, float] = (0.25, 0.65)  # of the cooling, for levelling again
-    sooner_from: tuple[float, ...] = (0.0, 0.3)
-    sooner_by: float = 0.3  # of the maximum tardiness, at most; and some seconds more:
+    again_from: tuple[float, ...] = (0.3, 0.5, 1.0, 1.0, 1.0)  # of the cooling, for levelling again
+    sooner_from: tuple[float, ...] = (0.3, 0.5, 1.0, 1.0)
+    sooner_by: float = 0.2  # of the maximum tardiness, at most; and some seconds more:
     sooner_by_s: tuple[float, float] = (1, 120)
     sooner_for_all: float = 0.7  # the chance that every job may be as late as the new maximum
+    loose_reordering: tuple[float, float] = (8, 30)  # its effort: the first, and the most
+    dear_lateness: float = 0.1  # of the cost: where lateness has a price, a day is crowded above it
+    finishing_effort: float = 2.0  # of the levelling that follows a less late draft
+    loose_hope: float = 1.1  # a loose draft is followed up if it is at most this many times as late
+    loose_leeway_s: int = 300  # what the crew may add to it
+    loose_from: float = 0.45
+    loose_effort: float = 4.0
+    loose_tries: int = 3
+    repair_leeway_s: int = 3600  # step 2 takes back much of what step 1 adds
     # How much later a job may become if lateness has a price. A little keeps the order tidy.
     priced_late_s: tuple[int, ...] = (300, 900, 1800, 3600, 6 * 3600)
-    level_to_peak: tuple[float, float] = (0.5, 1)  # from the bound's peak to the present one
+
+
+class Stirring(NamedTuple):
+    """A stir is a whole cooling of a few neighbours, which is undone unless it has helped."""
+
+    owners: int = 11  # in a stir, on average
+    moves_per_owner: int = 600
+    stages: int = 8
+    fringe: int = 9  # more owners, which join in the second half to take up the change
+    tolerance: float = 4.0  # a worse end may stay, as at this many times the last temperature
+    clash_pull_s: float = 100.0  # a clash this long doubles the chance to be stirred
 
 
 @dataclass(frozen=True)
@@ -109,35 +131,38 @@ class Cooling:
 
     def varied(self, share: float, random: np.random.Generator) -> "Cooling":
         pairs = np.array([self.temperature, self.clash_per_min, self.softness, self.reach_s])
-        return Cooling(*map(tuple, (pairs * random.lognormal(0, share, pairs.shape)).tolist()))  # type: ignore[arg-type]
+        varied = (pairs * random.lognormal(0, share, pairs.shape)).tolist()
+        return Cooling(*map(tuple, varied), self.start)  # type: ignore[arg-type, call-arg]
 
-    def at(self, ends: tuple[float, float], done: float) -> float:
-        return float(ends[0] * (ends[1] / ends[0]) ** (self.start + (1 - self.start) * done))
+
+def between(ends: tuple[float, float], done: Floats) -> Floats:
+    return np.asarray(ends[0] * (ends[1] / ends[0]) ** done, np.float64)
 
 
 @dataclass(frozen=True)
 class Tuning:
     levelling: LevellingMoves = field(default_factory=LevellingMoves)
     dispatch: DispatchMoves = field(default_factory=DispatchMoves)
+    stirring: Stirring = field(default_factory=Stirring)
     weights: Weights = field(default_factory=Weights)
     attempts: Attempts = field(default_factory=Attempts)
     odds: Odds = field(default_factory=Odds)
     # The first coolings to try. Soft suits a day where overruns can be avoided and prices vary, and
     # it takes much heat to spread out a plan that is packed early. The others suit tight furnaces.
     coolings: tuple[Cooling, ...] = (
+        Cooling((1.9, 0.05), (0.28, 2.5), (2.0, 10.0), (2800, 450)),
         Cooling(temperature=(9.0, 0.1)),
         Cooling((1.5, 0.05), (0.3, 3.0), (3.0, 40.0)),
-        Cooling((2.0, 0.03), (0.5, 4.0), (1.5, 10.0)),
-        Cooling((6.0, 0.1), (0.7, 3.0), (12.0, 400.0)),
     )
     # For the first pass over a long horizon, which has no time to repair clashes or for step 2.
     long_horizon: Cooling = Cooling((4.0, 0.05), (1.0, 8.0), (2.0, 40.0))
-    variation: float = 0.35  # later ones vary the best so far, each value by about this share
+    variation: float = 0.2  # each attempt varies each value of its cooling by about this share
     # Each is a place between the bound's peak and the present one, and a share of its price.
     peak_kinks: tuple[tuple[float, float], ...] = ((0, 0.15), (0.3, 0.15), (0.6, 0.15), (0.9, 0.15))
     cap_steepness: float = 2.0  # a kW above the cap, against one above the subscription
     hopeless: float = 8.0  # a move that adds this many units in clashes is dropped unpriced
     levelling_moves_per_job: int = 3000  # in a first try; later ones take longer
+    stirred_share: float = 0.65  # of a levelling's moves, as far as a first try's are left to cool
     dispatch_moves_per_job: int = 800
     least_stages: int = 40  # of a cooling; the clock is read between stages
     moves_per_stage: int = 40_000  # at most

@@ -15,6 +15,7 @@ from foundry.planning.methods.choosing import (
     LEVEL_SOONER,
     MANY_JOBS,
     REORDER,
+    REORDER_LOOSELY,
     Experience,
     Tactic,
     stretch_to_improve,
@@ -23,6 +24,7 @@ from foundry.planning.methods.tactics import Attempt
 from foundry.planning.problem.draft import Draft
 from foundry.planning.problem.parts import stretch_s
 from foundry.planning.problem.pieces import LOAD, NEVER_S, Span
+from foundry.planning.problem.score import late_cost
 from foundry.planning.run.proofs import closes
 from foundry.planning.run.search import Search
 
@@ -38,6 +40,7 @@ class Assignment(NamedTuple):
     cooling: Cooling
     reheat: float = 1.0
     with_step_2: bool = True
+    retries: int = 0  # if it brings nothing
     time_share: float = 0.7  # of what is left, at most, for levelling
 
 
@@ -48,7 +51,7 @@ class Agenda:
         self.began_with_s, self.experience = search.budget.left_s, Experience(self.problem, random)
         self.opening = deque(self._opening(first))
         self.busy: list[Assignment] = []
-        self.given = self.stalls = self.late_stalls = self.reorders = 0
+        self.given = self.stalls = self.late_stalls = self.reorders = self.crowded_turns = 0
         self.seconds_per_effort = self.greatest_effort = 0.0  # of reordering
 
     @property
@@ -87,10 +90,8 @@ class Agenda:
     def learn(self, assignment: Assignment, attempt: Attempt, merit: float, sooner: bool) -> None:
         self.busy.remove(assignment)
         self.experience.learn(assignment.tactic, attempt, merit)
-        if not assignment.with_step_2 and not merit and assignment.effort == 1:
-            self.opening.appendleft(
-                assignment._replace(effort=1.5)
-            )  # a first pass gets a second try
+        if assignment.retries and not merit:
+            self.opening.appendleft(assignment._replace(effort=1.5, retries=assignment.retries - 1))
         self.stalls = 0 if merit == 1 else self.stalls + 1
         if assignment.tactic.lessens == "lateness":
             self.late_stalls = 0 if sooner else self.late_stalls + 1
@@ -118,7 +119,9 @@ class Agenda:
         stretches = list(zip(cuts_s, [*cuts_s[1:], NEVER_S], strict=True))
         around_s = 3 * int((problem.ends_s(first) - first.at(LOAD)).max())
         seams = [(max(at_s - around_s, 0), at_s + around_s) for at_s in cuts_s[1:]]
-        quick = Assignment(LEVEL, whole, 1, TUNING.long_horizon, with_step_2=size <= DAY_JOBS)
+        quick = Assignment(
+            LEVEL, whole, 1, TUNING.long_horizon, with_step_2=size <= DAY_JOBS, retries=1
+        )
         # Neighbours are kept apart in time, as one would spoil the other's edge.
         in_turn = [*stretches[::2], *stretches[1::2], *seams * (size > DAY_JOBS)]
         return [quick._replace(stretch=stretch) for stretch in in_turn]
@@ -160,22 +163,29 @@ class Agenda:
             or self.search.budget.left_s < 1.5
         ):
             return False
+        if not problem.lateness_first and (
+            late_cost(problem, lead) < _ODDS.dear_lateness * abs(self.search.score.cost)
+        ):
+            return False
         return bool((problem.tardiness_s(lead) > 0).mean() > _ODDS.crowded_share)
 
     def _on_a_crowded_day(self, lead: Draft) -> Assignment:
-        """Half of the lanes reorder while a longer cooling fits, and the others level sooner."""
-        reordering = sum(each.tactic is REORDER for each in self.busy)
-        longest_s = self.greatest_effort * self.seconds_per_effort
-        if (
-            2 * reordering < self.lanes
-            and self.search.budget.left_s > longest_s / 2
-            and not self.closing
-        ):
-            return self._reordering(lead)
-        if self.random.random() < _ODDS.other_when_crowded:
-            return self._drawn(lead, True, None)
-        effort = self.random.uniform(1, 2 + self.late_stalls / 2)
-        return Assignment(LEVEL_SOONER, (0, NEVER_S), effort, self.experience.cooling(LEVEL_SOONER))
+        """Half of the lanes reorder while a longer cooling fits, and the others level."""
+        reordering = sum(each.tactic in (REORDER, REORDER_LOOSELY) for each in self.busy)
+        if not self.closing and (2 * reordering < self.lanes or self.crowded_turns < self.lanes):
+            way = self.experience.reordering(self.crowded_turns)
+            self.crowded_turns += 1
+            if way is REORDER_LOOSELY:
+                first, most = _ODDS.loose_reordering
+                effort = min(first * math.sqrt(self.crowded_turns), most)
+                return Assignment(way, (0, NEVER_S), effort, TUNING.coolings[0])
+            longest_s = self.greatest_effort * self.seconds_per_effort
+            if self.search.budget.left_s > longest_s / 2:
+                return self._reordering(lead)
+        if not self.problem.lateness_first or self.random.random() < _ODDS.other_when_crowded:
+            return self._drawn(lead, self.problem.lateness_first, None)
+        effort = self.random.uniform(2, 5 + self.late_stalls / 2)
+        return Assignment(LEVEL_SOONER, (0, NEVER_S), effort, TUNING.coolings[0])
 
     def _reordering(self, lead: Draft) -> Assignment:
         """Ever longer coolings of the whole order. The last one takes most of the time left."""

@@ -22,7 +22,7 @@ from foundry.planning.methods.tactics import Attempt
 from foundry.planning.problem.draft import Draft
 from foundry.planning.problem.parts import Part
 from foundry.planning.problem.pieces import NONE
-from foundry.planning.problem.score import score_of
+from foundry.planning.problem.score import late_cost, score_of
 from foundry.planning.run.proofs import Proofs, closes
 from foundry.planning.run.search import Search
 
@@ -98,6 +98,7 @@ class _Lanes:
         if proving := self.bounding.due(self.lead, late):
             known = Proofs(self.problem.settled_late_s, self.search.proofs.lateness_s)
             return partial(self._prove, proving, known)
+        late |= late_cost(self.problem, self.lead) > 0
         assignment = self.agenda.next(self.lead, late, self.ideal_kw)
         part, bound = Part(self.problem, self.lead, *assignment.stretch), self.search.cost_bound
         attempt = Attempt(
@@ -146,7 +147,8 @@ class _Lanes:
                     search.iterations.append(search.iteration(name, whole, took_s, metered))
             if score[:3] != before[:3]:
                 search.note_cheaper(self.lead, old, draft)
-        self.agenda.learn(assignment, attempt, merit, self.score[:3] < before[:3])
+        sooner = self.score[:3] < before[:3] or (merit == 1 and not self.problem.lateness_first)
+        self.agenda.learn(assignment, attempt, merit, sooner)
 
     def _host(self, part: Part, own: Draft) -> Draft:
         """The lead, if the part's new draft still fits into it; else the one that it came from."""

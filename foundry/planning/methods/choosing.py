@@ -27,19 +27,18 @@ class Tactic:
 
 DAY_JOBS, MANY_JOBS = 50, 200
 _LEVELLED = (30, DAY_JOBS, DAY_JOBS, DAY_JOBS, 2 * DAY_JOBS)
-LEVEL = Tactic(tactics.level, "cost", 5, _LEVELLED)
-THRIFTY = Tactic(tactics.dispatch_thriftily, "cost", 1, (DAY_JOBS,))
+LEVEL = Tactic(tactics.level, "cost", 3, _LEVELLED)
 KEEP_IN_FORCE = Tactic(tactics.keep_in_force, "cost", 2, (DAY_JOBS,))
-SOONER = Tactic(tactics.dispatch_sooner, "lateness", 4, (20, 30, DAY_JOBS))
+SOONER = Tactic(tactics.dispatch_sooner, "lateness", 3, (20, 30, DAY_JOBS))
 RESEQUENCE = Tactic(tactics.resequence, "lateness", 1, (16,))
 # The whole day at once, for a long time: for when lateness is what the day is about.
 REORDER = Tactic(tactics.dispatch_sooner, "lateness", 0, (MANY_JOBS,))
-LEVEL_SOONER = Tactic(tactics.level_sooner, "lateness", 2, (30, DAY_JOBS))
+REORDER_LOOSELY = Tactic(tactics.dispatch_loosely, "lateness", 0, (MANY_JOBS,))
+LEVEL_SOONER = Tactic(tactics.level_sooner, "lateness", 4, (30, DAY_JOBS))
 TACTICS = (
     LEVEL,
-    Tactic(tactics.level_again, "cost", 5, _LEVELLED),
-    Tactic(tactics.branch_nearby, "cost", 0.5, (10,)),
-    THRIFTY,
+    Tactic(tactics.level_again, "cost", 6, _LEVELLED),
+    Tactic(tactics.branch_nearby, "cost", 0.3, (10,)),
     KEEP_IN_FORCE,
     SOONER,
     RESEQUENCE,
@@ -58,7 +57,15 @@ class Experience:
         self.coolings: list[tuple[Score, Cooling]] = []  # the best few, with what they reached
         unfit = {KEEP_IN_FORCE} if problem.in_force is None else set()
         unfit |= {RESEQUENCE} if problem.meter.capped else set()
-        self.tactics = [each for each in TACTICS if each not in unfit]
+        self.tactics = [
+            each
+            for each in TACTICS
+            if each not in unfit
+            and (problem.lateness_first or each.lessens == "cost" or each is SOONER)
+        ]
+        self.reached: dict[Tactic, Score] = {}  # the best of each way to reorder
+        if any(task.begin == task.end for task in problem.tasks):
+            self.reached = {REORDER_LOOSELY: Score(), REORDER: Score()}
 
     def tactic(self, lessens: str) -> Tactic:
         fit = [each for each in self.tactics if each.lessens == lessens]
@@ -76,11 +83,23 @@ class Experience:
         known = [cooling for _, cooling in self.coolings]
         if not known or self.random.random() < TUNING.attempts.first_coolings:
             known = list(TUNING.coolings)
-        return known[self.random.integers(len(known))].varied(TUNING.variation, self.random)
+        return known[self.random.integers(len(known))]
+
+    def reordering(self, count: int) -> Tactic:
+        """Each way is tried once, and then mostly the one that has done best."""
+        if not (ways := list(self.reached)):
+            return REORDER
+        if count < len(ways) or self.random.random() < TUNING.attempts.other_reordering:
+            return ways[count % len(ways)]
+        return min(ways, key=self.reached.__getitem__)
 
     def learn(self, tactic: Tactic, attempt: tactics.Attempt, merit: float) -> None:
         fading = TUNING.attempts.merit_fading
         self.merit[tactic] = fading * self.merit.get(tactic, 0.5) + (1 - fading) * merit
+        if tactic in self.reached and attempt.best:
+            self.reached[tactic] = min(
+                self.reached[tactic], score_of(attempt.problem, attempt.best)
+            )
         if tactic is LEVEL and attempt.best:
             problem = attempt.problem
             self.coolings.append((score_of(problem, attempt.best), attempt.cooling))

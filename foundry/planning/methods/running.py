@@ -9,7 +9,7 @@ from foundry.billing.bill import bill_load
 from foundry.model.errors import Fault, InputError
 from foundry.planning.bounds.proving import prove_bill, prove_priced
 from foundry.planning.methods.auto import plan_auto
-from foundry.planning.methods.choosing import THRIFTY, stretch_to_improve
+from foundry.planning.methods.choosing import LEVEL, stretch_to_improve
 from foundry.planning.methods.milp import MAX_JOBS, plan_milp
 from foundry.planning.methods.paper import plan_paper
 from foundry.planning.methods.start import prove_unavoidable_lateness
@@ -82,7 +82,7 @@ def _try_less_punctually(search: Search, draft: Draft, budget: Budget) -> None:
         problem.lateness_first
         and bill_load(problem.meter.rates, problem.site_kw(draft)).overrun_cost > 0.01
     ):
-        part = Part(problem, draft, *stretch_to_improve(problem, draft, None, THRIFTY, random))
+        part = Part(problem, draft, *stretch_to_improve(problem, draft, None, LEVEL, random))
         latest_s = (
             np.maximum(part.draft.at(UNLOAD), part.problem.due_s - part.problem.tail_s) + _LEEWAY_S
         )

@@ -6,15 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from foundry.billing.bill import billed_kw
 from foundry.model.series import Floats
-from foundry.planning.heuristics.dispatch import Dispatcher, Thrift
+from foundry.planning.heuristics.dispatch import Dispatcher
 from foundry.planning.heuristics.levelling import Leveller
 from foundry.planning.heuristics.tuning import TUNING, Cooling
 from foundry.planning.power.timing import MOST_MODELS, branch, descend
 from foundry.planning.problem.draft import Draft
 from foundry.planning.problem.problem import Problem
-from foundry.planning.problem.score import lateness_s, score_of
+from foundry.planning.problem.score import late_cost, lateness_s, score_of
 from foundry.planning.problem.windows import windows_of
 from foundry.planning.run.budget import Budget
 from foundry.planning.sequencing.lateness import least_late
@@ -54,6 +53,11 @@ class Attempt:
     def seed(self) -> int:
         return int(self.random.integers(2**31))
 
+    @property
+    def has_gained(self) -> bool:
+        problem = self.problem
+        return bool(self.best and score_of(problem, self.best).beats(score_of(problem, self.start)))
+
     def note(self, name: str, draft: Draft, metered: bool = True, valid: bool = True) -> Draft:
         now = time.monotonic()
         self.steps.append(Step(name, draft, now - self._since, metered))
@@ -65,8 +69,8 @@ class Attempt:
             self.best = draft
         return draft
 
-    def step_2(self, draft: Draft | None) -> Draft | None:
-        if draft is None or not self.with_step_2:
+    def step_2(self, draft: Draft) -> Draft:
+        if not self.with_step_2:
             return draft
         punctual = lateness_s(self.problem, draft) <= lateness_s(self.problem, self.start)
         enough = self.enough if punctual or not self.problem.lateness_first else -np.inf
@@ -86,12 +90,12 @@ def level(attempt: Attempt, draft: Draft | None = None) -> None:
             if attempt.effort > 1
             else _ODDS.priced_late_s[-1]
         )
-    _level(attempt, draft, late_s, attempt.cooling)
+    _level(attempt, draft, late_s, attempt.cooling, late_s)
 
 
 def level_again(attempt: Attempt) -> None:
-    """From part way down the cooling, which keeps the draft's broad shape."""
-    attempt.cooling = replace(attempt.cooling, start=attempt.random.uniform(*_ODDS.again_from))
+    """From part way down the cooling, or by stirs alone, which keeps the draft's broad shape."""
+    attempt.cooling = replace(attempt.cooling, start=attempt.random.choice(_ODDS.again_from))
     level(attempt)
 
 
@@ -117,57 +121,68 @@ def level_sooner(attempt: Attempt) -> None:
         attempt.start,
         late_s,
         replace(attempt.cooling, start=random.choice(_ODDS.sooner_from)),
+        np.maximum(late_s, attempt.problem.tardiness_s(attempt.start)),
     )
 
 
-def _level(attempt: Attempt, draft: Draft, late_s: Floats, cooling: Cooling) -> None:
+def _level(
+    attempt: Attempt, draft: Draft, late_s: Floats, cooling: Cooling, repair_late_s: Floats
+) -> Draft:
+    """Returns the last step's draft. It has clashes if step 1 could not resolve them."""
     problem, budget = attempt.problem, attempt.budget
     if (windows := windows_of(problem, late_s)).shut:
-        return
+        return draft
     moves = int(TUNING.levelling_moves_per_job * attempt.effort * len(problem.jobs))
     leveller = Leveller(problem, draft, windows, attempt.ideal_kw)
+    cooling = cooling.varied(TUNING.variation, attempt.random)
     proposal = leveller.propose(moves, cooling, attempt.random, budget, attempt.time_share)
-    attempt.note("Levelling", proposal.draft, valid=False)
-    if decided := repair(problem, proposal.draft, proposal.clashing, late_s, budget, attempt.seed):
-        attempt.step_2(attempt.note("Step 1", decided, metered=False))
+    draft = attempt.note("Levelling", proposal.draft, valid=False)
+    if decided := repair(problem, draft, proposal.clashing, repair_late_s, budget, attempt.seed):
+        return attempt.step_2(attempt.note("Step 1", decided, metered=False))
+    return draft
 
 
 def dispatch_sooner(attempt: Attempt) -> None:
-    """Anneal the order for the least maximum tardiness."""
-    _dispatch(attempt, None, None)
+    """Anneal the order for the least maximum tardiness, or the least price of lateness."""
+    if draft := _dispatched(attempt):
+        _finish_sooner(attempt, attempt.note("Dispatching", draft))
 
 
 def dispatch_total(attempt: Attempt) -> None:
     """Anneal the order for the least total tardiness, at the same maximum."""
-    _dispatch(attempt, None, lateness_s(attempt.problem, attempt.start)[0])
+    if draft := _dispatched(attempt, most_s=lateness_s(attempt.problem, attempt.start)[0]):
+        _finish_sooner(attempt, attempt.note("Dispatching", draft))
 
 
-def dispatch_thriftily(attempt: Attempt) -> None:
-    """Anneal the order against lateness and the bill together, with the site kept to a level."""
-    problem, random = attempt.problem, attempt.random
-    site_kw = problem.site_kw(attempt.start)
-    ideal_kw = problem.meter.base_kw[:1] if attempt.ideal_kw is None else attempt.ideal_kw
-    level_kw = np.full(len(problem.meter.base_kw), np.inf)
-    for charge in (charge for charge in problem.meter.rates.charges if charge.price_per_kw):
-        free_kw = np.full(len(level_kw), charge.subscribed_kw)
-        if charge.rule == "peak":  # aim somewhere between the present peak and the bound's
-            share, ideal = random.uniform(*_ODDS.level_to_peak), billed_kw(charge, ideal_kw)
-            for period, kw in billed_kw(charge, site_kw).items():
-                free_kw[charge.period >= period] = (
-                    charge.subscribed_kw + share * kw + (1 - share) * min(ideal.get(period, kw), kw)
-                )
-        level_kw = np.where(charge.covers, np.minimum(level_kw, free_kw), level_kw)
-    most_s = lateness_s(problem, attempt.start)[0] if problem.lateness_first else None
-    _dispatch(attempt, Thrift(level_kw, site_kw, ideal_kw), most_s)
+def dispatch_loosely(attempt: Attempt) -> None:
+    """Anneal the order as if the crew could be everywhere; levelling then makes room for it."""
+    problem = attempt.problem
+    if (draft := _dispatched(attempt, loose=True)) is None:
+        return
+    attempt.note("Dispatching", draft, valid=False)
+    if _lateness(problem, draft) > _ODDS.loose_hope * _lateness(problem, attempt.start):
+        return
+    late_s = problem.tardiness_s(draft) + _ODDS.loose_leeway_s
+    if problem.lateness_first:
+        most_s = max(lateness_s(problem, attempt.start)[0] - _ODDS.sooner_by_s[1], 0)
+        late_s[:] = min(late_s.max(), most_s)
+    attempt.effort, cooling = _ODDS.loose_effort, replace(attempt.cooling, start=_ODDS.loose_from)
+    for _ in range(_ODDS.loose_tries):
+        draft = _level(attempt, draft, late_s, cooling, late_s + _ODDS.repair_leeway_s)
+        if attempt.has_gained or attempt.budget.spent:
+            return
 
 
-def _dispatch(attempt: Attempt, thrift: Thrift | None, most_s: float | None) -> None:
-    problem, budget = attempt.problem, attempt.budget
-    dispatcher = Dispatcher(problem, attempt.random, thrift).start_from(attempt.start)
-    moves = int(TUNING.dispatch_moves_per_job * attempt.effort * len(problem.jobs))
-    dispatcher.anneal(moves, budget.share(0.9), attempt.reheat, most_s)
-    if draft := dispatcher.draft():
-        _finish_sooner(attempt, attempt.note("Dispatching", draft), levelled=bool(thrift))
+def _dispatched(attempt: Attempt, most_s: float | None = None, loose: bool = False) -> Draft | None:
+    dispatcher = Dispatcher(attempt.problem, attempt.random, loose).start_from(attempt.start)
+    moves = int(TUNING.dispatch_moves_per_job * attempt.effort * len(attempt.problem.jobs))
+    dispatcher.anneal(moves, attempt.budget.share(0.5 if loose else 0.9), attempt.reheat, most_s)
+    return dispatcher.draft()
+
+
+def _lateness(problem: Problem, draft: Draft) -> float:
+    """The maximum, or its price."""
+    return lateness_s(problem, draft)[0] if problem.lateness_first else late_cost(problem, draft)
 
 
 def resequence(attempt: Attempt) -> None:
@@ -176,20 +191,23 @@ def resequence(attempt: Attempt) -> None:
     if draft := least_late(
         attempt.problem, attempt.start, attempt.budget.share(0.6), attempt.seed, effort, None
     ):
-        _finish_sooner(attempt, attempt.note("Step 1", draft, metered=False), levelled=False)
+        _finish_sooner(attempt, attempt.note("Step 1", draft, metered=False))
 
 
-def _finish_sooner(attempt: Attempt, draft: Draft, levelled: bool) -> None:
+def _finish_sooner(attempt: Attempt, draft: Draft) -> None:
     """A draft that is less late becomes the best only once its bill has been worked on."""
     problem, meter = attempt.problem, attempt.problem.meter
-    shares_power = meter.capped or bool(problem.feeders)
-    new, old = score_of(problem, draft), score_of(problem, attempt.start)
-    if not (shares_power or levelled) and new[:3] >= old[:3] and new.cost > old.cost:
-        return
-    draft = attempt.step_2(draft) or draft
-    if meter.matters and not levelled and score_of(problem, draft)[:3] < old[:3]:
-        attempt.effort = 1
-        level(attempt, draft)
+
+    def is_sooner(new: Draft) -> bool:
+        if problem.lateness_first:
+            return score_of(problem, new)[:3] < score_of(problem, attempt.start)[:3]
+        return late_cost(problem, new) < late_cost(problem, attempt.start)
+
+    if meter.capped or problem.feeders or is_sooner(draft) or attempt.has_gained:
+        draft = attempt.step_2(draft)
+        if meter.matters and is_sooner(draft):
+            attempt.effort = _ODDS.finishing_effort
+            level(attempt, draft)
 
 
 def branch_nearby(attempt: Attempt) -> None:
