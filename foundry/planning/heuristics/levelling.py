@@ -1,6 +1,7 @@
 """Levelling: anneal the melts against the bill, to propose a draft to step 1."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -14,11 +15,13 @@ from foundry.planning.heuristics.levelling_moves import MOST_MOVED
 from foundry.planning.heuristics.plant import new_stream, plant_of
 from foundry.planning.heuristics.tuning import TUNING, Cooling, between, thresholds
 from foundry.planning.problem.draft import Draft
-from foundry.planning.problem.pieces import LOAD, MELT, MELTED, NONE
+from foundry.planning.problem.pieces import LOAD, MELT, MELTED, NONE, UNLOAD
 from foundry.planning.problem.problem import Problem
 from foundry.planning.problem.score import HOLD_COST_PER_S
 from foundry.planning.problem.windows import Windows
 from foundry.planning.run.budget import Budget
+
+_NO_JOBS = np.zeros(0, np.int64)
 
 
 @dataclass(frozen=True)
@@ -76,17 +79,29 @@ class Leveller:
             self._anneal(
                 self._course(cooling, [cooling.start + (1 - cooling.start) * done]), movers, count
             )
-        self._stir(moves - cooled, cooling, own)
-        course = self._course(cooling, [1.0])
-        squeezed = min(moves // TUNING.least_stages, TUNING.moves_per_stage // 2)
-        for _ in range(8):
-            if self.level.clashes_s.max() <= 0 or budget.spent:
-                break
-            course.stages["clash_per_s"] *= 2
-            self._anneal(course, self._near(self.level.clashes_s), squeezed)
+        self._stir(moves - cooled, cooling, random, own)
+        self._squeeze(moves, cooling, random, budget)
         return Proposal(self._draft(), self.level.clashes_s[:jobs] > 0)
 
-    def _stir(self, moves: int, cooling: Cooling, budget: Budget) -> None:
+    def _squeeze(
+        self, moves: int, cooling: Cooling, random: np.random.Generator, budget: Budget
+    ) -> None:
+        """Price clashes ever more dearly. A small one is edged out; a large one takes a stir."""
+        clashes_s, stirring = self.level.clashes_s, TUNING.stirring
+        each = min(moves // TUNING.least_stages, TUNING.moves_per_stage // 2)
+        for doublings in range(1, TUNING.squeezes + 1):
+            if clashes_s.max() <= 0 or budget.spent:
+                return
+            course = self._course(cooling, np.linspace(0, 1, stirring.stages).tolist())
+            course.stages["clash_per_s"] *= np.geomspace(1.3, 2, stirring.stages) ** doublings
+            self._anneal(course, self._near(clashes_s), each)
+            if len(stuck := np.flatnonzero(clashes_s[: len(self.problem.jobs)] > stirring.stuck_s)):
+                jobs = random.choice(stuck, min(stirring.in_a_squeeze, each // 500))
+                self._anneal(course, np.arange(self.problem.owners), 0, jobs)
+
+    def _stir(
+        self, moves: int, cooling: Cooling, random: np.random.Generator, budget: Budget
+    ) -> None:
         """One cooling must be lucky everywhere at once; stirs can be lucky one by one."""
         stirring, owners = TUNING.stirring, np.arange(self.problem.owners)
         each = stirring.moves_per_owner * min(stirring.owners, len(owners))
@@ -95,11 +110,23 @@ class Leveller:
             if budget.spent:
                 break
             course = self._course(cooling, np.linspace(0, 1, stirring.stages).tolist())
-            self._anneal(course, owners, 30 * len(owners), at_once)
+            odds = self._trouble(course.stages[-1])
+            jobs = random.choice(len(odds), at_once, p=odds / odds.sum())
+            self._anneal(course, owners, 30 * len(owners), jobs)
 
-    def _anneal(self, course: Course, movers: Ints, moves: int, stirs: int = 0) -> None:
+    def _trouble(self, stage: Any) -> Floats:
+        """By job, what its clashes and the charges around it cost, and a little for every job."""
+        level, jobs = self.level, len(self.problem.jobs)
+        charges = (level.rises * (level.site_kw[:, None] - level.kinks_kw).clip(0)).sum(axis=1)
+        sums = np.append(0, charges.cumsum())
+        first, last = (level.slots[:jobs, [LOAD, UNLOAD]] // self.meter.interval_s).T
+        cost = sums[np.minimum(last + 1, self.count)] - sums[first]
+        cost += stage["clash_per_s"] * level.clashes_s[:jobs].clip(0)
+        return np.asarray(cost + TUNING.stirring.anywhere * cost.mean() + stage["temperature"])
+
+    def _anneal(self, course: Course, movers: Ints, moves: int, stirred: Ints = _NO_JOBS) -> None:
         whole = (self.plant, self.level, self.kept)
-        anneal_slots(whole, course, self.chances, movers, moves, TUNING.stirring, stirs)
+        anneal_slots(whole, course, self.chances, movers, moves, TUNING.stirring, stirred)
 
     def _course(self, cooling: Cooling, shares: list[float]) -> Course:
         """The stages at these shares of the cooling, with kinks around the present load."""

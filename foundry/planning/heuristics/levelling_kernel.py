@@ -136,15 +136,8 @@ def middle_s(plant: Plant, level: Level, owner: int) -> int:
 
 
 @inner
-def gather(
-    plant: Plant, level: Level, movers: Records, count: int, pull_s: float, stream: Records
-) -> None:
-    """Bring to the front the owners nearest to a random job; one with a clash is likelier."""
-    job, sum_s = 0, 0.0
-    for other in range(len(plant.modes)):
-        weight_s = pull_s + min(max(level.clashes_s[other], 0.0), 6 * pull_s)
-        sum_s += weight_s
-        job = other if uniform(stream) * sum_s < weight_s else job
+def gather(plant: Plant, level: Level, movers: Records, count: int, job: int) -> None:
+    """Bring to the front the owners that are nearest to the job."""
     at_s = middle_s(plant, level, job)
     for place in range(count):
         for later in range(place + 1, len(movers)):
@@ -179,9 +172,9 @@ def anneal_slots(
     movers: Records,
     moves: int,
     stirring: Stirring,
-    stirs: int,
+    stirred_jobs: Records,
 ) -> None:
-    """Make `moves` at the course's last stage, on owners drawn from `movers`; then the `stirs`.
+    """Make `moves` at the course's last stage, on owners drawn from `movers`; then stir.
 
     The board must hold only what cannot move, and is left so. Each owner's clash is noted.
     """
@@ -192,20 +185,20 @@ def anneal_slots(
         put_on(plant, level, owner, False, False)
     anneal(plant, level, course.stages[last], chances, movers, moves)
     cost = take_stock(plant, level, course.stages[last])
-    for _ in range(stirs):
+    for job in stirred_jobs:
         copy_state(level, kept)
         count = min(int(stirring.owners * (0.7 + 0.7 * uniform(stream))), len(movers))
         wider = min(count + stirring.fringe, len(movers))
-        gather(plant, level, movers, wider, stirring.clash_pull_s, stream)
+        gather(plant, level, movers, wider, job)
         for number in range(last + 1):
             enter(level, course, number)
             near = movers[: wider if 2 * number > last else count]
             moves = stirring.moves_per_owner * count // (last + 1)
             anneal(plant, level, course.stages[number], chances, near, moves)
-        stirred = take_stock(plant, level, course.stages[last])
+        new_cost = take_stock(plant, level, course.stages[last])
         leeway = stirring.tolerance * course.stages[last]["temperature"]
-        if stirred <= cost - leeway * math.log(1 - uniform(stream)):
-            cost = stirred
+        if new_cost <= cost - leeway * math.log(1 - uniform(stream)):
+            cost = new_cost
         else:
             for owner in range(len(plant.owners)):
                 lift(plant, level, owner)

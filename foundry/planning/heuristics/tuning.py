@@ -90,9 +90,13 @@ class Attempts(NamedTuple):
     sooner_by: float = 0.2  # of the maximum tardiness, at most; and some seconds more:
     sooner_by_s: tuple[float, float] = (1, 120)
     sooner_for_all: float = 0.7  # the chance that every job may be as late as the new maximum
-    loose_reordering: tuple[float, float] = (8, 30)  # its effort: the first, and the most
-    dear_lateness: float = 0.1  # of the cost: where lateness has a price, a day is crowded above it
-    finishing_effort: float = 2.0  # of the levelling that follows a less late draft
+    reordering_effort: tuple[float, float] = (8, 30)  # where there are two ways: first, and at most
+    dear_lateness: float = (
+        0.25  # of the cost: where lateness has a price, a day is crowded above it
+    )
+    finishing_effort: float = 3.0  # of the levelling that follows a less late draft
+    opening_lateness_effort: float = 8.0
+    finishing_from: tuple[float, ...] = (0.3, 1.0)  # in turn, until one has helped
     loose_hope: float = 1.1  # a loose draft is followed up if it is at most this many times as late
     loose_leeway_s: int = 300  # what the crew may add to it
     loose_from: float = 0.45
@@ -111,7 +115,9 @@ class Stirring(NamedTuple):
     stages: int = 8
     fringe: int = 9  # more owners, which join in the second half to take up the change
     tolerance: float = 4.0  # a worse end may stay, as at this many times the last temperature
-    clash_pull_s: float = 100.0  # a clash this long doubles the chance to be stirred
+    stuck_s: float = 60.0  # a clash that squeezing has left this long is stirred
+    in_a_squeeze: int = 6  # at most
+    anywhere: float = 1.0  # the stirs that go anywhere, for each that goes where the cost is
 
 
 @dataclass(frozen=True)
@@ -164,6 +170,7 @@ class Tuning:
     levelling_moves_per_job: int = 3000  # in a first try; later ones take longer
     stirred_share: float = 0.65  # of a levelling's moves, as far as a first try's are left to cool
     dispatch_moves_per_job: int = 800
+    squeezes: int = 8  # each doubles the price of a clash
     least_stages: int = 40  # of a cooling; the clock is read between stages
     moves_per_stage: int = 40_000  # at most
     # Dispatching's first and last temperature, in mean melts by which a mean job is later.

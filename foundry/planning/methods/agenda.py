@@ -16,6 +16,7 @@ from foundry.planning.methods.choosing import (
     MANY_JOBS,
     REORDER,
     REORDER_LOOSELY,
+    SOONER,
     Experience,
     Tactic,
     stretch_to_improve,
@@ -24,7 +25,7 @@ from foundry.planning.methods.tactics import Attempt
 from foundry.planning.problem.draft import Draft
 from foundry.planning.problem.parts import stretch_s
 from foundry.planning.problem.pieces import LOAD, NEVER_S, Span
-from foundry.planning.problem.score import late_cost
+from foundry.planning.problem.score import late_cost, score_of
 from foundry.planning.run.proofs import closes
 from foundry.planning.run.search import Search
 
@@ -124,7 +125,19 @@ class Agenda:
         )
         # Neighbours are kept apart in time, as one would spoil the other's edge.
         in_turn = [*stretches[::2], *stretches[1::2], *seams * (size > DAY_JOBS)]
-        return [quick._replace(stretch=stretch) for stretch in in_turn]
+        return [
+            *(quick._replace(stretch=each) for each in in_turn),
+            *self._latest(first, stretches),
+        ]
+
+    def _latest(self, draft: Draft, stretches: list[Span]) -> list[Assignment]:
+        """Reorder the stretch with the latest job, once every stretch has been levelled."""
+        late_s = self.problem.tardiness_s(draft)
+        if not (self.problem.lateness_first and late_s.any() and self.jobs <= MANY_JOBS):
+            return []
+        at_s = draft.at(LOAD)[late_s.argmax()]
+        stretch = next(each for each in stretches if at_s < each[1])
+        return [Assignment(SOONER, stretch, _ODDS.opening_lateness_effort, TUNING.coolings[0])]
 
     def _drawn(self, lead: Draft, late: bool, ideal_kw: Floats | None) -> Assignment:
         """One lane works on lateness while that brings something, and the others on the bill."""
@@ -164,7 +177,7 @@ class Agenda:
         ):
             return False
         if not problem.lateness_first and (
-            late_cost(problem, lead) < _ODDS.dear_lateness * abs(self.search.score.cost)
+            late_cost(problem, lead) < _ODDS.dear_lateness * abs(score_of(problem, lead).cost)
         ):
             return False
         return bool((problem.tardiness_s(lead) > 0).mean() > _ODDS.crowded_share)
@@ -173,14 +186,12 @@ class Agenda:
         """Half of the lanes reorder while a longer cooling fits, and the others level."""
         reordering = sum(each.tactic in (REORDER, REORDER_LOOSELY) for each in self.busy)
         if not self.closing and (2 * reordering < self.lanes or self.crowded_turns < self.lanes):
-            way = self.experience.reordering(self.crowded_turns)
             self.crowded_turns += 1
-            if way is REORDER_LOOSELY:
-                first, most = _ODDS.loose_reordering
+            if way := self.experience.reordering(self.crowded_turns - 1):
+                first, most = _ODDS.reordering_effort
                 effort = min(first * math.sqrt(self.crowded_turns), most)
                 return Assignment(way, (0, NEVER_S), effort, TUNING.coolings[0])
-            longest_s = self.greatest_effort * self.seconds_per_effort
-            if self.search.budget.left_s > longest_s / 2:
+            if self.search.budget.left_s > self.greatest_effort * self.seconds_per_effort / 2:
                 return self._reordering(lead)
         if not self.problem.lateness_first or self.random.random() < _ODDS.other_when_crowded:
             return self._drawn(lead, self.problem.lateness_first, None)

@@ -26,11 +26,11 @@ class Tactic:
 
 
 DAY_JOBS, MANY_JOBS = 50, 200
-_LEVELLED = (30, DAY_JOBS, DAY_JOBS, DAY_JOBS, 2 * DAY_JOBS)
+_LEVELLED = (30, 30, 30, DAY_JOBS, DAY_JOBS, 2 * DAY_JOBS)
 LEVEL = Tactic(tactics.level, "cost", 3, _LEVELLED)
 KEEP_IN_FORCE = Tactic(tactics.keep_in_force, "cost", 2, (DAY_JOBS,))
-SOONER = Tactic(tactics.dispatch_sooner, "lateness", 3, (20, 30, DAY_JOBS))
-RESEQUENCE = Tactic(tactics.resequence, "lateness", 1, (16,))
+SOONER = Tactic(tactics.dispatch_sooner, "lateness", 4, (20, 30, 30))
+RESEQUENCE = Tactic(tactics.resequence, "lateness", 0.5, (16,))
 # The whole day at once, for a long time: for when lateness is what the day is about.
 REORDER = Tactic(tactics.dispatch_sooner, "lateness", 0, (MANY_JOBS,))
 REORDER_LOOSELY = Tactic(tactics.dispatch_loosely, "lateness", 0, (MANY_JOBS,))
@@ -85,10 +85,10 @@ class Experience:
             known = list(TUNING.coolings)
         return known[self.random.integers(len(known))]
 
-    def reordering(self, count: int) -> Tactic:
-        """Each way is tried once, and then mostly the one that has done best."""
+    def reordering(self, count: int) -> Tactic | None:
+        """If there are two ways, each is tried once, and then mostly the one that has done best."""
         if not (ways := list(self.reached)):
-            return REORDER
+            return None
         if count < len(ways) or self.random.random() < TUNING.attempts.other_reordering:
             return ways[count % len(ways)]
         return min(ways, key=self.reached.__getitem__)

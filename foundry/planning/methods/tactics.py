@@ -207,7 +207,11 @@ def _finish_sooner(attempt: Attempt, draft: Draft) -> None:
         draft = attempt.step_2(draft)
         if meter.matters and is_sooner(draft):
             attempt.effort = _ODDS.finishing_effort
-            level(attempt, draft)
+            for start in _ODDS.finishing_from:
+                attempt.cooling = replace(attempt.cooling, start=start)
+                level(attempt, draft)
+                if attempt.best is not draft:
+                    break
 
 
 def branch_nearby(attempt: Attempt) -> None:

@@ -1,8 +1,11 @@
 """All the pieces of one day, and what follows from them for a draft."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
+from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,6 +27,15 @@ from foundry.planning.problem.pieces import (
     Task,
     Window,
 )
+
+
+class Outage(NamedTuple):
+    """When no resource is open for some tasks of a fixed length, whatever their furnace."""
+
+    events: Ints
+    lengths_s: Ints
+    from_s: Ints
+    to_s: Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,6 +113,21 @@ class Problem:
         return [_joined(own) for own in spans]
 
     @cached_property
+    def outages(self) -> list[Outage]:
+        groups: dict[frozenset[int], list[tuple[int, int]]] = defaultdict(list)
+        for task in self.tasks if self.closures else ():
+            if task.begin == task.end < 4 * len(self.jobs):
+                able = [task.choices.get(furnace) for furnace in self.modes[task.begin // 4]]
+                if able and all(able):
+                    resources = frozenset(each for own in able for each in own or ())
+                    groups[resources].append((task.begin, task.tail_s))
+        return [
+            Outage(*np.array(tasks, np.int64).T, *np.array(spans, np.int64).T)
+            for resources, tasks in groups.items()
+            if (spans := reduce(_common, (self.closed[resource] for resource in resources)))
+        ]
+
+    @cached_property
     def gaps_of(self) -> dict[int, Gaps]:
         return {gaps.resource: gaps for gaps in self.gaps}
 
@@ -144,6 +171,19 @@ class Problem:
                 kw = self.modes[job][furnace[job]].even_kw(to_s - from_s)
                 steps.append((job, from_s, to_s, kw))
         return Draft(furnace, times_s, resource, np.array(steps, np.float64).reshape(-1, 4))
+
+
+def _common(first: list[Span], second: list[Span]) -> list[Span]:
+    """Where spans only touch, an instant is left that no task can reach across."""
+    common, skipped = [], 0
+    for from_s, to_s in first:
+        while skipped < len(second) and second[skipped][1] < from_s:
+            skipped += 1
+        for other_from_s, other_to_s in islice(second, skipped, None):
+            if other_from_s > to_s:
+                break
+            common.append((max(from_s, other_from_s), min(to_s, other_to_s)))
+    return common
 
 
 def _joined(spans: Iterable[Span]) -> list[Span]:

@@ -19,7 +19,7 @@ from foundry.planning.problem.pieces import (
     Window,
     event_of,
 )
-from foundry.planning.problem.problem import Problem
+from foundry.planning.problem.problem import Outage, Problem
 
 KEPT = Origin("kept")  # from a draft, not from a rule
 
@@ -42,7 +42,7 @@ class Windows:
 def windows_of(
     problem: Problem, late_s: float | Floats = np.inf, within: Windows | None = None
 ) -> Windows:
-    """What the windows and lags allow, if no job is more than `late_s` late."""
+    """What the windows, lags and outages allow, if no job is more than `late_s` late."""
     low_s, high_s = np.zeros(problem.events), np.full(problem.events, float(NEVER_S))
     if within:
         low_s, high_s = np.maximum(low_s, within.earliest_s), np.minimum(high_s, within.latest_s)
@@ -54,13 +54,32 @@ def windows_of(
     np.minimum(unloads_s, ends_s - problem.tail_s, out=unloads_s)
     first, second, least_s = np.array(lags_of(problem), np.int64).reshape(-1, 3).T
     windows = Windows(low_s, high_s)
-    for _ in range(problem.events):
+    for _ in range(2 * problem.events):
         later_s, sooner_s = low_s[first] + least_s, high_s[second] - least_s
-        if windows.shut or not ((later_s > low_s[second]) | (sooner_s < high_s[first])).any():
+        if windows.shut:
             break
-        np.maximum.at(low_s, second, later_s)
-        np.minimum.at(high_s, first, sooner_s)
+        if ((later_s > low_s[second]) | (sooner_s < high_s[first])).any():
+            np.maximum.at(low_s, second, later_s)
+            np.minimum.at(high_s, first, sooner_s)
+        elif not sum(_leave(outage, windows) for outage in problem.outages):
+            break
     return windows
+
+
+def _leave(outage: Outage, windows: Windows) -> bool:
+    """Narrow the windows that begin or end in the outage. Returns whether there were any."""
+    events, lengths_s = outage.events, outage.lengths_s
+    low_s, high_s = windows.earliest_s[events], windows.latest_s[events]
+    # The first span to end after the earliest start, and the last to begin before the latest end.
+    first = np.searchsorted(outage.to_s, low_s, "right").clip(max=len(outage.to_s) - 1)
+    last = (np.searchsorted(outage.from_s, high_s + lengths_s) - 1).clip(0)
+    early, late = (
+        (outage.from_s[span] < at_s + lengths_s) & (at_s < outage.to_s[span])
+        for span, at_s in ((first, low_s), (last, high_s))
+    )
+    np.maximum.at(windows.earliest_s, events[early], outage.to_s[first][early])
+    np.minimum.at(windows.latest_s, events[late], (outage.from_s[last] - lengths_s)[late])
+    return bool(early.any() or late.any())
 
 
 def lags_of(problem: Problem) -> list[tuple[int, int, int]]:
