@@ -119,7 +119,7 @@ class Dispatcher:
 
     def _goal(self, done: float = 0.0, most_s: float | None = None) -> Goal:
         problem, per_s, weights = self.problem, self._cost_per_late_s(), TUNING.weights
-        goal = Goal(missed=weights.missed * per_s, stay=weights.stay * per_s * (1 - done**2))
+        goal = Goal(missed=weights.missed * per_s)
         if not problem.lateness_first:
             return goal._replace(weighted=float(problem.late_cost_per_s or 0), lateness_first=False)
         if most_s is not None:
@@ -208,7 +208,6 @@ class Dispatcher:
             steps=np.zeros(steps, STEP),
             site_kw=np.zeros(count),
             cap_kw=meter.cap_kw,
-            scarcity=self._scarcity(),
             loose=self.loose,
             earliest_s=np.ceil(self.windows.earliest_s).astype(np.int64),
             latest_s=self.windows.latest_s.astype(np.int64),
@@ -218,13 +217,6 @@ class Dispatcher:
             furnace=np.zeros(problem.owners, np.int64),
             place=np.zeros(problem.owners, np.int64),
         )
-
-    def _scarcity(self) -> Floats:
-        """From 0 to 1, how busy each furnace would be if every job were spread over its own."""
-        modes, owners = self.plant.modes, self.plant.owners[: len(self.stay_s), None]
-        stays_s = modes["shortest_s"] + owners["lead_s"] + owners["tail_s"]
-        work_s = np.where(modes["longest_s"] >= 0, stays_s / owners["modes"], 0).sum(axis=0)
-        return np.asarray(work_s / max(work_s.max(), 1)) ** 2
 
     def _last_useful_s(self) -> int:
         """If the room under the cap ends for good, trying every later interval would be slow."""

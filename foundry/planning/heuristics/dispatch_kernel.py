@@ -19,9 +19,6 @@ class Goal(NamedTuple):
     """The annealed cost is a sum with these weights."""
 
     missed: float  # per second
-    # A second of furnace time, by its scarcity. Lateness pays for it too, but far down the order
-    # and amid much chance; this leads the search to the orders that waste little.
-    stay: float
     bent: float = 0.0  # of a high norm of the tardiness, which is a smooth maximum
     squarings: int = 0  # 2 makes that the fourth-power norm
     total: float = 0.0
@@ -45,15 +42,6 @@ def cost_of(goal: Goal, missed_s: float, bent: float, linear: float) -> float:
     return goal.missed * missed_s + goal.bent * bent + linear
 
 
-@inlined
-def least_stay_s(plant: Plant, shop: Shop, job: int, furnace: int) -> int:
-    """The furnace time of the job that was booked last, at full power and with its gap."""
-    own, resource, count = plant.owners[job], plant.resources[furnace], shop.filled[furnace]
-    before = shop.bookings[furnace, count - 2]["kind"] if count > 1 else resource["kind_before"]
-    gap_s = plant.gaps_s[resource["table"], before, plant.tasks[own["task"]]["kind"]]
-    return int(gap_s + own["lead_s"] + plant.modes[job, furnace]["shortest_s"] + own["tail_s"])
-
-
 @inner
 def advance(plant: Plant, shop: Shop, goal: Goal, trial: Sequence, place: int) -> None:
     """Place one more owner, and make the next tally."""
@@ -67,10 +55,7 @@ def advance(plant: Plant, shop: Shop, goal: Goal, trial: Sequence, place: int) -
     )
     if place_owner(plant, shop, tally, before, trial.order, trial.habits, place) and own["modes"]:
         end_s = shop.times_s[own["event"] + UNLOAD] + own["tail_s"]
-        furnace = shop.furnace[trial.order[place]]
-        trial.freed_s[place + 1, furnace] = end_s
-        stay_s = least_stay_s(plant, shop, trial.order[place], furnace)
-        tally["linear"] += goal.stay * shop.scarcity[furnace] * stay_s
+        trial.freed_s[place + 1, shop.furnace[trial.order[place]]] = end_s
         late_s = end_s - own["due_s"]
         if late_s > 0:
             tally["most_s"], bent = max(tally["most_s"], late_s), 1.0 * late_s

@@ -20,7 +20,6 @@ class Shop(NamedTuple):
     steps: Records
     site_kw: Records  # empty if there is no cap
     cap_kw: Records
-    scarcity: Records  # by furnace
     loose: bool  # tasks of a fixed length are not booked
     earliest_s: Records  # by event
     latest_s: Records

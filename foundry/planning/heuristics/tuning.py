@@ -66,7 +66,6 @@ class Weights(NamedTuple):
     total_beside_bent: float = 0.02
     total: float = 0.5  # when the maximum is held
     excess: float = 2.0  # above the maximum that is held
-    stay: float = 1.5  # a second in the scarcest furnace, at the start of a cooling
 
 
 class Attempts(NamedTuple):
