@@ -61,8 +61,7 @@ def untidy(jobs, furnaces, seed):
 @pytest.mark.parametrize("seed", range(16))
 def test_what_each_engine_yields_passes_the_checker(seed):
     engines = Engines(untidy(7, 3, seed), seed)
-    drafts = {"dispatch": engines.dispatch(), "thrifty": engines.dispatch(thrifty=True)}
-    drafts["step 1"] = engines.sequence()
+    drafts = {"dispatch": engines.dispatch(), "step 1": engines.sequence()}
     assert drafts["dispatch"] or not drafts["step 1"]
     if start := drafts["dispatch"]:
         proposal = engines.level(start, 3000)

@@ -29,7 +29,7 @@ class Dispatcher:
         self.stream, self.windows = new_stream(random), windows_of(problem)
         shortest_s = np.array([min(m.shortest_s for m in job.modes) for job in problem.jobs])
         self.stay_s = shortest_s + problem.tail_s + self.plant.owners["lead_s"][: len(shortest_s)]
-        self.shop, self.odds = self._shop(), TUNING.odds
+        self.shop, self.odds, self.shares = self._shop(), TUNING.odds, TUNING.dispatch
         self.goal = self._goal()
         self.best = self._sequence(np.zeros(problem.owners))
         self.best.tallies["missed_s"][-2] = UNPLACED_S * (problem.owners + 1) * 1000
@@ -83,7 +83,10 @@ class Dispatcher:
             self._run(current)
             current.habits["furnace"][:jobs] = self.shop.furnace[:jobs]
             self.odds = self.odds._replace(any_furnace=0.0)
-        unit = float(self.stay_s.mean()) * self._cost_per_late_s()
+        unit_s = float(self.stay_s.mean())
+        if self.problem.gaps and not self.problem.lateness_first:
+            unit_s = max(unit_s, self._attend_to_gaps())
+        unit = unit_s * self._cost_per_late_s()
         for done, count in stages(moves, budget):
             if self.on_time:
                 break
@@ -103,6 +106,17 @@ class Dispatcher:
         times_s = shop.times_s[: self.problem.events].astype(np.float64)
         furnace = shop.furnace[: len(self.stay_s)].copy()
         return Draft(furnace, times_s, shop.resource.copy(), steps[steps[:, 0] != NONE])
+
+    def _attend_to_gaps(self) -> float:
+        """Choose the moves that suit changeovers. Returns the lateness that a mean gap adds."""
+        tuning, problem = TUNING.changeovers, self.problem
+        gap_s = float(np.mean([gaps.table_s[1:, 1:].mean() for gaps in problem.gaps]))
+        self.shares = self.shares._replace(move_run=tuning.move_run)
+        self.odds = self.odds._replace(
+            added_gap_s=gap_s, far_move=tuning.far_move, moves_per_place=tuning.moves_per_place
+        )
+        late_jobs = int((problem.tardiness_s(draft) > 0).sum()) if (draft := self.draft()) else 0
+        return tuning.heat * gap_s * late_jobs / int(self.plant.modes.shape[1])
 
     def _furnaces_are_alike(self) -> bool:
         """And share nothing, so that a job does best on the first that is free."""
@@ -150,7 +164,7 @@ class Dispatcher:
 
     def _thresholds(self) -> Floats:
         """Moves that cannot help on this problem are left out."""
-        shares, plant = TUNING.dispatch, self.plant
+        shares, plant = self.shares, self.plant
         shared = len(self.shop.site_kw) > 0 or len(plant.feeders_kw) > 0
         chooses = plant.owners["modes"].max() > 1 and not self.odds.any_furnace
         waits = shared or len(plant.tasks) > len(plant.modes)
@@ -208,6 +222,7 @@ class Dispatcher:
             steps=np.zeros(steps, STEP),
             site_kw=np.zeros(count),
             cap_kw=meter.cap_kw,
+            kinds=np.zeros(plant.modes.shape[1], np.int64),
             loose=self.loose,
             earliest_s=np.ceil(self.windows.earliest_s).astype(np.int64),
             latest_s=self.windows.latest_s.astype(np.int64),

@@ -108,6 +108,24 @@ def stays_within(
     return count + 1
 
 
+@inner
+def gaps_s(plant: Plant, shop: Shop, sequence: Sequence, first: int, last: int) -> int:
+    """The gaps on the furnaces in these places. Those before them must be placed."""
+    for furnace in range(len(shop.kinds)):
+        count = shop.filled[furnace]
+        shop.kinds[furnace] = plant.resources[furnace]["kind_before"]
+        if count:
+            shop.kinds[furnace] = shop.bookings[furnace, count - 1]["kind"]
+    total_s = 0
+    for owner in sequence.order[first : last + 1]:
+        furnace = sequence.habits[owner]["furnace"]
+        if furnace != NONE:
+            kind = plant.tasks[plant.owners[owner]["task"]]["kind"]
+            total_s += plant.gaps_s[plant.resources[furnace]["table"], shop.kinds[furnace], kind]
+            shop.kinds[furnace] = kind
+    return total_s
+
+
 @inlined
 def is_better(goal: Goal, new: Any, old: Any) -> bool:
     if new["missed_s"] != old["missed_s"]:
@@ -129,6 +147,13 @@ def copy_from(source: Sequence, target: Sequence, first: int) -> None:
             source.order[place],
             source.tallies[place + 1],
         )
+
+
+@inlined
+def take_back(current: Sequence, trial: Sequence, first: int, last: int) -> None:
+    for place in range(first, last + 1):
+        trial.order[place] = owner = current.order[place]
+        trial.habits[owner] = current.habits[owner]
 
 
 @lean
@@ -168,6 +193,14 @@ def anneal_order(
                 odds,
                 stream,
             )
+        if move and last != NONE and odds.added_gap_s:
+            # Adding up gaps is far quicker than placing, and a move that adds to them seldom helps.
+            reach = last + 2 * len(shop.kinds) - 1
+            added_s = gaps_s(plant, shop, trial, place, reach)
+            added_s -= gaps_s(plant, shop, current, place, reach)
+            if added_s > -odds.added_gap_s * math.log(1 - uniform(stream)):
+                take_back(current, trial, place, last)
+                last = NONE
         if last != NONE:
             reached = stays_within(plant, shop, goal, (current, trial), (place, last), allowed)
             end = trial.tallies[count]
@@ -179,14 +212,12 @@ def anneal_order(
                 if is_better(goal, end, best.tallies[count]):
                     copy_from(trial, best, 0)
             else:
-                for changed in range(place, last + 1):
-                    trial.order[changed] = owner = current.order[changed]
-                    trial.habits[owner] = current.habits[owner]
+                take_back(current, trial, place, last)
             if not moves:
                 return
             trial.tallies[-1] = trial.tallies[min(reached, count)]
             unwind(shop, trial.tallies[-1], trial.tallies[place])
-        if move & 1:
+        if move % odds.moves_per_place == 1:
             advance(plant, shop, goal, trial, place)
             place += 1
         if place == count:

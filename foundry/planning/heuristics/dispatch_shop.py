@@ -20,6 +20,7 @@ class Shop(NamedTuple):
     steps: Records
     site_kw: Records  # empty if there is no cap
     cap_kw: Records
+    kinds: Records  # by furnace: room for adding up gaps
     loose: bool  # tasks of a fixed length are not booked
     earliest_s: Records  # by event
     latest_s: Records

@@ -53,8 +53,23 @@ class Odds(NamedTuple):
     near_places: float = 10.0  # how far a near place is, at most
     longest_run: float = 10.0  # of jobs that move together in the order
     reorder: float = 0.5  # two jobs that swap on one furnace keep their common start and end
+    moves_per_place: int = 2  # in dispatching's sweep along the order
+    added_gap_s: float = 0.0  # a move that adds this to the gaps is tried 1 time in e; 0: always
     any_furnace: float = 0.5  # a change of furnace is to whichever is ready first
     with_furnace: float = 0.2  # a job that moves in the order changes its furnace too
+
+
+class Changeovers(NamedTuple):
+    """Where lateness has a price, every late job pays for each gap before it.
+
+    Then runs of jobs that follow each other well must move whole, and most moves can be turned
+    down by their gaps alone.
+    """
+
+    heat: float = 2.0  # the unit of temperature, in mean gaps that a furnace's late jobs pay for
+    far_move: float = 0.7
+    moves_per_place: int = 6
+    move_run: float = 100
 
 
 class Weights(NamedTuple):
@@ -90,9 +105,7 @@ class Attempts(NamedTuple):
     sooner_by_s: tuple[float, float] = (1, 120)
     sooner_for_all: float = 0.7  # the chance that every job may be as late as the new maximum
     reordering_effort: tuple[float, float] = (8, 30)  # where there are two ways: first, and at most
-    dear_lateness: float = (
-        0.25  # of the cost: where lateness has a price, a day is crowded above it
-    )
+    dear_lateness: float = 0.25  # of the cost: with a price on lateness, crowded is above this
     finishing_effort: float = 3.0  # of the levelling that follows a less late draft
     opening_lateness_effort: float = 8.0
     finishing_from: tuple[float, ...] = (0.3, 1.0)  # in turn, until one has helped
@@ -148,6 +161,7 @@ def between(ends: tuple[float, float], done: Floats) -> Floats:
 class Tuning:
     levelling: LevellingMoves = field(default_factory=LevellingMoves)
     dispatch: DispatchMoves = field(default_factory=DispatchMoves)
+    changeovers: Changeovers = field(default_factory=Changeovers)
     stirring: Stirring = field(default_factory=Stirring)
     weights: Weights = field(default_factory=Weights)
     attempts: Attempts = field(default_factory=Attempts)

@@ -71,8 +71,10 @@ def _mend(search: Search, part: Part, budget: Budget) -> None:
         search.offer(None if search.violation(whole) else whole)
 
     attempt.step_2(attempt.note("Dispatching", draft))
-    if len(problem.jobs) <= _FEW_JOBS:
-        attempt.step_2(return_to_force(problem, late_s, budget.share(0.1), search.seed))
+    if len(problem.jobs) <= _FEW_JOBS and (
+        kept := return_to_force(problem, late_s, budget.share(0.1), search.seed)
+    ):
+        attempt.step_2(kept)
     offer()
     if problem.meter.matters:
         level(attempt, attempt.best)
