@@ -3,6 +3,7 @@
 import pytest
 
 import foundry
+from foundry.planning.bounds import clashes
 from tests.days import METHODS, furnace, job, scenario, span, steps
 
 pytestmark = pytest.mark.usefixtures("compiled")
@@ -113,3 +114,18 @@ def test_a_furnace_that_is_down_for_weeks_makes_a_late_plan():
 def test_melt_shop_rules_that_clash_are_named(jobs, keys, named):
     message = refusal(scenario(jobs, **{"furnaces": [furnace(), furnace("F2")]} | keys))
     assert [text for text in named if text not in message] == []
+
+
+def test_a_clash_of_pins_in_a_long_day_is_found_in_small_models_and_the_pins_lead(monkeypatch):
+    crowd = [job(f"X{number}", 100) for number in range(40)]
+    jobs = [job("A", release="08:00"), *crowd, job("B", after=["A"], pin={"start": "08:30"})]
+    sizes, decide = [], clashes._is_impossible
+
+    def counting(problem, *rest, **options):
+        sizes.append(len(problem.jobs))
+        return decide(problem, *rest, **options)
+
+    monkeypatch.setattr(clashes, "_is_impossible", counting)
+    message = refusal(scenario(jobs))
+    assert message.splitlines()[1] == "  - B is pinned to 08:30" and "X" not in message
+    assert [size for size in sizes if size > 2] == [42]

@@ -1,9 +1,11 @@
 """Why a problem has no schedule at all, however late: the few pieces that clash."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -19,27 +21,47 @@ Item = TypeVar("Item")
 
 
 class Clash(NamedTuple):
-    origins: list[Origin]
+    origins: list[Origin]  # pins first; if time ran out, some of the later ones are not needed
     # If not, one of its jobs could wait past the end of the arrays, and nothing is proven.
     for_good: bool
 
 
 def find_clash(problem: Problem, repeats_from_s: int | None, budget: Budget) -> Clash | None:
     """None unless step 1's relaxed model has no solution."""
-    # Presolve has been known to call a feasible model infeasible, so ask again without it.
-    if not (_is_impossible(problem, budget) and _is_impossible(problem, budget, presolve=False)):
+    if not _is_impossible(problem, budget):
         return None
-    whole, everyone = _with_shortcuts(problem), list(range(len(problem.jobs)))
-    if not _is_impossible(whole, budget.share(0.2)):  # then no job may be left out
+    whole = _with_shortcuts(problem)
+    core = _only(whole, _fewest(_suspects(whole), partial(_only, whole), budget.share(0.6)))
+    # CP-SAT has been known to call a feasible model infeasible, so ask again in another way.
+    if _is_impossible(core, budget.share(0.5), presolve=True):
+        for_good = _is_for_good(core, repeats_from_s, budget.share(0.5))
+        rules = _fewest(_origins(core), partial(_keeping, core), budget)
+        return Clash([*rules, *(job.origin for job in core.jobs)], for_good)
+    if _is_impossible(problem, budget, presolve=True):  # then no job may be left out
         return Clash(_origins(problem), _is_for_good(problem, repeats_from_s, budget))
-    jobs = _fewest(everyone, lambda jobs: _only(whole, jobs), budget.share(0.5))
-    core = _only(whole, jobs)
-    for_good = _is_for_good(core, repeats_from_s, budget.share(0.5))
-    rules = _fewest(_origins(core), lambda kept: _keeping(core, kept), budget)
-    return Clash([*(job.origin for job in core.jobs), *rules], for_good)
+    return None
 
 
-def _is_impossible(problem: Problem, budget: Budget, presolve: bool = True) -> bool:
+def _suspects(problem: Problem) -> list[int]:
+    """The jobs that cannot wait, then those tied to them, then the rest."""
+    count, tied = len(problem.jobs), defaultdict(set)
+    for lag in problem.lags:
+        first, second = problem.owner(lag.first), problem.owner(lag.second)
+        tied[first].add(second)
+        tied[second].add(first)
+    jobs = sorted({problem.owner(event) for event in problem.fixed_events} & set(range(count)))
+    # What is under way was part of a valid plan, so a pin is the likelier cause.
+    pinned = {problem.owner(w.event) for w in problem.windows if w.origin.rule == "pin"}
+    jobs.sort(key=lambda job: job not in pinned)
+    left = set(range(count)) - set(jobs)
+    for job in jobs:  # it grows meanwhile
+        jobs += sorted(tied[job] & left)
+        left -= tied[job]
+    return jobs + sorted(left)
+
+
+def _is_impossible(problem: Problem, budget: Budget, presolve: bool = False) -> bool:
+    """Presolve takes many times as long as the rest of most of these solves."""
     # The meter's cap is not in the model, so neither is the end that it may put to the day.
     problem = replace(problem, meter=replace(problem.meter, cap_kw=problem.meter.cap_kw + math.inf))
     with suppress(OutOfTimeError):
@@ -69,7 +91,7 @@ def _is_for_good(problem: Problem, repeats_from_s: int | None, budget: Budget) -
 def _fewest(
     items: Sequence[Item], build: Callable[[list[Item]], Problem], budget: Budget
 ) -> list[Item]:
-    """Leave out what the clash does not need, by halves."""
+    """Leave out what the clash does not need, by halves. The likeliest items come first."""
 
     def needed(kept: list[Item], doubtful: Sequence[Item]) -> list[Item]:
         if not doubtful or _is_impossible(build(kept), budget.share(0.25)):
@@ -80,7 +102,11 @@ def _fewest(
         later = needed([*kept, *earlier], later)
         return needed([*kept, *later], earlier) + later
 
-    return needed([], items)
+    # Small models are quick to decide, so look for the clash among the first few.
+    count = 2
+    while count < len(items) and not _is_impossible(build(list(items[:count])), budget.share(0.25)):
+        count *= 2
+    return needed([], items[:count])
 
 
 def _only(problem: Problem, jobs: list[int], loose: bool = True) -> Problem:
@@ -113,9 +139,8 @@ def _origins(problem: Problem) -> list[Origin]:
         problem.feeders,
         problem.tasks,
     )
-    return [
-        *dict.fromkeys(piece.origin for group in groups for piece in group if piece.origin.text)
-    ]
+    found = dict.fromkeys(piece.origin for group in groups for piece in group if piece.origin.text)
+    return sorted(found, key=lambda origin: origin.rule != "pin")
 
 
 def _keeping(problem: Problem, origins: list[Origin]) -> Problem:
