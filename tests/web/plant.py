@@ -46,6 +46,10 @@ def at(clock):
     return 1772492400 + 3600 * hours + 60 * minutes
 
 
+def move(job, clock, furnace="F1"):
+    return {"kind": "move", "job": job, "furnace": furnace, "start_s": at(clock)}
+
+
 def until(condition):
     """The time allowed is only there so that a failure ends."""
     ends = time.monotonic() + 200

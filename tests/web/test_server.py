@@ -1,5 +1,6 @@
 """Who gets in, what an upload can reach, and what survives a crash."""
 
+import json
 import os
 import signal
 import socket
@@ -14,9 +15,9 @@ from foundry.studies.desk.folder import Folder
 from foundry.web.app import make_app
 from foundry.web.guard import Access
 from foundry.web.searches import Searches
-from tests.web.plant import DATE, DAY, C, Server, at, make_folder, until
+from tests.web.plant import DATE, DAY, C, Server, make_folder, move, until
 
-MOVE = {"kind": "move", "job": C, "furnace": "F1", "start_s": at("14:00")}
+MOVE = move(C, "14:00")
 # A day whose search does not end by itself for minutes.
 ENDLESS = (
     (Path(__file__).parents[2] / "scenarios" / "pipe-plant.yaml")
@@ -88,6 +89,8 @@ def test_an_upload_lands_in_the_folder_and_replaces_nothing(server):
         "include: [../other.yaml]",
         "include: {outside}",
         "include: [versions/_files/0/table.csv]",
+        "include: [rate.json]",
+        "jobs: {{file: 'preset:/../../orders.csv'}}",
         "jobs: {{file: ..\\orders.csv}}",
         "tariff: {{energy_price: {{file: [plant/prices.csv, '../*.csv']}}}}",
         "tariff: {{so_far: link/meter.csv}}",
@@ -109,6 +112,10 @@ def test_a_request_names_no_file_outside_the_folder(server):
     for source in ("../outside.yaml", str(outside)):
         status, answer, _ = server.send("POST", "/api/reading", {"day": day | {"source": source}})
         assert status == 422 and "is not a file of the folder" in answer["message"]
+    rate = json.dumps({"include": [str(outside)]}).encode()
+    rate = server.send("POST", "/api/uploads", rate, name="rate.json", beside="1")[1]["id"]
+    answer = server.send("POST", "/api/reading", {"day": day | {"source": rate}})[1]
+    assert "is not a .yaml file" in answer["message"]
     draft = {"orders": {"id": "../../../outside.yaml"}}
     assert server.send("POST", "/api/reading", {"day": day, "draft": draft})[0] == 422
     meter = server.send("POST", "/api/uploads", b"t,kW\n", name="m.csv")[1]["id"]

@@ -21,6 +21,8 @@ from foundry.studies.desk.wording import noting, refused
 OWN = "versions"  # all that the page makes goes in here
 FILES, ASSESSMENTS = "_files", "_assessments"  # inside it
 _YAML = (".yaml", ".yml")
+# JSON would read as YAML too, but the paths in it are not checked when it is uploaded.
+_ONLY_YAML = "A scenario and what it includes are .yaml files."
 _MOST_FILES, _MOST_LEVELS = 500, 3
 _KEPT = re.compile(r"[0-9a-f]{16}/[^/\\]+")
 
@@ -45,6 +47,11 @@ class Folder:
         ):
             raise refused(f"'{name}' is not a file of the folder", "Choose one from the list.")
         return self.root.joinpath(*parts)
+
+    def scenario(self, name: str) -> Path:
+        if (path := self.file(name)).suffix.lower() not in _YAML:
+            raise refused(f"'{name}' is not a .yaml file", _ONLY_YAML)
+        return path
 
     def contents(self) -> dict[str, list[dict[str, Any]]]:
         """The scenarios and the tariffs to choose from."""
@@ -119,19 +126,22 @@ class Folder:
             if path.is_dir() and path != self.own and not (path / "pyvenv.cfg").exists():
                 yield from self._walk(path, level + 1)
 
-    def _refuse_paths_outside(self, node: Node, names_a_path: bool = False) -> None:
+    def _refuse_paths_outside(self, node: Node, under: str = "") -> None:
         if isinstance(node.value, dict):
             for key, child in node.value.items():
-                self._refuse_paths_outside(child, key in ("include", "file", "so_far"))
+                self._refuse_paths_outside(child, key)
         elif isinstance(node.value, list):
             for child in node.value:
-                self._refuse_paths_outside(child, names_a_path)
-        elif names_a_path and node.value and not node.value.startswith("preset:"):
+                self._refuse_paths_outside(child, under)
+        elif node.value and under in ("include", "file", "so_far"):
+            if under == "include" and node.value.startswith("preset:"):
+                return
             target = (self.root / node.value.replace("\\", "/").replace("\0", "")).resolve()
-            # An uploaded table was never checked for paths, so it may not be included either.
             if not target.is_relative_to(self.root) or target.is_relative_to(self.own):
                 cause = f"'{node.value}' is not among the folder's own files"
                 raise InputError(node.fault(cause, "Put that file in the folder, and name it so."))
+            if under == "include" and target.suffix.lower() not in _YAML:
+                raise InputError(node.fault(f"'{node.value}' is not a .yaml file", _ONLY_YAML))
 
 
 def most_bytes(name: str) -> int:

@@ -61,7 +61,7 @@ Stored = TypeVar("Stored", bound=_Stored)
 
 class Versions:
     def __init__(self, folder: Folder, day: DayName) -> None:
-        self.folder, self.day, self.source = folder, day, folder.file(day.source)
+        self.folder, self.day, self.source = folder, day, folder.scenario(day.source)
         self.home = folder.own / day.source.removesuffix(".yaml") / day.date.isoformat()
 
     @property
