@@ -2,20 +2,19 @@
 
 import shutil
 from datetime import datetime
-from threading import Event
 
 import pytest
 
 import foundry
 from foundry.studies.desk import showing
+from foundry.studies.desk.clashing import short_clash
 from foundry.studies.desk.comparing import comparison, is_better, is_rough
 from foundry.studies.desk.floor import floor_view
-from foundry.studies.desk.folder import Folder
-from foundry.studies.desk.proposing import propose
 from foundry.studies.desk.reading import reading
-from foundry.studies.desk.requests import DayName, Draft, Request
-from foundry.studies.desk.versions import StaleError, Versions
-from tests.web.plant import DATE, DAY, C, at, make_folder, prices
+from foundry.studies.desk.requests import Draft
+from foundry.studies.desk.versions import StaleError
+from tests.web.desk import Desk
+from tests.web.plant import DATE, DAY, C, at, move, prices
 
 pytestmark = pytest.mark.usefixtures("compiled")
 HEAD = DAY[: DAY.index("jobs:")]
@@ -27,25 +26,6 @@ ROW = f"""{HEAD}jobs:
 LINE = f"""{HEAD}lines:
   - {{id: L, holder_t: 12, start_t: 4, draw_t_per_h: 0.5, heats: {{tonnes: 2, energy_kwh: 500}}}}
 """
-
-
-class Desk(Versions):
-    def __init__(self, root, text=DAY, date=DATE):
-        if not root.exists():
-            (make_folder(root) / "day.yaml").write_text(text)
-        super().__init__(Folder(root), DayName(source="day.yaml", date=date))
-
-    def propose(self, *events, now=None, **more):
-        asked = {"day": self.day, "base": self.latest, "events": events, "seconds": 1, **more}
-        request = Request.model_validate(asked | {"now_s": now and at(now)})
-        return propose(self.folder.root, request, lambda news: None, Event())
-
-    def change(self, *events, **more):
-        """Returns the new version's schedule, and its jobs by id."""
-        path = self.path(self.accept(self.propose(*events, **more), self.latest))
-        assert foundry.check(path / "scenario.yaml", path / "schedule.json").valid
-        schedule = foundry.load_schedule(path / "schedule.json")
-        return schedule, {job.id: job for job in schedule.jobs}
 
 
 @pytest.fixture
@@ -68,10 +48,6 @@ furnaces:
 """
     Desk(root := tmp_path_factory.mktemp("desk") / "days", DAY + shop).change()
     return root
-
-
-def move(job, clock, furnace="F1"):
-    return {"kind": "move", "job": job, "furnace": furnace, "start_s": at(clock)}
 
 
 def test_a_version_stands_alone_and_the_users_files_stay_as_they_were(tmp_path):
@@ -184,6 +160,42 @@ def test_a_drop_that_only_the_search_can_refute_names_the_rules_that_clash(plann
     desk = planned(ROW.replace('due: "08:40"', "after: [A]"))
     with pytest.raises(foundry.ImpossibleError, match=r"(?s)B is pinned to 06:30.*another time"):
         desk.propose(move("B", "06:30"))
+
+
+def test_a_clash_that_was_not_narrowed_down_in_time_is_cut_to_its_first_rules():
+    rules = [f"  - rule {number}" for number in range(13)]
+    said = short_clash("\n".join(["None exists. These clash:", *rules, "Edit the file."]), "move")
+    head, *shown, remedy = said.splitlines()
+    assert "Many rules" in head and shown == rules[:4] and "another time" in remedy
+    assert short_clash("Nothing was found.", "move") == "Nothing was found."
+
+
+def test_the_first_plan_of_a_day_that_is_running_starts_nothing_before_now(tmp_path):
+    desk = Desk(tmp_path / "days", ROW)
+    schedule, jobs = desk.change(now="11:00")
+    assert [job.load.start.timestamp() for job in jobs.values()] == [at("11:00"), at("12:20")]
+    assert schedule.summary.late_jobs == 2 and desk.record(1).title == "Plan from 11:00"
+    assert 'id="changes"' not in showing.plan_view(desk, 1)["details"]
+    tomorrow = Desk(desk.folder.root, date="2026-03-04")
+    schedule, jobs = tomorrow.change(now="35:00", after_day_before=True)
+    assert schedule.carried and jobs["A"].load.start.timestamp() == at("35:00")
+
+
+@pytest.mark.parametrize(
+    ("text", "event", "kept"),
+    [
+        (ROW, move("B", "07:25"), "B is not moved after all"),
+        (ROW, {"kind": "cancel", "job": "A"}, "'stopped': '2026-03-03T06:40:00+01:00'"),
+        (ROW, {"kind": "cancel", "job": "B"}, "'stopped': []"),
+        (LINE, {"kind": "level", "line": "L", "level_t": 2}, "has 2 t at 06:40"),
+    ],
+    ids=["move", "cancel in its furnace", "cancel in time", "level"],
+)
+def test_a_report_keeps_its_own_time_when_a_later_one_is_added(planned, text, event, kept):
+    desk = planned(text)
+    both = desk.request(now="07:30").on_top_of(desk.request(event, now="06:40"))
+    schedule, _ = desk.change(*both.events, now="07:30")
+    assert kept in f"{desk.record(2)} {schedule.model_dump(mode='json')}"
 
 
 def test_a_breakdown_that_is_reported_late_undoes_what_the_plan_had_begun_since(planned):

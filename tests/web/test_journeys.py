@@ -4,6 +4,7 @@ import io
 import re
 import shutil
 import zipfile
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import pytest
@@ -95,6 +96,22 @@ def test_1_todays_files_are_dropped_in_corrected_at_their_rows_and_planned(page,
     expect(page.get_by_role("cell", name="<b>")).to_be_visible()
     press(page, "Plan the day")
     expect(page.locator(".strip [data-figure=Bill]")).to_contain_text("65.00")  # at 0.05 a kWh
+
+
+def test_1_a_day_that_is_running_is_planned_from_now(page, server):
+    began = datetime.now(UTC) - timedelta(hours=2)
+    horizon = (
+        f"{{start: {began:%F %H}:00, end: {began + timedelta(hours=9):%F %H}:00, timezone: UTC}}"
+    )
+    text = f"include: [plant/plant.yaml]\nhorizon: {horizon}\njobs: [{{id: A, energy_kwh: 500}}]"
+    server.day("running", text)
+    page.goto(f"http://{server.host}/#/day/running.yaml/{began:%F}/jobs")
+    expect(page.get_by_label("This day has begun: plan it from now")).to_be_checked()
+    press(page, "Plan the day")
+    expect(page.locator(".heat")).to_have_count(1)
+    [written] = (server.root / "versions" / "running").glob("*/001/schedule.json")
+    schedule = foundry.load_schedule(written)
+    assert began + timedelta(hours=1) < schedule.replanned_at <= schedule.jobs[0].load.start
 
 
 def test_2_a_search_is_watched_and_stopped_and_another_is_robust(page, server):
@@ -202,6 +219,28 @@ def test_5_what_happens_is_reported_and_the_rest_is_replanned(page, server):
     assert set(jobs) == {"A", "007", "Rush-1"}
     assert at("06:40") <= jobs["Rush-1"].load.start.timestamp() < at("08:00")
     assert jobs["007"].load.start.timestamp() >= at("10:30")
+
+
+def test_5_a_proposal_or_an_edit_that_was_left_waiting_says_so(page, server):
+    home = open_planned(page, server, "waiting")
+    page.get_by_role("link", name="Jobs and prices").click()
+    press(page, "Remove row 2")
+    page.get_by_role("link", name="Plan", exact=True).click()
+    expect(page.locator(".wide > .notice")).to_contain_text("are not in this plan")
+    heat(page, "A").press("ArrowRight")
+    page.keyboard.press("Enter")
+    expect(page.locator(".proposal")).to_contain_text("A pinned to F1 at 06:05")
+    page.get_by_role("button", name="Now 06:00").click()
+    page.get_by_label("It is now", exact=True).fill("0630")
+    press(page, "Set")
+    expect(page.locator(".proposal .notice")).to_contain_text("A at 06:00, which has passed")
+    press(page, "Bring it up to date")
+    expect(page.locator(".proposal")).to_contain_text("A is not moved after all")
+    assert accept(page, home, 2)["A"].load.start.timestamp() == at("06:00")
+    page.get_by_role("link", name="Jobs and prices").first.click()
+    expect(page.get_by_text("3 jobs, 3,000 kWh")).to_be_visible()
+    press(page, "Take them up again")
+    expect(page.get_by_text("2 jobs, 2,000 kWh")).to_be_visible()
 
 
 def test_6_a_furnace_follows_the_published_plan_and_the_papers_are_its_own(page, server, browser):

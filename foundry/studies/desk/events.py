@@ -40,13 +40,17 @@ class Editor:
         keys.setdefault("jobs", [])
 
     def apply(self, event: Event) -> str:
-        """Returns what was done, in a few words. Raises InputError if it cannot be."""
+        """Returns what was done, if anything, in a few words. Raises InputError if it cannot be."""
+        self.told_s = min(event.told_s or self.now_s, self.now_s)
         self.scenario = self.load()
         self.day = resolve(self.scenario, record=self.schedule)
         do: Callable[[Any], str] = getattr(self, f"_{event.kind}")
         return do(event)
 
     def _move(self, move: Move) -> str:
+        if self.told_s < self.now_s and (move.start_s < self.now_s or self._has_begun(move.job)):
+            self.notes.append(f"{move.job} is not moved after all: it is too late for that now.")
+            return ""
         job, heat = self._job(move.job), self.heats.get(move.job)
         if heat and self._has_begun(move.job):
             raise refused(
@@ -128,9 +132,9 @@ class Editor:
 
     def _level(self, level: Level) -> str:
         others = [a for a in self.keys.get("actuals", ()) if a.get("line") != level.line]
-        measured = {"line": level.line, "level_t": level.level_t, "at": self._text(self.now_s)}
+        measured = {"line": level.line, "level_t": level.level_t, "at": self._text(self.told_s)}
         self.keys["actuals"] = [*others, measured]
-        return f"The holder of {level.line} has {level.level_t:g} t at {self._clock(self.now_s)}"
+        return f"The holder of {level.line} has {level.level_t:g} t at {self._clock(self.told_s)}"
 
     def _rush(self, rush: Rush) -> str:
         job, jobs = tidy_job(rush.job) | {"due": self._text(rush.due_s)}, self.keys["jobs"]
@@ -178,11 +182,13 @@ class Editor:
 
     def _cancel(self, cancel: Cancel) -> str:
         job, heat = self._job(cancel.job), self.heats.get(cancel.job)
-        if heat and self._has_begun(heat.id) and _s(heat.unload.start) < self.now_s:
+        if heat and self._has_begun(heat.id) and _s(heat.unload.start) < self.told_s:
             raise refused(f"{heat.id} was unloaded at {self._clock(_s(heat.unload.start))} already")
         self.keys["jobs"].remove(job)
-        if heat and self._has_begun(heat.id):
-            self._state(heat.id, stopped=self._text(self.now_s))
+        if heat and self._has_begun(heat.id) and _s(heat.load.start) >= self.told_s:
+            self._state(heat.id, started=self._text(self.now_s))  # it was cancelled in time
+        elif heat and self._has_begun(heat.id):
+            self._state(heat.id, stopped=self._text(self.told_s))
             self.notes.append(f"{heat.id} is in {heat.furnace}: what it drew stays on the bill.")
         for other in self.keys["jobs"]:
             if cancel.job in (after := as_list(other.get("after"))):

@@ -29,6 +29,8 @@ from foundry.planning.run.budget import Budget
 from foundry.report.facts import PlanFacts
 from foundry.report.outputs import plan_files
 from foundry.studies.check import check
+from foundry.studies.day_before import day_after
+from foundry.studies.desk.clashing import is_short, short_clash
 from foundry.studies.desk.drafting import Drafted, drafted
 from foundry.studies.desk.events import Editor
 from foundry.studies.desk.folder import Folder
@@ -52,11 +54,6 @@ from foundry.studies.warming import warm_up
 
 Tell = Callable[[dict[str, Any]], None]
 _PLAN_S, _PATIENT_S, _REASONS_S = 30.0, 15.0, 0.5
-_FEW_RULES = 10
-_REMEDIES = {
-    "move": "Try another time or furnace, or change one of these.",
-    "down": "Give a later time; or, to cut a heat short, report its furnace down from now.",
-}
 _QUICK_S, _QUICK_S_PER_JOB = 1.7, 0.012  # so that a day's replan is on the page within 3 s
 
 
@@ -65,7 +62,7 @@ class _Edited:
     drafted: Drafted
     scenario: Scenario
     in_force: Schedule | None  # None if the day is planned afresh
-    now_s: int
+    now_s: int | None  # None if it is planned afresh from its start
     titles: list[str]
     notes: list[str]  # what was assumed in editing
 
@@ -98,17 +95,14 @@ def propose(root: Path, request: Request, tell: Tell, cancel: Event) -> str:
         tell({"title": title, "seconds": limit_s, "currency": edited.scenario.tariff.currency})
         options: dict[str, Any] = {"time_limit_s": limit_s, "robust": robust}
         options |= {"on_progress": on_progress, "cancel": cancel}
-        if edited.in_force is None:
-            return plan(edited.scenario, after=after and after.path, **options).facts
-        now = datetime.fromtimestamp(edited.now_s, UTC)
-        return replan(edited.scenario, edited.in_force, now, **options).facts
+        return _searched(edited, after and after.path, options)
 
-    with noting() as warnings, _with_remedy(request):
+    with noting() as warnings, _in_the_pages_words(request):
         try:
             facts = search(request.seconds or seconds)
         except (NothingFoundError, ImpossibleError) as error:
             # A short search may end before it has a plan, or has picked out the rules that clash.
-            is_clear = isinstance(error, ImpossibleError) and str(error).count("\n") <= _FEW_RULES
+            is_clear = isinstance(error, ImpossibleError) and is_short(str(error))
             if is_clear or request.seconds or seconds >= _PATIENT_S or cancel.is_set():
                 raise
             facts = search(_PATIENT_S)
@@ -139,16 +133,28 @@ def propose(root: Path, request: Request, tell: Tell, cancel: Event) -> str:
     return proposal
 
 
+def _searched(edited: _Edited, after: Path | None, options: dict[str, Any]) -> PlanFacts:
+    if edited.now_s is None:
+        return plan(edited.scenario, after=after, **options).facts
+    now = datetime.fromtimestamp(edited.now_s, UTC)
+    if edited.in_force:
+        return replan(edited.scenario, edited.in_force, now, **options).facts
+    # A first plan of a day that is running: nothing has been melted, and no heat can have moved.
+    idle = Schedule(jobs=())
+    if after:
+        _, with_carried = day_after(edited.scenario, load_schedule(after))
+        idle = with_carried(idle)
+    facts = replan(edited.scenario, idle, now, **options).facts
+    return replace(facts, changes=None, previous_cost=None)
+
+
 @contextmanager
-def _with_remedy(request: Request) -> Iterator[None]:
-    """A clash's last line tells how to edit the scenario; here, what to do on the page."""
+def _in_the_pages_words(request: Request) -> Iterator[None]:
     try:
         yield
     except (NothingFoundError, ImpossibleError) as error:
-        clash = str(error).rpartition("\n")[0]
-        remedy = _REMEDIES.get(request.events[-1].kind) if request.events else None
-        remedy = remedy or "Change one of these, or unpin a heat."
-        raise type(error)(f"{clash}\n{remedy}" if "clash:" in clash else error) from None
+        kind = request.events[-1].kind if request.events else None
+        raise type(error)(short_clash(str(error), kind)) from None
 
 
 def _edited(versions: Versions, request: Request) -> _Edited:
@@ -160,7 +166,8 @@ def _edited(versions: Versions, request: Request) -> _Edited:
     if not request.base:
         if request.events:
             raise refused("There is no plan to change yet", "Plan the day first.")
-        return _Edited(found, scenario, None, start_s, [], [])
+        is_running = (request.now_s or 0) > start_s
+        return _Edited(found, scenario, None, request.now_s if is_running else None, [], [])
     schedule = load_schedule(versions.path(request.base) / SCHEDULE)
     replanned_s = round(schedule.replanned_at.timestamp()) if schedule.replanned_at else 0
     now_s = max(request.now_s or 0, start_s, replanned_s)
@@ -169,10 +176,12 @@ def _edited(versions: Versions, request: Request) -> _Edited:
     actuals = [a for a in found.keys.pop("actuals", ()) if a.get("job") in (None, *listed)]
     found.keys |= {"actuals": actuals} if actuals else {}
     editor = Editor(found.keys, partial(_loaded, found), schedule, now_s)
-    titles += [editor.apply(event) for event in request.events]
+    titles += filter(None, map(editor.apply, request.events))
     scenario = _loaded(found)
     afresh = request.afresh and now_s == start_s and not (scenario.actuals or schedule.carried)
-    return _Edited(found, scenario, None if afresh else schedule, now_s, titles, editor.notes)
+    if afresh:
+        return _Edited(found, scenario, None, None, titles, editor.notes)
+    return _Edited(found, scenario, schedule, now_s, titles, editor.notes)
 
 
 def _loaded(found: Drafted) -> Scenario:
@@ -197,12 +206,11 @@ def _draft_titles(request: Request) -> list[str]:
 
 
 def _plain_title(edited: _Edited, robust: bool) -> str:
-    if edited.in_force is None:
-        return "Robust plan" if robust else "Plan"
+    title = f"{'robust ' * robust}{'replan' if edited.in_force else 'plan'}".capitalize()
+    if edited.now_s is None:
+        return title
     day = resolve(edited.scenario)
-    return (
-        f"{'Robust replan' if robust else 'Replan'} from {day.clock(edited.now_s - day.origin_s)}"
-    )
+    return f"{title} from {day.clock(edited.now_s - day.origin_s)}"
 
 
 def _with_reasons(facts: PlanFacts) -> PlanFacts:

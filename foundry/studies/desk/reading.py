@@ -1,7 +1,5 @@
 """How a day's jobs and prices were read, with each fault at its row."""
 
-import time
-from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -41,24 +39,18 @@ def reading(versions: Versions, base: int, draft: Draft) -> Json:
     return {
         "name": str(found.keys["name"]),
         "period": day and dated_span(day, day.start_s, day.end_s),
+        "span_s": day and (day.origin_s + day.start_s, day.origin_s + day.end_s),
+        "has_lines": bool(day and day.lines),
         "jobs": jobs,
         "rows": found.rows,
         "made_jobs": len(day.jobs) - len(jobs) if day else 0,
         "energy_kwh": day and sum(job.energy_kwh for job in day.jobs),
         "faults": [_fault(versions, found, fault) for fault in found.faults],
-        "notes": [*found.notes, *(_begun(day) if day and not base else ())],
+        "notes": found.notes,
         "book_notes": [note.removeprefix(f"{book_name}: ") for note in found.book_notes],
         "cells": _cells(found) if book_faults else None,
         "prices": {"add": at(price, ("add",))} | _prices(day or _without_jobs(found), price),
     }
-
-
-def _begun(day: Day) -> Iterator[str]:
-    if day.start_s < time.time() - day.origin_s < day.end_s:
-        yield (
-            f"This day began at {day.clock(day.start_s)}. A first plan covers all of it, and what "
-            "it puts before now is then taken as done. Set “Now” on the plan to rehearse instead."
-        )
 
 
 def _without_jobs(found: Drafted) -> Day | None:

@@ -36,19 +36,24 @@ class Draft(Frozen):
     """In place of the scenario's, and of those in `orders`."""
 
 
-class Move(Frozen):
+class Told(Frozen):
+    told_s: Epoch | None = None
+    """When it was told, once a later change is added to its proposal."""
+
+
+class Move(Told):
     kind: Literal["move"]
     job: Text
     furnace: Text
     start_s: Epoch
 
 
-class Unpin(Frozen):
+class Unpin(Told):
     kind: Literal["unpin"]
     job: Text
 
 
-class Down(Frozen):
+class Down(Told):
     kind: Literal["down"]
     furnace: Text
     from_s: Epoch
@@ -56,31 +61,31 @@ class Down(Frozen):
     kept_kwh: Annotated[float, Field(ge=0)] = 0.0
 
 
-class Back(Frozen):
+class Back(Told):
     kind: Literal["back"]
     furnace: Text
     at_s: Epoch
 
 
-class Level(Frozen):
+class Level(Told):
     kind: Literal["level"]
     line: Text
     level_t: Annotated[float, Field(ge=0)]
 
 
-class Rush(Frozen):
+class Rush(Told):
     kind: Literal["rush"]
     job: Row
     due_s: Epoch
 
 
-class LateStart(Frozen):
+class LateStart(Told):
     kind: Literal["late"]
     job: Text
     start_s: Epoch
 
 
-class Cancel(Frozen):
+class Cancel(Told):
     kind: Literal["cancel"]
     job: Text
 
@@ -97,7 +102,7 @@ class Request(Frozen):
     base: int
     """The version that it changes; 0 before the first."""
     now_s: Epoch | None = None
-    """None: nothing has happened beyond what the version records."""
+    """None: nothing has happened beyond what the version records, or the day has not begun."""
     draft: Draft | None = None
     events: tuple[Event, ...] = ()
     afresh: bool = False
@@ -110,10 +115,11 @@ class Request(Frozen):
 
     def on_top_of(self, earlier: "Request") -> "Request":
         """This change, made to a proposal that is not yet accepted."""
+        told = (e.model_copy(update={"told_s": e.told_s or earlier.now_s}) for e in earlier.events)
         return self.model_copy(
             update={
                 "draft": self.draft or earlier.draft,
-                "events": (*earlier.events, *self.events),
+                "events": (*told, *self.events),
                 "afresh": self.afresh or (earlier.afresh and not self.events),
                 "robust": earlier.robust if self.robust is None else self.robust,
             }

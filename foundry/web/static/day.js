@@ -34,6 +34,10 @@ export class Day extends EventTarget {
   get isBusy() {
     return Boolean(this.state.search && !this.state.search.improving);
   }
+  get hasUnplannedEdits() {
+    const kept = this.recall("draft");
+    return Boolean(kept && !kept.planned && Object.keys(kept.draft).length);
+  }
   get clockS() {
     return Date.now() / 1000 + this.skewS;
   }

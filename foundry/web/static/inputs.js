@@ -16,12 +16,32 @@ export function inputsTab(day, on, signal) {
   const [summary, notices, controls, orders, prices] = [h(""), h(""), h(""), h(""), h("")];
   const [orderOptions, priceOptions, jobs] = [h(""), h(""), h("section")];
   const table = new JobTable((rows) => edit({ jobs: rows }));
-  let draft, reading, latest;
+  const fromNow = h("input", { type: "checkbox", checked: true });
+  const begun = h("", { hidden: true });
+  let draft, reading, latest, overtaken;
+
+  const isRunning = () =>
+    !day.base && reading?.span_s?.[0] < day.clockS && day.clockS < reading.span_s[1];
+
+  function drawBegun() {
+    if (begun.hidden === (begun.hidden = !isRunning())) return;
+    const levels = reading?.has_lines ? " Then give each holder's level on the Plan tab." : "";
+    const said = h("span");
+    const explain = () =>
+      (said.textContent = fromNow.checked
+        ? `Every job below is taken to be still to do: remove those that are done or in a furnace.${levels}`
+        : "The plan then covers the whole day, and what it puts before now is taken as done.");
+    fromNow.onchange = explain;
+    explain();
+    const choice = h("label.check", fromNow, h("b", "This day has begun: plan it from now"));
+    fill(begun, notice("warn", h("", choice, said)));
+  }
 
   function edit(changes, redraw = false) {
     draft = Object.fromEntries(
       Object.entries({ ...draft, ...changes }).filter(([, value]) => value),
     );
+    overtaken = null;
     day.remember("draft", { base: day.base, draft });
     return read(redraw);
   }
@@ -84,6 +104,16 @@ export function inputsTab(day, on, signal) {
             `${day.name.source} has changed since this day was planned. Reading it again replaces the edits, pins and downtime made here.`,
           ),
           again,
+        ),
+      overtaken &&
+        notice(
+          "warn",
+          h(
+            "span",
+            `Your edits were never planned, and version ${day.base} has been accepted since. Taking them up again may undo what it changed in the jobs.`,
+          ),
+          button("Take them up again", () => edit(overtaken, true)),
+          button("Forget them", () => edit({})),
         ),
       day.proposal &&
         notice(
@@ -183,13 +213,16 @@ export function inputsTab(day, on, signal) {
       ...chosen,
       draft: edited ? draft : null,
       afresh: Boolean(draft.orders || draft.anew),
+      ...(isRunning() && fromNow.checked && { now_s: Math.ceil(day.clockS / 60) * 60 }),
     });
+    day.remember("draft", { base: day.base, draft, planned: true });
     location.hash = dayAddress(day.name, "plan");
   }
 
   function start() {
     const kept = day.recall("draft");
     draft = kept?.base === day.base ? kept.draft : {};
+    overtaken = day.hasUnplannedEdits && kept.base !== day.base && kept.draft;
     fill(controls, planControls(day, plan, day.base ? "Replan" : "Plan the day"));
     fill(summary, h("h2", "Reading…"));
     read(true);
@@ -200,10 +233,11 @@ export function inputsTab(day, on, signal) {
     (!reading || reading.faults.length > 0) && !draft.jobs && !reading?.cells && read(true);
   addEventListener("focus", comeBack, { signal });
   on("plan", start);
+  on("state", drawBegun);
   start();
   return h(
     "main.inputs",
-    h("section.ready", h(".split", summary, controls), notices),
+    h("section.ready", h(".split", summary, controls), begun, notices),
     h(
       ".columns",
       h(

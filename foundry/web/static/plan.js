@@ -86,7 +86,7 @@ export function planTab(day, on, signal) {
 
   const live = h(".live", { tabindex: -1, "aria-live": "polite" }, message, proposal);
   const side = h("aside", h(".news", search.element, live), actions);
-  const layout = h("main.desk", h(".wide", strip, board, details), side);
+  const layout = h("main.desk", h(".wide", unplannedEdits(day), strip, board, details), side);
   on("plan", drawPlan);
   on("state", drawState);
   drawPlan();
@@ -140,6 +140,14 @@ function warnings(plan) {
   const changed =
     "This version's files were changed outside the page. The figures are the checker's, of the files as they are now.";
   return !plan.intact && notice("warn", [changed, ...plan.violations].join("\n"));
+}
+
+function unplannedEdits(day) {
+  const link = h("a", { href: dayAddress(day.name, "jobs") }, "Jobs and prices");
+  return (
+    day.hasUnplannedEdits &&
+    notice("warn", h("span", "Your edits in ", link, " are not in this plan. Replan from there."))
+  );
 }
 
 function nowText(day) {

@@ -1,7 +1,9 @@
 // A replan that waits to be accepted or discarded: what it costs, and what it moves.
 
 import { changeSummary, figureTable } from "./comparison.js";
-import { bullets, button, fill, h } from "./dom.js";
+import { bullets, button, fill, h, notice } from "./dom.js";
+
+const GRACE_S = 300;
 
 /** `show(before)` draws the plan in force or the proposal, and `reveal(id)` points out a heat. */
 export function proposalPanel(day, show, reveal) {
@@ -22,7 +24,7 @@ export function proposalPanel(day, show, reveal) {
         : button(job, () => reveal(job), "link"),
       kind === "moved" ? ` ${detail}` : ` ${kind}: ${detail}`,
     );
-  const longer = longerLine(day);
+  const [longer, overtaken] = [longerLine(day), overtakenNotice(day)];
   const element = h(
     "section.proposal",
     { "aria-label": "Proposal" },
@@ -37,6 +39,7 @@ export function proposalPanel(day, show, reveal) {
       "late_cost",
     ]),
     bullets(plan.record.notes),
+    overtaken.box,
     h(
       ".row",
       button("Accept", () => day.act("accept"), "primary"),
@@ -57,7 +60,31 @@ export function proposalPanel(day, show, reveal) {
       h("ul", moved.map(item)),
     ),
   );
-  return { element, update: longer.update };
+  return { element, update: () => (longer.update(), overtaken.update()) };
+}
+
+/** Accepting a proposal late would record heats as begun that the floor was never told of. */
+function overtakenNotice(day) {
+  const [box, { plan, basePlan }] = [h(""), day];
+  const place = ({ id, furnace, start_s }) => JSON.stringify([id, furnace, start_s]);
+  const [old, proposed] = [basePlan, plan].map(({ heats }) => new Set(heats.map(place)));
+  const fromS = plan.replanned_s ?? plan.start_s;
+  const changed = [
+    ...plan.heats.filter((heat) => !old.has(place(heat))),
+    ...basePlan.heats.filter((heat) => !proposed.has(place(heat))),
+  ];
+  const first = changed
+    .filter(({ start_s }) => start_s >= fromS)
+    .sort((one, other) => one.start_s - other.start_s)[0];
+  let wasLate;
+  const update = () => {
+    if (wasLate === (wasLate = first?.start_s + GRACE_S < day.nowS)) return;
+    const said = () =>
+      `This was worked out at ${day.clock.when(fromS)}. It changes the start of ${first.id} at ${day.clock.when(first.start_s)}, which has passed.`;
+    const again = button("Bring it up to date", () => day.search({}));
+    fill(box, wasLate && notice("warn", h("", h("p", said()), again)));
+  };
+  return { box, update };
 }
 
 /** It keeps its place and its height, so that nothing moves under the pointer. */
