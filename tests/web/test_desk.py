@@ -122,6 +122,16 @@ def test_a_new_order_book_keeps_the_pins_of_the_jobs_that_are_still_in_it(planne
     assert [job.get("pin") for job in jobs] == [{"start": "06:00"}, None]
 
 
+def test_advice_on_a_file_names_the_pages_fields_and_no_key_or_flag(tmp_path):
+    desk = Desk(tmp_path / "days")
+    book = desk.folder.keep("orders.csv", b"id,energy_kwh,due\nA,500,2026-03-04\n")
+    two = prices().replace("price (EUR/MWh)", "DE (EUR/MWh),FR (EUR/MWh)").replace("0\n", "0,1\n")
+    draft = {"orders": {"id": book}, "prices": {"id": desk.folder.keep("two.csv", two.encode())}}
+    read = reading(desk, 0, Draft.model_validate(draft))
+    assert any(note.endswith("give “Hour due, if only a date”.") for note in read["book_notes"])
+    assert "Choose with “Column”;" in read["faults"][0]["text"]
+
+
 def test_a_fault_is_placed_in_the_file_or_the_row_that_has_it(tmp_path):
     desk = Desk(tmp_path / "days", DAY.replace('release: "08:00"', "due: soon"))
     plant = desk.folder.root / "plant" / "plant.yaml"

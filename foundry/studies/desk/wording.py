@@ -18,6 +18,7 @@ OPTIONS = {
     "stamps": "A time marks",
     "date-order": "Order in dates",
     "decimal": "Decimal mark",
+    "due-time": "Hour due, if only a date",
     "sheet": "Sheet",
     "encoding": "Encoding",
     "register": "Running total",
@@ -44,6 +45,9 @@ _REWORDED = (
     (r"If one of those does, say so: columns: .*", "If one of those does, rename its heading."),
     (r", or name their column: columns: .*", "."),
     (r"add columns: \{.*: tonnes\}", "head it tonnes"),
+    (r"add due_time: .* beside file:", "give --due-time"),
+    (r"(--[a-z-]+) NAME", r"\1"),
+    (r"Correct `actuals`, or say which one stopped", "Report a late start, or cancel one of them"),
     (r"add unit:\.", "give --unit."),
 )
 _catching = threading.RLock()  # Python's record of warnings is one for all threads
