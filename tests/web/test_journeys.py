@@ -15,6 +15,11 @@ from tests.web.plant import DATE, C, Server, at, make_folder, prices
 expect = pytest.importorskip("playwright.sync_api").expect
 expect.set_options(timeout=120_000)  # only so that a failure ends
 ROOT = Path(__file__).parents[2]
+# So that no test waits for the next poll of an idle page or of a furnace view.
+HURRY = """{
+  const wait = setTimeout;
+  window.setTimeout = (then, ms) => wait(then, ms > 1000 && ms <= 2000 ? 200 : ms);
+}"""
 
 
 @pytest.fixture(scope="module")
@@ -31,6 +36,7 @@ def page(browser, server):
     """The test fails on a script's error, a dialog, or a request to anywhere else."""
     context, troubles = browser.new_context(viewport={"width": 1366, "height": 768}), []
     context.set_default_timeout(120_000)
+    context.add_init_script(HURRY)
     context.on("weberror", lambda error: troubles.append(error.error))
     context.on("dialog", lambda dialog: (troubles.append(dialog.message), dialog.dismiss()))
     context.on("request", lambda sent: server.host in sent.url or troubles.append(sent.url))
@@ -100,9 +106,8 @@ def test_1_todays_files_are_dropped_in_corrected_at_their_rows_and_planned(page,
 
 def test_1_a_day_that_is_running_is_planned_from_now(page, server):
     began = datetime.now(UTC) - timedelta(hours=2)
-    horizon = (
-        f"{{start: {began:%F %H}:00, end: {began + timedelta(hours=9):%F %H}:00, timezone: UTC}}"
-    )
+    ends = began + timedelta(hours=9)
+    horizon = f"{{start: {began:%F %H}:00, end: {ends:%F %H}:00, timezone: UTC}}"
     text = f"include: [plant/plant.yaml]\nhorizon: {horizon}\njobs: [{{id: A, energy_kwh: 500}}]"
     server.day("running", text)
     page.goto(f"http://{server.host}/#/day/running.yaml/{began:%F}/jobs")
@@ -127,7 +132,7 @@ def test_2_a_search_is_watched_and_stopped_and_another_is_robust(page, server):
 
     home = open_planned(page, server, "robust")
     page.get_by_label("Kind of plan").select_option("Robust")
-    page.get_by_label("Search up to").select_option("5 s")
+    page.get_by_label("Search up to").evaluate("list => list.add(new Option('2 s', 2, true, true))")
     press(page, "Plan")
     accept(page, home, 2)
     expect(page.locator("#figures")).to_contain_text("this plan is for the mean with slips")
@@ -247,6 +252,7 @@ def test_6_a_furnace_follows_the_published_plan_and_the_papers_are_its_own(page,
     home = open_planned(page, server, "floor")
     page.get_by_role("link", name="Shop floor").click()
     with browser.new_context() as screens:
+        screens.add_init_script(HURRY)
         screen = screens.new_page()
         screen.goto(f"{page.get_by_label('Address of F1').input_value()}&at={at('06:01')}")
         expect(screen.locator("h1")).to_have_text("No plan is published for F1.")
