@@ -55,7 +55,6 @@ class Task:
 def solve(task: Task, settings: Settings) -> Plan:
     from foundry.planning.methods.running import run_method
     from foundry.studies import refusing
-    from foundry.studies.replanning.mending import offer_mended
     from foundry.studies.warming import warm_up
 
     refusing.refuse_at_sight(task.rest)
@@ -65,7 +64,6 @@ def solve(task: Task, settings: Settings) -> Plan:
     search = run.search
 
     def work() -> None:
-        offer_mended(search)
         run_method(search, settings.method)
         if search.best is None and not search.faults:
             refusing.refuse_if_proven(task.rest, search)

@@ -41,10 +41,11 @@ class Engines:
         draft = any_sequence(self.problem, self.budget, 0)
         return draft and (least_late(self.problem, draft, self.budget, 0, 0.05, None) or draft)
 
-    def level(self, start, moves=20_000):
+    def level(self, start, moves=20_000, skipped=0.0):
         windows = windows_of(self.problem, self.problem.tardiness_s(start))
         leveller = Leveller(self.problem, start, windows, None)
-        return leveller.propose(moves, Cooling(softness=(1.5, 40.0)), self.random, self.budget)
+        cooling = Cooling(softness=(1.5, 40.0), start=skipped)
+        return leveller.propose(moves, cooling, self.random, self.budget)
 
     def repair(self, proposal, start):
         late_s = self.problem.tardiness_s(start)

@@ -8,10 +8,13 @@ from foundry.planning.bounds.bill import bill_bound, crude_bound
 from foundry.planning.bounds.lateness import energetic_late_s, unavoidable_late_s
 from foundry.planning.bounds.proving import prove_priced
 from foundry.planning.problem.parts import Part, stretch_s
+from foundry.planning.problem.pieces import LOAD, UNLOAD
 from foundry.planning.problem.score import late_cost, lateness_s, score_of
+from foundry.planning.problem.windows import windows_of
 from foundry.planning.run.proofs import Proofs
 from foundry.planning.sequencing.lateness import least_late
 from foundry.studies.generate import generate
+from tests.days import furnace, job, scenario, span, steps, tariff
 from tests.planning.engines import Engines
 from tests.planning.tiny_days import CASES
 
@@ -43,6 +46,38 @@ def test_each_engine_on_a_tiny_day(name):
     assert bill_of(engines.solve_exactly(start).best) == pytest.approx(bill, abs=0.03)
     for fine in (False, True):
         assert bill_bound(problem, least_late_s[0], budget, fine).cost <= bill + 0.005
+
+
+def test_stirs_alone_find_the_cheap_hours():
+    prices = steps(("06:00", 0.3), ("08:00", 0.1), ("10:00", 0.3))
+    keys = {"furnaces": [furnace("F1"), furnace("F2")], "tariff": tariff(energy_price=prices)}
+    engines = Engines(scenario([job(name, 400) for name in "ABCD"], end="12:00", **keys))
+    proposal = engines.level(engines.dispatch(), 200_000, skipped=1.0)
+    assert engines.violations(proposal.draft) == []
+    assert engines.audit(proposal.draft).bill.total_cost == pytest.approx(1600 * 0.1, rel=0.03)
+
+
+def test_loose_dispatching_lets_only_the_crew_be_in_two_places():
+    jobs = [job(name, load_min=10, due="07:10") for name in "ABC"]
+    engines = Engines(
+        scenario(jobs, furnaces=[furnace("F1"), furnace("F2")], operators=[{"id": "O1"}])
+    )
+    loose, strict = engines.dispatch(loose=True), engines.dispatch()
+    assert sorted(loose.at(LOAD) - engines.day.start_s) == [0, 0, 70 * 60]
+    assert sorted(strict.at(LOAD) - engines.day.start_s) == [0, 10 * 60, 70 * 60]
+
+
+@pytest.mark.parametrize(
+    ("release", "due", "first_load", "last_unload"),
+    [("07:55", "13:00", 9 * 60, 12 * 60 + 50), ("06:00", "08:55", 6 * 60, 7 * 60 + 50)],
+)
+def test_windows_leave_out_the_hours_without_a_crew(release, due, first_load, last_unload):
+    crew = [{"id": "O1", "shifts": [span("06:00", "08:00"), span("09:00", "14:00")]}]
+    heat = job("A", load_min=10, unload_min=10, release=release, due=due)
+    engines = Engines(scenario([heat], end="14:00", operators=crew))
+    windows, midnight_s = windows_of(engines.problem, 0), engines.day.start_s - 6 * 3600
+    assert windows.of(0, LOAD)[0] == midnight_s + 60 * first_load
+    assert windows.of(0, UNLOAD)[1] == midnight_s + 60 * last_unload
 
 
 def untidy(jobs, furnaces, seed):

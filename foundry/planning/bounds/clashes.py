@@ -36,7 +36,7 @@ def find_clash(problem: Problem, repeats_from_s: int | None, budget: Budget) -> 
     if _is_impossible(core, budget.share(0.5), presolve=True):
         for_good = _is_for_good(core, repeats_from_s, budget.share(0.5))
         rules = _fewest(_origins(core), partial(_keeping, core), budget)
-        return Clash([*rules, *(job.origin for job in core.jobs)], for_good)
+        return Clash(_pins_first([*(job.origin for job in core.jobs), *rules]), for_good)
     if _is_impossible(problem, budget, presolve=True):  # then no job may be left out
         return Clash(_origins(problem), _is_for_good(problem, repeats_from_s, budget))
     return None
@@ -140,7 +140,11 @@ def _origins(problem: Problem) -> list[Origin]:
         problem.tasks,
     )
     found = dict.fromkeys(piece.origin for group in groups for piece in group if piece.origin.text)
-    return sorted(found, key=lambda origin: origin.rule != "pin")
+    return _pins_first([*found])
+
+
+def _pins_first(origins: list[Origin]) -> list[Origin]:
+    return sorted(origins, key=lambda origin: origin.rule != "pin")
 
 
 def _keeping(problem: Problem, origins: list[Origin]) -> Problem:

@@ -9,7 +9,8 @@ from foundry.model.charges import Flags
 from foundry.model.series import Floats, Ints
 from foundry.planning.heuristics.cooling import stages
 from foundry.planning.heuristics.kinks import Kinks
-from foundry.planning.heuristics.levelling_costs import FURNACE, RESOURCES, STAGE, Level
+from foundry.planning.heuristics.levelling_board import FURNACE, RESOURCES, Level
+from foundry.planning.heuristics.levelling_costs import STAGE
 from foundry.planning.heuristics.levelling_kernel import Course, Kept, anneal_slots
 from foundry.planning.heuristics.levelling_moves import MOST_MOVED
 from foundry.planning.heuristics.plant import new_stream, plant_of
@@ -31,10 +32,25 @@ class Proposal:
 
 
 class Leveller:
-    """`ideal_kw` is the bound's load: it shows the level at which a peak starts to cost."""
+    """`ideal_kw` is the bound's load: it shows the level at which a peak starts to cost.
 
-    def __init__(self, problem: Problem, draft: Draft, windows: Windows, ideal_kw: Floats | None):
+    `late_per_s` prices lateness inside the windows, if the problem does not.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        draft: Draft,
+        windows: Windows,
+        ideal_kw: Floats | None,
+        late_per_s: float = 0.0,
+    ):
         self.problem, self.meter, self.plant = problem, problem.meter, plant_of(problem)
+        self.given, self.late_per_s = draft, problem.late_cost_per_s or late_per_s
+        self.moves, self.stirring = TUNING.levelling, TUNING.stirring
+        if problem.in_force:
+            self.moves = self.moves._replace(return_to_force=TUNING.replanning.return_to_force)
+            self.stirring = TUNING.replanning.stirring
         meter = problem.meter
         last_s = (
             np.maximum(windows.latest_s, draft.times_s)[3 : 4 * len(draft.furnace) : 4]
@@ -50,7 +66,7 @@ class Leveller:
         self.kinks = Kinks(meter, self.count, ideal_kw, 1.5 * self.minute_kw)
         # What draws a melt to one interval rather than another, and what an overrun costs, per kW.
         costs = meter.cost_per_kw[in_play]
-        hurry = (60 * (problem.late_cost_per_s or 0) + problem.move_cost / 30) / self.minute_kw
+        hurry = (60 * self.late_per_s + problem.move_cost / 30) / self.minute_kw
         self.pull = max(float(np.ptp(np.quantile(costs, [0.05, 0.95]))), hurry)
         prices = [
             charge.covers[in_play] * charge.price_per_kw / (1 if charge.rule == "linear" else 2)
@@ -70,7 +86,7 @@ class Leveller:
     ) -> Proposal:
         """Cool, stir and squeeze out the last clashes, in at most this `share` of the budget."""
         jobs, owners = len(self.problem.jobs), self.problem.owners
-        self.chances = (thresholds(TUNING.levelling), TUNING.odds, new_stream(random))
+        self.chances = (thresholds(self.moves), TUNING.odds, new_stream(random))
         movers = np.concatenate([np.tile(np.arange(jobs), 4), np.arange(jobs, owners)])
         most_cooled = max(TUNING.levelling_moves_per_job * jobs, moves * (1 - TUNING.stirred_share))
         cooled, own = int(min(moves, most_cooled * (1 - cooling.start))), budget.share(share)
@@ -87,7 +103,7 @@ class Leveller:
         self, moves: int, cooling: Cooling, random: np.random.Generator, budget: Budget
     ) -> None:
         """Price clashes ever more dearly. A small one is edged out; a large one takes a stir."""
-        clashes_s, stirring = self.level.clashes_s, TUNING.stirring
+        clashes_s, stirring = self.level.clashes_s, self.stirring
         each = min(moves // TUNING.least_stages, TUNING.moves_per_stage // 2)
         for doublings in range(1, TUNING.squeezes + 1):
             if clashes_s.max() <= 0 or budget.spent:
@@ -103,9 +119,9 @@ class Leveller:
         self, moves: int, cooling: Cooling, random: np.random.Generator, budget: Budget
     ) -> None:
         """One cooling must be lucky everywhere at once; stirs can be lucky one by one."""
-        stirring, owners = TUNING.stirring, np.arange(self.problem.owners)
+        stirring, owners = self.stirring, np.arange(self.problem.owners)
         each = stirring.moves_per_owner * min(stirring.owners, len(owners))
-        at_once = max(TUNING.moves_per_stage // each, 1)
+        at_once = stirring.at_once
         for _ in range(moves // (each * at_once)):
             if budget.spent:
                 break
@@ -122,15 +138,17 @@ class Leveller:
         first, last = (level.slots[:jobs, [LOAD, UNLOAD]] // self.meter.interval_s).T
         cost = sums[np.minimum(last + 1, self.count)] - sums[first]
         cost += stage["clash_per_s"] * level.clashes_s[:jobs].clip(0)
-        return np.asarray(cost + TUNING.stirring.anywhere * cost.mean() + stage["temperature"])
+        if len(level.in_force):
+            cost += stage["move"] * (level.slots != level.in_force).any(axis=1)[:jobs]
+        return np.asarray(cost + self.stirring.anywhere * cost.mean() + stage["temperature"])
 
     def _anneal(self, course: Course, movers: Ints, moves: int, stirred: Ints = _NO_JOBS) -> None:
         whole = (self.plant, self.level, self.kept)
-        anneal_slots(whole, course, self.chances, movers, moves, TUNING.stirring, stirred)
+        anneal_slots(whole, course, self.chances, movers, moves, self.stirring, stirred)
 
     def _course(self, cooling: Cooling, shares: list[float]) -> Course:
         """The stages at these shares of the cooling, with kinks around the present load."""
-        table, late_per_s = np.zeros(len(shares), STAGE), self.problem.late_cost_per_s or 0.0
+        table, late_per_s = np.zeros(len(shares), STAGE), self.late_per_s
         done = np.array(shares)
         steepest = self._steepness(between(cooling.softness, done))
         unit = np.maximum(steepest * (TUNING.cap_steepness if self.meter.capped else 1), self.pull)
@@ -138,7 +156,13 @@ class Leveller:
         table["temperature"] = between(cooling.temperature, done) * unit
         table["reach_s"] = between(cooling.reach_s, done)
         table["clash_per_s"] = between(cooling.clash_per_min, done) * (unit / 60 + late_per_s)
-        table["late_per_s"], table["move"] = late_per_s, self.problem.move_cost
+        table["late_per_s"] = late_per_s
+        if self.problem.in_force:
+            # Heat would shake every job off its old place, and few would find the way back.
+            tuning, move_cost = TUNING.replanning, self.problem.move_cost
+            last = cooling.temperature[1] * unit
+            table["temperature"] *= np.clip(tuning.coldest * move_cost / last, 0.1, 1) ** done
+            table["move"] = np.maximum(move_cost, tuning.stickiness * table["temperature"])
         table["hold_per_s"] = HOLD_COST_PER_S + 1e-3 * unit / 60
         table["hopeless"] = TUNING.hopeless * unit
         return Course(table, *self.kinks.staged(self.level.site_kw, steepest))
@@ -163,8 +187,8 @@ class Leveller:
         ).max()
         longest_s = min(int(plant.modes["longest_s"].max()), int(widest_s))
         longest_s = max(longest_s, int((draft.at(MELTED) - draft.at(MELT)).max()))
-        kw = np.zeros((jobs, longest_s // interval_s + 3))
-        for row, melt, start_s in zip(kw, draft.melts(), draft.at(MELT), strict=True):
+        kw, melts = np.zeros((jobs, longest_s // interval_s + 3)), draft.melts()
+        for row, melt, start_s in zip(kw, melts, draft.at(MELT), strict=True):
             from_edge = melt - np.array([1, 1, 0]) * (start_s // interval_s * interval_s)
             row[:] = meter.means_kw(from_edge, len(row))
         site_kw, slots = meter.base_kw[: self.count].copy(), self._slots(draft)
@@ -184,6 +208,9 @@ class Leveller:
             end_costs=self._end_costs(),
             sure_end_s=meter.end_s,
             in_force=self._slots(problem.in_force) if problem.in_force else slots[:0],
+            given_slots=slots.copy(),
+            given_steps=np.vstack(melts),
+            first_step=np.cumsum([0, *map(len, melts)]),
             moved=np.zeros(MOST_MOVED, np.int64),
             spare_slots=np.zeros((2 * MOST_MOVED, slots.shape[1]), np.int64),
             spare_kw=np.zeros((MOST_MOVED + 3, kw.shape[1])),
@@ -201,7 +228,8 @@ class Leveller:
         until_s = self.count * self.meter.interval_s + problem.task_table[2].max()
         fixed = [[(*span, 0.0) for span in spans if span[0] <= until_s] for spans in problem.closed]
         fixed += [[(int(a), int(b), kw) for a, b, kw in feeder.drawn] for feeder in problem.feeders]
-        table = np.zeros((3, len(fixed), max(map(len, fixed)) + problem.owners + len(problem.jobs)))
+        room = problem.owners + len(problem.jobs) + len(self.given.steps) * bool(problem.feeders)
+        table = np.zeros((3, len(fixed), max(map(len, fixed)) + room))
         for row, entries in enumerate(fixed):
             table[:, row, : len(entries)] = np.array(entries).reshape(-1, 3).T
         from_s, to_s = table[:2].astype(np.int32)
@@ -238,4 +266,7 @@ class Leveller:
         # The power that was filled in sees no feeder, nor that a melt could be done too soon.
         modes = self.plant.modes[np.arange(jobs), even.furnace]
         unsure = (modes["feeder"] != NONE) | (modes["min_kw"] < modes["loss_kw"])
-        return Draft(even.furnace, times_s, even.resource, steps).with_power_of(even, unsure)
+        columns = [MELT, MELTED, FURNACE]
+        as_given = (slots == self.level.given_slots)[:jobs, columns].all(axis=1)
+        sure = even.with_power_of(self.given, as_given)
+        return Draft(even.furnace, times_s, even.resource, steps).with_power_of(sure, unsure)

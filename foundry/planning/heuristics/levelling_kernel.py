@@ -4,17 +4,8 @@ import math
 from typing import Any, NamedTuple
 
 from foundry.energetic.compiled import by_reference, inlined, inner, lean
-from foundry.planning.heuristics.levelling_costs import (
-    FURNACE,
-    LIFTED,
-    Level,
-    add_load,
-    end_cost,
-    fill,
-    lift,
-    put_on,
-    slot_cost,
-)
+from foundry.planning.heuristics.levelling_board import FURNACE, LIFTED, Level, lift, put_on
+from foundry.planning.heuristics.levelling_costs import add_load, end_cost, fill, slot_cost
 from foundry.planning.heuristics.levelling_moves import NEW, OLD, copy_slot, propose
 from foundry.planning.heuristics.plant import Plant, Records, below, pick, uniform
 from foundry.planning.heuristics.tuning import Odds, Stirring

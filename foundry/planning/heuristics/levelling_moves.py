@@ -1,7 +1,7 @@
 """Levelling's moves. Each rewrites the new slot of one job or of a few, which `fit` then trims."""
 
 from foundry.energetic.compiled import inlined, inner
-from foundry.planning.heuristics.levelling_costs import FURNACE, Level
+from foundry.planning.heuristics.levelling_board import FURNACE, Level
 from foundry.planning.heuristics.plant import Plant, Records, below, step_s, uniform
 from foundry.planning.heuristics.tuning import LevellingMoves, Odds
 from foundry.planning.problem.pieces import LOAD, MELT, MELTED, NEVER_S, NONE, UNLOAD

@@ -125,11 +125,22 @@ class Stirring(NamedTuple):
     owners: int = 11  # in a stir, on average
     moves_per_owner: int = 600
     stages: int = 8
+    at_once: int = 6  # stirs, before the cost is looked at again
     fringe: int = 9  # more owners, which join in the second half to take up the change
     tolerance: float = 4.0  # a worse end may stay, as at this many times the last temperature
     stuck_s: float = 60.0  # a clash that squeezing has left this long is stirred
     in_a_squeeze: int = 6  # at most
     anywhere: float = 1.0  # the stirs that go anywhere, for each that goes where the cost is
+
+
+class Replanning(NamedTuple):
+    """What is different in levelling when there is a schedule in force."""
+
+    stickiness: float = 3.0  # a move costs at least this many times the temperature
+    coldest: float = 0.1  # the last temperature, in moves; but at least a tenth of the usual
+    return_to_force: float = 12
+    stirring: Stirring = Stirring(owners=6, fringe=6, at_once=2, anywhere=0.3)
+    moves_per_late_s: float = 0.05  # the price of lateness in mending, if it has none
 
 
 @dataclass(frozen=True)
@@ -163,6 +174,7 @@ class Tuning:
     dispatch: DispatchMoves = field(default_factory=DispatchMoves)
     changeovers: Changeovers = field(default_factory=Changeovers)
     stirring: Stirring = field(default_factory=Stirring)
+    replanning: Replanning = field(default_factory=Replanning)
     weights: Weights = field(default_factory=Weights)
     attempts: Attempts = field(default_factory=Attempts)
     odds: Odds = field(default_factory=Odds)

@@ -10,10 +10,11 @@ from foundry.model.series import Floats
 from foundry.planning.heuristics.tuning import TUNING, Cooling
 from foundry.planning.methods.choosing import (
     DAY_JOBS,
-    KEEP_IN_FORCE,
     LEVEL,
     LEVEL_SOONER,
     MANY_JOBS,
+    MEND,
+    MEND_FEEDERS,
     REORDER,
     REORDER_LOOSELY,
     SOONER,
@@ -84,6 +85,9 @@ class Agenda:
             assignment = self._on_a_crowded_day(lead)
         else:
             assignment = self._drawn(lead, late, ideal_kw)
+        if assignment.tactic is MEND and self.jobs > DAY_JOBS:  # trouble is local: parts follow
+            effort = assignment.effort * DAY_JOBS / self.jobs
+            assignment = assignment._replace(effort=effort, with_step_2=self.jobs <= 2 * DAY_JOBS)
         self.given += 1
         self.busy.append(assignment)
         return assignment
@@ -103,7 +107,11 @@ class Agenda:
         """The first attempts, which work on the bill of the whole horizon."""
         problem, whole = self.problem, (0, NEVER_S)
         if problem.in_force:
-            return [Assignment(KEEP_IN_FORCE, whole, 1, TUNING.coolings[0])]
+            second = MEND_FEEDERS if problem.feeders and self.jobs <= DAY_JOBS else MEND
+            return [
+                Assignment(MEND, whole, 1, TUNING.coolings[0], retries=1),
+                Assignment(second, whole, 1, TUNING.coolings[2]),
+            ]
         if not problem.meter.matters:
             return []
         if self.jobs <= 2 * DAY_JOBS:

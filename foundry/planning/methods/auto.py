@@ -16,12 +16,12 @@ from foundry.model.series import Floats
 from foundry.planning.heuristics.dispatch import Dispatcher
 from foundry.planning.methods.agenda import Agenda, Assignment
 from foundry.planning.methods.bounding import Bounding, Proving
+from foundry.planning.methods.mending import still_valid
 from foundry.planning.methods.milp import SMALL_DAY_JOBS, solve_exactly
 from foundry.planning.methods.start import first_draft
 from foundry.planning.methods.tactics import Attempt
 from foundry.planning.problem.draft import Draft
 from foundry.planning.problem.parts import Part
-from foundry.planning.problem.pieces import NONE
 from foundry.planning.problem.score import late_cost, score_of
 from foundry.planning.run.proofs import Proofs, closes
 from foundry.planning.run.search import Search
@@ -35,8 +35,8 @@ Taking = Callable[[], None]  # takes a lane's result, in the search's own thread
 
 def plan_auto(search: Search) -> None:
     problem, random = search.problem, np.random.default_rng(search.seed)
-    if (old := problem.in_force) and (old.furnace != NONE).all() and (old.times_s >= 0).all():
-        search.offer(old if search.violation(old) is None else None)
+    with search.guarded():
+        search.offer(still_valid(problem, search.budget.share(0.3)))
     if (draft := first_draft(search, random)) is None:
         return
     with ThreadPoolExecutor(search.threads, "foundry-lane") as pool:
@@ -45,7 +45,7 @@ def plan_auto(search: Search) -> None:
         return
     # The same order at full power, if that makes a more punctual baseline.
     search.offer_baseline(Dispatcher(problem, random).start_from(search.best).draft())
-    if search.ended == "stalled" and len(problem.jobs) <= SMALL_DAY_JOBS and not old:
+    if search.ended == "stalled" and len(problem.jobs) <= SMALL_DAY_JOBS and not problem.in_force:
         budget = search.budget if search.rounds else search.budget.at_most(_EXACT_S)
         solve_exactly(search, budget, _EXACT_NODES)
 

@@ -10,6 +10,7 @@ from foundry.billing.bill import billed_kw
 from foundry.model.series import Floats
 from foundry.planning.heuristics.tuning import TUNING, Cooling
 from foundry.planning.methods import tactics
+from foundry.planning.methods.mending import mend, mend_feeders
 from foundry.planning.problem.draft import Draft
 from foundry.planning.problem.parts import stretch_s
 from foundry.planning.problem.pieces import LOAD, Span
@@ -25,10 +26,11 @@ class Tactic:
     sizes: tuple[int, ...]  # the jobs that it takes on at once; one is drawn
 
 
-DAY_JOBS, MANY_JOBS = 50, 200
+DAY_JOBS, MANY_JOBS, EVERY_JOB = 50, 200, 10**6
 _LEVELLED = (30, 30, 30, DAY_JOBS, DAY_JOBS, 2 * DAY_JOBS)
 LEVEL = Tactic(tactics.level, "cost", 3, _LEVELLED)
-KEEP_IN_FORCE = Tactic(tactics.keep_in_force, "cost", 2, (DAY_JOBS,))
+MEND = Tactic(mend, "cost", 4, (EVERY_JOB,))
+MEND_FEEDERS = Tactic(mend_feeders, "cost", 0, (EVERY_JOB,))
 SOONER = Tactic(tactics.dispatch_sooner, "lateness", 4, (20, 30, 30))
 RESEQUENCE = Tactic(tactics.resequence, "lateness", 0.5, (16,))
 # The whole day at once, for a long time: for when lateness is what the day is about.
@@ -39,7 +41,7 @@ TACTICS = (
     LEVEL,
     Tactic(tactics.level_again, "cost", 6, _LEVELLED),
     Tactic(tactics.branch_nearby, "cost", 0.3, (10,)),
-    KEEP_IN_FORCE,
+    MEND,
     SOONER,
     RESEQUENCE,
     Tactic(tactics.dispatch_total, "lateness", 1, (20, DAY_JOBS)),
@@ -55,7 +57,7 @@ class Experience:
         self.merit: dict[Tactic, float] = {}
         self.untried = list(TUNING.coolings)
         self.coolings: list[tuple[Score, Cooling]] = []  # the best few, with what they reached
-        unfit = {KEEP_IN_FORCE} if problem.in_force is None else set()
+        unfit = {MEND} if problem.in_force is None else set()
         unfit |= {RESEQUENCE} if problem.meter.capped else set()
         self.tactics = [
             each

@@ -7,6 +7,7 @@ import numpy as np
 
 from foundry.planning.bounds.lateness import unavoidable_late_s
 from foundry.planning.heuristics.dispatch import Dispatcher
+from foundry.planning.methods.mending import fitted_in_force
 from foundry.planning.problem.draft import Draft
 from foundry.planning.problem.score import score_of
 from foundry.planning.run.budget import OutOfTimeError
@@ -27,6 +28,8 @@ def first_draft(search: Search, random: np.random.Generator) -> Draft | None:
     """Offer a draft at full power. Returns one that keeps every rule, or all but the cap."""
     problem, began = search.problem, time.monotonic()
     dispatcher = Dispatcher(problem, random).start_from_rules(search.budget.share(0.2))
+    if problem.in_force and (draft := dispatcher.draft()):
+        dispatcher.start_from(fitted_in_force(problem, draft)[0])
     if len(problem.jobs) <= 200 or dispatcher.draft() is None:
         moves = min(_MOVES_PER_OWNER * problem.owners, _MOST_MOVES)
         dispatcher.anneal(moves, search.budget.share(0.1))

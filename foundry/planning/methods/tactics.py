@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from foundry.model.charges import Flags
 from foundry.model.series import Floats
 from foundry.planning.heuristics.dispatch import Dispatcher
 from foundry.planning.heuristics.levelling import Leveller
@@ -13,11 +14,11 @@ from foundry.planning.heuristics.tuning import TUNING, Cooling
 from foundry.planning.power.timing import MOST_MODELS, branch, descend
 from foundry.planning.problem.draft import Draft
 from foundry.planning.problem.problem import Problem
-from foundry.planning.problem.score import late_cost, lateness_s, score_of
+from foundry.planning.problem.score import late_cost, lateness_s, score_of, unchanged
 from foundry.planning.problem.windows import windows_of
 from foundry.planning.run.budget import Budget
 from foundry.planning.sequencing.lateness import least_late
-from foundry.planning.sequencing.repair import repair, return_to_force
+from foundry.planning.sequencing.repair import repair
 
 _ODDS = TUNING.attempts
 _STEP_2_JOBS = 400  # in all the models of one descent
@@ -45,6 +46,7 @@ class Attempt:
     random: np.random.Generator
     budget: Budget
     time_share: float  # of the budget, for levelling
+    late_cost_per_s: float = 0.0  # in levelling, where the problem has no price on lateness
     steps: list[Step] = field(default_factory=list)
     best: Draft | None = None
     _since: float = field(default_factory=time.monotonic)
@@ -90,7 +92,7 @@ def level(attempt: Attempt, draft: Draft | None = None) -> None:
             if attempt.effort > 1
             else _ODDS.priced_late_s[-1]
         )
-    _level(attempt, draft, late_s, attempt.cooling, late_s)
+    level_within(attempt, draft, late_s, attempt.cooling, late_s)
 
 
 def level_again(attempt: Attempt) -> None:
@@ -116,7 +118,7 @@ def level_sooner(attempt: Attempt) -> None:
         if random.random() < _ODDS.sooner_for_all
         else np.minimum(late_s, most_s)
     )
-    _level(
+    level_within(
         attempt,
         attempt.start,
         late_s,
@@ -125,19 +127,30 @@ def level_sooner(attempt: Attempt) -> None:
     )
 
 
-def _level(
-    attempt: Attempt, draft: Draft, late_s: Floats, cooling: Cooling, repair_late_s: Floats
+def level_within(
+    attempt: Attempt,
+    draft: Draft,
+    late_s: Floats,
+    cooling: Cooling,
+    repair_late_s: Floats,
+    unfit: Flags | bool = False,
 ) -> Draft:
-    """Returns the last step's draft. It has clashes if step 1 could not resolve them."""
+    """Returns the last step's draft. It has clashes if step 1 could not resolve them.
+
+    Step 1 may also move the `unfit` jobs, whose faults levelling may not see.
+    """
     problem, budget = attempt.problem, attempt.budget
     if (windows := windows_of(problem, late_s)).shut:
         return draft
     moves = int(TUNING.levelling_moves_per_job * attempt.effort * len(problem.jobs))
-    leveller = Leveller(problem, draft, windows, attempt.ideal_kw)
+    leveller = Leveller(problem, draft, windows, attempt.ideal_kw, attempt.late_cost_per_s)
     cooling = cooling.varied(TUNING.variation, attempt.random)
     proposal = leveller.propose(moves, cooling, attempt.random, budget, attempt.time_share)
+    clashing = proposal.clashing | (
+        unfit & unchanged(problem, proposal.draft, draft)[: len(late_s)]
+    )
     draft = attempt.note("Levelling", proposal.draft, valid=False)
-    if decided := repair(problem, draft, proposal.clashing, repair_late_s, budget, attempt.seed):
+    if decided := repair(problem, draft, clashing, repair_late_s, budget, attempt.seed):
         return attempt.step_2(attempt.note("Step 1", decided, metered=False))
     return draft
 
@@ -168,7 +181,7 @@ def dispatch_loosely(attempt: Attempt) -> None:
         late_s[:] = min(late_s.max(), most_s)
     attempt.effort, cooling = _ODDS.loose_effort, replace(attempt.cooling, start=_ODDS.loose_from)
     for _ in range(_ODDS.loose_tries):
-        draft = _level(attempt, draft, late_s, cooling, late_s + _ODDS.repair_leeway_s)
+        draft = level_within(attempt, draft, late_s, cooling, late_s + _ODDS.repair_leeway_s)
         if attempt.has_gained or attempt.budget.spent:
             return
 
@@ -226,10 +239,3 @@ def branch_nearby(attempt: Attempt) -> None:
         50,
     ):
         attempt.note("Step 2, branching", draft)
-
-
-def keep_in_force(attempt: Attempt) -> None:
-    """When replanning: step 1 moves as few jobs as it can, at the lateness reached so far."""
-    late_s = attempt.problem.tardiness_s(attempt.start)
-    if draft := return_to_force(attempt.problem, late_s, attempt.budget.share(0.6), attempt.seed):
-        attempt.step_2(attempt.note("Step 1", draft, metered=False))

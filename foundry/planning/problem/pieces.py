@@ -14,6 +14,7 @@ from foundry.model.series import Ints
 LOAD, MELT, MELTED, UNLOAD = range(4)  # a job's events; all but MELTED are starts
 NONE = -1  # no job, no furnace, no resource
 NEVER_S = 2**29
+ROUNDING_KW = 1e-3  # taken off a given draw, so that shares of a full feeder still fit into it
 
 Span = tuple[int, int]  # from, to
 

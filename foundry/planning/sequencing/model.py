@@ -10,7 +10,16 @@ from ortools.sat.python import cp_model
 
 from foundry.model.day import Mode
 from foundry.planning.problem.draft import Draft
-from foundry.planning.problem.pieces import MELT, MELTED, NONE, UNLOAD, Gaps, Task, event_of
+from foundry.planning.problem.pieces import (
+    MELT,
+    MELTED,
+    NONE,
+    ROUNDING_KW,
+    UNLOAD,
+    Gaps,
+    Task,
+    event_of,
+)
 from foundry.planning.problem.problem import Problem
 from foundry.planning.problem.windows import Windows, lags_of
 from foundry.planning.run.budget import Budget
@@ -55,6 +64,7 @@ class Sequencing:
             model.add_bool_or([])
         self._intervals: dict[int, list[cp_model.IntervalVar]] = defaultdict(list)
         self._draws: dict[int, list[tuple[cp_model.IntervalVar, float]]] = defaultdict(list)
+        self.keeps_power = np.zeros(len(problem.jobs), bool)  # on a feeder, the wanted draft's
         self.on = [self._choose_mode(job) for job in range(len(problem.jobs))]
         self.by = [self._choose_resource(task) for task in problem.tasks]
         for first, second, least_s in lags_of(problem):
@@ -100,12 +110,26 @@ class Sequencing:
         if self.melts == "relaxed":
             draws.append((self._interval(melt, melted, 0, shortest_s, on), mode.min_kw))
             return
+        if self.wanted and self._is_fixed_as_wanted(job, self.wanted):
+            self.keeps_power[job] = True
+            for _, from_s, to_s, kw in self.wanted.steps[self.wanted.steps[:, 0] == job].tolist():
+                draws.append((self._block(from_s, to_s), kw - ROUNDING_KW))
+            return
         some_s = {shortest_s, 2 * shortest_s, self._wanted_s(job, mode), longest_s}
         paces = {s: self.model.new_bool_var("") for s in some_s if shortest_s <= s <= longest_s}
         self.model.add(sum(paces.values()) == on)
         for length_s, pace in paces.items():
             kw = min(mode.even_kw(length_s), mode.max_kw)
             draws.append((self._interval(melt, melted, 0, length_s, pace), kw))
+
+    def _is_fixed_as_wanted(self, job: int, wanted: Draft) -> bool:
+        furnaces = list(self.problem.modes[job])
+        return furnaces == [wanted.furnace[job]] and all(
+            self.windows.of(job, step) == (wanted.at(step)[job],) * 2 for step in (MELT, MELTED)
+        )
+
+    def _block(self, from_s: float, to_s: float) -> cp_model.IntervalVar:
+        return self.model.new_fixed_size_interval_var(int(from_s), int(to_s - from_s), "")
 
     def _interval(
         self, begin: int, end: int, tail_s: int, least_s: int, present: Flag
@@ -142,11 +166,8 @@ class Sequencing:
     def _one_task_at_a_time(self) -> None:
         until_s = self.windows.latest_s.max(initial=0) + self.problem.task_table[2].max(initial=0)
         for resource, intervals in self._intervals.items():
-            blocks = [
-                self.model.new_fixed_size_interval_var(from_s, to_s - from_s, "")
-                for from_s, to_s in self.problem.closed[resource]
-                if from_s <= until_s
-            ]
+            closed = self.problem.closed[resource]
+            blocks = [self._block(*span) for span in closed if span[0] <= until_s]
             self.model.add_no_overlap([*intervals, *blocks])
 
     def _share_feeders(self) -> None:
@@ -157,8 +178,7 @@ class Sequencing:
                 -0.999 if self.melts == "relaxed" else -1e-3,
             )
             for from_s, to_s, kw in feeder.drawn:
-                block = self.model.new_fixed_size_interval_var(int(from_s), int(to_s - from_s), "")
-                draws.append((block, min(kw, feeder.max_kw) - 1e-3))
+                draws.append((self._block(from_s, to_s), min(kw, feeder.max_kw) - ROUNDING_KW))
             demands_w = [max(math.ceil(1000 * kw + spare_w), 0) for _, kw in draws]
             intervals = [interval for interval, _ in draws]
             self.model.add_cumulative(intervals, demands_w, math.ceil(1000 * feeder.max_kw - 1e-3))

@@ -7,12 +7,12 @@ from foundry.model.charges import Flags
 from foundry.model.series import Floats
 from foundry.planning.problem.draft import Draft
 from foundry.planning.problem.parts import Part, stretch_s
-from foundry.planning.problem.pieces import LOAD, NONE
+from foundry.planning.problem.pieces import LOAD
 from foundry.planning.problem.problem import Problem
 from foundry.planning.problem.score import unchanged
 from foundry.planning.problem.windows import around, windows_of, with_choices_of
 from foundry.planning.run.budget import Budget
-from foundry.planning.sequencing.model import Expression, Flag, Sequencing
+from foundry.planning.sequencing.model import Expression, Sequencing
 
 _EFFORT = 0.05  # in CP-SAT's deterministic seconds
 _REACHES_S = (900.0, 3 * 3600.0)
@@ -59,25 +59,12 @@ def _nearest(
         step = Sequencing(near, windows, budget.share(0.5), "free", target).hint(target)
         if draft := step.minimise(_distance_s(step, target), seed, _EFFORT, hasty=True).draft:
             same = unchanged(problem, draft, target)[:jobs]
-            # Step 1 has made room on a feeder for even power only.
-            same &= ~np.isin(draft.furnace, list(problem.feeder_of))
+            # On a feeder, step 1 has made room for even power, unless the melt could not move.
+            same &= step.keeps_power | ~np.isin(draft.furnace, list(problem.feeder_of))
             return draft.with_power_of(target, same)
+        if not clashing.any():
+            break
     return None
-
-
-def return_to_force(problem: Problem, late_s: Floats, budget: Budget, seed: int) -> Draft | None:
-    """When replanning: be least late beyond `late_s`, and then move the fewest jobs."""
-    old, jobs = problem.in_force, len(problem.jobs)
-    assert old is not None
-    step = Sequencing(problem, windows_of(problem), budget, "free", old).hint(old)
-    stays = _stays(step, old)
-    moves = jobs - cp_model.LinearExpr.sum(stays[:jobs])
-    objective = 60 * (_later_than_s(step, late_s) + 10 * moves)
-    draft = step.minimise(objective - cp_model.LinearExpr.sum(stays[jobs:]), seed, 0.5).draft
-    if draft is None:
-        return None
-    same = unchanged(problem, draft, old)[:jobs]
-    return draft.with_power_of(old, same & ~np.isin(draft.furnace, list(problem.feeder_of)))
 
 
 def _distance_s(step: Sequencing, target: Draft) -> Expression:
@@ -91,27 +78,3 @@ def _distance_s(step: Sequencing, target: Draft) -> Expression:
     for on, furnace in zip(step.on, target.furnace.tolist(), strict=True):
         distances.append(60 * (1 - on.get(furnace, 0)))
     return cp_model.LinearExpr.sum(distances)
-
-
-def _later_than_s(step: Sequencing, accepted_s: Floats) -> cp_model.LinearExpr:
-    """The tardiness beyond what is accepted for each job: mainly its maximum, then its sum."""
-    most_s = step.model.new_int_var(0, 2**31, "")
-    extras_s = [step.model.new_int_var(0, 2**31, "") for _ in step.late_s]
-    for extra_s, late_s, allowed_s in zip(extras_s, step.late_s, accepted_s, strict=True):
-        step.model.add(extra_s >= late_s - int(allowed_s))
-        step.model.add(most_s >= extra_s)
-    return len(extras_s) * most_s + cp_model.LinearExpr.sum(extras_s)
-
-
-def _stays(step: Sequencing, draft: Draft) -> list[Flag]:
-    """By owner, a flag that gives it the draft's times, furnace and resources."""
-    problem, model = step.problem, step.model
-    stays = [model.new_bool_var("") for _ in range(problem.owners)]
-    for event, at_s in enumerate(draft.times_s.tolist()):
-        model.add(step.time_s[event] == round(at_s)).only_enforce_if(stays[problem.owner(event)])
-    owners = [*range(len(problem.jobs)), *problem.task_table[3].tolist()]
-    taken = [*draft.furnace.tolist(), *draft.resource.tolist()]
-    for owner, options, chosen in zip(owners, [*step.on, *step.by], taken, strict=True):
-        if chosen != NONE:
-            model.add_implication(stays[owner], options.get(chosen, False))
-    return stays
