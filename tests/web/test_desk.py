@@ -9,9 +9,11 @@ import foundry
 from foundry.studies.desk import showing
 from foundry.studies.desk.clashing import short_clash
 from foundry.studies.desk.comparing import comparison, is_better, is_rough
+from foundry.studies.desk.drafting import drafted
+from foundry.studies.desk.events import Editor
 from foundry.studies.desk.floor import floor_view
 from foundry.studies.desk.reading import reading
-from foundry.studies.desk.requests import Draft
+from foundry.studies.desk.requests import Back, Down, Draft
 from foundry.studies.desk.versions import StaleError
 from tests.web.desk import Desk
 from tests.web.plant import DATE, DAY, C, at, move, prices
@@ -132,6 +134,30 @@ def test_advice_on_a_file_names_the_pages_fields_and_no_key_or_flag(tmp_path):
     assert "Choose with “Column”;" in read["faults"][0]["text"]
 
 
+@pytest.mark.parametrize(
+    ("kind", "content", "said"),
+    [
+        ("orders", "", "The file is empty."),
+        ("orders", "a,b\n1,2\n", "No row of headings"),
+        ("prices", "", "The file is empty."),
+        ("prices", prices("2026-03-04"), "The prices begin later than this day does."),
+    ],
+    ids=["no orders", "no headings", "no prices", "tomorrow's prices"],
+)
+def test_the_wrong_file_is_told_in_a_whole_sentence(tmp_path, kind, content, said):
+    desk = Desk(tmp_path / "days")
+    draft = {kind: {"id": desk.folder.keep("wrong.csv", content.encode())}}
+    assert reading(desk, 0, Draft.model_validate(draft))["faults"][0]["text"].startswith(said)
+
+
+@pytest.mark.parametrize("content", [b"", b"id,tonnes\nA,2\n"])
+def test_an_upload_that_is_no_scenario_at_all_is_not_left_in_the_folder(tmp_path, content):
+    folder = Desk(tmp_path / "days").folder
+    with pytest.raises(foundry.InputError, match="neither a scenario nor a tariff"):
+        folder.add("wrong.yaml", content)
+    assert not (folder.root / "wrong.yaml").exists()
+
+
 def test_a_fault_is_placed_in_the_file_or_the_row_that_has_it(tmp_path):
     desk = Desk(tmp_path / "days", DAY.replace('release: "08:00"', "due: soon"))
     plant = desk.folder.root / "plant" / "plant.yaml"
@@ -217,6 +243,23 @@ def test_a_breakdown_that_is_reported_late_undoes_what_the_plan_had_begun_since(
     _, jobs = desk.change({"kind": "back", "furnace": "F1", "at_s": at("08:00")}, now="07:45")
     # A needs 600 kWh more, so 56 min.
     assert [job.unload.end.timestamp() for job in jobs.values()] == [at("08:56"), at("10:16")]
+
+
+def test_a_furnace_that_was_reported_down_twice_is_back_from_both(shared_plan):
+    desk = Desk(shared_plan)
+    schedule = foundry.load_schedule(desk.path(1) / "schedule.json")
+    found = drafted(desk, 1, Draft())
+    editor = Editor(found.keys, found.load, schedule, at("15:00"))
+    editor.apply(Down(kind="down", furnace="F1", from_s=at("15:00"), to_s=at("20:00")))
+    editor.apply(Down(kind="down", furnace="F1", from_s=at("16:00"), to_s=at("18:00")))
+    assert "F1 stays down until 20:00" in editor.notes[-1]
+    editor.apply(Back(kind="back", furnace="F1", at_s=at("17:00")))
+    assert {span["to"] for span in found.keys["furnaces"][0]["unavailable"]} == {f"{DATE} 17:00"}
+
+
+def test_a_change_that_is_added_to_a_proposal_does_not_turn_the_clock_back(tmp_path):
+    desk = Desk(tmp_path / "days")
+    assert desk.request(now="06:00").on_top_of(desk.request(now="14:10")).now_s == at("14:10")
 
 
 def test_a_heat_that_is_being_unloaded_is_not_lost_to_a_breakdown(planned):

@@ -104,6 +104,26 @@ def test_1_todays_files_are_dropped_in_corrected_at_their_rows_and_planned(page,
     expect(page.locator(".strip [data-figure=Bill]")).to_contain_text("65.00")  # at 0.05 a kWh
 
 
+def test_1_headings_are_renamed_and_cells_are_typed_as_in_the_forms(page, server):
+    page.get_by_label("Add a scenario").set_input_files(file("part.yaml", "name: Part"))
+    expect(page.locator("#toast")).to_contain_text("It has no horizon")
+    page.set_viewport_size({"width": 820, "height": 1180})
+    page.goto(f"http://{server.host}/#/day/day.yaml/{DATE}/jobs")
+    book = "id;kWh;Wanted;Customer\nK1;800;14:00;Eisengießerei Müller und Söhne\n"
+    page.get_by_label("Today's order book").set_input_files(file("book.csv", book))
+    press(page, "Change its headings")
+    page.get_by_label("Row 1, column 3").fill("due")
+    page.keyboard.press("Enter")
+    expect(page.get_by_label("Due of row 1")).to_have_value("14:00")
+    for label, typed, read in (("Due", "1410", "14:10"), ("Energy, kWh", "900,0", "900.0")):
+        page.get_by_label(f"{label} of row 1").fill(typed)
+        page.keyboard.press("Enter")
+        expect(page.get_by_label(f"{label} of row 1")).to_have_value(read)
+    expect(page.get_by_text("1 job, 900 kWh")).to_be_visible()
+    remove = page.get_by_label("Remove row 1").bounding_box()
+    assert remove["x"] + remove["width"] < 820
+
+
 def test_1_a_day_that_is_running_is_planned_from_now(page, server):
     began = datetime.now(UTC) - timedelta(hours=2)
     ends = began + timedelta(hours=9)
@@ -160,7 +180,7 @@ def test_3_the_page_shows_what_the_report_does_and_a_line_for_now(page, server):
 
 
 def test_4_a_heat_is_moved_by_pointer_and_by_keys_and_that_is_undone(page, server):
-    home = open_planned(page, server, "moves")
+    home, day = open_planned(page, server, "moves"), {"source": "moves.yaml", "date": DATE}
     box = heat(page, C).bounding_box()
     tick = page.locator(".ticks span:text('14:00')").bounding_box()
     page.mouse.move(box["x"] + 5, box["y"] + 9)
@@ -198,6 +218,9 @@ def test_4_a_heat_is_moved_by_pointer_and_by_keys_and_that_is_undone(page, serve
     expect(stale.locator("#toast")).to_contain_text("Nothing was changed")
     page.get_by_role("link", name="Versions").click()
     expect(page.locator(".compare [data-figure=total_cost]")).to_contain_text("−200.00")
+    press(page, "Publish")
+    expect(page.locator("td .badge.good")).to_have_text("published")
+    server.send("POST", "/api/withdraw", {"day": day, "base": 3})  # the tests share one floor
     assert sorted(path.name for path in home.iterdir()) == ["001", "002", "003"]
 
 
@@ -214,12 +237,19 @@ def test_5_what_happens_is_reported_and_the_rest_is_replanned(page, server):
             control.first.select_option(value) if is_choice else control.first.fill(value)
         press(page, "Replan from now")
         expect(page.locator(".proposal")).to_contain_text(title)
+        expect(page.locator(".live")).to_be_focused()
 
     report("Furnace down", "A was in F1, and is melted again", It_is="06:40", Back_at="07:00")
     assert accept(page, home, 2)["A"].load.start.timestamp() >= at("07:00")
     report("Rush order", "Rush order Rush-1", Energy="500", Due="08:00")
+    press(page, "Late start")
+    expect(page.locator("dialog")).not_to_contain_text("Rush-1")  # the floor has not heard of it
+    press(page, "Close")
     report("Late start", "007 starts late, at 10:30", Heat="007", Loading="10:30")
     report("Cancel a heat", f"{C} cancelled", Heat=C)
+    page.get_by_role("link", name="Versions").click()
+    expect(page.get_by_label("Go back to version 1")).to_be_disabled()
+    page.get_by_role("link", name="Plan", exact=True).click()
     jobs = accept(page, home, 3)
     assert set(jobs) == {"A", "007", "Rush-1"}
     assert at("06:40") <= jobs["Rush-1"].load.start.timestamp() < at("08:00")
@@ -241,6 +271,9 @@ def test_5_a_proposal_or_an_edit_that_was_left_waiting_says_so(page, server):
     expect(page.locator(".proposal .notice")).to_contain_text("A at 06:00, which has passed")
     press(page, "Bring it up to date")
     expect(page.locator(".proposal")).to_contain_text("A is not moved after all")
+    page.get_by_role("button", name="Now 06:30").click()
+    press(page, "Back to the start")  # as in a second tab, which was never told the time
+    expect(page.get_by_role("button", name="Now 06:30, the last replan")).to_be_visible()
     assert accept(page, home, 2)["A"].load.start.timestamp() == at("06:00")
     page.get_by_role("link", name="Jobs and prices").first.click()
     expect(page.get_by_text("3 jobs, 3,000 kWh")).to_be_visible()

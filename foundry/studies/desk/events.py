@@ -111,24 +111,38 @@ class Editor:
         for heat in self._heats_on(down.furnace):
             if self.now_s <= _s(heat.load.start) < to_s and from_s < _end_s(heat):
                 self._release_pin(heat.id, f"{down.furnace} is down then")
+        if down.to_s and (outages := self._outages_at(furnace, to_s)):
+            self.notes.append(
+                f"{down.furnace} stays down until {self._clock(max(end for *_, end in outages))}, "
+                "as it was before. To end that sooner, use “Furnace back”."
+            )
         span = {"from": self._text(from_s), "to": self._text(to_s)}
         furnace["unavailable"] = [*as_list(furnace.get("unavailable") or []), span]
         until = f" to {self._clock(to_s)}" if down.to_s else ""
         return f"{down.furnace} down from {self._clock(down.from_s)}{until}"
 
     def _back(self, back: Back) -> str:
-        furnace, day = self._furnace(back.furnace), self.day
-        calendar, at_s = Calendar(day.zone, day.origin_s, day.start_s), back.at_s - day.origin_s
-        spans = as_list(furnace.get("unavailable") or [])
-        for index, keys in enumerate(spans):
+        furnace = self._furnace(back.furnace)
+        if not (outages := self._outages_at(furnace, back.at_s)):
+            cause = f"{back.furnace} is not reported down at {self._clock(back.at_s)}"
+            raise refused(cause, "To put its return off, report it down again.")
+        spans = list(as_list(furnace["unavailable"]))
+        for index, from_s, _ in reversed(outages):
+            ended = spans[index] | {"to": self._text(back.at_s)}
+            spans[index : index + 1] = [ended] if from_s < back.at_s else []
+        furnace["unavailable"] = spans
+        return f"{back.furnace} back at {self._clock(back.at_s)}"
+
+    def _outages_at(self, furnace: Keys, at_s: int) -> list[tuple[int, int, int]]:
+        """The position, start and end of each. They overlap once a return has been put off."""
+        day, outages = self.day, []
+        calendar = Calendar(day.zone, day.origin_s, day.start_s)
+        for index, keys in enumerate(as_list(furnace.get("unavailable") or [])):
             if not repeats(span := Span.model_validate(keys)):
-                [(from_s, to_s)] = calendar.occurrences(span, day.last_s)
-                if from_s <= at_s < to_s:
-                    ended = [keys | {"to": self._text(back.at_s)}] if from_s < at_s else []
-                    furnace["unavailable"] = [*spans[:index], *ended, *spans[index + 1 :]]
-                    return f"{back.furnace} back at {self._clock(back.at_s)}"
-        cause = f"{back.furnace} is not reported down at {self._clock(back.at_s)}"
-        raise refused(cause, "To put its return off, report it down again.")
+                for from_s, to_s in calendar.occurrences(span, day.last_s):
+                    if from_s <= at_s - day.origin_s < to_s:
+                        outages.append((index, day.origin_s + from_s, day.origin_s + to_s))
+        return outages
 
     def _level(self, level: Level) -> str:
         others = [a for a in self.keys.get("actuals", ()) if a.get("line") != level.line]

@@ -102,7 +102,11 @@ class Folder:
             raise refused(f"{_plain_name(name)} is neither a scenario nor a tariff", remedy)
         path = self.file(_plain_name(name))
         if path.suffix.lower() in _YAML:
-            self._refuse_paths_outside(parse_yaml(decode(content, path)[0], path.name, []))
+            root = parse_yaml(decode(content, path)[0], path.name, [])
+            if not isinstance(root.value, dict):  # it would stay on the first screen as a fault
+                cause = f"{path.name} holds neither a scenario nor a tariff"
+                raise refused(cause, "Check that it is the right file.")
+            self._refuse_paths_outside(root)
         for number in count(1):
             free = path if number == 1 else path.with_stem(f"{path.stem} ({number})")
             if not os.path.lexists(free):

@@ -22,9 +22,13 @@ from foundry.studies.desk.drafting import Drafted, drafted
 from foundry.studies.desk.keys import at
 from foundry.studies.desk.requests import Draft
 from foundry.studies.desk.versions import Versions
-from foundry.studies.desk.wording import for_the_page
+from foundry.studies.desk.wording import for_the_page, sentence_on_file
 
 Json = dict[str, Any]
+_PRICES_BEGIN_LATE = (
+    "The prices begin later than this day does. Drop in this day's, or open the day that they "
+    "are for."
+)
 
 
 def reading(versions: Versions, base: int, draft: Draft) -> Json:
@@ -48,7 +52,8 @@ def reading(versions: Versions, base: int, draft: Draft) -> Json:
         "faults": [_fault(versions, found, fault) for fault in found.faults],
         "notes": found.notes,
         "book_notes": [note.removeprefix(f"{book_name}: ") for note in found.book_notes],
-        "cells": _cells(found) if book_faults else None,
+        "cells": _cells(found) if found.book and draft.jobs is None else None,
+        "book_is_faulty": bool(book_faults),
         "prices": {"add": at(price, ("add",))} | _prices(day or _without_jobs(found), price),
     }
 
@@ -73,17 +78,19 @@ def _fault(versions: Versions, found: Drafted, fault: Fault) -> Json:
     if key[:1] == ("jobs",) and key[1:] and isinstance(key[1], int):
         place = {"job": key[1], "field": key[2] if key[2:] else None, "text": short}
     elif found.book and fault.file == found.book["file"]:
-        place = {"line": fault.line, "in": "orders", "text": short}
+        place = {"line": fault.line, "in": "orders", "text": sentence_on_file(short)}
     elif key[:2] == ("tariff", "energy_price") or fault.file in as_list(
         at(found.keys, ("tariff", "energy_price", "file"))
     ):
-        text = f"Row {fault.line}: {short}" if fault.line and not key else short
+        text = sentence_on_file(short)
+        text = f"Row {fault.line}: {text}" if fault.line and not key else text
+        text = _PRICES_BEGIN_LATE if "no value at the start" in fault.cause else text
         place = {"in": "prices", "text": text}
     return place | {"text": versions.folder.said(for_the_page(place["text"]))}
 
 
 def _cells(found: Drafted) -> Json | None:
-    """An order book that cannot be read as jobs is shown as it stands, to be corrected."""
+    """The order book as it stands, so that a cell or a heading can be corrected."""
     assert found.book
     with suppress(InputError, ValidationError):
         grid, top = order_grid(found.book["file"], JobsFile.model_validate(found.book))

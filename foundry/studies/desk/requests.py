@@ -118,6 +118,8 @@ class Request(Frozen):
         told = (e.model_copy(update={"told_s": e.told_s or earlier.now_s}) for e in earlier.events)
         return self.model_copy(
             update={
+                # A second tab does not know the time that the first has set by hand.
+                "now_s": max(self.now_s or 0, earlier.now_s or 0) or None,
                 "draft": self.draft or earlier.draft,
                 "events": (*told, *self.events),
                 "afresh": self.afresh or (earlier.afresh and not self.events),

@@ -60,6 +60,13 @@ def for_the_page(text: object) -> str:
     return re.sub(r"--([a-z-]+)", lambda m: f"“{OPTIONS[m[1]]}”" if m[1] in OPTIONS else m[0], said)
 
 
+def sentence_on_file(text: str) -> str:
+    """A reader's fault is written to follow the file's name, which the page shows apart."""
+    if re.match(r"(is|has|holds|cannot|does) ", text):
+        return f"The file {text}"
+    return text[:1].upper() + text[1:]
+
+
 def refused(cause: str, remedy: str = "") -> InputError:
     return InputError(Fault(cause if remedy else f"{cause}.", remedy))
 

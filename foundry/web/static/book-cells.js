@@ -1,4 +1,4 @@
-// An order book that cannot be read as jobs, as it stands, to be corrected in place.
+// An order book as it stands, so that its cells and headings can be corrected in place.
 
 import { button, h, notice } from "./dom.js";
 

@@ -1,4 +1,5 @@
-// One day as this tab knows it. It fires "plan" when what is shown changes, and "state" at each poll.
+// One day as this tab knows it. It fires "plan" when what is shown changes, "state" at each poll,
+// and "asked" once it has started a search.
 
 import { get, post } from "./api.js";
 import { Clock } from "./clock.js";
@@ -53,7 +54,7 @@ export class Day extends EventTarget {
     return Math.max(wantedS, this.earliestNowS);
   }
   get earliestNowS() {
-    return Math.max(this.basePlan.start_s, this.basePlan.replanned_s ?? 0);
+    return Math.max(this.basePlan.start_s, this.basePlan.replanned_s ?? 0, this.plan.replanned_s ?? 0);
   }
 
   setNow(atS) {
@@ -121,14 +122,15 @@ export class Day extends EventTarget {
     }
   }
 
-  search(asked) {
+  async search(asked) {
     const request = {
       day: this.name,
       base: this.base,
       now_s: this.plan ? this.nowS : null,
       ...asked,
     };
-    return this.act("search", { request });
+    await this.act("search", { request });
+    this.dispatchEvent(new Event("asked"));
   }
 
   close() {

@@ -11,7 +11,7 @@ const EDGE_PX = 40;
 export function makeDraggable(day, chart, drop, open) {
   const { overlay, ghost, scroller } = chart;
   let held = null; // {heat, furnace, startS}, and for a pointer where it is
-  let [dragged, awaitsKeys] = [false, false];
+  let dragged = false;
   ghost.setAttribute("role", "status");
 
   /** What is known to be in the way already; the server has the last word. */
@@ -53,20 +53,13 @@ export function makeDraggable(day, chart, drop, open) {
     const { heat, furnace, startS } = held;
     if (furnace === heat.furnace && startS === heat.start_s) return letGo();
     if (day.isBusy) return (letGo(), toast("A search is running. Wait for it, or stop it."));
-    const byKeys = !held.pointer;
     held = null;
-    attempt(() => drop(heat, furnace, Math.round(startS))).then(() => {
-      awaitsKeys = byKeys;
-      day.dispatchEvent(new Event("state"));
-    });
+    attempt(() => drop(heat, furnace, Math.round(startS))).then(settle);
   }
 
-  /** The outline waits until the search has ended. True then, if the keys had moved the heat. */
+  /** The outline waits until the search has ended. */
   function settle() {
-    if (held || day.isBusy) return false;
-    const answered = awaitsKeys;
-    [ghost.hidden, awaitsKeys] = [true, false];
-    return answered;
+    if (!held && !day.isBusy) ghost.hidden = true;
   }
 
   function follow() {

@@ -8,12 +8,17 @@ import { timeField } from "./time-field.js";
 const HALF_DAY_S = 12 * 3600;
 
 const propose = (day, event) => day.search({ events: [event] });
+const hasHeat = (plan, name) => plan.heats.some(({ id }) => id === name);
 
 function takeNow(day, now) {
   const atS = now.read();
   if (atS < day.earliestNowS) {
     const why =
-      day.basePlan.replanned_s > day.plan.start_s ? "This version was replanned" : "The day starts";
+      atS >= Math.max(day.plan.start_s, day.basePlan.replanned_s ?? 0)
+        ? "The proposal that is waiting was worked out"
+        : day.earliestNowS > day.plan.start_s
+          ? "This plan was last replanned"
+          : "The day starts";
     throw refusal(`${why} at ${day.clock.when(day.earliestNowS)}, so now cannot be earlier.`);
   }
   if (atS > day.plan.end_s)
@@ -63,14 +68,14 @@ export function downForm(day) {
   const from = timeField(day, "Down from", day.nowS, { after: () => nowS - HALF_DAY_S });
   const to = timeField(day, "Back at", null, {
     optional: true,
-    hint: "Leave it empty if not in this plan.",
+    hint: "Leave it empty if you do not know yet.",
     daysBeyond: 1,
     after: () => (from.isValid() ? from.read() + 60 : nowS),
   });
   const kept = h("input", { type: "number", min: 0, step: "any", placeholder: "0" });
   const [inside, keptField] = [
     h("p.note"),
-    field("Energy that it keeps, kWh", kept, "What need not be delivered again."),
+    field("Energy that the heat keeps, kWh", kept, "Leave it empty if it starts again from cold."),
   ];
   const look = () => {
     const atS = from.isValid() ? from.read() : 0;
@@ -112,7 +117,7 @@ export function backForm(day) {
     select(day.plan.may_be_back),
     timeField(day, "Back at", null, {
       optional: true,
-      hint: "Leave it empty for now.",
+      hint: "Leave it empty if it is back now.",
       after: () => day.nowS - HALF_DAY_S,
     }),
   ];
@@ -185,11 +190,11 @@ export function rushForm(day) {
   );
 }
 
-/** Offers the heats for which `fits(heat, nowS)`, and keeps the choice as now changes. */
-function heatChoice(day, chosen, fits) {
+/** Offers those of `all` for which `fits(heat, nowS)`, and keeps the choice as now changes. */
+function heatChoice(day, all, chosen, fits) {
   const choice = h("select", { required: true });
   const offer = (nowS) => {
-    const heats = day.plan.heats.filter((heat) => heat.id === chosen || fits(heat, nowS));
+    const heats = all.filter((heat) => heat.id === chosen || fits(heat, nowS));
     const named = heats.map((heat) => [
       heat.id,
       `${heat.id} · ${heat.furnace}, ${day.clock.when(heat.start_s)}`,
@@ -203,10 +208,13 @@ function heatChoice(day, chosen, fits) {
 }
 
 export function lateForm(day, chosen) {
-  const { choice, offer } = heatChoice(day, chosen, (heat, nowS) => heat.end_s > nowS - 4 * 3600);
+  // A heat is late against the version that the floor works to, and not against a proposal.
+  const heats = day.basePlan.heats.filter(({ id }) => hasHeat(day.plan, id));
+  const isRecent = (heat, nowS) => heat.end_s > nowS - 4 * 3600;
+  const { choice, offer } = heatChoice(day, heats, chosen, isRecent);
   const start = timeField(day, "Loading really starts", null, {
     hint: "When it began, or the earliest that it can.",
-    after: () => day.plan.heats.find(({ id }) => id === choice.value)?.start_s ?? day.nowS,
+    after: () => heats.find(({ id }) => id === choice.value)?.start_s ?? day.nowS,
   });
   choice.addEventListener("change", start.update);
   start.update();
@@ -220,7 +228,8 @@ export function lateForm(day, chosen) {
 }
 
 export function cancelForm(day, chosen) {
-  const { choice, offer } = heatChoice(day, chosen, (heat, nowS) => heat.unload_s >= nowS);
+  const isNotOut = (heat, nowS) => heat.unload_s >= nowS;
+  const { choice, offer } = heatChoice(day, day.plan.heats, chosen, isNotOut);
   const said = h("p.note", "A heat that is in its furnace is stopped now.");
   report(
     day,
@@ -260,7 +269,10 @@ export function heatForm(day, heat) {
   ];
   dialog(`${heat.id} on ${heat.furnace}`, content, movable && "Pin it there", move, [
     heat.pinned && movable && ["Unpin", () => propose(day, { kind: "unpin", job: heat.id })],
-    ["Late start…", () => setTimeout(() => lateForm(day, heat.id))],
+    hasHeat(day.basePlan, heat.id) && [
+      "Late start…",
+      () => setTimeout(() => lateForm(day, heat.id)),
+    ],
     heat.unload_s >= day.nowS && [
       "Cancel the heat…",
       () => setTimeout(() => cancelForm(day, heat.id)),

@@ -19,11 +19,22 @@ export function topBar(current) {
   return h("header.bar", h("a.brand", { href: "#/" }, "Foundry"), h(".tabs-bar", tabs));
 }
 
+/** Returns the scenarios that it lists. */
 export async function homeScreen(root) {
   const { folder, scenarios, days } = await get("home");
   const add = async (files) => {
-    for (const file of files) toast(`${await upload(file, true)} is in the folder.`);
-    await homeScreen(root);
+    const added = [];
+    let listed;
+    try {
+      for (const file of files) added.push(await upload(file, true));
+    } finally {
+      listed = await homeScreen(root); // those before one that is refused are there
+    }
+    const said = (name) =>
+      listed.some(({ source }) => source === name)
+        ? `${name} is in the folder.`
+        : `${name} is in the folder, for scenarios to include. It has no horizon, so it is not listed.`;
+    toast(added.map(said).join("\n"));
   };
   const start = h(
     "section",
@@ -51,6 +62,7 @@ export async function homeScreen(root) {
       start,
     ),
   );
+  return scenarios;
 }
 
 function dayRow(day) {

@@ -19,6 +19,9 @@ export function inputsTab(day, on, signal) {
   const fromNow = h("input", { type: "checkbox", checked: true });
   const begun = h("", { hidden: true });
   let draft, reading, latest, overtaken;
+  let asItStands = false; // the planner has asked for the book's own cells
+
+  const shownCells = () => (reading?.book_is_faulty || asItStands) && reading?.cells;
 
   const isRunning = () =>
     !day.base && reading?.span_s?.[0] < day.clockS && day.clockS < reading.span_s[1];
@@ -41,7 +44,7 @@ export function inputsTab(day, on, signal) {
     draft = Object.fromEntries(
       Object.entries({ ...draft, ...changes }).filter(([, value]) => value),
     );
-    overtaken = null;
+    [overtaken, asItStands] = [null, asItStands && !redraw];
     day.remember("draft", { base: day.base, draft });
     return read(redraw);
   }
@@ -69,7 +72,7 @@ export function inputsTab(day, on, signal) {
   const discard = () => button("Discard these edits", () => ((draft = {}), edit({}, true)), "link");
 
   function draw(redraw) {
-    const { faults, cells } = reading;
+    const [{ faults }, cells] = [reading, shownCells()];
     const texts = (place) =>
       faults.filter((fault) => fault.in === place && fault.job == null).map(({ text }) => text);
     const edited = Object.keys(draft).length > 0;
@@ -127,6 +130,9 @@ export function inputsTab(day, on, signal) {
       draft.orders && uploaded("orders", { jobs: null }),
       !cells && texts("orders").map((text) => notice("bad", text)),
       bullets(reading.book_notes),
+      reading.cells &&
+        !reading.book_is_faulty &&
+        button(cells ? "Back to the jobs" : "Change its headings", turnBook, "link"),
       !draft.orders && h("p.note", BOOK),
     );
     const { chart, text, warning } = reading.prices;
@@ -144,8 +150,14 @@ export function inputsTab(day, on, signal) {
     table.mark(faults);
   }
 
+  function turnBook() {
+    asItStands = !asItStands;
+    draw(true);
+    jobs.querySelector(".headings input")?.focus();
+  }
+
   function drawTable() {
-    const { cells, faults, made_jobs: made } = reading;
+    const [{ faults, made_jobs: made }, cells] = [reading, shownCells()];
     if (cells)
       return fill(
         jobs,
@@ -230,7 +242,7 @@ export function inputsTab(day, on, signal) {
 
   // A fault in the user's own files is corrected in another window.
   const comeBack = () =>
-    (!reading || reading.faults.length > 0) && !draft.jobs && !reading?.cells && read(true);
+    (!reading || reading.faults.length > 0) && !draft.jobs && !shownCells() && read(true);
   addEventListener("focus", comeBack, { signal });
   on("plan", start);
   on("state", drawBegun);

@@ -1,9 +1,12 @@
 // The jobs as a table to type in, with each fault under its row.
 
 import { button, fill, h, table } from "./dom.js";
+import { typedNumber, typedTime } from "./typed.js";
 
 const PAGE_ROWS = 100;
 const LISTS = ["furnaces", "after"];
+const NAMES = ["id", "alloy", "line", ...LISTS];
+const TIMES = ["release", "due", "tap_from"];
 const USUAL = [
   "id",
   "alloy",
@@ -136,6 +139,8 @@ export class JobTable {
         autocomplete: "off",
       });
       input.addEventListener("change", () => {
+        if (TIMES.includes(key)) input.value = typedTime(input.value) ?? input.value;
+        else if (!NAMES.includes(key)) input.value = typedNumber(input.value);
         job[key] = LISTS.includes(key)
           ? input.value
               .split(/[,;]/)
@@ -169,7 +174,7 @@ export class JobTable {
       this.keys.map(cell),
       h("td.note.time", pin, " ", Object.values(job.details ?? {}).join(" · ")),
       h(
-        "td",
+        "td.remove",
         button("×", remove, "close", {
           "aria-label": `Remove row ${index + 1}`,
           title: "Remove this job",

@@ -73,8 +73,7 @@ export function planTab(day, on, signal) {
     const facts = JSON.stringify([state.message, Boolean(day.plan || state.search)]);
     if (facts !== saidAs) fill(message, ending(day));
     saidAs = facts;
-    // After a move by keys, the answer is next in the tab order, however many heats there are.
-    if (dragging.settle()) live.focus({ preventScroll: true });
+    dragging.settle();
     if (!day.plan) return;
     chart.drawNow();
     if (nowAs !== (nowAs = nowText(day)))
@@ -89,6 +88,8 @@ export function planTab(day, on, signal) {
   const layout = h("main.desk", h(".wide", unplannedEdits(day), strip, board, details), side);
   on("plan", drawPlan);
   on("state", drawState);
+  // The answer is next in the tab order, however many heats there are. A form has to close first.
+  on("asked", () => setTimeout(() => live.focus({ preventScroll: true })));
   drawPlan();
   drawState();
   return layout;

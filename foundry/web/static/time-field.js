@@ -3,6 +3,7 @@
 import { refusal } from "./api.js";
 import { dateText } from "./clock.js";
 import { h, select } from "./dom.js";
+import { typedTime } from "./typed.js";
 
 /** Unless a date is picked, a typed time is the first from `after()` on, so 02:00 can be tonight. */
 export function timeField(day, label, atS, { optional = false, hint = "", daysBeyond = 0, after }) {
@@ -35,9 +36,8 @@ export function timeField(day, label, atS, { optional = false, hint = "", daysBe
   );
 
   function instants() {
-    const [, hours, minutes = "00"] = time.value.trim().match(/^(\d\d?)[:.,h ]?(\d\d)?$/) ?? [];
-    if (!(hours < 24 && minutes < 60) && `${hours}:${minutes}` !== "24:00") return null;
-    return clock.instants(date.value, `${hours.padStart(2, "0")}:${minutes}`);
+    const typed = typedTime(time.value);
+    return typed && clock.instants(date.value, typed);
   }
 
   function set(shownS) {

@@ -19,12 +19,16 @@ import { fileAddress, noPlanYet } from "./publish.js";
 
 export function versionsTab(day, on) {
   const root = h("main");
-  const draw = () =>
+  let drawnAs;
+  const draw = () => {
+    const facts = JSON.stringify([day.base, Boolean(day.proposal), day.state.published]);
+    if (drawnAs === (drawnAs = facts)) return;
     fill(
       root,
       day.base ? [list(day), day.history.versions.length > 1 && compared(day)] : noPlanYet(day),
     );
-  on("plan", draw);
+  };
+  on("state", draw);
   draw();
   return root;
 }
@@ -35,6 +39,7 @@ function list(day) {
     const { number: own, made_s: madeS } = version;
     const back = button("Go back to this", () => day.act("restore", { version: own }), "", {
       "aria-label": `Go back to version ${own}`,
+      disabled: Boolean(day.proposal), // it would be lost without a word
     });
     return h(
       "tr",
@@ -69,6 +74,8 @@ function list(day) {
       "p.note",
       `Each is a folder in ${day.history.home}, with its scenario and its schedule. Going back makes a new version, so none is ever lost.`,
     ),
+    day.proposal &&
+      notice("warn", "A proposal is waiting on the Plan tab. Accept or discard it to go back."),
     h(".scrolls", table(headings, day.history.versions.toReversed().map(row), "roomy")),
   );
 }
@@ -89,7 +96,7 @@ function compared(day) {
         h("tr", h("td.name", job), h("td", kind), h("td", detail));
       const edits = found.edits.length
         ? bullets(found.edits)
-        : notice("", "The two scenarios are the same.");
+        : notice("", "The jobs, the plant and the prices are the same.");
       fill(
         result,
         h(
