@@ -220,11 +220,11 @@ def _changing(folder: Folder, searches: Searches) -> APIRouter:
 
     @router.post("/undo")
     def undo(on: OnDay) -> None:
-        Versions(folder, on.day).undo(on.base)
+        searches.go_back(on.day, on.base, None)
 
     @router.post("/restore")
     def restore(on: OnDay) -> None:
-        Versions(folder, on.day).restore(on.version, on.base)
+        searches.go_back(on.day, on.base, on.version)
 
     @router.post("/publish")
     def publish(on: OnDay) -> None:

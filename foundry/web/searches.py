@@ -104,6 +104,20 @@ class Searches:
             _replace(versions, pending, None, [])
             pending.message = None
 
+    def go_back(self, day: DayName, base: int, number: int | None) -> None:
+        """To that version, or with None undo. What is not accepted yet would be lost by it."""
+        with self._lock:
+            versions = Versions(self.folder, day)
+            versions.require_latest(base)
+            if self._pending(versions).proposals:
+                raise StaleError("A proposal is waiting. Accept or discard it, then go back.")
+            if self._running(day):
+                raise StaleError("A search is running. Wait for it, or cancel it, then go back.")
+            if number is None:
+                versions.undo(base)
+            else:
+                versions.restore(number, base)
+
     def dismiss(self, day: DayName) -> None:
         with self._lock:
             self._pending(Versions(self.folder, day)).message = None

@@ -314,6 +314,16 @@ def test_6_a_furnace_follows_the_published_plan_and_the_papers_are_its_own(page,
         expect(screen.locator(".next")).to_contain_text("Next, at 07:00")
 
 
+def test_6_a_furnaces_long_name_is_shown_to_its_end(page, server):
+    plan = {"name": "Day", "zone": "UTC", "end_s": 0, "version": 1}
+    page.route(
+        "**/api/floor*", lambda route: route.fulfill(json={"now_s": 1, "plan": plan, "steps": []})
+    )
+    page.set_viewport_size({"width": 820, "height": 1180})
+    page.goto(f"http://{server.host}/furnace?name=Induction furnace no. 2")
+    assert page.locator("h1").evaluate("name => name.scrollWidth <= name.clientWidth")
+
+
 def test_7_a_meter_export_is_assessed(page, server):
     rows = (f"{DATE} 00:{15 * n:02},{kw}\n" for n, kw in enumerate((900, 1400, 1000, 700)))
     tariff = "tariff: {subscribed_kw: 1000, overrun: {rule: linear, price_per_kw: 2}}"

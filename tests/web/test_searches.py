@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 
-from foundry.studies.desk.versions import digest_of, write_record
+from foundry.studies.desk.versions import StaleError, digest_of, write_record
 from foundry.web import searches as module
 from tests.web.desk import Desk
 from tests.web.plant import C, move
@@ -73,6 +73,18 @@ def test_accepting_ends_the_longer_search_and_what_it_finds_is_dropped(asked):
     searches.solver.answer(cheap)
     assert searches.state(desk.day)["proposal"] is None
     assert sorted(path.name for path in desk.home.iterdir()) == ["001", "002"]
+
+
+def test_going_back_loses_neither_a_running_search_nor_its_proposal(asked):
+    desk, searches, cheap, _ = asked
+    with pytest.raises(StaleError, match="search is running"):
+        searches.go_back(desk.day, 1, 1)
+    searches.solver.answer(cheap)
+    with pytest.raises(StaleError, match="proposal is waiting"):
+        searches.go_back(desk.day, 1, 1)
+    searches.settle(desk.day, 1, cheap, accept=False)
+    searches.go_back(desk.day, 1, 1)
+    assert desk.latest == 2
 
 
 @pytest.mark.parametrize("stopped", [False, True])

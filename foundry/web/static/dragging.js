@@ -20,7 +20,8 @@ export function makeDraggable(day, chart, drop, open) {
     if (startS < day.nowS) return "before now";
     if (startS < heat.release_s) return `not released until ${day.clock.when(heat.release_s)}`;
     const isDown = ([fromS, toS]) => fromS <= startS && startS < toS;
-    return heat.barred[furnace] ?? (chart.plan.downtime[furnace].some(isDown) && "it is down then");
+    if (Object.hasOwn(heat.barred, furnace)) return heat.barred[furnace];
+    return chart.plan.downtime[furnace].some(isDown) && "it is down then";
   }
 
   function draw() {

@@ -246,7 +246,7 @@ export function heatForm(day, heat) {
     .dataset.tip.split("\n");
   const movable = heat.start_s >= day.nowS;
   const furnace = select(
-    day.plan.furnaces.filter((name) => !heat.barred[name]),
+    day.plan.furnaces.filter((name) => !Object.hasOwn(heat.barred, name)),
     heat.furnace,
   );
   const start = timeField(day, "Loading starts", heat.start_s, {

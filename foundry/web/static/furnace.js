@@ -7,6 +7,7 @@ import { fill, h } from "./dom.js";
 const POLL_MS = 2000;
 const SOON_S = 60;
 const NEW_FOR_S = 120;
+const LONG_NAME = 12; // it is then smaller and not cut off, as its end may be the furnace's number
 const asked = new URLSearchParams(location.search);
 const name = asked.get("name");
 // With `at`, a rehearsal runs on from that time.
@@ -52,7 +53,7 @@ function draw() {
     rehearsalS !== 0 && h(".warning.mild", "Rehearsal: this is not the real time."),
     nowS - changedS < NEW_FOR_S &&
       h(".warning.mild", `The plan has changed: this is version ${plan.version}.`),
-    h("header", h("h1", name), h("time", clock.time(nowS))),
+    h("header", h(name.length > LONG_NAME ? "h1.long" : "h1", name), h("time", clock.time(nowS))),
     h(
       `section.present.${present?.kind ?? "off"}`,
       h("h2", "Now"),

@@ -39,7 +39,7 @@ function list(day) {
     const { number: own, made_s: madeS } = version;
     const back = button("Go back to this", () => day.act("restore", { version: own }), "", {
       "aria-label": `Go back to version ${own}`,
-      disabled: Boolean(day.proposal), // it would be lost without a word
+      disabled: Boolean(day.proposal),
     });
     return h(
       "tr",
