@@ -2,6 +2,7 @@
 
 import shutil
 from datetime import datetime
+from functools import cache
 
 import pytest
 
@@ -30,14 +31,19 @@ LINE = f"""{HEAD}lines:
 """
 
 
-@pytest.fixture
-def planned(tmp_path):
-    def plan(text=DAY):
-        desk = Desk(tmp_path / "days", text)
-        desk.change()
-        return desk
+@pytest.fixture(scope="module")
+def planned_once(tmp_path_factory):
+    @cache
+    def folder(text):
+        Desk(root := tmp_path_factory.mktemp("planned") / "days", text).change()
+        return root
 
-    return plan
+    return folder
+
+
+@pytest.fixture
+def planned(planned_once, tmp_path):
+    return lambda text=DAY: Desk(shutil.copytree(planned_once(text), tmp_path / "days"))
 
 
 @pytest.fixture(scope="module")
