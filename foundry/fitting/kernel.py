@@ -2,11 +2,11 @@
 
 import math
 
-from foundry.energetic.compiled import by_reference, inner, lean
+from foundry.energetic.compiled import Floats, by_reference, inner, lean
 from foundry.fitting.moves import ACCEPT, make_move
 from foundry.fitting.replay import redraw, retime, sum_overloads
 from foundry.fitting.scoring import faults_s, mean_cost, score_job
-from foundry.fitting.tables import Changes, Floats, Frame, Prices, Sheet
+from foundry.fitting.tables import Changes, Frame, Prices, Sheet
 
 
 @lean

@@ -2,9 +2,9 @@
 
 import math
 
-from foundry.energetic.compiled import inner
+from foundry.energetic.compiled import Floats, inner
 from foundry.fitting.replay import step_at
-from foundry.fitting.tables import LOAD, MELT, MELTED, UNLOAD, Changes, Floats, Frame, Sheet
+from foundry.fitting.tables import LOAD, MELT, MELTED, UNLOAD, Changes, Frame, Sheet
 
 # A move's random numbers, each from 0 to 1.
 JOB, KIND, SIZE, SIGN, PLACE, CUT, SIDE, KEEP, OTHER, PARTNER, ACCEPT = range(11)

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from foundry.fitting.tables import Floats, Table
+from foundry.energetic.compiled import Floats
+from foundry.fitting.tables import Table
 
 
 def rounded_melt(melt: Floats, job: Table) -> Floats:

@@ -3,11 +3,10 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+
+from foundry.energetic.compiled import Floats, Ints
 
 Table = Any  # a numpy record array, whose fields a type checker cannot see
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
 
 LOAD, MELT, MELTED, UNLOAD = range(4)  # as in the pieces, whose edits must not recompile this
 LINEAR, PEAK, ROOT_SUM_SQUARE = range(3)

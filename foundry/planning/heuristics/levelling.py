@@ -163,6 +163,9 @@ class Leveller:
             last = cooling.temperature[1] * unit
             table["temperature"] *= np.clip(tuning.coldest * move_cost / last, 0.1, 1) ** done
             table["move"] = np.maximum(move_cost, tuning.stickiness * table["temperature"])
+        else:
+            minute_kws = self.minute_kw * self.meter.interval_s
+            table["per_kws"] = cooling.waste * (1 - done) * table["temperature"] / minute_kws
         table["hold_per_s"] = HOLD_COST_PER_S + 1e-3 * unit / 60
         table["hopeless"] = TUNING.hopeless * unit
         return Course(table, *self.kinks.staged(self.level.site_kw, steepest))

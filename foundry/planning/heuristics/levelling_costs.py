@@ -9,12 +9,12 @@ from foundry.planning.heuristics.plant import Plant, Records, record
 from foundry.planning.problem.pieces import LOAD, MELT, MELTED, UNLOAD
 
 # One stage of a cooling.
-STAGE = record("", "temperature reach_s clash_per_s late_per_s hold_per_s move hopeless")
+STAGE = record("", "temperature reach_s clash_per_s late_per_s hold_per_s per_kws move hopeless")
 
 
 @inner
 def slot_cost(plant: Plant, level: Level, stage: Any, owner: int) -> float:
-    """What the owner's slot costs in lateness, in holding, and for having moved."""
+    """What the owner's slot costs in lateness, in holding, in waste, and for having moved."""
     slot, own, cost = level.slots[owner], plant.owners[owner], 0.0
     if own["modes"]:
         cost += (
@@ -22,7 +22,9 @@ def slot_cost(plant: Plant, level: Level, stage: Any, owner: int) -> float:
             * own["weight"]
             * max(slot[UNLOAD] + own["tail_s"] - own["due_s"], 0)
         )
-        cost += stage["hold_per_s"] * (slot[UNLOAD] - slot[MELTED])
+        mode, hold_s = plant.modes[owner, slot[FURNACE]], slot[UNLOAD] - slot[MELTED]
+        lost_kws = mode["loss_kw"] * (slot[MELTED] - slot[MELT]) + mode["hold_kw"] * hold_s
+        cost += stage["hold_per_s"] * hold_s + stage["per_kws"] * (mode["net_kws"] + lost_kws)
     if len(level.in_force) and level.in_force[owner, LOAD] >= 0:
         old, moved_s, reassigned = level.in_force[owner], 0, False
         for column in range(FURNACE):

@@ -157,11 +157,15 @@ class Cooling:
     softness: tuple[float, float] = (0.7, 4.0)
     reach_s: tuple[float, float] = (2400, 300)
     start: float = 0.0  # how much of the cooling to skip, to keep the draft's broad shape
+    # Wasteful slots outnumber thrifty ones, so heat favours them, and later there is no room to go
+    # back. At first, wasting a minute of melting costs this many temperatures more.
+    waste: float = 0.0
 
     def varied(self, share: float, random: np.random.Generator) -> "Cooling":
         pairs = np.array([self.temperature, self.clash_per_min, self.softness, self.reach_s])
         varied = (pairs * random.lognormal(0, share, pairs.shape)).tolist()
-        return Cooling(*map(tuple, varied), self.start)  # type: ignore[arg-type, call-arg]
+        waste = self.waste * random.lognormal(0, 2 * share)
+        return Cooling(*map(tuple, varied), self.start, waste)  # type: ignore[arg-type, call-arg]
 
 
 def between(ends: tuple[float, float], done: Floats) -> Floats:
@@ -181,10 +185,12 @@ class Tuning:
     # The first coolings to try. Soft suits a day where overruns can be avoided and prices vary, and
     # it takes much heat to spread out a plan that is packed early. The others suit tight furnaces.
     coolings: tuple[Cooling, ...] = (
-        Cooling((1.9, 0.05), (0.28, 2.5), (2.0, 10.0), (2800, 450)),
-        Cooling(temperature=(9.0, 0.1)),
+        Cooling((1.9, 0.05), (0.28, 2.5), (2.0, 10.0), (2800, 450), waste=7),
+        Cooling(temperature=(9.0, 0.1), waste=3),
         Cooling((1.5, 0.05), (0.3, 3.0), (3.0, 40.0)),
     )
+    # For attempts on lateness, which waste may lessen, and for mending.
+    unbiased: Cooling = Cooling((1.9, 0.05), (0.28, 2.5), (2.0, 10.0), (2800, 450))
     # For the first pass over a long horizon, which has no time to repair clashes or for step 2.
     long_horizon: Cooling = Cooling((4.0, 0.05), (1.0, 8.0), (2.0, 40.0))
     variation: float = 0.2  # each attempt varies each value of its cooling by about this share

@@ -109,7 +109,7 @@ class Agenda:
         if problem.in_force:
             second = MEND_FEEDERS if problem.feeders and self.jobs <= DAY_JOBS else MEND
             return [
-                Assignment(MEND, whole, 1, TUNING.coolings[0], retries=1),
+                Assignment(MEND, whole, 1, TUNING.unbiased, retries=1),
                 Assignment(second, whole, 1, TUNING.coolings[2]),
             ]
         if not problem.meter.matters:
@@ -145,7 +145,7 @@ class Agenda:
             return []
         at_s = draft.at(LOAD)[late_s.argmax()]
         stretch = next(each for each in stretches if at_s < each[1])
-        return [Assignment(SOONER, stretch, _ODDS.opening_lateness_effort, TUNING.coolings[0])]
+        return [Assignment(SOONER, stretch, _ODDS.opening_lateness_effort, TUNING.unbiased)]
 
     def _drawn(self, lead: Draft, late: bool, ideal_kw: Floats | None) -> Assignment:
         """One lane works on lateness while that brings something, and the others on the bill."""
@@ -198,13 +198,13 @@ class Agenda:
             if way := self.experience.reordering(self.crowded_turns - 1):
                 first, most = _ODDS.reordering_effort
                 effort = min(first * math.sqrt(self.crowded_turns), most)
-                return Assignment(way, (0, NEVER_S), effort, TUNING.coolings[0])
+                return Assignment(way, (0, NEVER_S), effort, TUNING.unbiased)
             if self.search.budget.left_s > self.greatest_effort * self.seconds_per_effort / 2:
                 return self._reordering(lead)
         if not self.problem.lateness_first or self.random.random() < _ODDS.other_when_crowded:
             return self._drawn(lead, self.problem.lateness_first, None)
         effort = self.random.uniform(2, 5 + self.late_stalls / 2)
-        return Assignment(LEVEL_SOONER, (0, NEVER_S), effort, TUNING.coolings[0])
+        return Assignment(LEVEL_SOONER, (0, NEVER_S), effort, TUNING.unbiased)
 
     def _reordering(self, lead: Draft) -> Assignment:
         """Ever longer coolings of the whole order. The last one takes most of the time left."""
