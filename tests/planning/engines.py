@@ -18,6 +18,8 @@ from foundry.planning.run.search import Search
 from foundry.planning.sequencing.lateness import any_sequence, least_late
 from foundry.planning.sequencing.repair import repair
 
+COOLING = Cooling(softness=(1.5, 40.0))
+
 
 class Engines:
     def __init__(self, scenario, seed=0):
@@ -41,10 +43,9 @@ class Engines:
         draft = any_sequence(self.problem, self.budget, 0)
         return draft and (least_late(self.problem, draft, self.budget, 0, 0.05, None) or draft)
 
-    def level(self, start, moves=20_000, skipped=0.0):
+    def level(self, start, moves=20_000, cooling=COOLING):
         windows = windows_of(self.problem, self.problem.tardiness_s(start))
         leveller = Leveller(self.problem, start, windows, None)
-        cooling = Cooling(softness=(1.5, 40.0), start=skipped)
         return leveller.propose(moves, cooling, self.random, self.budget)
 
     def repair(self, proposal, start):

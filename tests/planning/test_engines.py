@@ -1,5 +1,7 @@
 """The table of tiny days on each engine alone, and seeded days with every rule on all of them."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -7,15 +9,17 @@ import foundry
 from foundry.planning.bounds.bill import bill_bound, crude_bound
 from foundry.planning.bounds.lateness import energetic_late_s, unavoidable_late_s
 from foundry.planning.bounds.proving import prove_priced
+from foundry.planning.heuristics.tuning import TUNING
+from foundry.planning.power.trifles import without_trifles
 from foundry.planning.problem.parts import Part, stretch_s
-from foundry.planning.problem.pieces import LOAD, UNLOAD
+from foundry.planning.problem.pieces import LOAD, MELT, MELTED, UNLOAD
 from foundry.planning.problem.score import late_cost, lateness_s, score_of
 from foundry.planning.problem.windows import windows_of
 from foundry.planning.run.proofs import Proofs
 from foundry.planning.sequencing.lateness import least_late
 from foundry.studies.generate import generate
 from tests.days import furnace, job, scenario, span, steps, tariff
-from tests.planning.engines import Engines
+from tests.planning.engines import COOLING, Engines
 from tests.planning.tiny_days import CASES
 
 pytestmark = pytest.mark.usefixtures("compiled")
@@ -52,9 +56,37 @@ def test_stirs_alone_find_the_cheap_hours():
     prices = steps(("06:00", 0.3), ("08:00", 0.1), ("10:00", 0.3))
     keys = {"furnaces": [furnace("F1"), furnace("F2")], "tariff": tariff(energy_price=prices)}
     engines = Engines(scenario([job(name, 400) for name in "ABCD"], end="12:00", **keys))
-    proposal = engines.level(engines.dispatch(), 200_000, skipped=1.0)
+    proposal = engines.level(engines.dispatch(), 200_000, replace(COOLING, start=1.0))
     assert engines.violations(proposal.draft) == []
     assert engines.audit(proposal.draft).bill.total_cost == pytest.approx(1600 * 0.1, rel=0.03)
+
+
+def test_an_overrun_of_a_few_kw_is_taken_out():
+    engines = Engines(scenario([job("A", 500)], tariff=tariff(800)))
+    fast = engines.dispatch()
+    fast.at(MELTED)[:] = fast.at(UNLOAD)[:] = fast.at(MELT) + 2244
+    draft = engines.problem.at_even_power(fast.furnace, fast.times_s, fast.resource)
+    assert engines.problem.site_kw(draft).max() == pytest.approx(802, abs=0.2)
+    draft = without_trifles(engines.problem, draft, engines.budget, 0)
+    assert engines.violations(draft) == []
+    assert engines.audit(draft).bill.total_cost == pytest.approx(50, abs=0.005)
+
+
+def test_a_price_on_waste_keeps_jobs_off_a_spare_furnace_that_is_not_needed():
+    furnaces = [furnace("F1"), furnace("F2"), furnace("Spare", energy_factor=1.1)]
+    supply = {"id": "S", "furnaces": ["F1", "F2"], "max_kw": 1000}
+    prices = steps(("06:00", 0.1), ("15:00", 0.3))
+    jobs = [job(f"J{number}", 700, load_min=10, unload_min=10) for number in range(10)]
+    keys = {"furnaces": furnaces, "supplies": [supply], "tariff": tariff(2000, prices)}
+
+    def on_the_spare(waste):
+        days = [Engines(scenario(jobs, end="16:00", **keys), seed) for seed in range(4)]
+        cooling = replace(TUNING.coolings[0], waste=waste)
+        return sum(
+            (day.level(day.dispatch(), 60_000, cooling).draft.furnace == 2).sum() for day in days
+        )
+
+    assert 2 * on_the_spare(waste=20) < on_the_spare(waste=0)
 
 
 def test_loose_dispatching_lets_only_the_crew_be_in_two_places():

@@ -15,6 +15,7 @@ from foundry.planning.methods.paper import plan_paper
 from foundry.planning.methods.start import prove_unavoidable_lateness
 from foundry.planning.power.smoothing import smoothed
 from foundry.planning.power.timing import descend
+from foundry.planning.power.trifles import without_trifles
 from foundry.planning.problem.draft import Draft
 from foundry.planning.problem.parts import Part, stretch_s
 from foundry.planning.problem.pieces import UNLOAD, Window, event_of
@@ -47,7 +48,7 @@ def run_method(search: Search, method: str) -> None:
 
 
 def finish(search: Search, budget: Budget) -> Proofs:
-    """Remove needless changes of power. Returns what is proven of the real problem."""
+    """Remove trifles and needless changes of power. Returns what is proven of the real problem."""
     problem, real, draft = search.problem, search.real, search.best
     assert draft is not None
     # What is proven with the margin says nothing of the real bill, nor of lateness under a cap.
@@ -62,6 +63,8 @@ def finish(search: Search, budget: Budget) -> Proofs:
             prove_priced(real, draft, proofs, budget.share(0.4))
     with search.guarded():
         _try_less_punctually(search, draft, budget.share(0.4))
+    with search.guarded():
+        draft = without_trifles(problem, draft, budget.share(0.5), search.seed)
     with search.guarded():
         for first in range(0, len(problem.jobs), _SMOOTHED_JOBS * 5 // 6):
             part = Part(problem, draft, *stretch_s(problem, draft, first, _SMOOTHED_JOBS))

@@ -17,6 +17,7 @@ from foundry.planning.run.budget import Budget
 
 _REACH = 1.5  # in intervals: how far one model of the descent lets a melt's events move
 MOST_MODELS = 8
+TRIFLE_KW = 5  # about what a second of melting adds to an interval's mean
 _REOPENED = 8  # times that are freed again when a rounding turns out dear
 _MOST_CROSSINGS = 60
 _ROUNDING_LOSS = 2e-6  # of the cost: above it, times are rounded one by one
@@ -169,7 +170,7 @@ class Descent:
         """However cheap it is, users would see it."""
         site_kw = self.model.problem.site_kw(draft) if draft else np.zeros(0)
         excess_kw = site_kw - self.model.meter.rates.subscribed_kw[: len(site_kw)]
-        return bool(1e-3 < excess_kw.max(initial=0) < 5)
+        return bool(1e-3 < excess_kw.max(initial=0) < TRIFLE_KW)
 
     def _round_in_turn(self, columns: Ints, low_s: Floats, high_s: Floats) -> float:
         """Later times are still free to make up for each rounding; failing that, earlier ones."""

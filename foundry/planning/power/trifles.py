@@ -1,0 +1,42 @@
+"""Rounding to seconds can leave an overrun of a few kW. It costs cents, but users would see it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from foundry.billing.bill import bill_load
+from foundry.planning.power.timing import TRIFLE_KW, descend
+from foundry.planning.problem.draft import Draft
+from foundry.planning.problem.meter import SLACK_KW
+from foundry.planning.problem.parts import Part, stretch_s
+from foundry.planning.problem.pieces import LOAD
+from foundry.planning.problem.problem import Problem
+from foundry.planning.problem.score import score_of
+from foundry.planning.run.budget import Budget
+
+_JOBS = 20  # around a trifle
+_WORTH = 2e-5  # of the cost: what being rid of one may add
+
+
+def without_trifles(problem: Problem, draft: Draft, budget: Budget, seed: int) -> Draft:
+    """If they are all that is charged, step 2 runs around each with the subscription as a cap."""
+    meter, site_kw, random = problem.meter, problem.site_kw(draft), np.random.default_rng(seed)
+    charged = np.any([charge.covers for charge in meter.rates.charges], axis=0)
+    free_kw = np.where(charged, np.maximum(meter.rates.subscribed_kw, meter.base_kw), np.inf)
+    excess_kw = site_kw - free_kw[: len(site_kw)]
+    if excess_kw.max(initial=0) > TRIFLE_KW or not bill_load(meter.rates, site_kw).overrun_cost:
+        return draft
+    cap_kw = np.minimum(meter.cap_kw, free_kw)
+    capped = replace(problem, meter=replace(meter, cap_kw=cap_kw))
+    for interval in np.flatnonzero(excess_kw > SLACK_KW).tolist():
+        is_left = (problem.site_kw(draft)[interval:][:1] > cap_kw[interval] + SLACK_KW).any()
+        if budget.spent or not is_left:
+            continue
+        before = int((draft.at(LOAD) < interval * meter.interval_s).sum())
+        part = Part(capped, draft, *stretch_s(problem, draft, max(before - _JOBS // 2, 0), _JOBS))
+        timed = descend(part.problem, part.draft, budget, random, models=1)
+        timed = part.selection.grafted(draft, timed)
+        old, new = score_of(problem, draft), score_of(problem, timed)
+        if not old.beats(new, _WORTH):
+            draft = timed
+    return draft
