@@ -9,6 +9,7 @@ import foundry
 from foundry.planning.bounds.bill import bill_bound, crude_bound
 from foundry.planning.bounds.lateness import energetic_late_s, unavoidable_late_s
 from foundry.planning.bounds.proving import prove_priced
+from foundry.planning.heuristics.dispatch import Dispatcher
 from foundry.planning.heuristics.tuning import TUNING
 from foundry.planning.power.trifles import without_trifles
 from foundry.planning.problem.parts import Part, stretch_s
@@ -97,6 +98,27 @@ def test_loose_dispatching_lets_only_the_crew_be_in_two_places():
     loose, strict = engines.dispatch(loose=True), engines.dispatch()
     assert sorted(loose.at(LOAD) - engines.day.start_s) == [0, 0, 70 * 60]
     assert sorted(strict.at(LOAD) - engines.day.start_s) == [0, 10 * 60, 70 * 60]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_in_a_plain_shop_the_quick_placing_agrees_with_the_schedule(seed):
+    random = np.random.default_rng(seed)
+    alloys = {"grey": {"changeover_min": {"steel": 20}}, "steel": {"changeover_min": {"grey": 7}}}
+    jobs = [
+        job(f"J{number}", int(random.integers(200, 900)), load_min=5, unload_min=8, due="08:00")
+        | {"release": f"06:{random.integers(60):02}", "tap_from": f"07:{random.integers(60):02}"}
+        | {"alloy": str(random.choice([*alloys])), "weight": int(random.integers(1, 5))}
+        for number in range(9)
+    ]
+    keys = {"furnaces": [furnace("F1"), furnace("F2", max_kw=1300, loss_kw=90)], "alloys": alloys}
+    engines = Engines(scenario(jobs, objective={"late_cost_per_min": 1}, **keys))
+    dispatcher = Dispatcher(engines.problem, random).start_from_rules(engines.budget)
+    by_rule_s = dispatcher.best.tallies[-2]["weighted_s"]
+    dispatcher.anneal(4000, engines.budget)
+    annealed_s, draft = dispatcher.best.tallies[-2]["weighted_s"], dispatcher.draft()
+    assert dispatcher.plain
+    assert engines.violations(draft) == []
+    assert annealed_s == engines.problem.tardiness_s(draft) @ engines.problem.weight < by_rule_s
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ from foundry.planning.heuristics.dispatch_shop import BOOKING, STEP, TALLY, Shop
 from foundry.planning.heuristics.plant import new_stream, plant_of
 from foundry.planning.heuristics.tuning import TUNING, thresholds
 from foundry.planning.problem.draft import Draft
-from foundry.planning.problem.pieces import LOAD, MELT, NONE, UNLOAD
+from foundry.planning.problem.pieces import LOAD, MELT, NEVER_S, NONE, UNLOAD
 from foundry.planning.problem.problem import Problem
 from foundry.planning.problem.windows import windows_of
 from foundry.planning.run.budget import Budget
@@ -30,7 +30,7 @@ class Dispatcher:
         shortest_s = np.array([min(m.shortest_s for m in job.modes) for job in problem.jobs])
         self.stay_s = shortest_s + problem.tail_s + self.plant.owners["lead_s"][: len(shortest_s)]
         self.shop, self.odds, self.shares = self._shop(), TUNING.odds, TUNING.dispatch
-        self.goal = self._goal()
+        self.goal, self.plain = self._goal(), self._only_furnaces_bind()
         self.best = self._sequence(np.zeros(problem.owners))
         self.best.tallies["missed_s"][-2] = UNPLACED_S * (problem.owners + 1) * 1000
 
@@ -118,13 +118,22 @@ class Dispatcher:
         late_jobs = int((problem.tardiness_s(draft) > 0).sum()) if (draft := self.draft()) else 0
         return tuning.heat * gap_s * late_jobs / int(self.plant.modes.shape[1])
 
+    def _shares_nothing(self) -> bool:
+        problem = self.problem
+        shared = len(self.shop.site_kw) or problem.feeders or problem.closures
+        return not shared and len(problem.tasks) == len(problem.jobs)
+
+    def _only_furnaces_bind(self) -> bool:
+        problem, plant = self.problem, self.plant
+        tied = len(plant.links) or problem.fixed_events or problem.in_force
+        ends = (plant.resources["until_s"] < NEVER_S).any()
+        return self._shares_nothing() and not (tied or ends)
+
     def _furnaces_are_alike(self) -> bool:
         """And share nothing, so that a job does best on the first that is free."""
-        problem, modes = self.problem, self.plant.modes
-        shared = len(self.shop.site_kw) or problem.feeders or problem.gaps or problem.closures
-        return (
-            not shared and len(problem.tasks) == len(modes) and bool((modes == modes[:, :1]).all())
-        )
+        modes = self.plant.modes
+        alike = not self.problem.gaps and bool((modes == modes[:, :1]).all())
+        return alike and self._shares_nothing()
 
     def _cost_per_late_s(self) -> float:
         if self.problem.lateness_first:
@@ -147,7 +156,7 @@ class Dispatcher:
         )
 
     def _run(self, sequence: Sequence, moves: int = 0, temperature: float = 0.0) -> None:
-        shop = self.shop
+        shop = self.shop._replace(plain=self.plain and moves > 0)
         shop.filled[:], shop.site_kw[:] = 0, self.problem.meter.base_kw[: len(shop.site_kw)]
         trial = _copy(sequence)
         chances = (self._thresholds(), self.odds, self.stream)
@@ -224,6 +233,7 @@ class Dispatcher:
             cap_kw=meter.cap_kw,
             kinds=np.zeros(plant.modes.shape[1], np.int64),
             loose=self.loose,
+            plain=False,
             earliest_s=np.ceil(self.windows.earliest_s).astype(np.int64),
             latest_s=self.windows.latest_s.astype(np.int64),
             last_s=last_s,

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from foundry.energetic.compiled import by_reference, inlined, inner, lean
 from foundry.planning.heuristics.dispatch_moves import propose
-from foundry.planning.heuristics.dispatch_placing import place_owner
+from foundry.planning.heuristics.dispatch_placing import place_owner, place_plainly
 from foundry.planning.heuristics.dispatch_shop import Shop, unwind
 from foundry.planning.heuristics.plant import Plant, Records, pick, uniform
 from foundry.planning.heuristics.tuning import Odds
@@ -42,20 +42,22 @@ def cost_of(goal: Goal, missed_s: float, bent: float, linear: float) -> float:
     return goal.missed * missed_s + goal.bent * bent + linear
 
 
-@inner
+@inlined
 def advance(plant: Plant, shop: Shop, goal: Goal, trial: Sequence, place: int) -> None:
     """Place one more owner, and make the next tally."""
     trial.tallies[place + 1] = trial.tallies[place]
     for furnace in range(trial.freed_s.shape[1]):
         trial.freed_s[place + 1, furnace] = trial.freed_s[place, furnace]
-    before, tally, own = (
-        trial.tallies[place],
-        trial.tallies[place + 1],
-        plant.owners[trial.order[place]],
-    )
-    if place_owner(plant, shop, tally, before, trial.order, trial.habits, place) and own["modes"]:
+    before, tally, owner = trial.tallies[place], trial.tallies[place + 1], trial.order[place]
+    own = plant.owners[owner]
+    if shop.plain:
+        place_plainly(plant, shop, tally, owner, trial.habits[owner]["furnace"])
+        placed = True
+    else:
+        placed = place_owner(plant, shop, tally, before, trial.order, trial.habits, place)
+    if placed and own["modes"]:
         end_s = shop.times_s[own["event"] + UNLOAD] + own["tail_s"]
-        trial.freed_s[place + 1, shop.furnace[trial.order[place]]] = end_s
+        trial.freed_s[place + 1, shop.furnace[owner]] = end_s
         late_s = end_s - own["due_s"]
         if late_s > 0:
             tally["most_s"], bent = max(tally["most_s"], late_s), 1.0 * late_s

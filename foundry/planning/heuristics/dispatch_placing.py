@@ -5,6 +5,7 @@ from typing import Any
 from foundry.energetic.compiled import inlined, inner
 from foundry.planning.heuristics.dispatch_shop import (
     Shop,
+    after_last_s,
     book,
     free_from_s,
     hold,
@@ -174,6 +175,23 @@ def missed_s(plant: Plant, shop: Shop, order: Records, place: int) -> int:
             gap_s = plant.gaps_s[resource["table"], task["kind"], resource["kind_after"]]
             total_s += max(times_s[task["end"]] + task["tail_s"] + gap_s - resource["until_s"], 0)
     return total_s
+
+
+@inlined
+def place_plainly(plant: Plant, shop: Shop, tally: Any, job: int, furnace: int) -> None:
+    """What `place_owner` comes to in a plain shop. It doubles the orders tried a second."""
+    own, any_furnace, unload_s = plant.owners[job], furnace == NONE, NEVER_S
+    event, kind = own["event"], plant.tasks[own["task"]]["kind"]
+    for number in range(own["modes"] if any_furnace else 1):
+        option = plant.furnaces[job, number] if any_furnace else furnace
+        load_s = max(shop.earliest_s[event + LOAD], after_last_s(plant, shop, option, kind))
+        melted_s = load_s + own["lead_s"] + plant.modes[job, option]["shortest_s"]
+        if melted_s < unload_s:
+            furnace, unload_s = option, melted_s
+    shop.times_s[event + UNLOAD] = unload_s = max(unload_s, shop.earliest_s[event + UNLOAD])
+    shop.furnace[job] = furnace
+    book(shop, tally, furnace, unload_s, unload_s + own["tail_s"], kind)
+    tally["missed_s"] += max(unload_s - shop.latest_s[event + UNLOAD], 0)
 
 
 @inner

@@ -22,6 +22,7 @@ class Shop(NamedTuple):
     cap_kw: Records
     kinds: Records  # by furnace: room for adding up gaps
     loose: bool  # tasks of a fixed length are not booked
+    plain: bool  # only the furnaces bind, and only the jobs' ends are wanted
     earliest_s: Records  # by event
     latest_s: Records
     last_s: int
@@ -69,17 +70,22 @@ def past_closure_s(plant: Plant, row: int, start_s: int, length_s: int) -> int:
 
 
 @inlined
+def after_last_s(plant: Plant, shop: Shop, row: int, kind: int) -> int:
+    """When the resource is ready for a task of this kind, after all that it has."""
+    resource, count = plant.resources[row], shop.filled[row]
+    before, free_s = resource["kind_before"], resource["free_s"]
+    if count:
+        last = shop.bookings[row, count - 1]
+        before, free_s = last["kind"], last["reach_s"]
+    return int(free_s + plant.gaps_s[resource["table"], before, kind])
+
+
+@inlined
 def free_from_s(plant: Plant, shop: Shop, row: int, task: Any, start_s: int, length_s: int) -> int:
     """When the resource is first free. Only a task of fixed length may slip into a gap."""
-    resource, count, fixed = plant.resources[row], shop.filled[row], task["begin"] == task["end"]
+    count, fixed = shop.filled[row], task["begin"] == task["end"]
     if not fixed:
-        kind, free_s = resource["kind_before"], resource["free_s"]
-        if count:
-            kind, free_s = (
-                shop.bookings[row, count - 1]["kind"],
-                shop.bookings[row, count - 1]["reach_s"],
-            )
-        start_s = max(start_s, free_s + plant.gaps_s[resource["table"], kind, task["kind"]])
+        start_s = max(start_s, after_last_s(plant, shop, row, task["kind"]))
     while True:
         later_s, index = past_closure_s(plant, row, start_s, length_s), count - 1 if fixed else -1
         while index >= 0 and shop.bookings[row, index]["reach_s"] > later_s:
