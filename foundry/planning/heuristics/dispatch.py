@@ -83,17 +83,14 @@ class Dispatcher:
             self._run(current)
             current.habits["furnace"][:jobs] = self.shop.furnace[:jobs]
             self.odds = self.odds._replace(any_furnace=0.0)
-        unit_s = float(self.stay_s.mean())
         if self.problem.gaps and not self.problem.lateness_first:
-            unit_s = max(unit_s, self._attend_to_gaps())
-        unit = unit_s * self._cost_per_late_s()
+            self._attend_to_gaps()
         for done, count in stages(moves, budget):
             if self.on_time:
                 break
             self.goal = self._goal(done, most_s)
-            self._run(
-                current, count, unit * reheat * hottest * (coldest / reheat / hottest) ** done
-            )
+            heat = reheat * hottest * (coldest / reheat / hottest) ** done
+            self._run(current, count, heat * self._unit())
 
     def draft(self) -> Draft | None:
         """The best order's schedule, if it keeps every rule."""
@@ -107,16 +104,20 @@ class Dispatcher:
         furnace = shop.furnace[: len(self.stay_s)].copy()
         return Draft(furnace, times_s, shop.resource.copy(), steps[steps[:, 0] != NONE])
 
-    def _attend_to_gaps(self) -> float:
-        """Choose the moves that suit changeovers. Returns the lateness that a mean gap adds."""
+    def _unit(self) -> float:
+        """Of temperature: a mean job is a mean stay later, or the late jobs all wait for a gap."""
+        per_furnace = self.best.tallies[-2]["slope"] / self.plant.modes.shape[1]
+        for_gaps = TUNING.changeovers.heat * self.odds.added_gap_s * per_furnace
+        return max(float(self.stay_s.mean()) * self._cost_per_late_s(), float(for_gaps))
+
+    def _attend_to_gaps(self) -> None:
+        """Choose the moves that suit changeovers."""
         tuning, problem = TUNING.changeovers, self.problem
         gap_s = float(np.mean([gaps.table_s[1:, 1:].mean() for gaps in problem.gaps]))
         self.shares = self.shares._replace(move_run=tuning.move_run)
         self.odds = self.odds._replace(
             added_gap_s=gap_s, far_move=tuning.far_move, moves_per_place=tuning.moves_per_place
         )
-        late_jobs = int((problem.tardiness_s(draft) > 0).sum()) if (draft := self.draft()) else 0
-        return tuning.heat * gap_s * late_jobs / int(self.plant.modes.shape[1])
 
     def _shares_nothing(self) -> bool:
         problem = self.problem
