@@ -134,6 +134,22 @@ def test_windows_leave_out_the_hours_without_a_crew(release, due, first_load, la
     assert windows.of(0, UNLOAD)[1] == midnight_s + 60 * last_unload
 
 
+@pytest.mark.parametrize("fine", [False, True])
+@pytest.mark.parametrize(
+    ("crews", "cheap_min"), [([["F1", "F2"]], 20 + 10), ([["F1"], ["F2"]], 40)]
+)
+def test_the_bound_waits_for_the_crew_to_load_each_furnace(crews, cheap_min, fine):
+    keys = {
+        "furnaces": [furnace("F1"), furnace("F2")],
+        "operators": [{"id": f"O{n}", "furnaces": own} for n, own in enumerate(crews)],
+        "tariff": tariff(2000, steps(("06:00", 0.1), ("06:30", 0.2))),
+    }
+    engines = Engines(scenario([job(name, load_min=10) for name in "AB"], **keys))
+    bill = 2000 * 0.2 - 1000 * cheap_min / 60 * 0.1
+    assert bill_bound(engines.problem, 0, engines.budget, fine).cost == pytest.approx(bill)
+    assert engines.audit(engines.dispatch()).bill.total_cost == pytest.approx(bill)
+
+
 def untidy(jobs, furnaces, seed):
     """A day with every rule by chance, and now and then a margin, negative prices or a far date."""
     data, random = generate("mixed", jobs, furnaces, seed).scenario, np.random.default_rng(seed)

@@ -110,11 +110,17 @@ def test_a_day_without_jobs_bills_its_base_load(method):
 
 
 def test_power_changes_only_where_the_bill_needs_it():
-    flat = foundry.plan(
-        scenario([job("A", 2400), job("B", 2100)], furnaces=TWO, tariff=tariff(1500))
-    )
-    assert flat.summary.overrun_cost == 0
-    assert [len(entry.melt) for entry in flat.schedule.jobs] == [1, 1]
+    # Smoothing keeps the melts' times. These two overlap, so even powers fit if their sum does.
+    day = scenario([job("A", 2400), job("B", 2100)], furnaces=TWO, tariff=tariff(1500))
+    steps_where_even_fits = set()
+    for seed in range(5):
+        flat = foundry.plan(day, seed=seed)
+        assert flat.summary.overrun_cost == 0
+        a, b = (by_id(flat)[name].melt for name in "AB")
+        a_h, b_h = ((melt[-1].end - melt[0].start).total_seconds() / 3600 for melt in (a, b))
+        if 2400 / a_h + 2100 / b_h <= 1500:
+            steps_where_even_fits |= {len(a), len(b)}
+    assert steps_where_even_fits == {1}
 
 
 @pytest.mark.parametrize("method", ["auto", "milp"])

@@ -50,7 +50,7 @@ class Demand(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class Bank:
     demands: dict[int, Demand]  # by job
-    furnaces: int
+    furnaces: tuple[int, ...]
     max_kw: float
     open_kw: Floats  # by interval: what its furnaces can draw while they may melt
     extra_kw: float  # what they can draw beyond the energy that is counted
@@ -72,7 +72,7 @@ class Bank:
         Melting in any run of intervals brings its share of loading and unloading, of which only
         the first and the last on each furnace can lie outside the run. `owed_s` is the worst run's.
         """
-        loads_kw, owed_s, length_s = [], 0, meter.interval_s
+        loads_kw, owed_s, length_s, count = [], 0, meter.interval_s, len(self.furnaces)
         for interval, share in enumerate(used):
             own, open_kw = drawn_kw.get(interval, []), float(self.open_kw[interval])
             melting_kw = program.variable(0, open_kw if own else 0)
@@ -84,11 +84,11 @@ class Bank:
             loads_kw.append(melting_kw + hot_kw + program.variable(0, self.extra_kw * earning))
             if interval in idle:
                 busy = total(kw / demand.max_kw for kw, demand in own)
-                program.at_most(busy + total(share for share, _ in idle[interval]), self.furnaces)
+                program.at_most(busy + total(share for share, _ in idle[interval]), count)
             if self.counts_stays and own:
                 stays_s = total(d.stay_s * length_s / max(d.most_kws, 1e-9) * kw for kw, d in own)
-                before_s, owed_s = owed_s, program.variable(0, self.furnaces * self.handling_s)
-                program.at_most(before_s + stays_s - self.furnaces * length_s, owed_s)
+                before_s, owed_s = owed_s, program.variable(0, count * self.handling_s)
+                program.at_most(before_s + stays_s - count * length_s, owed_s)
             else:
                 owed_s = 0
         return loads_kw
@@ -136,7 +136,7 @@ def _bank(
     handling_s = max(leads_s, default=0) + int(problem.tail_s.max(initial=0))
     return Bank(
         demands,
-        len(modes),
+        tuple(modes),
         float(open_kw.max()),
         open_kw,
         extra_kw,

@@ -13,6 +13,7 @@ import numpy as np
 
 from foundry.model.series import Floats
 from foundry.planning.bounds.banks import Bank, Demand, banks_of
+from foundry.planning.bounds.first_loads import first_draws_kw
 from foundry.planning.power.bill import add_bill
 from foundry.planning.power.program import Program, Term, total
 from foundry.planning.problem.pieces import MELT, MELTED, UNLOAD
@@ -118,7 +119,8 @@ class _Relaxation:
         for jobs, intervals in pools:
             self._add_jobs(jobs, intervals, priced)
         for (bank, _), shares in self.begun.items():
-            program.at_most(total(shares), bank.furnaces)
+            program.at_most(total(shares), len(bank.furnaces))
+        self._wait_for_first_loads()
         loads_kw = [
             bank.add(program, meter, self.drawn_kw[bank], self.idle[bank], self.used)
             for bank in banks
@@ -132,6 +134,15 @@ class _Relaxation:
         if not (solved := program.minimise(bill + total(self.costs), cut_rounds=5)).found:
             return Bound(solved.bound)
         return Bound(solved.bound, np.array([*map(program.value, site_kw.values())]))
+
+    def _wait_for_first_loads(self) -> None:
+        most_kw = first_draws_kw(self.program, self.problem, self.windows)
+        for bank, drawn_kw in self.drawn_kw.items():
+            for interval, own_kw in enumerate(
+                zip(*(most_kw[f] for f in bank.furnaces), strict=True)
+            ):
+                if interval in drawn_kw:
+                    self.program.at_most(total(kw for kw, _ in drawn_kw[interval]), total(own_kw))
 
     def _pools(self, banks: int) -> list[tuple[list[int], range]]:
         """The jobs one by one if size allows; else those with like windows as if they were one."""
