@@ -11,6 +11,7 @@ import csv
 import re
 import statistics
 from collections import defaultdict
+from itertools import product
 from pathlib import Path
 
 from planner_runs import print_header, print_row, run_plan
@@ -35,7 +36,7 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("--methods", nargs="+", default=["auto", "paper"])
     parser.add_argument("--time-limit", default="30")
-    parser.add_argument("--seed", default="0")
+    parser.add_argument("--seed", nargs="+", default=["0"], help="one run for each")
     parser.add_argument("--match", nargs="+", default=["*"], help="patterns for the file names")
     parser.add_argument("--referee", type=Path, help="an outside judge, instead of foundry check")
     args = parser.parse_args()
@@ -46,8 +47,8 @@ def main() -> None:
     figures = ("bill", "above known, %", "proven gap, %", "status", "Tmax", "Ttotal")
     print_header("day", "method", *figures, "s", "MB", "accepted")
     for path in paths:
-        for method in args.methods:
-            flags = ("--method", method, "--time-limit", args.time_limit, "--seed", args.seed)
+        for method, seed in product(args.methods, args.seed):
+            flags = ("--method", method, "--time-limit", args.time_limit, "--seed", seed)
             run = run_plan(path, *flags, referee=args.referee)
             seconds[method].append(run.seconds)
             cells = ["none", *[""] * 5]
