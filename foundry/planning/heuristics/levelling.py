@@ -88,7 +88,7 @@ class Leveller:
         jobs, owners = len(self.problem.jobs), self.problem.owners
         self.chances = (thresholds(self.moves), TUNING.odds, new_stream(random))
         movers = np.concatenate([np.tile(np.arange(jobs), 4), np.arange(jobs, owners)])
-        most_cooled = max(TUNING.levelling_moves_per_job * jobs, moves * (1 - TUNING.stirred_share))
+        most_cooled = max(TUNING.levelling_moves_per_job * jobs, moves * (1 - cooling.stirred))
         cooled, own = int(min(moves, most_cooled * (1 - cooling.start))), budget.share(share)
         self._anneal(self._course(cooling, [1.0]), movers, 0)
         for done, count in stages(cooled, own) if cooled else ():

@@ -1,6 +1,6 @@
 """The odds and thresholds of the searches, all in one place."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -100,10 +100,12 @@ class Attempts(NamedTuple):
     reheats: tuple[float, ...] = (0.1, 0.3, 1.0)  # of dispatching's first temperature
     last_reheat: float = 0.15  # for a reordering that has less time than an earlier one had
     again_from: tuple[float, ...] = (0.3, 0.5, 1.0, 1.0, 1.0)  # of the cooling, for levelling again
-    sooner_from: tuple[float, ...] = (0.3, 0.5, 1.0, 1.0)
+    sooner_from: tuple[float, ...] = (0.0, 0.0, 0.0, 0.3, 1.0)
     sooner_by: float = 0.2  # of the maximum tardiness, at most; and some seconds more:
     sooner_by_s: tuple[float, float] = (1, 120)
     sooner_for_all: float = 0.7  # the chance that every job may be as late as the new maximum
+    sooner_effort: tuple[float, float] = (4, 8)  # on a crowded day
+    reordering_stalls: int = 2  # after these, levelling has all lanes of a crowded day with a crew
     reordering_effort: tuple[float, float] = (8, 30)  # where there are two ways: first, and at most
     dear_lateness: float = 0.25  # of the cost: with a price on lateness, crowded is above this
     finishing_effort: float = 3.0  # of the levelling that follows a less late draft
@@ -160,12 +162,14 @@ class Cooling:
     # Wasteful slots outnumber thrifty ones, so heat favours them, and later there is no room to go
     # back. At first, wasting a minute of melting costs this many temperatures more.
     waste: float = 0.0
+    stirred: float = 0.65  # of the moves, as far as a first try's are left to cool
 
     def varied(self, share: float, random: np.random.Generator) -> "Cooling":
-        pairs = np.array([self.temperature, self.clash_per_min, self.softness, self.reach_s])
+        names = ("temperature", "clash_per_min", "softness", "reach_s")
+        pairs = np.array([getattr(self, name) for name in names])
         varied = (pairs * random.lognormal(0, share, pairs.shape)).tolist()
         waste = self.waste * random.lognormal(0, 2 * share)
-        return Cooling(*map(tuple, varied), self.start, waste)  # type: ignore[arg-type, call-arg]
+        return replace(self, waste=waste, **dict(zip(names, map(tuple, varied), strict=True)))  # type: ignore[arg-type]
 
 
 def between(ends: tuple[float, float], done: Floats) -> Floats:
@@ -199,7 +203,6 @@ class Tuning:
     cap_steepness: float = 2.0  # a kW above the cap, against one above the subscription
     hopeless: float = 8.0  # a move that adds this many units in clashes is dropped unpriced
     levelling_moves_per_job: int = 3000  # in a first try; later ones take longer
-    stirred_share: float = 0.65  # of a levelling's moves, as far as a first try's are left to cool
     dispatch_moves_per_job: int = 800
     squeezes: int = 8  # each doubles the price of a clash
     least_stages: int = 40  # of a cooling; the clock is read between stages

@@ -53,7 +53,8 @@ class Agenda:
         self.began_with_s, self.experience = search.budget.left_s, Experience(self.problem, random)
         self.opening = deque(self._opening(first))
         self.busy: list[Assignment] = []
-        self.given = self.stalls = self.late_stalls = self.reorders = self.crowded_turns = 0
+        self.given = self.stalls = self.late_stalls = self.reorder_stalls = 0
+        self.reorders = self.crowded_turns = 0
         self.seconds_per_effort = self.greatest_effort = 0.0  # of reordering
 
     @property
@@ -100,6 +101,8 @@ class Agenda:
         self.stalls = 0 if merit == 1 else self.stalls + 1
         if assignment.tactic.lessens == "lateness":
             self.late_stalls = 0 if sooner else self.late_stalls + 1
+        if assignment.tactic in self.experience.reached:
+            self.reorder_stalls = 0 if sooner else self.reorder_stalls + 1
         if assignment.tactic is REORDER and attempt.steps and attempt.budget.left_s > 1:
             self.seconds_per_effort = max(attempt.steps[0].took_s / assignment.effort, 1e-6)
 
@@ -191,9 +194,10 @@ class Agenda:
         return bool((problem.tardiness_s(lead) > 0).mean() > _ODDS.crowded_share)
 
     def _on_a_crowded_day(self, lead: Draft) -> Assignment:
-        """Half of the lanes reorder while a longer cooling fits, and the others level."""
+        """Half of the lanes reorder while that helps and fits, and the others level."""
         reordering = sum(each.tactic in (REORDER, REORDER_LOOSELY) for each in self.busy)
-        if not self.closing and (2 * reordering < self.lanes or self.crowded_turns < self.lanes):
+        has_lane = 2 * reordering < self.lanes or self.crowded_turns < self.lanes
+        if has_lane and not self.closing and self.reorder_stalls < _ODDS.reordering_stalls:
             self.crowded_turns += 1
             if way := self.experience.reordering(self.crowded_turns - 1):
                 first, most = _ODDS.reordering_effort
@@ -203,7 +207,7 @@ class Agenda:
                 return self._reordering(lead)
         if not self.problem.lateness_first or self.random.random() < _ODDS.other_when_crowded:
             return self._drawn(lead, self.problem.lateness_first, None)
-        effort = self.random.uniform(2, 5 + self.late_stalls / 2)
+        effort = self.random.uniform(*_ODDS.sooner_effort)
         return Assignment(LEVEL_SOONER, (0, NEVER_S), effort, TUNING.unbiased)
 
     def _reordering(self, lead: Draft) -> Assignment:

@@ -118,13 +118,10 @@ def level_sooner(attempt: Attempt) -> None:
         if random.random() < _ODDS.sooner_for_all
         else np.minimum(late_s, most_s)
     )
-    level_within(
-        attempt,
-        attempt.start,
-        late_s,
-        replace(attempt.cooling, start=random.choice(_ODDS.sooner_from)),
-        np.maximum(late_s, attempt.problem.tardiness_s(attempt.start)),
-    )
+    # Lateness runs on through the day, so one long cooling does more for it than stirs.
+    cooling = replace(attempt.cooling, start=random.choice(_ODDS.sooner_from), stirred=0.0)
+    repair_late_s = np.maximum(late_s, attempt.problem.tardiness_s(attempt.start))
+    level_within(attempt, attempt.start, late_s, cooling, repair_late_s)
 
 
 def level_within(
