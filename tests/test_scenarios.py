@@ -41,8 +41,8 @@ def test_the_pipe_plant_can_be_on_time_with_no_overrun():
 
 def test_the_breakdown_melts_the_lost_heat_again_elsewhere():
     plan = foundry.replan(SCENARIOS / "breakdown.yaml", IN_FORCE, "14:10", rounds=1)
-    assert [(heat.id, heat.furnace) for heat in plan.schedule.stopped] == [("H24", "F4")]
-    assert next(job.furnace for job in plan.schedule.jobs if job.id == "H24") != "F4"
+    assert [(heat.id, heat.furnace) for heat in plan.schedule.stopped] == [("H23", "F3")]
+    assert next(job.furnace for job in plan.schedule.jobs if job.id == "H23") != "F3"
 
 
 def test_the_iron_foundry_keeps_its_line_fed_under_the_peak_already_paid():

@@ -21,7 +21,7 @@ def test_the_first_attempts_move_few_heats_for_a_short_trip():
     new = foundry.replan(day, old, start - timedelta(hours=1), time_limit_s=120, rounds=1)
     moved = [change.job for change in new.facts.changes if change.kind == "moved"]
     assert hit.id in moved
-    assert len(moved) <= 3  # of the 25 that are still to melt
+    assert len(moved) <= 3  # a new plan would move some twenty
     assert new.summary.total_cost < 1.01 * new.facts.previous_cost
 
 
