@@ -150,9 +150,13 @@ class Dispatcher:
             return goal._replace(
                 total=weights.total, excess=weights.excess, excess_from_s=int(most_s)
             )
+        # A norm of all the tardiness is far from the maximum if every job is very late.
+        from_s = self.best.tallies[-2]["most_s"] if done else 0
         return goal._replace(
+            excess_from_s=int(max(from_s - weights.bent_stays * self.stay_s.mean(), 0)),
             bent=weights.bent,
             squarings=2 if done < weights.sharper_from else 3,
+            excess=weights.excess_beside_bent,
             total=weights.total_beside_bent,
         )
 

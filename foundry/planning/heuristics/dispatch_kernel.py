@@ -19,11 +19,11 @@ class Goal(NamedTuple):
     """The annealed cost is a sum with these weights."""
 
     missed: float  # per second
-    bent: float = 0.0  # of a high norm of the tardiness, which is a smooth maximum
+    bent: float = 0.0  # of a high norm of the excess, which is a smooth maximum
     squarings: int = 0  # 2 makes that the fourth-power norm
     total: float = 0.0
     weighted: float = 0.0
-    excess: float = 0.0  # of the tardiness above `excess_from_s`
+    excess: float = 0.0  # of the excess: the tardiness above `excess_from_s`
     excess_from_s: int = 0
     lateness_first: bool = True  # in choosing the best
 
@@ -60,16 +60,14 @@ def advance(plant: Plant, shop: Shop, goal: Goal, trial: Sequence, place: int) -
         trial.freed_s[place + 1, shop.furnace[owner]] = end_s
         late_s = end_s - own["due_s"]
         if late_s > 0:
-            tally["most_s"], bent = max(tally["most_s"], late_s), 1.0 * late_s
+            excess_s = max(late_s - goal.excess_from_s, 0)
+            tally["most_s"], bent = max(tally["most_s"], late_s), 1.0 * excess_s
             for _ in range(goal.squarings):
                 bent *= bent
             tally["total_s"] += late_s
             tally["weighted_s"] += own["weight"] * late_s
             tally["bent"] += bent
-            slope, excess_s = (
-                goal.total + goal.weighted * own["weight"],
-                max(late_s - goal.excess_from_s, 0),
-            )
+            slope = goal.total + goal.weighted * own["weight"]
             tally["linear"] += slope * late_s + goal.excess * excess_s
             tally["slope"] += slope + (goal.excess if excess_s else 0.0)
 

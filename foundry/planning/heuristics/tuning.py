@@ -77,8 +77,10 @@ class Weights(NamedTuple):
 
     missed: float = 30.0  # a second past a window
     bent: float = 2.0  # the smooth maximum of the tardiness
+    bent_stays: float = 1.2  # it counts what is within this many mean stays of the best maximum
     sharper_from: float = 0.5  # from this share of the cooling it is the norm of power 8, not 4
-    total_beside_bent: float = 0.02
+    excess_beside_bent: float = 0.02
+    total_beside_bent: float = 0.001
     total: float = 0.5  # when the maximum is held
     excess: float = 2.0  # above the maximum that is held
 
@@ -101,8 +103,9 @@ class Attempts(NamedTuple):
     last_reheat: float = 0.15  # for a reordering that has less time than an earlier one had
     again_from: tuple[float, ...] = (0.3, 0.5, 1.0, 1.0, 1.0)  # of the cooling, for levelling again
     sooner_from: tuple[float, ...] = (0.0, 0.0, 0.0, 0.3, 1.0)
-    sooner_by: float = 0.2  # of the maximum tardiness, at most; and some seconds more:
+    sooner_by: float = 0.2  # at most, of the maximum tardiness or of `sooner_melts`; and some more:
     sooner_by_s: tuple[float, float] = (1, 120)
+    sooner_melts: float = 2.0
     sooner_for_all: float = 0.7  # the chance that every job may be as late as the new maximum
     sooner_effort: tuple[float, float] = (4, 8)  # on a crowded day
     reordering_stalls: int = 2  # after these, levelling has all lanes of a crowded day with a crew

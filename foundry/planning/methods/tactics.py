@@ -13,6 +13,7 @@ from foundry.planning.heuristics.levelling import Leveller
 from foundry.planning.heuristics.tuning import TUNING, Cooling
 from foundry.planning.power.timing import MOST_MODELS, branch, descend
 from foundry.planning.problem.draft import Draft
+from foundry.planning.problem.pieces import MELT, MELTED
 from foundry.planning.problem.problem import Problem
 from foundry.planning.problem.score import late_cost, lateness_s, score_of, unchanged
 from foundry.planning.problem.windows import windows_of
@@ -104,14 +105,9 @@ def level_again(attempt: Attempt) -> None:
 def level_sooner(attempt: Attempt) -> None:
     """Levelling may delay or slow a melt to make room, in ways that dispatching rarely finds."""
     late_s, random = attempt.problem.tardiness_s(attempt.start), attempt.random
-    most_s = (
-        max(
-            late_s.max() * (1 - _ODDS.sooner_by * random.random() ** 2)
-            - random.uniform(*_ODDS.sooner_by_s),
-            0,
-        )
-        // 1
-    )
+    melt_s = (attempt.start.at(MELTED) - attempt.start.at(MELT)).mean()
+    by_s = _ODDS.sooner_by * min(late_s.max(), _ODDS.sooner_melts * melt_s) * random.random() ** 2
+    most_s = max(late_s.max() - by_s - random.uniform(*_ODDS.sooner_by_s), 0) // 1
     # With every job allowed the maximum, the order is freer; with its own, the total falls too.
     late_s = (
         np.full(len(late_s), most_s)

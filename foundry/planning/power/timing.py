@@ -239,9 +239,9 @@ def descend(
             break
     if descent is None or not score.beats(to_beat):
         return draft
-    timed = descent.in_whole_seconds() or settle(
-        problem, exact, budget, random, (_ROUNDING_LATE_S,)
-    )
+    timed = descent.in_whole_seconds()
+    if not timed or (score_of(problem, timed).over_cap_kw and not score.over_cap_kw):
+        timed = settle(problem, exact, budget, random, (_ROUNDING_LATE_S,))
     return timed if timed and score_of(problem, timed).beats(given) else draft
 
 
