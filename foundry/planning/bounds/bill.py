@@ -138,9 +138,8 @@ class _Relaxation:
     def _wait_for_first_loads(self) -> None:
         most_kw = first_draws_kw(self.program, self.problem, self.windows)
         for bank, drawn_kw in self.drawn_kw.items():
-            for interval, own_kw in enumerate(
-                zip(*(most_kw[f] for f in bank.furnaces), strict=True)
-            ):
+            rows_kw = [most_kw.get(furnace, []) for furnace in bank.furnaces]
+            for interval, own_kw in enumerate(zip(*rows_kw, strict=True)):
                 if interval in drawn_kw:
                     self.program.at_most(total(kw for kw, _ in drawn_kw[interval]), total(own_kw))
 

@@ -11,6 +11,7 @@ from foundry.planning.problem.problem import Problem
 from foundry.planning.problem.windows import Windows
 
 _SPAN_S = 3600
+_MOST_WORK = 500_000  # jobs, furnaces, turns and resources; a larger shop goes without
 
 
 class _Loading(NamedTuple):
@@ -32,6 +33,8 @@ def first_draws_kw(program: Program, problem: Problem, windows: Windows) -> dict
         return {}
     count = int((melts_s.min() + _SPAN_S) // meter.interval_s) + 1
     until_s, max_kw = count * meter.interval_s, _max_kw(problem)
+    if (melts_s < until_s).sum() * len(max_kw) ** 2 * len(problem.resources) > _MOST_WORK:
+        return {}
     draws_kw: dict[int, list[Term]] = {furnace: [0] * count for furnace in max_kw}
     takes = defaultdict(list)
     for resource, by_furnace in _loadings(problem, windows, until_s).items():
@@ -46,8 +49,9 @@ def first_draws_kw(program: Program, problem: Problem, windows: Windows) -> dict
                     turn.append(taken := program.variable(0, 1))
                     takes[furnace].append(taken)
                     span = np.array([(melt_s, until_s, max_kw[furnace])])
-                    for interval, kw in enumerate(meter.means_kw(span, count).tolist()):
-                        draws_kw[furnace][interval] += kw * taken if kw > 1e-9 else 0
+                    means_kw = meter.means_kw(span, count)
+                    for interval in np.flatnonzero(means_kw > 1e-9).tolist():
+                        draws_kw[furnace][interval] += float(means_kw[interval]) * taken
             if resource != NONE:
                 program.at_most(total(turn), 1)
             every = [each for own in by_furnace.values() for each in own]
