@@ -53,11 +53,14 @@ def test_each_engine_on_a_tiny_day(name):
         assert bill_bound(problem, least_late_s[0], budget, fine).cost <= bill + 0.005
 
 
-def test_stirs_alone_find_the_cheap_hours():
+@pytest.mark.parametrize("strict", [False, True])
+def test_stirs_alone_find_the_cheap_hours(strict):
     prices = steps(("06:00", 0.3), ("08:00", 0.1), ("10:00", 0.3))
     keys = {"furnaces": [furnace("F1"), furnace("F2")], "tariff": tariff(energy_price=prices)}
     engines = Engines(scenario([job(name, 400) for name in "ABCD"], end="12:00", **keys))
-    proposal = engines.level(engines.dispatch(), 200_000, replace(COOLING, start=1.0))
+    proposal = engines.level(
+        engines.dispatch(), 200_000, replace(COOLING, start=1.0, strict=strict)
+    )
     assert engines.violations(proposal.draft) == []
     assert engines.audit(proposal.draft).bill.total_cost == pytest.approx(1600 * 0.1, rel=0.03)
 

@@ -121,11 +121,13 @@ class Leveller:
         """One cooling must be lucky everywhere at once; stirs can be lucky one by one."""
         stirring, owners = self.stirring, np.arange(self.problem.owners)
         each = stirring.moves_per_owner * min(stirring.owners, len(owners))
-        at_once = stirring.at_once
+        at_once, shares = stirring.at_once, np.linspace(0, 1, stirring.stages).tolist()
+        dearer = stirring.strict_clashes if cooling.strict else ()
         for _ in range(moves // (each * at_once)):
             if budget.spent:
                 break
-            course = self._course(cooling, np.linspace(0, 1, stirring.stages).tolist())
+            course = self._course(cooling, shares + [1.0] * len(dearer))
+            course.stages["clash_per_s"][len(shares) :] *= dearer
             odds = self._trouble(course.stages[-1])
             jobs = random.choice(len(odds), at_once, p=odds / odds.sum())
             self._anneal(course, owners, 30 * len(owners), jobs)

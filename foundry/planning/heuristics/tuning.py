@@ -103,9 +103,9 @@ class Attempts(NamedTuple):
     last_reheat: float = 0.15  # for a reordering that has less time than an earlier one had
     again_from: tuple[float, ...] = (0.3, 0.5, 1.0, 1.0, 1.0)  # of the cooling, for levelling again
     sooner_from: tuple[float, ...] = (0.0, 0.0, 0.0, 0.3, 1.0)
-    sooner_by: float = 0.2  # at most, of the maximum tardiness or of `sooner_melts`; and some more:
-    sooner_by_s: tuple[float, float] = (1, 120)
+    sooner_by: float = 0.2  # at most, of the maximum tardiness or, if less, of this many melts:
     sooner_melts: float = 2.0
+    sooner_by_s: tuple[float, float] = (1, 120)  # on top of that
     sooner_for_all: float = 0.7  # the chance that every job may be as late as the new maximum
     sooner_effort: tuple[float, float] = (4, 8)  # on a crowded day
     reordering_stalls: int = 2  # after these, levelling has all lanes of a crowded day with a crew
@@ -135,6 +135,7 @@ class Stirring(NamedTuple):
     tolerance: float = 4.0  # a worse end may stay, as at this many times the last temperature
     stuck_s: float = 60.0  # a clash that squeezing has left this long is stirred
     in_a_squeeze: int = 6  # at most
+    strict_clashes: tuple[float, ...] = (3, 10, 40)  # their price in a strict stir's added stages
     anywhere: float = 1.0  # the stirs that go anywhere, for each that goes where the cost is
 
 
@@ -166,6 +167,7 @@ class Cooling:
     # back. At first, wasting a minute of melting costs this many temperatures more.
     waste: float = 0.0
     stirred: float = 0.65  # of the moves, as far as a first try's are left to cool
+    strict: bool = False  # each stir squeezes out its own clashes, or is undone
 
     def varied(self, share: float, random: np.random.Generator) -> "Cooling":
         names = ("temperature", "clash_per_min", "softness", "reach_s")

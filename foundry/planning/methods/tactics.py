@@ -94,6 +94,11 @@ def level(attempt: Attempt, draft: Draft | None = None) -> None:
             else _ODDS.priced_late_s[-1]
         )
     level_within(attempt, draft, late_s, attempt.cooling, late_s)
+    # The jobs that set the lateness have no slack, and a cooling seldom finds their order again.
+    has_failed = attempt.steps[-1:] and attempt.steps[-1].name == "Levelling"
+    if has_failed and problem.lateness_first and late_s.any() and not attempt.budget.spent:
+        strict = replace(attempt.cooling, start=1.0, strict=True)
+        level_within(attempt, draft, late_s, strict, late_s)
 
 
 def level_again(attempt: Attempt) -> None:
