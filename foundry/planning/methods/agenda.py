@@ -197,7 +197,9 @@ class Agenda:
         """Half of the lanes reorder while that helps and fits, and the others level."""
         reordering = sum(each.tactic in (REORDER, REORDER_LOOSELY) for each in self.busy)
         has_lane = 2 * reordering < self.lanes or self.crowded_turns < self.lanes
-        if has_lane and not self.closing and self.reorder_stalls < _ODDS.reordering_stalls:
+        is_stuck = self.problem.lateness_first and self.late_stalls > _ODDS.reordering_stalls
+        may_help = is_stuck or self.reorder_stalls < _ODDS.reordering_stalls
+        if has_lane and may_help and not self.closing:
             self.crowded_turns += 1
             if way := self.experience.reordering(self.crowded_turns - 1):
                 first, most = _ODDS.reordering_effort
