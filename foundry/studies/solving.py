@@ -92,7 +92,7 @@ class _Run:
         # Smoothing comes out of the time limit too; and so, last, do checking, playing and writing.
         smoothing_s, closing_s = 0.6 + 0.002 * len(task.day.jobs), 0.2 + 0.007 * len(task.day.jobs)
         most_share = min(0.25 + len(task.day.jobs) / 1000, 0.65)
-        self.reserve_s = min(smoothing_s + closing_s, 9.0, most_share * settings.time_limit_s)
+        self.reserve_s = min(smoothing_s + closing_s, 7.5, most_share * settings.time_limit_s)
         self.closing_s = self.reserve_s * closing_s / (smoothing_s + closing_s)
         self.search = Search(
             problem,
