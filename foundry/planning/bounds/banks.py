@@ -102,7 +102,7 @@ def banks_of(problem: Problem, fine: bool) -> list[Bank]:
             modes[mode.furnace].append(mode)
     groups: dict[object, list[int]] = defaultdict(list, {} if modes else {None: []})
     for furnace, own in modes.items():
-        size = (max(mode.max_kw for mode in own), own[0].loss_kw)
+        size = (problem.max_kw[furnace], own[0].loss_kw)
         groups[problem.feeder_of.get(furnace, size) if fine else None].append(furnace)
     open_share = _open_shares(problem)
     return [
@@ -123,8 +123,8 @@ def _bank(
         if (own := [mode for mode in job.modes if mode.furnace in modes])
     }
     by_feeder: dict[int | None, Floats] = defaultdict(lambda: np.zeros(len(problem.meter.base_kw)))
-    for furnace, own in modes.items():
-        max_kw = max(mode.max_kw for mode in own)
+    for furnace in modes:
+        max_kw = problem.max_kw[furnace]
         by_feeder[problem.feeder_of.get(furnace)] += max_kw * open_share.get(furnace, 1.0)
     open_kw = np.zeros(len(problem.meter.base_kw))
     for feeder, kw in by_feeder.items():

@@ -32,7 +32,7 @@ def first_draws_kw(program: Program, problem: Problem, windows: Windows) -> dict
     if not len(melts_s):
         return {}
     count = int((melts_s.min() + _SPAN_S) // meter.interval_s) + 1
-    until_s, max_kw = count * meter.interval_s, _max_kw(problem)
+    until_s, max_kw = count * meter.interval_s, problem.max_kw
     if (melts_s < until_s).sum() * len(max_kw) ** 2 * len(problem.resources) > _MOST_WORK:
         return {}
     draws_kw: dict[int, list[Term]] = {furnace: [0] * count for furnace in max_kw}
@@ -59,11 +59,6 @@ def first_draws_kw(program: Program, problem: Problem, windows: Windows) -> dict
     for own_turns in takes.values():
         program.at_most(total(own_turns), 1)
     return draws_kw
-
-
-def _max_kw(problem: Problem) -> dict[int, float]:
-    modes = sorted((mode for job in problem.jobs for mode in job.modes), key=lambda m: m.max_kw)
-    return {mode.furnace: mode.max_kw for mode in modes}
 
 
 def _opens_s(problem: Problem, resource: int, opens_s: float) -> float:

@@ -86,6 +86,12 @@ class Problem:
         return [{mode.furnace: mode for mode in job.modes} for job in self.jobs]
 
     @cached_property
+    def max_kw(self) -> dict[int, float]:
+        """By furnace: the most that it melts any job with."""
+        modes = sorted((mode for job in self.jobs for mode in job.modes), key=lambda m: m.max_kw)
+        return {mode.furnace: mode.max_kw for mode in modes}
+
+    @cached_property
     def event_owner(self) -> Ints:
         return np.array([*map(self.owner, range(self.events))], np.int64)
 
