@@ -29,14 +29,13 @@ def without_trifles(problem: Problem, draft: Draft, budget: Budget, seed: int) -
     cap_kw = np.minimum(meter.cap_kw, free_kw)
     capped = replace(problem, meter=replace(meter, cap_kw=cap_kw))
     for interval in np.flatnonzero(excess_kw > SLACK_KW).tolist():
-        is_left = (problem.site_kw(draft)[interval:][:1] > cap_kw[interval] + SLACK_KW).any()
+        is_left = (site_kw[interval:][:1] > cap_kw[interval] + SLACK_KW).any()
         if budget.spent or not is_left:
             continue
         before = int((draft.at(LOAD) < interval * meter.interval_s).sum())
         part = Part(capped, draft, *stretch_s(problem, draft, max(before - _JOBS // 2, 0), _JOBS))
         timed = descend(part.problem, part.draft, budget, random, models=1)
         timed = part.selection.grafted(draft, timed)
-        old, new = score_of(problem, draft), score_of(problem, timed)
-        if not old.beats(new, _WORTH):
-            draft = timed
+        if not score_of(problem, draft).beats(score_of(problem, timed), _WORTH):
+            draft, site_kw = timed, problem.site_kw(timed)
     return draft
