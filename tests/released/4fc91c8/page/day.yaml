@@ -1,0 +1,11 @@
+
+name: Small day
+include: [plant/plant.yaml]
+horizon: {start: 2026-03-03 06:00, end: "22:00", timezone: Europe/Paris}
+jobs:
+  - {id: A, energy_kwh: 1000, tonnes: 4, load_min: 10, unload_min: 10, pin: {start: "06:00"}}
+  - {id: "007", energy_kwh: 1000, tonnes: 2, load_min: 10, unload_min: 10, release: "08:00"}
+  - {id: "<i>C</i>", energy_kwh: 1000, tonnes: 4, load_min: 10, unload_min: 10, release: "09:00"}
+tariff: {subscribed_kw: 1200, overrun: {rule: peak, price_per_kw: 10, so_far_kw: 100}}
+lines:
+  - {id: L, holder_t: 12, start_t: 4, draw_t_per_h: 0.5, heats: {tonnes: 2, energy_kwh: 500}}

@@ -1,0 +1,55 @@
+# France, TURPE 7 HTA from August 2025, long use with a fixed peak: five classes
+#
+# Check every figure and hour against your contract.
+# The b coefficients from 1 August 2025 are 35.33, 32.30, 20.39, 14.33 and 11.56 EUR/kW/year. They
+# and the 10-minute interval come from a third-party TURPE 7 calculator, not from the regulator.
+# An overrun costs 0.04 x b (entreprises.selectra.info). A class pays b on what it subscribes
+# beyond the class before it, which is b minus the next class's b on its whole subscription.
+# The network operator sets the hours locally: these are only typical. Public holidays count as
+# ordinary days. Set subscribed_kw, here or for each class, and your own energy_price.
+format: 1
+tariff:
+  currency: EUR
+  interval_min: 10
+  valid_until: 2026-07-31
+  rising_subscriptions: true
+  overrun:
+    - name: Pointe
+      rule: root-sum-square
+      price_per_kw: 1.4132
+      subscription_price_per_kw_year: 3.03
+      when:
+        - {months: [12, 1, 2], days: [mon, tue, wed, thu, fri, sat], from: "09:00", to: "11:00"}
+        - {months: [12, 1, 2], days: [mon, tue, wed, thu, fri, sat], from: "18:00", to: "20:00"}
+    - name: HPH
+      rule: root-sum-square
+      price_per_kw: 1.292
+      subscription_price_per_kw_year: 11.91
+      when:
+        - {months: [12, 1, 2], days: [mon, tue, wed, thu, fri, sat], from: "06:00", to: "09:00"}
+        - {months: [12, 1, 2], days: [mon, tue, wed, thu, fri, sat], from: "11:00", to: "18:00"}
+        - {months: [12, 1, 2], days: [mon, tue, wed, thu, fri, sat], from: "20:00", to: "22:00"}
+        - {months: [11, 3], days: [mon, tue, wed, thu, fri, sat], from: "06:00", to: "22:00"}
+    - name: HCH
+      rule: root-sum-square
+      price_per_kw: 0.8156
+      subscription_price_per_kw_year: 6.06
+      when:
+        - {months: [11, 12, 1, 2, 3], from: "22:00", to: "06:00"}
+        - {months: [11, 12, 1, 2, 3], days: [sun]}
+    - name: HPB
+      rule: root-sum-square
+      price_per_kw: 0.5732
+      subscription_price_per_kw_year: 2.77
+      when:
+        - months: [4, 5, 6, 7, 8, 9, 10]
+          days: [mon, tue, wed, thu, fri, sat]
+          from: "06:00"
+          to: "22:00"
+    - name: HCB
+      rule: root-sum-square
+      price_per_kw: 0.4624
+      subscription_price_per_kw_year: 11.56
+      when:
+        - {months: [4, 5, 6, 7, 8, 9, 10], from: "22:00", to: "06:00"}
+        - {months: [4, 5, 6, 7, 8, 9, 10], days: [sun]}
