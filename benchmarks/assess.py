@@ -14,10 +14,10 @@ import warnings
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from foundry.examples.meter import example_meter
 from foundry.files.series import read_table, series_file
-from foundry.files.urdb import import_urdb
+from foundry.files.urdb.rate import import_urdb
 from foundry.model.errors import InputError
-from foundry.studies.example_meter import example_meter
 
 RUNS = 3
 TARGET_S_A_YEAR = 3

@@ -15,7 +15,7 @@ import numpy as np
 from planner_runs import print_header, print_row
 
 import foundry
-from foundry.energetic import compiled
+from foundry import jit as compiled
 
 
 def do_without_internals() -> None:
@@ -34,32 +34,34 @@ def main() -> None:
     args = parser.parse_args()
     if args.plain:
         do_without_internals()
-    from foundry.model.resolve import resolve
-    from foundry.planning.heuristics.dispatch import Dispatcher
-    from foundry.planning.heuristics.levelling import Leveller
-    from foundry.planning.heuristics.tuning import Cooling
+    from foundry.model.resolving.resolve import resolve
+    from foundry.pipeline.compiling import warm_up
+    from foundry.planning.annealing.load.annealer import LoadAnnealer
+    from foundry.planning.annealing.order.annealer import OrderAnnealer
+    from foundry.planning.annealing.tuning import Annealing
     from foundry.planning.problem.windows import windows_of
     from foundry.planning.rules.day import problem_of
     from foundry.planning.run.budget import Budget
-    from foundry.studies.warming import warm_up
 
     began = time.process_time()
     warm_up()
     print(f"Compiling or loading: {time.process_time() - began:.1f} s")
-    print_header("day", "orders a second", "levelling moves a second")
+    print_header("day", "orders a second", "load annealing moves a second")
     for path in args.scenarios:
         problem, random = problem_of(resolve(foundry.load_scenario(path))), np.random.default_rng(0)
         budget = Budget.of(3600)
-        dispatcher = Dispatcher(problem, random).start_from_rules(budget)
+        annealer = OrderAnnealer(problem, random).start_from_rules(budget)
         began = time.process_time()
-        dispatcher.anneal(args.moves, budget)
+        annealer.anneal(args.moves, budget)
         orders = f"{args.moves / (time.process_time() - began):,.0f}"
-        draft = dispatcher.draft()
-        leveller = Leveller(problem, draft, windows_of(problem, problem.tardiness_s(draft)), None)
+        solution = annealer.solution()
+        annealer = LoadAnnealer(
+            problem, solution, windows_of(problem, problem.tardiness_s(solution)), None
+        )
         began = time.process_time()
-        leveller.propose(args.moves, Cooling(), random, budget)
+        annealer.propose(args.moves, Annealing(), random, budget)
         moves = f"{args.moves / (time.process_time() - began):,.0f}"
-        print_row(path.stem, "on time early" if dispatcher.on_time else orders, moves)
+        print_row(path.stem, "on time early" if annealer.on_time else orders, moves)
 
 
 if __name__ == "__main__":

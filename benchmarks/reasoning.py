@@ -26,7 +26,7 @@ from foundry.checking.reasoning.timing import timing_of
 from foundry.energetic.ensp import Jobs
 from foundry.files.scenario import load_scenario
 from foundry.model.day import Day
-from foundry.model.resolve import resolve
+from foundry.model.resolving.resolve import resolve
 from foundry.research.ensp.solver import reason_at_root
 
 ALPHAS = (0, 1 / 3, 0.5, 0.7, 0.8, 0.9, 1.0, 1.1, 1.2)

@@ -12,7 +12,7 @@ import statistics
 from planner_runs import print_header, print_row
 
 import foundry
-from foundry.studies.generate import generate
+from foundry.examples.days import generate
 
 
 def rank(summary) -> tuple[float, float, float]:

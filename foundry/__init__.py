@@ -11,6 +11,16 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from foundry.api.assess import Assessment as Assessment
+    from foundry.api.assess import assess as assess
+    from foundry.api.check import check as check
+    from foundry.api.plan import Plan as Plan
+    from foundry.api.plan import plan as plan
+    from foundry.api.replan import replan as replan
+    from foundry.api.simulate import Simulation as Simulation
+    from foundry.api.simulate import simulate as simulate
+    from foundry.api.sweep import Sweep as Sweep
+    from foundry.api.sweep import sweep as sweep
     from foundry.files.scenario import load_scenario as load_scenario
     from foundry.files.scenario import load_tariff as load_tariff
     from foundry.files.schedule import load_schedule as load_schedule
@@ -20,19 +30,9 @@ if TYPE_CHECKING:
     from foundry.model.errors import InternalError as InternalError
     from foundry.model.errors import NothingFoundError as NothingFoundError
     from foundry.model.errors import ReadingNote as ReadingNote
-    from foundry.model.history import Progress as Progress
+    from foundry.model.progress import Progress as Progress
     from foundry.model.scenario import Scenario as Scenario
     from foundry.model.schedule import Schedule as Schedule
-    from foundry.studies.assess import Assessment as Assessment
-    from foundry.studies.assess import assess as assess
-    from foundry.studies.check import check as check
-    from foundry.studies.plan import plan as plan
-    from foundry.studies.replanning.replan import replan as replan
-    from foundry.studies.result import Plan as Plan
-    from foundry.studies.simulate import Simulation as Simulation
-    from foundry.studies.simulate import simulate as simulate
-    from foundry.studies.sweeping.sweep import Sweep as Sweep
-    from foundry.studies.sweeping.sweep import sweep as sweep
 
 _HOMES = {
     "load_scenario": "files.scenario",
@@ -47,16 +47,16 @@ _HOMES = {
     "ReadingNote": "model.errors",
     "Scenario": "model.scenario",
     "Schedule": "model.schedule",
-    "check": "studies.check",
-    "plan": "studies.plan",
-    "replan": "studies.replanning.replan",
-    "Plan": "studies.result",
-    "simulate": "studies.simulate",
-    "Simulation": "studies.simulate",
-    "assess": "studies.assess",
-    "Assessment": "studies.assess",
-    "sweep": "studies.sweeping.sweep",
-    "Sweep": "studies.sweeping.sweep",
+    "check": "api.check",
+    "plan": "api.plan",
+    "replan": "api.replan",
+    "Plan": "api.plan",
+    "simulate": "api.simulate",
+    "Simulation": "api.simulate",
+    "assess": "api.assess",
+    "Assessment": "api.assess",
+    "sweep": "api.sweep",
+    "Sweep": "api.sweep",
 }
 __all__ = list(_HOMES)
 

@@ -26,7 +26,7 @@ def browser():
 @pytest.fixture(scope="session")
 def compiled():
     """Compile the searches before a test's time limit starts to run."""
-    from foundry.studies.warming import warm_up
+    from foundry.pipeline.compiling import warm_up
 
     warm_up()
 

@@ -1,7 +1,7 @@
 """Small scenarios for tests. Times are clock times on a day that starts at 06:00."""
 
 import foundry
-from foundry.model.resolve import resolve
+from foundry.model.resolving.resolve import resolve
 
 METHODS = ["auto", "milp", "paper"]
 

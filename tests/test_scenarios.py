@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import foundry
-from foundry.model.resolve import resolve
+from foundry.model.resolving.resolve import resolve
 
 SCENARIOS = Path(__file__).parent.parent / "scenarios"
 STARTER = Path(foundry.__file__).parent / "cli" / "starter.yaml"

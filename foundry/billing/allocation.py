@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from foundry.arrays import Floats
 from foundry.billing.bill import bill_load
 from foundry.model.charges import GridCharge, Rates
-from foundry.model.series import Floats
 
 _NEAR_PEAK = 0.999  # a levelled load reaches its peak many times, give or take rounding
 
@@ -89,9 +89,15 @@ def _blame(charge: GridCharge, period: int, total_kw: Floats) -> Floats:
     count = len(total_kw)
     inside = charge.covers[:count] & (charge.period[:count] == period)
     excess_kw: Floats = np.maximum(total_kw - charge.subscribed_kw, 0.0) * inside
-    if charge.rule == "peak":
-        return np.where(excess_kw >= _NEAR_PEAK * excess_kw.max(), excess_kw, 0.0)
-    return excess_kw if charge.rule == "linear" else excess_kw**2
+    return blame_weights(charge.rule, excess_kw)
+
+
+def blame_weights(rule: str, excess_kw: Floats) -> Floats:
+    """How a rule's charge is shared among the excesses of one period, along the last axis."""
+    if rule == "peak":
+        peak_kw = excess_kw.max(axis=-1, keepdims=True)
+        return np.where(excess_kw >= _NEAR_PEAK * peak_kw, excess_kw, 0.0)
+    return excess_kw ** (2 if rule == "root-sum-square" else 1)
 
 
 def _in_cents(parts: list[float], whole: float, rounded_whole: float) -> list[float]:

@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
+from foundry.arrays import Floats, Ints
 from foundry.model.charges import GridCharge, Rates
-from foundry.model.series import Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -46,34 +47,50 @@ def bill_load(rates: Rates, mean_kw: Floats) -> Bill:
     return Bill(float(kwh.sum()), float(kwh @ rates.price_per_kwh[: len(kwh)]), tuple(lines))
 
 
+def bill_days(rates: Rates, mean_kw: Floats) -> tuple[Floats, Floats]:
+    """The costs of energy and of overruns, for a row of means each."""
+    count, overrun_cost = mean_kw.shape[1], np.zeros(len(mean_kw))
+    for charge in rates.charges:
+        already_kw = billed_kw(charge, np.zeros(count))
+        for period, kw in _billed_kw(charge, mean_kw).items():
+            overrun_cost += charge.price_per_kw * (kw - already_kw[period])
+    return mean_kw @ rates.price_per_kwh[:count] * (rates.interval_s / 3600), overrun_cost
+
+
 def billed_kw(charge: GridCharge, mean_kw: Floats) -> dict[int, float]:
     """The billed kW of each period in which the charge applies, with what was already run up."""
-    count = len(mean_kw)
+    return {period: float(kw) for period, kw in _billed_kw(charge, mean_kw).items()}
+
+
+def _billed_kw(charge: GridCharge, mean_kw: Floats) -> dict[int, Floats]:
+    """The intervals are on the last axis."""
+    count = mean_kw.shape[-1]
     periods, covers, watches = charge.period[:count], charge.covers[:count], charge.watches[:count]
-    billed: dict[int, float] = {}
-    peaks_kw: dict[int, float] = {}
+    billed: dict[int, Floats] = {}
+    peaks_kw: dict[int, Floats] = {}
     for inside in runs_of(periods):
-        period, load_kw = int(periods[inside.start]), mean_kw[inside]
+        period, load_kw = int(periods[inside.start]), mean_kw[..., inside]
         so_far_kw = charge.so_far_kw if period == periods[0] else 0.0
-        excess_kw = np.maximum(load_kw[covers[inside]] - charge.subscribed_kw, 0.0)
+        excess_kw = np.maximum(load_kw[..., covers[inside]] - charge.subscribed_kw, 0.0)
         kw = rule_kw(charge.rule, excess_kw, so_far_kw)
         if ratchet := charge.ratchet:
-            before_kw = [peak for p, peak in peaks_kw.items() if period - p <= ratchet.months]
-            kw = max(kw, ratchet.share * max(before_kw, default=0.0) - charge.subscribed_kw)
+            for before, peak_kw in peaks_kw.items():
+                if period - before <= ratchet.months:
+                    kw = np.maximum(kw, ratchet.share * peak_kw - charge.subscribed_kw)
             known_kw = charge.subscribed_kw + so_far_kw if so_far_kw else 0.0
-            peaks_kw[period] = load_kw[watches[inside]].max(initial=known_kw)
-        if len(excess_kw):
-            billed[period] = float(kw)
+            peaks_kw[period] = load_kw[..., watches[inside]].max(axis=-1, initial=known_kw)
+        if excess_kw.shape[-1]:
+            billed[period] = kw
     return billed
 
 
-def rule_kw(rule: str, excess_kw: Floats, so_far_kw: float) -> float:
-    """What a rule bills for one period's excesses, on top of what was already run up."""
+def rule_kw(rule: str, excess_kw: Floats, so_far_kw: float) -> Any:
+    """What a rule bills for one period's excesses (the last axis), with what was already run up."""
     if rule == "linear":
-        return float(so_far_kw + excess_kw.sum())
+        return so_far_kw + excess_kw.sum(axis=-1)
     if rule == "root-sum-square":
-        return float(np.sqrt(so_far_kw**2 + excess_kw @ excess_kw))
-    return float(excess_kw.max(initial=so_far_kw))
+        return np.sqrt(so_far_kw**2 + np.vecdot(excess_kw, excess_kw))
+    return excess_kw.max(axis=-1, initial=so_far_kw)
 
 
 def runs_of(periods: Ints) -> list[slice]:

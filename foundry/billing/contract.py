@@ -7,10 +7,10 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from foundry.arrays import Flags, Floats, Ints
 from foundry.billing.bill import rule_kw, runs_of
-from foundry.model.charges import Flags, Local, days_in, energy_prices, lay_charges
+from foundry.model.charges import Local, days_in, energy_prices, lay_charges
 from foundry.model.clock import DAY_S
-from foundry.model.series import Floats, Ints
 from foundry.model.tariff import Charge, Tariff
 
 LARGEST_HOURS = 10
@@ -138,12 +138,11 @@ def period_kw(
     """One period's billed kW. If the values are a `share` of it, the rest is taken to be alike."""
     excess_kw = values[values > subscribed_kw] - subscribed_kw
     if charge.rule == "peak":
-        kw = max(rule_kw("peak", excess_kw, so_far_kw), floor_kw - subscribed_kw)
+        kw = max(float(rule_kw("peak", excess_kw, so_far_kw)), floor_kw - subscribed_kw)
         return kw if charge.up_to_kw is None else max(min(kw, charge.up_to_kw - subscribed_kw), 0)
     if charge.rule == "ten-largest":
         largest_kw = np.sort(excess_kw)[::-1][:LARGEST_HOURS]
         times = np.clip(LARGEST_HOURS - np.arange(len(largest_kw)) / share, 0, 1 / share)
         return float(largest_kw @ times)
-    return rule_kw(
-        charge.rule, excess_kw / (share if charge.rule == "linear" else share**0.5), so_far_kw
-    )
+    excess_kw = excess_kw / (share if charge.rule == "linear" else share**0.5)
+    return float(rule_kw(charge.rule, excess_kw, so_far_kw))

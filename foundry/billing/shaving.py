@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from foundry.arrays import Floats
 from foundry.billing.contract import Contract, Load
 from foundry.billing.statement import Month, bill_months
-from foundry.model.series import Floats
 
 _LONGEST_SPIKE_H = 1
 _SPIKES_TRIED = 4

@@ -4,14 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from foundry.arrays import Floats
+from foundry.billing.allocation import blame_weights
 from foundry.billing.bill import runs_of
 from foundry.billing.contract import LARGEST_HOURS, Contract, Load, period_kw
 from foundry.billing.sizing import subscription_cost
 from foundry.model.charges import Local
-from foundry.model.series import Floats
 from foundry.model.tariff import Tariff
-
-_NEAR_PEAK = 0.999  # a levelled load reaches its peak many times, give or take rounding
 
 
 @dataclass(frozen=True)
@@ -103,10 +102,8 @@ def blame(contract: Contract, load: Load, months: list[Month], number: int) -> F
     periods = laid.period[[run.start for run in contract.runs]]
     costs = np.zeros(len(excess_kw))
     for run, its_months in zip(runs_of(laid.period), runs_of(periods), strict=True):
-        weights = excess_kw[run] ** (2 if rule == "root-sum-square" else 1)
-        if rule == "peak":
-            weights *= weights >= _NEAR_PEAK * weights.max()
-        elif rule == "ten-largest":
+        weights = blame_weights(rule, excess_kw[run])
+        if rule == "ten-largest":
             order = np.argsort(-weights, kind="stable")
             _, highest = np.unique(contract.clock_hour[run][order], return_index=True)
             weights[np.delete(order, np.sort(highest)[:LARGEST_HOURS])] = 0

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from foundry.arrays import Floats, Ints
 from foundry.billing.bill import runs_of
 from foundry.billing.contract import Contract, Load, period_kw
 from foundry.model.charges import days_in
-from foundry.model.series import Floats, Ints
 
 
 class _Sample(NamedTuple):

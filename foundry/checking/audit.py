@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
+from foundry.arrays import Floats
 from foundry.billing.bill import Bill
 from foundry.model.day import Day
 from foundry.model.schedule import Summary
-from foundry.model.series import Floats
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
+from foundry.arrays import Floats, Ints
+from foundry.billing.levels import overrun_free_kw
 from foundry.checking.reasoning import conflicts as account
 from foundry.checking.reasoning import groups
 from foundry.checking.reasoning.conflicts import Conflict
-from foundry.checking.reasoning.levels import overrun_free_kw
 from foundry.checking.reasoning.overloads import Overload, excess_table, find_overloads
 from foundry.checking.reasoning.remedies import least
 from foundry.checking.reasoning.resources import Resource, power
@@ -18,7 +19,6 @@ from foundry.checking.reasoning.timing import Timing, timing_of
 from foundry.checking.reasoning.windows import window_conflicts
 from foundry.checking.unavoidable import OverrunSplit, split_overrun
 from foundry.checking.witness import ensp_violations
-from foundry.energetic.compiled import Floats, Ints
 from foundry.model.day import Day
 from foundry.model.errors import Fault, InputError
 

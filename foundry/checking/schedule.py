@@ -5,34 +5,34 @@ from collections import Counter
 
 import numpy as np
 
+from foundry.arrays import Floats
 from foundry.billing.bill import Bill, bill_load
 from foundry.checking.audit import Audit, Run
 from foundry.checking.holders import holder_of
 from foundry.checking.losses import losses_of
-from foundry.checking.rules.after import check_after
-from foundry.checking.rules.attended import check_attended
-from foundry.checking.rules.breaks import check_breaks
-from foundry.checking.rules.changeover import changeovers_of, check_changeovers
-from foundry.checking.rules.downtime import check_downtime
-from foundry.checking.rules.equipment import check_equipment
+from foundry.checking.rules.crew.attended import check_attended
+from foundry.checking.rules.crew.breaks import check_breaks
+from foundry.checking.rules.crew.operators import check_operators
+from foundry.checking.rules.crew.shifts import check_shifts
 from foundry.checking.rules.findings import SLACK_KWH, Findings
-from foundry.checking.rules.furnaces import check_furnaces
-from foundry.checking.rules.limit import check_limit
-from foundry.checking.rules.lines import check_lines
-from foundry.checking.rules.max_hold import check_max_hold
-from foundry.checking.rules.melting import check_melting
-from foundry.checking.rules.operators import check_operators
-from foundry.checking.rules.pin import check_pin
-from foundry.checking.rules.release import check_release
-from foundry.checking.rules.set_points import check_set_points
-from foundry.checking.rules.shifts import check_shifts
-from foundry.checking.rules.steps import check_steps, check_task_lengths
-from foundry.checking.rules.supplies import check_supplies
-from foundry.checking.rules.tap_from import check_tap_from
+from foundry.checking.rules.job.after import check_after
+from foundry.checking.rules.job.max_hold import check_max_hold
+from foundry.checking.rules.job.melting import check_melting
+from foundry.checking.rules.job.pin import check_pin
+from foundry.checking.rules.job.release import check_release
+from foundry.checking.rules.job.steps import check_steps, check_task_lengths
+from foundry.checking.rules.job.tap_from import check_tap_from
+from foundry.checking.rules.plant.changeover import changeovers_of, check_changeovers
+from foundry.checking.rules.plant.downtime import check_downtime
+from foundry.checking.rules.plant.equipment import check_equipment
+from foundry.checking.rules.plant.furnaces import check_furnaces
+from foundry.checking.rules.plant.limit import check_limit
+from foundry.checking.rules.plant.lines import check_lines
+from foundry.checking.rules.plant.set_points import check_set_points
+from foundry.checking.rules.plant.supplies import check_supplies
 from foundry.model.day import Day
 from foundry.model.errors import suggest
 from foundry.model.schedule import PlannedJob, Schedule, StoppedHeat, Summary
-from foundry.model.series import Floats
 
 _CLAIMS = (
     *("total_cost", "energy_cost", "overrun_cost", "peak_kw"),

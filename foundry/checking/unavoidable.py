@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from foundry.arrays import Floats, Ints
 from foundry.billing.bill import Bill, bill_load
 from foundry.checking.audit import Audit
 from foundry.checking.reasoning.resources import power
 from foundry.checking.reasoning.timing import timing_of
-from foundry.energetic.compiled import Floats, Ints
 from foundry.energetic.ensp import required_energy
 from foundry.model.charges import GridCharge
 from foundry.model.day import Day

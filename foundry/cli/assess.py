@@ -107,13 +107,13 @@ def assess(
     options = _reading_options(locals())
     if out:
         check_writable(out)
-    from foundry.report.assess_outputs import assess_text
-    from foundry.studies import assess as study
+    from foundry.api import assess as verb
+    from foundry.report.assess.outputs import assess_text
 
     settings = key_values(set, "--set", "tariff.energy_price=0.1")
     if subscribed_kw is not None:
         settings["tariff.subscribed_kw"] = str(subscribed_kw)
-    result = study.assess(
+    result = verb.assess(
         meter,
         tariff,
         timezone=timezone,
@@ -168,7 +168,7 @@ def generate_meter(
     seed: Annotated[int, typer.Option(metavar="N", min=0)] = 0,
 ) -> None:
     """Make up a meter export, to try assess on."""
-    from foundry.studies.example_meter import example_meter
+    from foundry.examples.meter import example_meter
 
     _deliver(example_meter(years, seed), out)
 

@@ -22,12 +22,12 @@ def check(
 ) -> None:
     """Validate and bill a schedule; or, without one, see whether the day can fit."""
     loaded = read_scenario(scenario, set)
-    from foundry.studies import check as study
+    from foundry.api import check as verb
 
-    result = study.check(loaded, schedule) if schedule else study.check(loaded, alpha=alpha)
+    result = verb.check(loaded, schedule) if schedule else verb.check(loaded, alpha=alpha)
     if json:
         print_json(result.to_dict())
     else:
         print(result)
-    if result.violations if isinstance(result, study.Verdict) else result.conflicts:
+    if result.violations if isinstance(result, verb.Verdict) else result.conflicts:
         raise typer.Exit(Exit.REFUTED)

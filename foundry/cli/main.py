@@ -10,13 +10,13 @@ import typer
 
 from foundry.cli import assess, check, ensp, plan, rcpsp, scenario, serve, simulate, sweep
 from foundry.cli.console import Exit, print_json, tell
+from foundry.files.fault_log import logged
 from foundry.model.errors import (
     FoundryError,
     ImpossibleError,
     InputError,
     NothingFoundError,
 )
-from foundry.studies.faults import logged
 
 app = typer.Typer(
     help="Furnace schedules and power overrun costs for foundries.",

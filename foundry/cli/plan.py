@@ -12,12 +12,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+import foundry
 from foundry.cli.console import Exit, JsonFlag, print_json, tell
 from foundry.cli.scenario import ScenarioFile, ScheduleFile, SetFlag, read_scenario
 from foundry.files.atomic import check_writable
 
 if TYPE_CHECKING:
-    from foundry.studies.result import Plan
+    from foundry.api.plan import Plan
 
 
 class MethodName(StrEnum):
@@ -68,17 +69,14 @@ def plan(
     json: JsonFlag = False,
 ) -> None:
     """Plan a day: the furnace schedule, its bill and its report."""
-    began = time.monotonic()
-    check_writable(out)
-    loaded = read_scenario(scenario, set)
-    from foundry.studies import plan as study
-
-    with _progress() as progress:
-        options = _options(time_limit, began, seed, rounds, gap, threads, progress)
-        result = study.plan(
-            loaded, method=method.value, after=after, against=against, robust=robust, **options
-        )
-    _deliver(result, out, json)
+    options: dict[str, Any] = {
+        "method": method.value,
+        "after": after,
+        "against": against,
+        "robust": robust,
+    }
+    options |= {"seed": seed, "rounds": rounds, "gap_percent": gap, "threads": threads}
+    _deliver(_run("plan", scenario, set, out, time_limit, options), out, json)
 
 
 def replan(
@@ -96,41 +94,27 @@ def replan(
     json: JsonFlag = False,
 ) -> None:
     """Plan the rest of the day, from the edited scenario and the schedule in force."""
+    options: dict[str, Any] = {"schedule": schedule, "now": now, "robust": robust}
+    options |= {"seed": seed, "rounds": rounds, "gap_percent": gap, "threads": threads}
+    _deliver(_run("replan", scenario, set, out, time_limit, options), out, json)
+
+
+def _run(
+    verb: str,
+    scenario: Path,
+    settings: list[str] | None,
+    out: Path,
+    limit_s: float,
+    options: dict[str, Any],
+) -> "Plan":
+    """Reading the scenario and importing count against the time limit too."""
     began = time.monotonic()
     check_writable(out)
-    loaded = read_scenario(scenario, set)
-    from foundry.studies.replanning import replan as study
-
-    with _progress() as progress:
-        result = study.replan(
-            loaded,
-            schedule,
-            now,
-            robust=robust,
-            **_options(time_limit, began, seed, rounds, gap, threads, progress),
-        )
-    _deliver(result, out, json)
-
-
-def _options(
-    limit_s: float,
-    began: float,
-    seed: int,
-    rounds: int | None,
-    gap: float,
-    threads: int,
-    progress: Callable[[str], None],
-) -> dict[str, Any]:
-    """Reading the scenario counts against the time limit too."""
+    loaded = read_scenario(scenario, settings)
+    function: Callable[..., Plan] = getattr(foundry, verb)
     left_s = max(limit_s - (time.monotonic() - began), limit_s / 10)
-    return {
-        "time_limit_s": left_s,
-        "seed": seed,
-        "rounds": rounds,
-        "gap_percent": gap,
-        "threads": threads,
-        "progress": progress,
-    }
+    with _progress() as progress:
+        return function(loaded, time_limit_s=left_s, progress=progress, **options)
 
 
 @contextmanager
@@ -158,7 +142,7 @@ def _progress() -> Iterator[Callable[[str], None]]:
 
 
 def _deliver(result: "Plan", out: Path, json: bool) -> None:
-    from foundry.report.outputs import iterations_text
+    from foundry.report.plan.outputs import iterations_text
 
     on_ctrl_c = signal.signal(
         signal.SIGINT, signal.SIG_IGN

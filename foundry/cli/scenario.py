@@ -74,9 +74,9 @@ def generate(
     """Make up a plant day of any size, for trials and benchmarks."""
     import yaml
 
-    from foundry.studies import generate as study
+    from foundry.examples import days
 
-    made = study.generate(family, jobs, furnaces, seed)  # type: ignore[arg-type]
+    made = days.generate(family, jobs, furnaces, seed)  # type: ignore[arg-type]
     head = (
         f"# foundry generate --family {family} --jobs {jobs} --furnaces {furnaces} --seed {seed}\n"
     )

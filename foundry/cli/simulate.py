@@ -29,9 +29,9 @@ def simulate(
     if out:
         check_writable(out)
     loaded = read_scenario(scenario, set)
-    from foundry.studies import simulate as study
+    from foundry.api import simulate as verb
 
-    result = study.simulate(loaded, schedule, days=days, seed=seed, controller_kw=controller)
+    result = verb.simulate(loaded, schedule, days=days, seed=seed, controller_kw=controller)
     written = result.write(out) if out else []
     if json:
         print_json(result.to_dict())

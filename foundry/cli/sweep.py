@@ -32,9 +32,9 @@ def sweep(
     json: JsonFlag = False,
 ) -> None:
     """Plan every combination of scenarios and values. Run it again to resume."""
-    from foundry.studies.sweeping import sweep as study
+    from foundry.api import sweep as verb
 
-    result = study.sweep(
+    result = verb.sweep(
         scenarios,
         key_values(vary, "--vary", "tariff.subscribed_kw=3000,3500"),
         out,

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from foundry.energetic.compiled import Floats, Ints, inlined, inner, lean
+from foundry.arrays import Floats, Ints
+from foundry.jit import inlined, inner, lean
 
 ROUNDING = 1e-12  # relative; rounding noise must never refute an instance that just fits
 

@@ -6,8 +6,8 @@ for the jobs whose windows lie inside it.
 
 import numpy as np
 
-from foundry.energetic.compiled import inlined, lean
 from foundry.energetic.ensp import Intervals, Job, Jobs, first_after, job_at, windows_suffice
+from foundry.jit import inlined, lean
 
 
 @inlined

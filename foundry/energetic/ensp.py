@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from foundry.energetic.compiled import Floats, Ints, inlined, inner, lean
+from foundry.arrays import Floats, Ints
 from foundry.energetic.restricted import dense_spans, relative_energy
+from foundry.jit import inlined, inner, lean
 
 MAX_PASSES = 50  # in continuous time two jobs can push each other by ever smaller steps
 # For each job, the place of the first interval end after each of these times.

@@ -4,9 +4,10 @@ from enum import IntEnum
 
 import numpy as np
 
-from foundry.energetic.compiled import Floats, Ints, lean
+from foundry.arrays import Floats, Ints
 from foundry.energetic.cusp import ROUNDING, Jobs, mandatory_energy
 from foundry.energetic.sorting import sort_by
+from foundry.jit import lean
 
 
 class Variant(IntEnum):

@@ -11,9 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from foundry.energetic.compiled import Floats, Ints, inlined, inner, kernel, lean
+from foundry.arrays import Floats, Ints
 from foundry.energetic.cusp import Findings, Jobs, begin_pass, check_interval, list_event_points
 from foundry.energetic.sorting import sort_by
+from foundry.jit import inlined, inner, kernel, lean
 
 
 class Histogram(NamedTuple):

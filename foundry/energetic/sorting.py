@@ -4,7 +4,8 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from foundry.energetic.compiled import Ints, inner
+from foundry.arrays import Ints
+from foundry.jit import inner
 
 
 @inner

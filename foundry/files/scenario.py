@@ -9,16 +9,16 @@ from pathlib import Path
 from typing import Any, Literal, TypeVar
 from zoneinfo import ZoneInfo
 
-from foundry.files.layers import beside, given_layers, read_layers, with_setting
+from foundry.files.includes import beside, given_layers, read_layers, with_setting
 from foundry.files.tables.sources import is_frame
-from foundry.files.tree import Node
 from foundry.files.validation import placed, refusal, validated
+from foundry.files.yaml_tree import Node
 from foundry.model import clock
-from foundry.model.doubts import doubts, run_up_doubts
 from foundry.model.errors import Fault, InputError, KeyPath, ReadingNote
-from foundry.model.plannable import tariff_notes
-from foundry.model.references import reference_faults
-from foundry.model.resolve import resolve
+from foundry.model.resolving.doubts import doubts, run_up_doubts
+from foundry.model.resolving.plannable import tariff_notes
+from foundry.model.resolving.references import reference_faults
+from foundry.model.resolving.resolve import resolve
 from foundry.model.scenario import MAX_JOBS, Scenario
 from foundry.model.sources import JobsFile, SeriesFile, TableFile
 from foundry.model.tariff import Samples, Tariff
@@ -168,7 +168,7 @@ class _Loader:
         node = self.root.child("jobs")
         if node is None or not _names_a_table(node):
             return
-        from foundry.files.orders import read_orders
+        from foundry.files.orders.book import read_orders
 
         jobs: list[Node] = []
         self.root.value["jobs"] = Node(jobs, node.file, node.line)

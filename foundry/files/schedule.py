@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from foundry.files.text import read_text
-from foundry.files.tree import Node, parse_yaml
 from foundry.files.validation import refusal, validated
+from foundry.files.yaml_tree import Node, parse_yaml
 from foundry.model.errors import Fault, InputError
 from foundry.model.schedule import Schedule
 

@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from pydantic import ValidationError
 
+from foundry.arrays import Floats
 from foundry.files.curves.channels import Channel, channels_of
 from foundry.files.curves.clocks import read_instants
 from foundry.files.curves.columns import choose_channel, choose_unit, named
@@ -25,7 +26,6 @@ from foundry.files.tables.units import Unit, find_unit
 from foundry.model.clock import zone_named
 from foundry.model.errors import Fault, InputError
 from foundry.model.offsets import local_text
-from foundry.model.series import Floats
 from foundry.model.sources import SeriesFile
 from foundry.model.tariff import Samples
 

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import yaml
 
-from foundry.files.layers import read_layers
+from foundry.files.includes import read_layers
 from foundry.files.presets import presets
 from foundry.files.scenario import tariff_of
-from foundry.files.urdb import import_urdb
+from foundry.files.urdb.rate import import_urdb
 from foundry.model.errors import Fault, InputError, suggest
 from foundry.model.tariff import Tariff
 

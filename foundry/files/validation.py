@@ -7,7 +7,7 @@ from typing import Any, TypeVar, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from foundry.files.tree import Node
+from foundry.files.yaml_tree import Node
 from foundry.model.errors import Fault, InputError, KeyPath, suggest
 
 Model = TypeVar("Model", bound=BaseModel)

@@ -9,13 +9,12 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from numpy.typing import NDArray
 
+from foundry.arrays import Flags, Floats, Ints
 from foundry.model import clock
 from foundry.model.fields import WEEKDAYS
 from foundry.model.offsets import offsets_s
-from foundry.model.series import Floats, Ints, interval_means
+from foundry.model.series import interval_means
 from foundry.model.tariff import Ratchet, Tariff, When
-
-Flags = NDArray[np.bool_]
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,9 +10,9 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from foundry.arrays import Floats
 from foundry.model.charges import Rates
 from foundry.model.scenario import Uncertainty
-from foundry.model.series import Floats
 
 Window = tuple[int, int]  # from, to, in seconds
 

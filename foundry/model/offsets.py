@@ -5,8 +5,8 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from foundry.arrays import Ints
 from foundry.model.clock import DAY_S
-from foundry.model.series import Ints
 
 
 def offsets_s(instants_s: Ints, zone: ZoneInfo) -> Ints:

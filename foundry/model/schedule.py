@@ -4,8 +4,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from foundry.model.carry_over import Arrival, Closing, Reading
 from foundry.model.fields import Amount, Format, Frozen, Instant, Name, Number
-from foundry.model.handover import Arrival, Closing, Reading
 from foundry.model.scenario import Statement
 
 # So that the next changeover is known even after the job is deleted from the scenario.

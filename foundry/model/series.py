@@ -5,15 +5,13 @@ from datetime import date
 from zoneinfo import ZoneInfo
 
 import numpy as np
-from numpy.typing import NDArray
 
+from foundry.arrays import Floats, Ints
 from foundry.model import clock
 from foundry.model.fields import WEEKDAYS
 from foundry.model.sources import SeriesFile
 from foundry.model.tariff import Samples, Series, Step
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
 Draw = tuple[int, int, float]  # from, to, kW
 
 

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from foundry.arrays import Floats
 from foundry.checking.audit import Audit
 from foundry.model.day import Day
-from foundry.model.history import Change, Iteration
+from foundry.model.progress import Change, Iteration
 from foundry.model.schedule import Schedule, Summary
-from foundry.model.series import Floats
 from foundry.simulation.risk import Risk
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from foundry.model.charges import wall_times
 from foundry.model.clock import DAY_S
 from foundry.model.day import Day
-from foundry.report.scales import Range, Tick
+from foundry.report.draw.scales import Range, Tick
 
 _HOUR_S = 3600
 _TICK_STEPS_S = (

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from foundry.arrays import Floats, Ints
+from foundry.billing.allocation import blame_weights
+from foundry.billing.levels import site_cap_kw
 from foundry.checking.audit import Audit, Run
-from foundry.model.series import Floats, Ints
-from foundry.simulation.caps import site_cap_kw
 from foundry.simulation.playing import Played
-from foundry.simulation.tables import MELT
+from foundry.simulation.tables import MELTING
 
 _MOST = 5
 _MOST_DAYS = 1_000
@@ -32,7 +33,7 @@ def riskiest_handovers(played: Played, audit: Audit) -> tuple[Handover, ...]:
     Each day's added charge is shared among the intervals above the cap, and within one among
     those melts and the base load, by what each drew beyond the plan.
     """
-    day, runs, count = played.script.day, played.script.runs, len(audit.total_kw)
+    day, runs, count = played.inputs.day, played.inputs.runs, len(audit.total_kw)
     if not runs:
         return ()
     intervals, over_kw = _run_over_kw(played, count)
@@ -44,7 +45,8 @@ def riskiest_handovers(played: Played, audit: Audit) -> tuple[Handover, ...]:
     risks = added if added.max() > 0.005 else excess_kw.sum(axis=1)
     if not risks.any():
         return ()
-    weights = excess_kw ** _steepness(played)
+    rules = {charge.rule for charge in day.rates.charges}
+    weights = blame_weights(rules.pop() if len(rules) == 1 else "linear", excess_kw)
     weights /= np.maximum(weights.sum(axis=1, keepdims=True), 1e-9)
     extra_kw = np.maximum(played.base_kw[:days, :count] - day.base_kw[:count], 0)
     np.add.at(extra_kw.T, intervals, over_kw.transpose(1, 2, 0))
@@ -65,18 +67,12 @@ def riskiest_handovers(played: Played, audit: Audit) -> tuple[Handover, ...]:
     )  # fmt: skip
 
 
-def _steepness(played: Played) -> int:
-    """A linear charge counts every kW alike; the others count mostly the highest intervals."""
-    powers = {"linear": 1, "root-sum-square": 2, "peak": 8}
-    return min((powers[charge.rule] for charge in played.script.day.rates.charges), default=1)
-
-
 def _run_over_kw(played: Played, count: int) -> tuple[Ints, Floats]:
     """The intervals that follow each heat's planned melt, and by day what it still melts there."""
-    runs, interval_s = played.script.runs, played.script.day.interval_s
+    runs, interval_s = played.inputs.runs, played.inputs.day.interval_s
     planned_s = np.array([run.melt_end_s for run in runs])
     last_kw = np.array([run.melt[-1][2] for run in runs])
-    from_s = np.maximum(played.starts_s[:_MOST_DAYS, MELT::3], planned_s)[..., None]
+    from_s = np.maximum(played.starts_s[:_MOST_DAYS, MELTING::3], planned_s)[..., None]
     to_s = played.melted_s[:_MOST_DAYS, :, None]
     followed_s = min(float((to_s[..., 0] - planned_s).max(initial=0)), _FOLLOWED_S)
     following = np.arange(int(followed_s // interval_s) + 2)

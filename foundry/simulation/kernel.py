@@ -2,21 +2,22 @@
 
 import math
 
-from foundry.energetic.compiled import Floats, inner, lean
-from foundry.simulation.tables import MELT, UNLOAD, Table
+from foundry.arrays import Floats, Records
+from foundry.jit import inner, lean
+from foundry.simulation.tables import MELTING, UNLOADING
 
 _ROUNDING_KWS = 1e-4
 
 
 @lean
 def play_days(
-    tasks: Table,
-    steps: Table,
-    waits: Table,
-    closed: Table,
-    furnaces: Table,
-    supplies: Table,
-    draws: Table,
+    tasks: Records,
+    steps: Records,
+    waits: Records,
+    closed: Records,
+    furnaces: Records,
+    supplies: Records,
+    draws: Records,
     from_s: float,
     interval_s: float,
     controller_kw: Floats,
@@ -50,7 +51,7 @@ def play_days(
                 if furnace.ready_s > now_s:
                     next_s = min(next_s, furnace.ready_s)
                     continue
-                if number % 3 != MELT:
+                if number % 3 != MELTING:
                     end_s = max(now_s + amounts[day, number], task.earliest_end_s)
                     if task.ends_after >= 0:
                         end_s = max(end_s, ends_s[day, task.ends_after])
@@ -85,15 +86,15 @@ def play_days(
 
 
 @inner
-def _turn_to(furnace: Table, task: int) -> None:
+def _turn_to(furnace: Records, task: int) -> None:
     furnace.task, furnace.melting, furnace.ready_s = task, 0, math.inf
-    holds = task >= 0 and task % 3 == UNLOAD
+    holds = task >= 0 and task % 3 == UNLOADING
     furnace.wanted_kw = furnace.least_kw = furnace.hold_kw if holds else 0.0
 
 
 @inner
 def _follow_set_points(
-    furnaces: Table, steps: Table, tasks: Table, ends_s: Floats, now_s: float
+    furnaces: Records, steps: Records, tasks: Records, ends_s: Floats, now_s: float
 ) -> float:
     """End the melts whose energy is in. Returns when a set-point changes next."""
     next_s = math.inf
@@ -115,7 +116,7 @@ def _follow_set_points(
 
 
 @inner
-def _sum_supplies(supplies: Table, draws: Table, furnaces: Table, now_s: float) -> float:
+def _sum_supplies(supplies: Records, draws: Records, furnaces: Records, now_s: float) -> float:
     """Returns when the day before's heats change their draw next."""
     next_s = math.inf
     for index in range(len(supplies)):
@@ -136,7 +137,7 @@ def _sum_supplies(supplies: Table, draws: Table, furnaces: Table, now_s: float) 
 
 
 @inner
-def _ready_s(task: Table, waits: Table, closed: Table, ends_s: Floats, now_s: float) -> float:
+def _ready_s(task: Records, waits: Records, closed: Records, ends_s: Floats, now_s: float) -> float:
     """When it may start; inf while that hangs on a task whose end is not known yet."""
     ready_s: float = max(task.start_s, now_s)
     for index in range(task.first_wait, task.last_wait):
@@ -151,7 +152,7 @@ def _ready_s(task: Table, waits: Table, closed: Table, ends_s: Floats, now_s: fl
 
 
 @inner
-def _takes_power(supply: Table, task: Table, steps: Table, now_s: float) -> bool:
+def _takes_power(supply: Records, task: Records, steps: Records, now_s: float) -> bool:
     """A melt starts once its supply has its least power to spare, and then counts on it."""
     step = task.first_step
     while steps[step].until_s <= now_s:
@@ -164,7 +165,7 @@ def _takes_power(supply: Table, task: Table, steps: Table, now_s: float) -> bool
 
 
 @inner
-def _share_power(furnaces: Table, supplies: Table, allowed_kw: float, stuck: bool) -> bool:
+def _share_power(furnaces: Records, supplies: Records, allowed_kw: float, stuck: bool) -> bool:
     """Keep within the supplies, then within what the controller allows. True if it steps in.
 
     Each melt gives up the same share of what it wants above its least power.
@@ -188,7 +189,7 @@ def _share_power(furnaces: Table, supplies: Table, allowed_kw: float, stuck: boo
 
 
 @inner
-def _draw_kws(furnaces: Table, length_s: float) -> float:
+def _draw_kws(furnaces: Records, length_s: float) -> float:
     total_kw = 0.0
     for index in range(len(furnaces)):
         furnace = furnaces[index]

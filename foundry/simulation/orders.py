@@ -9,7 +9,7 @@ from itertools import pairwise
 from foundry.checking.audit import Run
 from foundry.checking.rules.stays import Pause
 from foundry.model.day import Day
-from foundry.simulation.tables import LOAD, MELT, UNLOAD
+from foundry.simulation.tables import LOADING, MELTING, UNLOADING
 
 Span = tuple[float, float]
 Wait = tuple[int, int, float]  # a task, the one that it waits for, and the lag after its end
@@ -36,28 +36,28 @@ class Orders:
     def arrivals(self) -> Iterator[tuple[int, int]]:
         """Each unloading for a line, and the one that must reach the holder before it."""
         for line in self.day.lines:
-            tasks = [3 * self.heat_of[job] + UNLOAD for job in line.jobs if job in self.heat_of]
+            tasks = [3 * self.heat_of[job] + UNLOADING for job in line.jobs if job in self.heat_of]
             yield from ((b, a) for a, b in pairwise(tasks) if self._turn(a) < self._turn(b))
 
     def _turn(self, task: int) -> tuple[Span, bool, int]:
         """Of two tasks that take no time, an unloading goes first."""
-        return self.spans[task], task % 3 != UNLOAD, task
+        return self.spans[task], task % 3 != UNLOADING, task
 
     def _furnaces(self) -> Iterator[Wait]:
         last: dict[int, int] = {}
         for heat, run in enumerate(self.runs):
             if (before := last.get(run.furnace)) is not None:
                 changeover_s = self.day.changeover_s(self.runs[before].alloy, run.alloy)
-                yield 3 * heat + LOAD, 3 * before + UNLOAD, changeover_s
-            yield 3 * heat + MELT, 3 * heat + LOAD, 0
+                yield 3 * heat + LOADING, 3 * before + UNLOADING, changeover_s
+            yield 3 * heat + MELTING, 3 * heat + LOADING, 0
             last[run.furnace] = heat
 
     def _operators(self) -> Iterator[Wait]:
         """A break keeps its turn and its length, so it is a lag between two tasks."""
         duties: dict[str | None, list[tuple[Span, int]]] = defaultdict(list)
-        for task in (task for task in self.in_turn if task % 3 != MELT):
+        for task in (task for task in self.in_turn if task % 3 != MELTING):
             run = self.runs[task // 3]
-            duties[run.loader if task % 3 == LOAD else run.unloader].append(
+            duties[run.loader if task % 3 == LOADING else run.unloader].append(
                 (self.spans[task], task)
             )
         for who, from_s, to_s in self.pauses:
@@ -77,18 +77,18 @@ class Orders:
         for heat, run in enumerate(self.runs):
             for job in () if run.job is None else self.day.jobs[run.job].after:
                 if job in self.heat_of:
-                    yield 3 * heat + LOAD, 3 * self.heat_of[job] + UNLOAD, 0
+                    yield 3 * heat + LOADING, 3 * self.heat_of[job] + UNLOADING, 0
 
     def _equipment(self) -> Iterator[Wait]:
         for kit in self.day.equipment:
-            stages = [LOAD if name == "load" else UNLOAD for name in kit.tasks]
+            stages = [LOADING if name == "load" else UNLOADING for name in kit.tasks]
             tasks = self._tasks(kit.furnaces, stages)
             yield from self._pieces(tasks, kit.count, kit.return_s, kit.taken)
 
     def _melting(self) -> Iterator[Wait]:
         for supply in self.day.supplies:
             if supply.max_melting is not None:
-                tasks = self._tasks(supply.furnaces, [MELT])
+                tasks = self._tasks(supply.furnaces, [MELTING])
                 yield from self._pieces(tasks, supply.max_melting, 0, supply.melts)
 
     def _tasks(self, furnaces: Sequence[int], stages: Sequence[int]) -> list[int]:

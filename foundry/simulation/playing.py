@@ -1,16 +1,16 @@
-"""Play a script on some days, and bill each of them."""
+"""Play a inputs on some days, and bill each of them."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from foundry.billing.bill import bill_load
+from foundry.arrays import Floats, Ints
+from foundry.billing.bill import bill_days
 from foundry.model.day import Day
-from foundry.model.series import Floats, Ints
-from foundry.simulation.script import Script
+from foundry.simulation.inputs import SimulationInput
 from foundry.simulation.slips import Slips
-from foundry.simulation.tables import MELT, UNLOAD, no_tables
+from foundry.simulation.tables import MELTING, UNLOADING, no_tables
 
 _SPARE_INTERVALS = 16  # past the plan's end, at the first try
 _FEWEST_DAYS, _MOST_DAYS = 5, 300
@@ -21,7 +21,7 @@ _EFFORT = 1_000_000  # days times their size, which takes about 0.1 s
 class Played:
     """Every array has a row for each day."""
 
-    script: Script
+    inputs: SimulationInput
     starts_s: Floats  # by task; inf if the day's reach ends first
     ends_s: Floats
     load_kw: Floats  # the site's, by interval; a day's bill covers only its first `intervals`
@@ -30,12 +30,12 @@ class Played:
     @property
     def finished(self) -> bool:
         """A controller that leaves the furnaces nothing can keep the work from ever ending."""
-        return bool((self.ends_s <= self.load_kw.shape[1] * self.script.day.interval_s).all())
+        return bool((self.ends_s <= self.load_kw.shape[1] * self.inputs.day.interval_s).all())
 
     @cached_property
     def intervals(self) -> Ints:
-        day = self.script.day
-        last_s = self.ends_s.max(axis=1, initial=max(day.end_s, self.script.last_s)).round(3)
+        day = self.inputs.day
+        last_s = self.ends_s.max(axis=1, initial=max(day.end_s, self.inputs.last_s)).round(3)
         return np.asarray(np.ceil(last_s / day.interval_s), np.int64)
 
     @cached_property
@@ -47,9 +47,11 @@ class Played:
     @cached_property
     def costs(self) -> tuple[Floats, Floats]:
         """Of energy, and of overruns."""
-        days = zip(self.load_kw, self.intervals.tolist(), strict=True)
-        bills = [bill_load(self.script.day.rates, kw[:count]) for kw, count in days]
-        return np.array([b.energy_cost for b in bills]), np.array([b.overrun_cost for b in bills])
+        costs, rates = np.zeros((2, len(self.load_kw))), self.inputs.day.rates
+        for count in np.unique(self.intervals).tolist():
+            alike = self.intervals == count
+            costs[:, alike] = bill_days(rates, self.load_kw[alike, :count])
+        return costs[0], costs[1]
 
     @property
     def total_cost(self) -> Floats:
@@ -57,20 +59,20 @@ class Played:
 
     @cached_property
     def late_s(self) -> Floats:
-        """By heat of the script."""
-        return np.maximum(self.ends_s[:, UNLOAD::3] - self.script.due_s, 0).round(3)
+        """By heat of the inputs."""
+        return np.maximum(self.ends_s[:, UNLOADING::3] - self.inputs.due_s, 0).round(3)
 
     @property
     def total_late_s(self) -> Floats:
-        return np.asarray(self.late_s.sum(axis=1) + sum(self.script.past_late_s))
+        return np.asarray(self.late_s.sum(axis=1) + sum(self.inputs.past_late_s))
 
     @property
     def max_late_s(self) -> Floats:
-        return np.asarray(self.late_s.max(axis=1, initial=max(self.script.past_late_s, default=0)))
+        return np.asarray(self.late_s.max(axis=1, initial=max(self.inputs.past_late_s, default=0)))
 
     @property
     def melted_s(self) -> Floats:
-        return self.ends_s[:, MELT::3]
+        return self.ends_s[:, MELTING::3]
 
 
 def affordable_days(day: Day) -> int:
@@ -79,38 +81,38 @@ def affordable_days(day: Day) -> int:
     return min(max(_EFFORT // size, _FEWEST_DAYS), _MOST_DAYS)
 
 
-def play(script: Script, slips: Slips, controller_kw: Floats | None = None) -> Played:
+def play(inputs: SimulationInput, slips: Slips, controller_kw: Floats | None = None) -> Played:
     """`controller_kw` is the demand controller's setting in each of the Day's intervals."""
-    day, tasks = script.day, script.tables.tasks
+    day, tasks = inputs.day, inputs.tables.tasks
     factors = np.concatenate([slips.jobs, np.ones((slips.days, 1, 3))], axis=1)  # for job -1
     amounts = tasks["amount"] * factors[:, tasks["job"], np.arange(len(tasks)) % 3]
     reach = len(day.base_kw)
     settings_kw = np.full(reach, np.inf) if controller_kw is None else controller_kw
-    count = day.billed_intervals(script.last_s) + _SPARE_INTERVALS
+    count = day.billed_intervals(inputs.last_s) + _SPARE_INTERVALS
     while True:
-        played = _play(script, slips, np.ascontiguousarray(amounts), settings_kw[:count])
+        played = _play(inputs, slips, np.ascontiguousarray(amounts), settings_kw[:count])
         if played.finished or count >= reach:
             return played
         count *= 2
 
 
-def _play(script: Script, slips: Slips, amounts: Floats, controller_kw: Floats) -> Played:
+def _play(inputs: SimulationInput, slips: Slips, amounts: Floats, controller_kw: Floats) -> Played:
     from foundry.simulation.kernel import play_days  # the pages use this module without numba
 
-    day, count = script.day, len(controller_kw)
-    ahead = np.clip(np.arange(1, count + 1) - script.from_s / day.interval_s, 0, 1)
+    day, count = inputs.day, len(controller_kw)
+    ahead = np.clip(np.arange(1, count + 1) - inputs.from_s / day.interval_s, 0, 1)
     factors, drawn = np.ones((slips.days, count)), slips.base_load[:, :count]
     factors[:, : drawn.shape[1]] = drawn
     base_kw = day.base_kw[:count] * (1 + ahead * (factors - 1))
     load_kw = base_kw.copy()
-    load_kw[:, : len(script.past_kw)] += script.past_kw[:count]
+    load_kw[:, : len(inputs.past_kw)] += inputs.past_kw[:count]
     starts_s, ends_s = np.full(amounts.shape, np.inf), np.full(amounts.shape, np.inf)
-    tables = script.tables
-    # The kernel keeps its state in these two, and threads may share a script.
+    tables = inputs.tables
+    # The kernel keeps its state in these two, and threads may share a inputs.
     tables = tables._replace(furnaces=tables.furnaces.copy(), supplies=tables.supplies.copy())
-    clock = (script.from_s, float(day.interval_s))
+    clock = (inputs.from_s, float(day.interval_s))
     play_days(*tables, *clock, controller_kw, amounts, load_kw, starts_s, ends_s)
-    return Played(script, starts_s, ends_s, load_kw, base_kw)
+    return Played(inputs, starts_s, ends_s, load_kw, base_kw)
 
 
 def warm_up() -> None:

@@ -4,14 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from foundry.arrays import Flags, Floats
 from foundry.checking.audit import Audit
 from foundry.checking.rules.findings import SLACK_KW, SLACK_S
-from foundry.model.charges import Flags
-from foundry.model.series import Floats
 from foundry.simulation.handovers import Handover, riskiest_handovers
+from foundry.simulation.inputs import nobody_there
 from foundry.simulation.playing import Played
-from foundry.simulation.script import nobody_there
-from foundry.simulation.tables import LOAD, UNLOAD
+from foundry.simulation.tables import LOADING, UNLOADING
 
 _A_CHARGE = 0.5  # less than this is not counted as an overrun
 _ROUNDING_T = 1e-6
@@ -90,49 +89,49 @@ def _share(flags: Flags | None) -> float | None:
 
 
 def _passes_limit(played: Played) -> Flags | None:
-    day, count = played.script.day, played.load_kw.shape[1]
+    day, count = played.inputs.day, played.load_kw.shape[1]
     if np.isinf(day.limit_kw[:count]).all():
         return None
     passed = played.billed_kw > day.limit_kw[:count] + SLACK_KW
-    return np.asarray(passed[:, int(played.script.from_s // day.interval_s) :].any(axis=1))
+    return np.asarray(passed[:, int(played.inputs.from_s // day.interval_s) :].any(axis=1))
 
 
 def _stands_still(played: Played, audit: Audit) -> Flags | None:
     """A holder is lowest just before an arrival, by what the line calls for during the delay."""
-    script = played.script
-    if not script.day.lines:
+    inputs = played.inputs
+    if not inputs.day.lines:
         return None
-    heats = {run.job: heat for heat, run in enumerate(script.runs)}
+    heats = {run.job: heat for heat, run in enumerate(inputs.runs)}
     still = np.zeros(len(played.ends_s), bool)
-    for line, holder in zip(script.day.lines, audit.holders, strict=True):
-        still |= any(to_s > script.from_s for _, to_s in holder.stood_still)
+    for line, holder in zip(inputs.day.lines, audit.holders, strict=True):
+        still |= any(to_s > inputs.from_s for _, to_s in holder.stood_still)
         for run, level_t in holder.filled:
             if run.job is not None and run.job in heats:
-                arrives_s = played.ends_s[:, 3 * heats[run.job] + UNLOAD]
+                arrives_s = played.ends_s[:, 3 * heats[run.job] + UNLOADING]
                 called_t = np.interp(arrives_s, line.called_s, line.called_t)
-                spare_t = level_t - (script.day.jobs[run.job].tonnes or 0) - line.min_t
+                spare_t = level_t - (inputs.day.jobs[run.job].tonnes or 0) - line.min_t
                 still |= called_t - line.called_by_t(run.unload[1]) > max(spare_t, 0) + _ROUNDING_T
     return still
 
 
 def _holds_too_long(played: Played) -> Flags | None:
-    jobs, runs = played.script.day.jobs, played.script.runs
+    jobs, runs = played.inputs.day.jobs, played.inputs.runs
     most_s = np.array([None if r.job is None else jobs[r.job].max_hold_s for r in runs], float)
     if np.isnan(most_s).all():
         return None
-    held_s = played.starts_s[:, UNLOAD::3] - played.melted_s
+    held_s = played.starts_s[:, UNLOADING::3] - played.melted_s
     return np.asarray((held_s > most_s + SLACK_S).any(axis=1))
 
 
 def _works_overtime(played: Played) -> Flags | None:
     """A loading or an unloading ends when nobody who serves its furnace is on shift."""
-    day, runs = played.script.day, played.script.runs
+    day, runs = played.inputs.day, played.inputs.runs
     found = []
     for crew in {furnace.operators for furnace in day.furnaces}:
         if away := nobody_there(day, crew):
             heats = [i for i, run in enumerate(runs) if day.furnaces[run.furnace].operators == crew]
-            tasks = [3 * heat + stage for heat in heats for stage in (LOAD, UNLOAD)]
+            tasks = [3 * heat + stage for heat in heats for stage in (LOADING, UNLOADING)]
             ends_s = played.ends_s[:, tasks]
             inside = np.searchsorted(np.ravel(away), ends_s - SLACK_S) % 2 == 1
-            found.append((inside & (ends_s > played.script.from_s)).any(axis=1))
+            found.append((inside & (ends_s > played.inputs.from_s)).any(axis=1))
     return np.any(found, axis=0) if found else None

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from foundry.arrays import Floats
 from foundry.model.day import Day
-from foundry.model.series import Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,14 +19,14 @@ class Slips:
 
 
 def draw_slips(
-    day: Day, days: int, seed: int, until_s: float = 0, *, fitting: bool = False
+    day: Day, days: int, seed: int, until_s: float = 0, *, retiming: bool = False
 ) -> Slips:
     """The base load slips to the horizon's end or `until_s`.
 
-    Days drawn for `fitting` a plan are never those that a plan is judged on, whatever the seeds.
+    Days drawn for `retiming` a plan are never those that a plan is judged on, whatever the seeds.
     """
     spread = day.uncertainty
-    for_jobs, for_base = np.random.default_rng([seed, int(fitting)]).spawn(2)
+    for_jobs, for_base = np.random.default_rng([seed, int(retiming)]).spawn(2)
     sigmas = np.array([spread.task_percent, spread.energy_percent, spread.task_percent]) / 100
     jobs = _factors(for_jobs.standard_normal((days, len(day.jobs), 3)), sigmas)
     # Interval by interval, so that a longer schedule meets the same base load as a shorter one.

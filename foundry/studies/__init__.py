@@ -1,1 +1,1 @@
-"""Whole tasks: plan a day, replan it, assess a bill, sweep over values."""
+"""An import path that notebooks of an earlier release use."""

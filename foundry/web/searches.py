@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from foundry import FoundryError
-from foundry.studies.desk.comparing import is_better, is_rough
-from foundry.studies.desk.folder import Folder
-from foundry.studies.desk.requests import MOST_SECONDS, DayName, Request
-from foundry.studies.desk.versions import StaleError, Versions
-from foundry.studies.faults import logged
-from foundry.web.solver import Solver
+from foundry.files.fault_log import logged
+from foundry.web.requests import MOST_SECONDS, DayName, Request
+from foundry.web.search_client import SearchClient
+from foundry.web.store.folder import Folder
+from foundry.web.store.versions import StaleError, Versions
+from foundry.web.views.comparison import is_better, is_rough
 
 Json = dict[str, Any]
 _LONGER_S = 15.0
@@ -47,7 +47,7 @@ class _Pending:
 class Searches:
     def __init__(self, folder: Folder) -> None:
         self.folder, self._lock = folder, threading.RLock()
-        self.solver = Solver(folder.root, self._hear, self._lock)
+        self.solver = SearchClient(folder.root, self._hear, self._lock)
         self._queue: deque[_Search] = deque()  # all but the last are abandoned, and about to end
         self._days: dict[DayName, _Pending] = {}
 

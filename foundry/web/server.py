@@ -10,11 +10,11 @@ from pathlib import Path
 
 import uvicorn
 
-from foundry.studies.desk.folder import Folder
-from foundry.studies.desk.wording import refused
-from foundry.web.app import make_app
 from foundry.web.guard import Access
+from foundry.web.routes import make_app
 from foundry.web.searches import Searches
+from foundry.web.store.folder import Folder
+from foundry.web.wording import refused
 
 _PORTS = range(8765, 8815)
 _PAGE_FIRST_S = 1.0  # the search's process starts after the page has had the cores

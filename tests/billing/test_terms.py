@@ -9,7 +9,7 @@ import pytest
 import foundry
 from foundry.billing.bill import bill_load
 from foundry.files.presets import presets
-from foundry.model.resolve import resolve
+from foundry.model.resolving.resolve import resolve
 from foundry.model.tariff import Tariff
 from tests.billing.years import YEAR_S, months_for, rates_for
 

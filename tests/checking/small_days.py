@@ -3,7 +3,7 @@
 from datetime import UTC, datetime, timedelta
 
 from foundry.checking.schedule import audit_schedule
-from foundry.model.resolve import resolve
+from foundry.model.resolving.resolve import resolve
 from foundry.model.scenario import Scenario
 from foundry.model.schedule import Schedule
 

@@ -6,7 +6,7 @@ import pytest
 from foundry.checking.fit import check_fit, melt_windows
 from foundry.checking.schedule import audit_schedule
 from foundry.checking.unavoidable import overrun_floors
-from foundry.model.resolve import resolve
+from foundry.model.resolving.resolve import resolve
 from tests.checking.shop_days import planted, scenario_of
 from tests.checking.small_days import at, job
 

@@ -14,9 +14,9 @@ from contextlib import suppress
 import numpy as np
 import pytest
 
-from foundry.files.orders import read_orders
+from foundry.files.orders.book import read_orders
 from foundry.files.series import read_with_reactive, series_file, standard_values
-from foundry.files.urdb import import_urdb
+from foundry.files.urdb.rate import import_urdb
 from foundry.model.errors import InputError
 from foundry.model.sources import JobsFile
 from tests.files import test_orders

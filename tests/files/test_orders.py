@@ -3,7 +3,7 @@ from datetime import datetime, time
 import pytest
 import xlsxwriter
 
-from foundry.files.orders import read_orders
+from foundry.files.orders.book import read_orders
 from foundry.model.errors import InputError
 from foundry.model.sources import JobsFile
 

@@ -5,9 +5,9 @@ import pytest
 import yaml
 
 import foundry
+from foundry.examples.days import generate
 from foundry.files.schema import scenario_schema
-from foundry.model.resolve import resolve
-from foundry.studies.generate import generate
+from foundry.model.resolving.resolve import resolve
 
 CLEAN = """\
 format: 1

@@ -7,8 +7,8 @@ import yaml
 import foundry
 from foundry.files.schema import scenario_schema
 from foundry.model.errors import ReadingNote
-from foundry.model.resolve import resolve
-from foundry.studies.sweeping.cases import Effort, make_cases
+from foundry.model.resolving.resolve import resolve
+from foundry.sweeping.cases import Effort, make_cases
 
 SHOP = """\
 horizon: {start: 2026-03-03 06:00, end: 2026-03-03 10:00, timezone: UTC}

@@ -7,7 +7,7 @@ import pytest
 
 from foundry.files.scenario import load_tariff
 from foundry.files.tariffs import tariff_yaml
-from foundry.files.urdb import import_urdb
+from foundry.files.urdb.rate import import_urdb
 from foundry.model.errors import InputError, ReadingNote
 from tests.billing.years import YEAR_S, months_for
 

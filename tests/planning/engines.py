@@ -1,12 +1,12 @@
-"""Each engine by itself, on a scenario's pieces."""
+"""Each engine by itself, on a scenario's constraints."""
 
 import numpy as np
 
 from foundry.checking.schedule import audit_schedule
-from foundry.model.resolve import resolve
-from foundry.planning.heuristics.dispatch import Dispatcher
-from foundry.planning.heuristics.levelling import Leveller
-from foundry.planning.heuristics.tuning import Cooling
+from foundry.model.resolving.resolve import resolve
+from foundry.planning.annealing.load.annealer import LoadAnnealer
+from foundry.planning.annealing.order.annealer import OrderAnnealer
+from foundry.planning.annealing.tuning import Annealing
 from foundry.planning.methods.milp import solve_exactly
 from foundry.planning.power.smoothing import smoothed
 from foundry.planning.power.timing import branch, descend
@@ -18,7 +18,7 @@ from foundry.planning.run.search import Search
 from foundry.planning.sequencing.lateness import any_sequence, least_late
 from foundry.planning.sequencing.repair import repair
 
-COOLING = Cooling(softness=(1.5, 40.0))
+ANNEALING = Annealing(softness=(1.5, 40.0))
 
 
 class Engines:
@@ -26,31 +26,33 @@ class Engines:
         self.day, self.random = resolve(scenario), np.random.default_rng(seed)
         self.problem, self.budget = problem_of(with_margin(self.day)), Budget.of(120)
 
-    def audit(self, draft):
-        return audit_schedule(self.day, schedule_of(self.day, self.problem, draft))
+    def audit(self, solution):
+        return audit_schedule(self.day, schedule_of(self.day, self.problem, solution))
 
-    def violations(self, draft):
-        """Step 1 and levelling leave the limit to step 2, and say so by their score."""
-        excused = {"limit"} if score_of(self.problem, draft).over_cap_kw else set()
-        return [str(each) for each in self.audit(draft).violations if each.rule not in excused]
+    def violations(self, solution):
+        """Step 1 and load annealing leave the limit to step 2, and say so by their score."""
+        excused = {"limit"} if score_of(self.problem, solution).over_cap_kw else set()
+        return [str(each) for each in self.audit(solution).violations if each.rule not in excused]
 
-    def dispatch(self, moves=4000, loose=False):
-        dispatcher = Dispatcher(self.problem, self.random, loose).start_from_rules(self.budget)
-        dispatcher.anneal(moves, self.budget)
-        return dispatcher.draft()
+    def anneal_order(self, moves=4000, crewless=False):
+        annealer = OrderAnnealer(self.problem, self.random, crewless).start_from_rules(self.budget)
+        annealer.anneal(moves, self.budget)
+        return annealer.solution()
 
     def sequence(self):
-        draft = any_sequence(self.problem, self.budget, 0)
-        return draft and (least_late(self.problem, draft, self.budget, 0, 0.05, None) or draft)
+        solution = any_sequence(self.problem, self.budget, 0)
+        return solution and (
+            least_late(self.problem, solution, self.budget, 0, 0.05, None) or solution
+        )
 
-    def level(self, start, moves=20_000, cooling=COOLING):
+    def anneal_load(self, start, moves=20_000, annealing=ANNEALING):
         windows = windows_of(self.problem, self.problem.tardiness_s(start))
-        leveller = Leveller(self.problem, start, windows, None)
-        return leveller.propose(moves, cooling, self.random, self.budget)
+        annealer = LoadAnnealer(self.problem, start, windows, None)
+        return annealer.propose(moves, annealing, self.random, self.budget)
 
     def repair(self, proposal, start):
         late_s = self.problem.tardiness_s(start)
-        return repair(self.problem, proposal.draft, proposal.clashing, late_s, self.budget, 0)
+        return repair(self.problem, proposal.solution, proposal.clashing, late_s, self.budget, 0)
 
     def descend(self, start):
         return descend(self.problem, start, self.budget, self.random)
@@ -62,8 +64,8 @@ class Engines:
         return smoothed(self.problem, start, self.budget)
 
     def solve_exactly(self, start, seconds=120):
-        def violation(draft):
-            return next(map(str, self.audit(draft).violations), None)
+        def violation(solution):
+            return next(map(str, self.audit(solution).violations), None)
 
         search = Search(self.problem, self.problem, self.budget, violation)
         search.offer(start)

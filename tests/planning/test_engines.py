@@ -6,21 +6,21 @@ import numpy as np
 import pytest
 
 import foundry
+from foundry.examples.days import generate
+from foundry.model.events import LOAD, MELT, MELTED, UNLOAD
+from foundry.planning.annealing.order.annealer import OrderAnnealer
+from foundry.planning.annealing.tuning import TUNING
 from foundry.planning.bounds.bill import bill_bound, crude_bound
 from foundry.planning.bounds.lateness import energetic_late_s, unavoidable_late_s
 from foundry.planning.bounds.proving import prove_priced
-from foundry.planning.heuristics.dispatch import Dispatcher
-from foundry.planning.heuristics.tuning import TUNING
-from foundry.planning.power.trifles import without_trifles
+from foundry.planning.power.small_overruns import without_small_overruns
 from foundry.planning.problem.parts import Part, stretch_s
-from foundry.planning.problem.pieces import LOAD, MELT, MELTED, UNLOAD
 from foundry.planning.problem.score import late_cost, lateness_s, score_of
 from foundry.planning.problem.windows import windows_of
 from foundry.planning.run.proofs import Proofs
 from foundry.planning.sequencing.lateness import least_late
-from foundry.studies.generate import generate
 from tests.days import furnace, job, scenario, span, steps, tariff
-from tests.planning.engines import COOLING, Engines
+from tests.planning.engines import ANNEALING, Engines
 from tests.planning.tiny_days import CASES
 
 pytestmark = pytest.mark.usefixtures("compiled")
@@ -32,48 +32,48 @@ def test_each_engine_on_a_tiny_day(name):
     engines, least_late_s = Engines(day), (60 * max_late_min, 60 * total_late_min)
     problem, budget = engines.problem, engines.budget
 
-    def bill_of(draft):
-        assert engines.violations(draft) == []
-        assert lateness_s(problem, draft) == pytest.approx(least_late_s, abs=1)
-        return score_of(problem, draft).cost  # the bill, but holding earns nothing
+    def bill_of(solution):
+        assert engines.violations(solution) == []
+        assert lateness_s(problem, solution) == pytest.approx(least_late_s, abs=1)
+        return score_of(problem, solution).cost  # the bill, but holding earns nothing
 
-    # Dispatching and step 1 find the least lateness, and never undercut the least bill.
-    start = engines.dispatch()
+    # Order annealing and step 1 find the least lateness, and never undercut the least bill.
+    start = engines.anneal_order()
     assert bill_of(start) >= bill - 0.03
     if not problem.meter.capped:
         assert bill_of(engines.sequence()) >= bill - 0.03
-    # Levelling comes near the least bill; step 2 and the full MILP meet it.
-    proposal = engines.level(start)
+    # Load annealing comes near the least bill; step 2 and the full MILP meet it.
+    proposal = engines.anneal_load(start)
     assert not proposal.clashing.any()
-    if not problem.feeders and "pause" not in name:  # there it proposes times, but even power
-        assert bill_of(proposal.draft) == pytest.approx(bill, rel=0.03)
-    assert bill_of(engines.branch(proposal.draft)) == pytest.approx(bill, abs=0.03)
+    if not problem.supplies and "pause" not in name:  # there it proposes times, but even power
+        assert bill_of(proposal.solution) == pytest.approx(bill, rel=0.03)
+    assert bill_of(engines.branch(proposal.solution)) == pytest.approx(bill, abs=0.03)
     assert bill_of(engines.solve_exactly(start).best) == pytest.approx(bill, abs=0.03)
     for fine in (False, True):
         assert bill_bound(problem, least_late_s[0], budget, fine).cost <= bill + 0.005
 
 
 @pytest.mark.parametrize("strict", [False, True])
-def test_stirs_alone_find_the_cheap_hours(strict):
+def test_reanneals_alone_find_the_cheap_hours(strict):
     prices = steps(("06:00", 0.3), ("08:00", 0.1), ("10:00", 0.3))
     keys = {"furnaces": [furnace("F1"), furnace("F2")], "tariff": tariff(energy_price=prices)}
     engines = Engines(scenario([job(name, 400) for name in "ABCD"], end="12:00", **keys))
-    proposal = engines.level(
-        engines.dispatch(), 200_000, replace(COOLING, start=1.0, strict=strict)
+    proposal = engines.anneal_load(
+        engines.anneal_order(), 200_000, replace(ANNEALING, start=1.0, strict=strict)
     )
-    assert engines.violations(proposal.draft) == []
-    assert engines.audit(proposal.draft).bill.total_cost == pytest.approx(1600 * 0.1, rel=0.03)
+    assert engines.violations(proposal.solution) == []
+    assert engines.audit(proposal.solution).bill.total_cost == pytest.approx(1600 * 0.1, rel=0.03)
 
 
 def test_an_overrun_of_a_few_kw_is_taken_out():
     engines = Engines(scenario([job("A", 500)], tariff=tariff(800)))
-    fast = engines.dispatch()
+    fast = engines.anneal_order()
     fast.at(MELTED)[:] = fast.at(UNLOAD)[:] = fast.at(MELT) + 2244
-    draft = engines.problem.at_even_power(fast.furnace, fast.times_s, fast.resource)
-    assert engines.problem.site_kw(draft).max() == pytest.approx(802, abs=0.2)
-    draft = without_trifles(engines.problem, draft, engines.budget, 0)
-    assert engines.violations(draft) == []
-    assert engines.audit(draft).bill.total_cost == pytest.approx(50, abs=0.005)
+    solution = engines.problem.at_even_power(fast.furnace, fast.times_s, fast.resource)
+    assert engines.problem.site_kw(solution).max() == pytest.approx(802, abs=0.2)
+    solution = without_small_overruns(engines.problem, solution, engines.budget, 0)
+    assert engines.violations(solution) == []
+    assert engines.audit(solution).bill.total_cost == pytest.approx(50, abs=0.005)
 
 
 def test_a_price_on_waste_keeps_jobs_off_a_spare_furnace_that_is_not_needed():
@@ -85,21 +85,22 @@ def test_a_price_on_waste_keeps_jobs_off_a_spare_furnace_that_is_not_needed():
 
     def on_the_spare(waste):
         days = [Engines(scenario(jobs, end="16:00", **keys), seed) for seed in range(4)]
-        cooling = replace(TUNING.coolings[0], waste=waste)
+        annealing = replace(TUNING.annealings[0], waste=waste)
         return sum(
-            (day.level(day.dispatch(), 60_000, cooling).draft.furnace == 2).sum() for day in days
+            (day.anneal_load(day.anneal_order(), 60_000, annealing).solution.furnace == 2).sum()
+            for day in days
         )
 
     assert 2 * on_the_spare(waste=20) < on_the_spare(waste=0)
 
 
-def test_loose_dispatching_lets_only_the_crew_be_in_two_places():
+def test_crewless_order_annealing_lets_only_the_crew_be_in_two_places():
     jobs = [job(name, load_min=10, due="07:10") for name in "ABC"]
     engines = Engines(
         scenario(jobs, furnaces=[furnace("F1"), furnace("F2")], operators=[{"id": "O1"}])
     )
-    loose, strict = engines.dispatch(loose=True), engines.dispatch()
-    assert sorted(loose.at(LOAD) - engines.day.start_s) == [0, 0, 70 * 60]
+    crewless, strict = engines.anneal_order(crewless=True), engines.anneal_order()
+    assert sorted(crewless.at(LOAD) - engines.day.start_s) == [0, 0, 70 * 60]
     assert sorted(strict.at(LOAD) - engines.day.start_s) == [0, 10 * 60, 70 * 60]
 
 
@@ -115,13 +116,13 @@ def test_in_a_plain_shop_the_quick_placing_agrees_with_the_schedule(seed):
     ]
     keys = {"furnaces": [furnace("F1"), furnace("F2", max_kw=1300, loss_kw=90)], "alloys": alloys}
     engines = Engines(scenario(jobs, objective={"late_cost_per_min": 1}, **keys))
-    dispatcher = Dispatcher(engines.problem, random).start_from_rules(engines.budget)
-    by_rule_s = dispatcher.best.tallies[-2]["weighted_s"]
-    dispatcher.anneal(4000, engines.budget)
-    annealed_s, draft = dispatcher.best.tallies[-2]["weighted_s"], dispatcher.draft()
-    assert dispatcher.plain
-    assert engines.violations(draft) == []
-    assert annealed_s == engines.problem.tardiness_s(draft) @ engines.problem.weight < by_rule_s
+    annealer = OrderAnnealer(engines.problem, random).start_from_rules(engines.budget)
+    by_rule_s = annealer.best.tallies[-2]["weighted_s"]
+    annealer.anneal(4000, engines.budget)
+    annealed_s, solution = annealer.best.tallies[-2]["weighted_s"], annealer.solution()
+    assert annealer.plain
+    assert engines.violations(solution) == []
+    assert annealed_s == engines.problem.tardiness_s(solution) @ engines.problem.weight < by_rule_s
 
 
 @pytest.mark.parametrize(
@@ -150,7 +151,7 @@ def test_the_bound_waits_for_the_crew_to_load_each_furnace(crews, cheap_min, fin
     engines = Engines(scenario([job(name, load_min=10) for name in "AB"], **keys))
     bill = 2000 * 0.2 - 1000 * cheap_min / 60 * 0.1
     assert bill_bound(engines.problem, 0, engines.budget, fine).cost == pytest.approx(bill)
-    assert engines.audit(engines.dispatch()).bill.total_cost == pytest.approx(bill)
+    assert engines.audit(engines.anneal_order()).bill.total_cost == pytest.approx(bill)
 
 
 def untidy(jobs, furnaces, seed):
@@ -169,39 +170,39 @@ def untidy(jobs, furnaces, seed):
 @pytest.mark.parametrize("seed", range(16))
 def test_what_each_engine_yields_passes_the_checker(seed):
     engines = Engines(untidy(7, 3, seed), seed)
-    drafts = {"dispatch": engines.dispatch(), "step 1": engines.sequence()}
-    assert drafts["dispatch"] or not drafts["step 1"]
-    if start := drafts["dispatch"]:
-        proposal = engines.level(start, 3000)
-        drafts["levelling"] = None if proposal.clashing.any() else proposal.draft
-        drafts["repair"] = engines.repair(proposal, start)
-        drafts["step 2"] = engines.descend(drafts["repair"] or start)
-        drafts["smoothing"] = engines.smooth(drafts["step 2"])
-    assert {name: engines.violations(draft) for name, draft in drafts.items() if draft} == {
-        name: [] for name, draft in drafts.items() if draft
-    }
+    solutions = {"dispatch": engines.anneal_order(), "step 1": engines.sequence()}
+    assert solutions["dispatch"] or not solutions["step 1"]
+    if start := solutions["dispatch"]:
+        proposal = engines.anneal_load(start, 3000)
+        solutions["load annealing"] = None if proposal.clashing.any() else proposal.solution
+        solutions["repair"] = engines.repair(proposal, start)
+        solutions["step 2"] = engines.descend(solutions["repair"] or start)
+        solutions["smoothing"] = engines.smooth(solutions["step 2"])
+    assert {
+        name: engines.violations(solution) for name, solution in solutions.items() if solution
+    } == {name: [] for name, solution in solutions.items() if solution}
 
 
 @pytest.mark.parametrize("seed", range(8))
 def test_a_part_that_is_planned_by_itself_fits_back_into_the_day(seed):
     whole = Engines(untidy(24, 3, seed), seed)
-    if (start := whole.dispatch()) is None:
+    if (start := whole.anneal_order()) is None:
         assert whole.sequence() is None
         return
     part = Part(whole.problem, start, *stretch_s(whole.problem, start, 7, 8))
     own = Engines(untidy(24, 3, seed), seed)
     own.problem = part.problem
     assert 0 < len(part.problem.jobs) < 24
-    levelled = own.repair(own.level(part.draft, 5000), part.draft)
-    for draft in (own.dispatch(), levelled, own.descend(levelled or part.draft)):
-        assert not draft or whole.violations(part.selection.grafted(start, draft)) == []
+    annealed = own.repair(own.anneal_load(part.solution, 5000), part.solution)
+    for solution in (own.anneal_order(), annealed, own.descend(annealed or part.solution)):
+        assert not solution or whole.violations(part.selection.grafted(start, solution)) == []
 
 
 @pytest.mark.parametrize("seed", range(14))
 def test_no_raw_bound_is_above_the_full_milps_schedule(seed):
     engines = Engines(untidy(2, 2, seed), seed)
     problem, budget = engines.problem, engines.budget
-    if (start := engines.dispatch()) is None:
+    if (start := engines.anneal_order()) is None:
         assert engines.sequence() is None or problem.meter.capped
         return
     # What it has not proven by then is still a checked schedule, and its bound still a bound.

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 import foundry
-from foundry.model.resolve import resolve
+from foundry.examples.days import generate
+from foundry.model.resolving.resolve import resolve
 from foundry.planning.bounds.bill import bill_bound, crude_bound
 from foundry.planning.rules.day import problem_of
 from foundry.planning.run.budget import Budget
-from foundry.studies.generate import generate
 from tests.days import furnace, job, scenario, steps, tariff
 
 pytestmark = pytest.mark.usefixtures("compiled")
@@ -132,7 +132,7 @@ def test_a_plan_after_the_day_before_waits_for_its_melt_and_its_changeover():
     assert foundry.check(day, plan.schedule).summary.total_cost == 200
 
 
-def test_four_lanes_give_a_valid_plan():
+def test_four_workers_give_a_valid_plan():
     day, _ = made_up("spot", 14, 4, 0)
     plan = foundry.plan(day, threads=4, rounds=1, time_limit_s=120)
     assert foundry.check(day, plan.schedule).valid

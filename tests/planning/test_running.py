@@ -13,12 +13,12 @@ import pytest
 
 import foundry
 from foundry.cli.main import _run
+from foundry.examples.days import generate
+from foundry.planning.annealing.order.annealer import OrderAnnealer
 from foundry.planning.bounds import proving
-from foundry.planning.heuristics.dispatch import Dispatcher
 from foundry.planning.methods import tactics
 from foundry.planning.power.program import HighsError, Program
 from foundry.planning.run.budget import Budget
-from foundry.studies.generate import generate
 from tests.days import data, furnace, job, scenario, tariff
 
 pytestmark = pytest.mark.usefixtures("compiled")
@@ -37,12 +37,12 @@ def test_a_crash_in_the_search_keeps_the_checked_plan_and_warns(monkeypatch):
     assert foundry.check(DAY, plan.schedule).valid
 
 
-def test_a_draft_that_the_checker_refuses_is_a_fault(monkeypatch):
-    def short_of_energy(problem, draft, *_):
-        return replace(draft, steps=draft.steps * (1, 1, 1, 0.6))
+def test_a_solution_that_the_checker_refuses_is_a_fault(monkeypatch):
+    def short_of_energy(problem, solution, *_):
+        return replace(solution, steps=solution.steps * (1, 1, 1, 0.6))
 
     monkeypatch.setattr(tactics, "descend", short_of_energy)
-    with pytest.warns(RuntimeWarning, match="the checker refused a draft"):
+    with pytest.warns(RuntimeWarning, match="the checker refused a solution"):
         assert foundry.plan(DAY, rounds=1).summary.energy_kwh == pytest.approx(1000, abs=0.05)
 
 
@@ -54,7 +54,7 @@ def test_an_unsound_bound_is_a_fault_and_is_not_reported(monkeypatch):
 
 
 def test_a_fault_with_no_plan_exits_70_with_one_line_and_a_log(monkeypatch, tmp_path, capsys):
-    monkeypatch.setattr(Dispatcher, "draft", crash)
+    monkeypatch.setattr(OrderAnnealer, "solution", crash)
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
     (path := tmp_path / "day.yaml").write_text(json.dumps(data([job("A")])))
     monkeypatch.setattr(sys, "argv", ["foundry", "plan", str(path), "--out", str(tmp_path / "out")])
@@ -130,7 +130,7 @@ def run_kernel(folder, **environment):
 
 def test_an_edit_to_a_called_kernel_is_seen_and_no_cache_folder_is_needed(tmp_path):
     (shop := tmp_path / "shop").mkdir()
-    head = "from foundry.energetic.compiled import inner, lean\n"
+    head = "from foundry.jit import inner, lean\n"
     (shop / "outer.py").write_text(
         f"{head}from shop.called import called\n@lean\ndef outer(): return called()"
     )

@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 
 import foundry
-from foundry.studies.desk import showing
-from foundry.studies.desk.comparing import comparison
-from foundry.studies.desk.floor import floor_view
+from foundry.web.views import plans as showing
+from foundry.web.views.comparison import comparison
+from foundry.web.views.floor import floor_view
 from tests.web.desk import Desk
 from tests.web.plant import at, move
 

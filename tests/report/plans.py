@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from foundry.checking.schedule import audit_schedule
-from foundry.model.history import Change, Iteration
-from foundry.model.resolve import resolve
+from foundry.model.progress import Change, Iteration
+from foundry.model.resolving.resolve import resolve
 from foundry.model.scenario import Scenario
 from foundry.model.schedule import Schedule
 from foundry.report.facts import PlanFacts

@@ -1,7 +1,7 @@
 import pytest
 
-from foundry.report.scales import nice_range, nice_ticks
-from foundry.report.svg import shortened, text_width
+from foundry.report.draw.scales import nice_range, nice_ticks
+from foundry.report.draw.svg import shortened, text_width
 from foundry.report.times import time_text, time_ticks, working_days
 from tests.report.plans import day_of
 

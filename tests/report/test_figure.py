@@ -2,9 +2,9 @@
 
 from xml.etree import ElementTree
 
-from foundry.report import palette
-from foundry.report.outputs import plan_figure, summary_text
-from foundry.report.overruns import paid_peaks
+from foundry.report.draw import palette
+from foundry.report.findings.overruns import paid_peaks
+from foundry.report.plan.outputs import plan_figure, summary_text
 from tests.report import plans
 
 

@@ -16,7 +16,7 @@ from python_calamine import CalamineWorkbook
 from foundry.checking.schedule import audit_schedule
 from foundry.model.errors import InputError
 from foundry.model.schedule import Schedule
-from foundry.report.outputs import jobs_frame, load_frame, plan_figure, plan_files
+from foundry.report.plan.outputs import jobs_frame, load_frame, plan_figure, plan_files
 from tests.report import plans
 
 
@@ -145,7 +145,7 @@ def test_the_figure_is_well_formed_svg_that_shows_in_a_notebook_and_saves(tmp_pa
 def test_writing_a_plan_loads_no_heavy_library():
     code = (
         "import sys; from tests.report.plans import morning;"
-        "from foundry.report.outputs import plan_files; plan_files(morning());"
+        "from foundry.report.plan.outputs import plan_files; plan_files(morning());"
         "print(sorted({'pandas', 'numba', 'ortools', 'pyomo'} & set(sys.modules)))"
     )
     root = plans.__file__.rpartition("tests")[0]

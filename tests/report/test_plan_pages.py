@@ -4,8 +4,8 @@ import re
 
 import pytest
 
-from foundry.report.dispatch import dispatch_page
-from foundry.report.plan_page import plan_page
+from foundry.report.floor.dispatch import dispatch_page
+from foundry.report.plan.page import plan_page
 from tests.report import plans
 
 # Each pair of a chart's texts that overlap, and each text that the chart's edge cuts.

@@ -3,8 +3,8 @@
 import re
 from dataclasses import replace
 
-from foundry.model.history import Change
-from foundry.report.dispatch import dispatch_page
+from foundry.model.progress import Change
+from foundry.report.floor.dispatch import dispatch_page
 from tests.report import plans
 
 

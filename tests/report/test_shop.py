@@ -5,13 +5,13 @@ from datetime import datetime
 
 import pytest
 
-from foundry.report.activities import furnace_activities
-from foundry.report.dispatch import dispatch_page
-from foundry.report.equipment import equipment_uses
-from foundry.report.lateness import late_jobs
-from foundry.report.outputs import jobs_frame, plan_figure, summary_text
-from foundry.report.plan_page import plan_page
-from foundry.report.supplies import supply_loads
+from foundry.report.findings.activities import furnace_activities
+from foundry.report.findings.equipment import equipment_uses
+from foundry.report.findings.lateness import late_jobs
+from foundry.report.findings.supplies import supply_loads
+from foundry.report.floor.dispatch import dispatch_page
+from foundry.report.plan.outputs import jobs_frame, plan_figure, summary_text
+from foundry.report.plan.page import plan_page
 from tests.report import plans
 from tests.report.test_outputs import book, made, records, sheet
 from tests.report.test_plan_pages import rows

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import pytest
 
-from foundry.model.history import Change
-from foundry.report.activities import furnace_activities
-from foundry.report.lateness import late_jobs
-from foundry.report.outputs import iterations_text, summary_text
+from foundry.model.progress import Change
+from foundry.report.findings.activities import furnace_activities
+from foundry.report.findings.lateness import late_jobs
+from foundry.report.plan.outputs import iterations_text, summary_text
 from tests.report import plans
 
 

@@ -8,12 +8,12 @@ import pytest
 
 import foundry
 from foundry.checking.schedule import audit_schedule
-from foundry.model.resolve import resolve
+from foundry.model.resolving.resolve import resolve
+from foundry.simulation.inputs import inputs_of_schedule
 from foundry.simulation.playing import play
 from foundry.simulation.risk import risk_of
-from foundry.simulation.script import script_of_schedule
 from foundry.simulation.slips import draw_slips, no_slips
-from foundry.simulation.tables import LOAD, MELT, UNLOAD
+from foundry.simulation.tables import LOADING, MELTING, UNLOADING
 from tests.days import job, span
 from tests.report import plans
 
@@ -51,7 +51,7 @@ def played(facts, *factors, controller_kw=None):
     for index, task, factor in factors:
         slips.jobs[0, index, task] = factor
     settings_kw = controller_kw and np.full(len(day.base_kw), float(controller_kw))
-    return play(script_of_schedule(day, facts.schedule), slips, settings_kw)
+    return play(inputs_of_schedule(day, facts.schedule), slips, settings_kw)
 
 
 def starts(result):
@@ -71,19 +71,19 @@ def test_without_slips_the_day_is_the_checkers(make):
 def test_released_schedules_play_as_they_are_billed(name):
     schedule = foundry.load_schedule(ROOT / f"tests/released/{name}.json")
     day = resolve(foundry.load_scenario(ROOT / f"tests/released/{name}.yaml"), record=schedule)
-    result = play(script_of_schedule(day, schedule), no_slips(day))
+    result = play(inputs_of_schedule(day, schedule), no_slips(day))
     assert result.total_cost[0] == pytest.approx(audit_schedule(day, schedule).bill.total_cost)
 
 
 def test_set_points_go_by_the_clock_and_the_last_one_holds():
     # C loads 15 minutes longer, and misses 225 kWh at 900 kW. At 300 kW that takes 45 minutes.
-    result = played(plans.morning(), (2, LOAD, 2))
+    result = played(plans.morning(), (2, LOADING, 2))
     assert result.melted_s[0, 2] / 60 == pytest.approx(195 + 45)
     assert result.late_s[0].tolist() == [0, 0, 60 * 60]
 
 
 def test_early_metal_holds_until_its_planned_time():
-    result = played(pair(100), (0, MELT, 0.75))  # melted at minute 55, and unloaded at 70
+    result = played(pair(100), (0, MELTING, 0.75))  # melted at minute 55, and unloaded at 70
     assert starts(result)[:3] == [0, 10, 70]
     assert result.load_kw[0, 3:5] == pytest.approx([(10 * 1000 + 5 * 100) / 15, 10 * 100 / 15])
 
@@ -91,7 +91,7 @@ def test_early_metal_holds_until_its_planned_time():
 def test_a_slow_melt_loses_heat_for_longer():
     day = plans.day_of(furnaces=furnaces(loss_kw=100), jobs=[job("A")])  # 900 kWh net
     facts = plans.facts_of(day, [plans.heat(day, "A", "F1", (0, 0), [(0, 135, 500)], (135, 135))])
-    assert played(facts, (0, MELT, 1.2)).load_kw.sum() / 4 == pytest.approx(500 * 1080 / 400)
+    assert played(facts, (0, MELTING, 1.2)).load_kw.sum() / 4 == pytest.approx(500 * 1080 / 400)
 
 
 BREAK = {"id": "Ann", "breaks": [span("07:00", "08:00", minutes=15)]}
@@ -116,7 +116,7 @@ CRANE = {"id": "Crane", "for": ["load", "unload"], "return_min": 5}
 )
 def test_a_loading_waits_for_what_it_needs(planned, keys, loaded):
     """A is unloaded by minute 90 instead of 80."""
-    assert starts(played(pair(planned, **keys), (0, UNLOAD, 2)))[3] == loaded
+    assert starts(played(pair(planned, **keys), (0, UNLOADING, 2)))[3] == loaded
 
 
 @pytest.mark.parametrize(
@@ -129,7 +129,7 @@ def test_a_loading_waits_for_what_it_needs(planned, keys, loaded):
 )
 def test_a_melt_waits_for_its_supply_or_shares_it(supply, melting, melted):
     facts = pair(60, supplies=[{"id": "S", "furnaces": ["F1", "F2"], **supply}])
-    result = played(facts, (0, MELT, 1.25))
+    result = played(facts, (0, MELTING, 1.25))
     assert starts(result)[4] == melting
     assert result.melted_s[0, 1] / 60 == pytest.approx(melted, abs=0.01)
 
@@ -137,14 +137,14 @@ def test_a_melt_waits_for_its_supply_or_shares_it(supply, melting, melted):
 def test_the_day_befores_heat_keeps_its_part_of_a_supply():
     facts = pair(200, supplies=[{"id": "S", "furnaces": ["F1", "F2"], "max_kw": 1000}])
     supply = replace(facts.day.supplies[0], drawn=((70 * 60, 100 * 60, 500.0),))
-    result = played(replace(facts, day=replace(facts.day, supplies=(supply,))), (0, MELT, 1.1))
+    result = played(replace(facts, day=replace(facts.day, supplies=(supply,))), (0, MELTING, 1.1))
     assert result.melted_s[0, 0] / 60 == pytest.approx(70 + 12, abs=0.01)  # 100 kWh at 500 kW
 
 
 @pytest.mark.parametrize(("factor", "loaded"), [(3, 100), (5, 240)])
 def test_a_heat_that_would_run_well_into_downtime_waits_for_its_end(factor, loaded):
     facts = pair(80, on="F1", furnaces=furnaces(unavailable=[span("08:40", "10:00")]))
-    assert starts(played(facts, (0, UNLOAD, factor)))[3] == loaded
+    assert starts(played(facts, (0, UNLOADING, factor)))[3] == loaded
 
 
 @pytest.mark.parametrize(
@@ -161,7 +161,7 @@ def test_a_task_that_slips_past_the_shift(factor, relief, attended, unloaded):
     operators = [{"id": "Ann", "shifts": [span("06:00", "08:40")]}]
     operators += [{"id": "Bo", "shifts": [span("08:40", "12:00")]}] * relief
     facts = pair(80, operator="Ann", operators=operators, furnaces=furnaces(attended=attended))
-    result = played(facts, (1, MELT, factor))
+    result = played(facts, (1, MELTING, factor))
     assert starts(result)[5] == unloaded
     assert risk_of(result, facts.audit).overtime_probability == (not relief and unloaded < 1440)
 
@@ -169,7 +169,7 @@ def test_a_task_that_slips_past_the_shift(factor, relief, attended, unloaded):
 def test_an_attended_melt_does_not_start_if_it_would_be_left_alone():
     operators = [{"id": "Ann", "shifts": [span("06:00", "08:40")]}]
     facts = pair(80, operator="Ann", operators=operators, furnaces=furnaces(attended=True))
-    assert starts(played(facts, (1, LOAD, 6)))[4] == 1440
+    assert starts(played(facts, (1, LOADING, 6)))[4] == 1440
 
 
 def line_day():
@@ -183,14 +183,14 @@ def line_day():
 @pytest.mark.parametrize(("factor", "stands_still"), [(1.25, 0), (1.5, 1)])
 def test_a_line_gets_its_heats_in_order_and_stops_without_them(factor, stands_still):
     facts = line_day()
-    result = played(facts, (0, MELT, factor))
+    result = played(facts, (0, MELTING, factor))
     arrives = 20 + 60 * factor
-    assert result.ends_s[0, UNLOAD::3] / 60 == pytest.approx([arrives, max(arrives, 100)])
+    assert result.ends_s[0, UNLOADING::3] / 60 == pytest.approx([arrives, max(arrives, 100)])
     assert risk_of(result, facts.audit).standstill_probability == stands_still
 
 
 def test_a_quick_unloading_does_not_overfill_the_holder():
-    result = played(line_day(), (1, UNLOAD, 0.5))  # 5 + 4 + 4 t fit once 5 t are drawn
+    result = played(line_day(), (1, UNLOADING, 0.5))  # 5 + 4 + 4 t fit once 5 t are drawn
     assert result.ends_s[0, 5] / 60 == pytest.approx(100, abs=0.02)
 
 
@@ -204,7 +204,7 @@ def test_holding_cannot_starve_the_melt_that_it_waits_for():
         jobs=[job("A", **TASKS, **fed), job("B", **TASKS, **fed)],
     )
     facts = plans.facts_of(day, [heat(day, "A", "F1", 0), heat(day, "B", "F2", 60)])
-    assert played(facts, (0, LOAD, 8)).finished  # B melts first, and then holds for A
+    assert played(facts, (0, LOADING, 8)).finished  # B melts first, and then holds for A
 
 
 def test_a_controller_turns_an_overrun_into_lateness():
@@ -228,9 +228,9 @@ def test_what_precedes_a_replan_does_not_slip():
     facts = plans.morning()
     day = facts.day
     schedule = facts.schedule.model_copy(update={"replanned_at": day.moment(60 * 60)})
-    result = play(script_of_schedule(day, schedule), draw_slips(day, 20, 0), np.full(999, 1500.0))
+    result = play(inputs_of_schedule(day, schedule), draw_slips(day, 20, 0), np.full(999, 1500.0))
     assert result.load_kw[:, :4] == pytest.approx(np.tile(facts.audit.total_kw[:4], (20, 1)))
-    halfway = played(replace(facts, schedule=schedule), (0, LOAD, 3), (0, MELT, 2))
+    halfway = played(replace(facts, schedule=schedule), (0, LOADING, 3), (0, MELTING, 2))
     assert halfway.melted_s[0, 0] / 60 == pytest.approx(90)  # only its last 15 minutes double
 
 
@@ -240,4 +240,4 @@ def test_slips_have_a_mean_of_one_and_the_stated_spread():
     assert slips.jobs.mean(axis=(0, 1)) == pytest.approx(1, abs=0.002)
     assert np.log(slips.jobs).std(axis=(0, 1)) == pytest.approx([0.15, 0.03, 0.15], rel=0.02)
     assert np.log(slips.base_load).std() == pytest.approx(0.03, rel=0.02)
-    assert not np.isin(draw_slips(day, 9, 1, fitting=True).jobs, slips.jobs[:9]).any()
+    assert not np.isin(draw_slips(day, 9, 1, retiming=True).jobs, slips.jobs[:9]).any()

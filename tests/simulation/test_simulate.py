@@ -11,11 +11,13 @@ from typer.testing import CliRunner
 
 import foundry
 from foundry.cli.main import app
-from foundry.model.resolve import resolve
-from foundry.report.outputs import plan_files, summary_text
-from foundry.report.sweep_outputs import sweep_files, sweep_text
-from foundry.report.sweep_table import SweepRow, SweepTable
-from foundry.studies.risk import schedule_against, with_risk
+from foundry.model.resolving.resolve import resolve
+from foundry.pipeline.comparison import schedule_against
+from foundry.pipeline.play import play_beside
+from foundry.pipeline.summary import comparison_figures, risk_figures
+from foundry.report.plan.outputs import plan_files, summary_text
+from foundry.report.sweep.outputs import sweep_files, sweep_text
+from foundry.report.sweep.table import SweepRow, SweepTable
 from tests import days
 from tests.report import plans
 
@@ -34,6 +36,14 @@ def relay(b_at=60, **keys):
         for name, on, at in (("A", "F1", 0), ("B", "F2", b_at))
     ]
     return data, plans.facts_of(day, heats)
+
+
+def with_risk(facts, usual, against, seed):
+    plan = play_beside(facts.day, facts.schedule, facts.audit, usual, against, seed)
+    figures = risk_figures(plan.risk) | comparison_figures(plan.comparison, facts.audit)
+    summary = facts.summary.model_copy(update=figures)
+    facts = replace(facts, schedule=facts.schedule.model_copy(update={"summary": summary}))
+    return replace(facts, summary=summary, risk=plan.risk, comparison=plan.comparison)
 
 
 def simulated(data, facts, **options):

@@ -3,10 +3,10 @@
 from threading import Event
 
 import foundry
-from foundry.studies.desk.folder import Folder
-from foundry.studies.desk.proposing import propose
-from foundry.studies.desk.requests import DayName, Request
-from foundry.studies.desk.versions import Versions
+from foundry.web.proposing import propose
+from foundry.web.requests import DayName, Request
+from foundry.web.store.folder import Folder
+from foundry.web.store.versions import Versions
 from tests.web.plant import DATE, DAY, at, make_folder
 
 

@@ -7,15 +7,15 @@ from functools import cache
 import pytest
 
 import foundry
-from foundry.studies.desk import showing
-from foundry.studies.desk.clashing import short_clash
-from foundry.studies.desk.comparing import comparison, is_better, is_rough
-from foundry.studies.desk.drafting import drafted
-from foundry.studies.desk.events import Editor
-from foundry.studies.desk.floor import floor_view
-from foundry.studies.desk.reading import reading
-from foundry.studies.desk.requests import Back, Down, Draft
-from foundry.studies.desk.versions import StaleError
+from foundry.web.editing.clashes import short_clash
+from foundry.web.editing.draft import drafted
+from foundry.web.editing.events import Editor
+from foundry.web.requests import Back, Down, Draft
+from foundry.web.store.versions import StaleError
+from foundry.web.views import plans as showing
+from foundry.web.views.comparison import comparison, is_better, is_rough
+from foundry.web.views.floor import floor_view
+from foundry.web.views.inputs import reading
 from tests.web.desk import Desk
 from tests.web.plant import DATE, DAY, C, at, move, prices
 

@@ -4,13 +4,13 @@ import shutil
 
 import pytest
 
-from foundry.studies.desk.versions import StaleError, digest_of, write_record
 from foundry.web import searches as module
+from foundry.web.store.versions import StaleError, digest_of, write_record
 from tests.web.desk import Desk
 from tests.web.plant import C, move
 
 
-class Solver:
+class SearchClient:
     state = "ready"
 
     def __init__(self, root, listener, lock):
@@ -44,7 +44,7 @@ def proposed(compiled, tmp_path_factory):
 @pytest.fixture
 def asked(proposed, tmp_path, monkeypatch):
     """A quick replan is running."""
-    monkeypatch.setattr(module, "Solver", Solver)
+    monkeypatch.setattr(module, "SearchClient", SearchClient)
     desk = Desk(shutil.copytree(proposed[0], tmp_path / "days"))
     searches = module.Searches(desk.folder)
     searches.start(desk.request(move(C, "14:00"), seconds=None), None)

@@ -11,10 +11,10 @@ from pathlib import Path
 import pytest
 
 import foundry
-from foundry.studies.desk.folder import Folder
-from foundry.web.app import make_app
 from foundry.web.guard import Access
+from foundry.web.routes import make_app
 from foundry.web.searches import Searches
+from foundry.web.store.folder import Folder
 from tests.web.plant import DATE, DAY, C, Server, make_folder, move, until
 
 MOVE = move(C, "14:00")

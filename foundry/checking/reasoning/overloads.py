@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from foundry.arrays import Floats, Ints
 from foundry.checking.reasoning.resources import Resource
-from foundry.energetic.compiled import Floats, Ints
 from foundry.energetic.ensp import Intervals, consumptions, required_energy
 from foundry.energetic.explain import blame
 

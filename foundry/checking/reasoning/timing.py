@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from foundry.arrays import Floats
 from foundry.checking.rules import SLACK_KW, SLACK_KWH
 from foundry.model.day import Day, Job, Mode
-from foundry.model.series import Floats
 
 
 class Timing(NamedTuple):

@@ -7,15 +7,16 @@ from functools import cached_property
 
 import numpy as np
 
+from foundry.arrays import Floats
 from foundry.files.layouts.table import Column, Table, Times, picked
 from foundry.files.tables import headings as words
-from foundry.files.tables.grid import Cell, Grid, text_of, words_of
+from foundry.files.tables.cells import Cell
+from foundry.files.tables.grid import Grid, text_of, words_of
 from foundry.files.tables.headings import Direction, direction, says
 from foundry.files.tables.numbers import is_number, rough_numbers
 from foundry.files.tables.stamps import parse_span
 from foundry.files.tables.units import Unit, find_unit, reactive_unit
 from foundry.model.errors import suggest
-from foundry.model.series import Floats
 
 _Groups = dict[tuple[str, ...], list[int]]  # the rows that have each set of labels
 

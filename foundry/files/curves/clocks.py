@@ -6,6 +6,7 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from foundry.arrays import Flags, Floats, Ints
 from foundry.files.curves.channels import Channel
 from foundry.files.curves.zones import (
     assumed_zone,
@@ -18,10 +19,8 @@ from foundry.files.layouts.table import Times
 from foundry.files.tables.grid import Grid, option
 from foundry.files.tables.headings import END, START, says
 from foundry.files.tables.stamps import Stamp, read_days
-from foundry.model.charges import Flags
 from foundry.model.clock import DAY_S
 from foundry.model.offsets import instants_showing
-from foundry.model.series import Floats, Ints
 from foundry.model.sources import SeriesFile
 
 _NO_OFFSET = -DAY_S

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from foundry.arrays import Floats
 from foundry.files.curves.channels import Channel
 from foundry.files.curves.registers import rises_like_a_register
 from foundry.files.tables import headings as words
@@ -12,7 +13,6 @@ from foundry.files.tables.grid import Grid, option, words_of
 from foundry.files.tables.headings import says, spaced
 from foundry.files.tables.units import Unit, find_unit
 from foundry.model.errors import suggest
-from foundry.model.series import Floats
 
 _MOST_COMPARED = 12
 

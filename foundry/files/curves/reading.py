@@ -9,10 +9,10 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from foundry.arrays import Floats, Ints
 from foundry.files.tables.units import Unit
 from foundry.model.errors import Fault, InputError
 from foundry.model.offsets import local_text
-from foundry.model.series import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from foundry.arrays import Floats
 from foundry.files.curves.timeline import Points, Timeline
 from foundry.files.tables.grid import Grid
 from foundry.files.tables.headings import REGISTER, says
 from foundry.files.tables.units import Unit
 from foundry.model.offsets import local_text
-from foundry.model.series import Floats
 
 _MOST_NAMED = 5
 

@@ -5,13 +5,13 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from foundry.arrays import Floats, Ints
 from foundry.files.curves.channels import Channel
 from foundry.files.curves.clocks import Instants
 from foundry.files.curves.totals import total_rows
 from foundry.files.curves.zones import at_a_clock_change
 from foundry.files.tables.grid import Grid, option, text_of
 from foundry.model.offsets import local_text, offsets_s
-from foundry.model.series import Floats, Ints
 from foundry.model.sources import SeriesFile
 
 _LONGEST_STEP_S = 3600  # beyond it, even spacing within a file is taken for missing rows

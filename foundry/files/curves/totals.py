@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from foundry.model.charges import Flags
+from foundry.arrays import Flags, Floats, Ints
 from foundry.model.clock import DAY_S
-from foundry.model.series import Floats, Ints
 
 
 def total_rows(stamps_s: Ints, lengths_s: Ints | None, values: Floats, at_midnight: Flags) -> Flags:

@@ -7,12 +7,11 @@ from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
 
+from foundry.arrays import Flags, Ints
 from foundry.files.tables.grid import Grid, option
 from foundry.files.tables.headings import TIME, ZONE, says, spaced
-from foundry.model.charges import Flags
 from foundry.model.clock import zone_named
 from foundry.model.offsets import instants_showing, offsets_s
-from foundry.model.series import Ints
 from foundry.model.sources import SeriesFile
 
 _HEADING_ZONES = {

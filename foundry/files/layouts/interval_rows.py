@@ -14,12 +14,12 @@ from foundry.files.layouts.time_columns import (
     stamp_columns,
     time_columns,
 )
-from foundry.files.tables.grid import SAMPLE_ROWS, Cell, Grid, Row, cell_at, text_of, words_of
+from foundry.files.tables.cells import UNCALCULATED, Cell
+from foundry.files.tables.grid import SAMPLE_ROWS, Grid, Row, cell_at, text_of, words_of
 from foundry.files.tables.headings import TOTAL, says
 from foundry.files.tables.numbers import is_number
 from foundry.files.tables.stamps import Stamp, parse_span
 from foundry.files.tables.units import find_unit, reactive_unit
-from foundry.files.tables.workbook_cells import UNCALCULATED
 
 
 @dataclass

@@ -6,7 +6,8 @@ from typing import Any
 
 from foundry.files.layouts.interval_rows import read_interval_rows
 from foundry.files.layouts.table import Table
-from foundry.files.tables.grid import Cell, Grid
+from foundry.files.tables.cells import Cell
+from foundry.files.tables.grid import Grid
 
 _MOST_COLUMNS = 200
 

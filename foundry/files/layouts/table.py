@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeVar
 
-from foundry.files.tables.grid import Cell
+from foundry.files.tables.cells import Cell
 from foundry.files.tables.stamps import Stamp, stamp_at
 
 Item = TypeVar("Item")

@@ -4,7 +4,8 @@ import re
 from typing import NamedTuple
 
 from foundry.files.tables import headings as words
-from foundry.files.tables.grid import Cell, Grid, Row, cell_at, text_of, words_of
+from foundry.files.tables.cells import Cell
+from foundry.files.tables.grid import Grid, Row, cell_at, text_of, words_of
 from foundry.files.tables.headings import says
 from foundry.files.tables.stamps import Stamp, parse_span, parse_stamp, serial_date
 

@@ -6,13 +6,12 @@ from typing import Any
 
 import pandas as pd
 
-from foundry.files.tables.grid import Cell, Grid
+from foundry.files.tables.cells import Cell, workbook_cell
 from foundry.files.tables.sources import Frame
-from foundry.files.tables.workbook_cells import workbook_cell
 
 
-def fill_from_frame(grid: Grid, data: Frame) -> None:
-    """Rows are numbered from 1. An index counts as a column, unless it only counts the rows."""
+def rows_of_frame(data: Frame) -> list[list[Cell]]:
+    """The headings come first. An index counts as a column, unless it only counts the rows."""
     if isinstance(data, pd.Series):
         data = data.to_frame("values" if data.name is None else data.name)
     columns = [(_heading(name), data.iloc[:, n]) for n, name in enumerate(data.columns)]
@@ -26,9 +25,8 @@ def fill_from_frame(grid: Grid, data: Frame) -> None:
             columns.insert(0, (_heading(index.name or "time"), pd.Series(index)))
         elif index.name is not None or not pd.api.types.is_integer_dtype(index):
             columns.insert(0, (_heading(index.name or "id"), pd.Series(index)))
-    grid.add(0, [heading for heading, _ in columns])
-    for line, row in enumerate(zip(*(_cells(column) for _, column in columns), strict=True), 1):
-        grid.add(line, list(row))
+    rows = zip(*(_cells(column) for _, column in columns), strict=True)
+    return [[heading for heading, _ in columns], *map(list, rows)]
 
 
 def zone_of_frame(data: Frame) -> str | None:

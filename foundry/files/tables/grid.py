@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
 
+from foundry.files.tables.cells import PADDING, Cell, with_errors_as_text, workbook_cell
 from foundry.files.tables.sources import ZIP_FAULTS, Source
-from foundry.files.tables.workbook_cells import PADDING, with_errors_as_text, workbook_cell
 from foundry.files.text import decode
 from foundry.model.errors import Fault, InputError, suggest
 from foundry.model.sources import TableFile
@@ -20,7 +20,6 @@ _MAX_CELLS = 50_000_000
 _SEPARATORS = ";\t,|"
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
-Cell = str | float  # a float is a workbook's number, which has no decimal mark to doubt
 Row = list[Cell]
 Score = Callable[[list[Row]], int]  # how much some first rows look like the table that is wanted
 
@@ -73,9 +72,10 @@ def fill_grid(grid: Grid, source: Source, text: str | None, score: Score) -> Non
     elif isinstance(source.content, bytes):
         _read_workbook(grid, source.content, score)
     else:
-        from foundry.files.tables.frames import fill_from_frame
+        from foundry.files.tables.frames import rows_of_frame  # pandas is slow to import
 
-        fill_from_frame(grid, source.content)
+        for line, row in enumerate(rows_of_frame(source.content)):
+            grid.add(line, row)
     if not grid.rows:
         raise grid.error("is empty", "Check that it is the right file.")
 

@@ -4,8 +4,8 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 
-from foundry.files.tables.grid import SAMPLE_ROWS, Cell, Grid, option
-from foundry.files.tables.workbook_cells import UNCALCULATED
+from foundry.files.tables.cells import UNCALCULATED, Cell
+from foundry.files.tables.grid import SAMPLE_ROWS, Grid, option
 
 NO_VALUE = frozenset(("", "-", "–", "—", "--", "n/a", "n/e", "na", "nan", "null", "none", "#n/a"))
 _TIDY = str.maketrans("\u2212\xa0\u202f\u2009\u2019'", "-     ")

@@ -6,7 +6,8 @@ from datetime import UTC, date, datetime
 from functools import lru_cache
 from typing import NamedTuple
 
-from foundry.files.tables.grid import Cell, Grid, option, text_of, words_of
+from foundry.files.tables.cells import Cell
+from foundry.files.tables.grid import Grid, option, text_of, words_of
 from foundry.model.clock import DAY_S
 
 EPOCH = date(1970, 1, 1)

@@ -1,1 +1,1 @@
-"""The parts of `resolve`."""
+"""From a Scenario, as users write it, to a Day in seconds. Start at `resolve`."""

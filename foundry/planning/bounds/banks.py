@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from foundry.arrays import Floats
 from foundry.model.day import Mode
-from foundry.model.series import Floats
+from foundry.model.events import LOAD, MELT, MELTED, event_of
 from foundry.planning.power.program import Program, Term, total
 from foundry.planning.problem.meter import Meter
-from foundry.planning.problem.pieces import LOAD, MELT, MELTED, event_of
 from foundry.planning.problem.problem import Problem
 
 
@@ -95,7 +95,7 @@ class Bank:
 
 
 def banks_of(problem: Problem, fine: bool) -> list[Bank]:
-    """One bank; or if `fine`, one for each feeder and one for each size of furnace without one."""
+    """One bank; or if `fine`, one for each supply and one for each size of furnace without one."""
     modes: dict[int, list[Mode]] = defaultdict(list)
     for job in problem.jobs:
         for mode in job.modes:
@@ -103,7 +103,7 @@ def banks_of(problem: Problem, fine: bool) -> list[Bank]:
     groups: dict[object, list[int]] = defaultdict(list, {} if modes else {None: []})
     for furnace, own in modes.items():
         size = (problem.max_kw[furnace], own[0].loss_kw)
-        groups[problem.feeder_of.get(furnace, size) if fine else None].append(furnace)
+        groups[problem.supply_of.get(furnace, size) if fine else None].append(furnace)
     open_share = _open_shares(problem)
     return [
         _bank(problem, {furnace: modes[furnace] for furnace in group}, open_share, fine)
@@ -122,13 +122,13 @@ def _bank(
         for index, job in enumerate(problem.jobs)
         if (own := [mode for mode in job.modes if mode.furnace in modes])
     }
-    by_feeder: dict[int | None, Floats] = defaultdict(lambda: np.zeros(len(problem.meter.base_kw)))
+    by_supply: dict[int | None, Floats] = defaultdict(lambda: np.zeros(len(problem.meter.base_kw)))
     for furnace in modes:
         max_kw = problem.max_kw[furnace]
-        by_feeder[problem.feeder_of.get(furnace)] += max_kw * open_share.get(furnace, 1.0)
+        by_supply[problem.supply_of.get(furnace)] += max_kw * open_share.get(furnace, 1.0)
     open_kw = np.zeros(len(problem.meter.base_kw))
-    for feeder, kw in by_feeder.items():
-        open_kw += kw if feeder is None else np.minimum(kw, problem.feeders[feeder].max_kw)
+    for supply, kw in by_supply.items():
+        open_kw += kw if supply is None else np.minimum(kw, problem.supplies[supply].max_kw)
     extra_kw = sum(
         max(max(m.hold_kw, m.loss_kw if m.min_kw >= m.loss_kw else m.max_kw) for m in own)
         for own in modes.values()

@@ -2,7 +2,7 @@
 
 The relaxation forgets orders: each job may take any energy up to its highest power in the
 intervals of its melting window. It counts only what a melt at full power would draw, as slower
-melts and holding draw more. Banks of furnaces, the feeders and the cap bound each interval.
+melts and holding draw more. Banks of furnaces, the supplies and the cap bound each interval.
 """
 
 import math
@@ -11,12 +11,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from foundry.model.series import Floats
+from foundry.arrays import Floats
+from foundry.model.events import MELT, MELTED, UNLOAD
 from foundry.planning.bounds.banks import Bank, Demand, banks_of
 from foundry.planning.bounds.first_loads import first_draws_kw
 from foundry.planning.power.bill import add_bill
 from foundry.planning.power.program import Program, Term, total
-from foundry.planning.problem.pieces import MELT, MELTED, UNLOAD
 from foundry.planning.problem.problem import Problem
 from foundry.planning.problem.windows import windows_of
 from foundry.planning.run.budget import Budget

@@ -1,4 +1,4 @@
-"""Why a problem has no schedule at all, however late: the few pieces that clash."""
+"""Why a problem has no schedule at all, however late: the few constraints that clash."""
 
 import math
 from collections import defaultdict
@@ -10,8 +10,9 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from foundry.model.events import LOAD
+from foundry.planning.problem.constraints import NEVER_S, Origin, Window
 from foundry.planning.problem.parts import Selection
-from foundry.planning.problem.pieces import LOAD, NEVER_S, Origin, Window
 from foundry.planning.problem.problem import Problem
 from foundry.planning.problem.windows import KEPT, windows_of
 from foundry.planning.run.budget import Budget, OutOfTimeError
@@ -46,12 +47,12 @@ def _suspects(problem: Problem) -> list[int]:
     """The jobs that cannot wait, then those tied to them, then the rest."""
     count, tied = len(problem.jobs), defaultdict(set)
     for lag in problem.lags:
-        first, second = problem.owner(lag.first), problem.owner(lag.second)
+        first, second = problem.activity(lag.first), problem.activity(lag.second)
         tied[first].add(second)
         tied[second].add(first)
-    jobs = sorted({problem.owner(event) for event in problem.fixed_events} & set(range(count)))
+    jobs = sorted({problem.activity(event) for event in problem.fixed_events} & set(range(count)))
     # What is under way was part of a valid plan, so a pin is the likelier cause.
-    pinned = {problem.owner(w.event) for w in problem.windows if w.origin.rule == "pin"}
+    pinned = {problem.activity(w.event) for w in problem.windows if w.origin.rule == "pin"}
     jobs.sort(key=lambda job: job not in pinned)
     left = set(range(count)) - set(jobs)
     for job in jobs:  # it grows meanwhile
@@ -77,12 +78,12 @@ def _is_for_good(problem: Problem, repeats_from_s: int | None, budget: Budget) -
     """
     bound = set()
     for index in range(len(problem.jobs)):
-        alone = _only(problem, [index], loose=False)
+        alone = _only(problem, [index], with_breaks=False)
         from_s = problem.meter.last_s if repeats_from_s is None else repeats_from_s
         later = replace(alone, windows=(*alone.windows, Window(LOAD, from_s, NEVER_S, KEPT)))
         if alone.fixed_events or (repeats_from_s is not None and _is_impossible(later, budget)):
             bound.add(index)
-    links = [(problem.owner(lag.first), problem.owner(lag.second)) for lag in problem.lags]
+    links = [(problem.activity(lag.first), problem.activity(lag.second)) for lag in problem.lags]
     while earlier := {first for first, second in links if second in bound} - bound:
         bound |= earlier
     return len(bound) == len(problem.jobs)
@@ -109,10 +110,10 @@ def _fewest(
     return needed([], items[:count])
 
 
-def _only(problem: Problem, jobs: list[int], loose: bool = True) -> Problem:
-    owners = (np.arange(problem.owners) >= len(problem.jobs)) & loose
-    owners[jobs] = True
-    return Selection.of(problem, owners).problem(problem)
+def _only(problem: Problem, jobs: list[int], with_breaks: bool = True) -> Problem:
+    activities = (np.arange(problem.activities) >= len(problem.jobs)) & with_breaks
+    activities[jobs] = True
+    return Selection.of(problem, activities).problem(problem)
 
 
 def _with_shortcuts(problem: Problem) -> Problem:
@@ -136,10 +137,10 @@ def _origins(problem: Problem) -> list[Origin]:
         problem.lags,
         problem.closures,
         problem.gaps,
-        problem.feeders,
+        problem.supplies,
         problem.tasks,
     )
-    found = dict.fromkeys(piece.origin for group in groups for piece in group if piece.origin.text)
+    found = dict.fromkeys(each.origin for group in groups for each in group if each.origin.text)
     return _pins_first([*found])
 
 
@@ -151,10 +152,10 @@ def _keeping(problem: Problem, origins: list[Origin]) -> Problem:
     dropped = set(_origins(problem)) - set(origins)
     return replace(
         problem,
-        windows=tuple(piece for piece in problem.windows if piece.origin not in dropped),
-        lags=tuple(piece for piece in problem.lags if piece.origin not in dropped),
-        tasks=tuple(piece for piece in problem.tasks if piece.origin not in dropped),
-        closures=tuple(piece for piece in problem.closures if piece.origin not in dropped),
-        gaps=tuple(piece for piece in problem.gaps if piece.origin not in dropped),
-        feeders=tuple(piece for piece in problem.feeders if piece.origin not in dropped),
+        windows=tuple(each for each in problem.windows if each.origin not in dropped),
+        lags=tuple(each for each in problem.lags if each.origin not in dropped),
+        tasks=tuple(each for each in problem.tasks if each.origin not in dropped),
+        closures=tuple(each for each in problem.closures if each.origin not in dropped),
+        gaps=tuple(each for each in problem.gaps if each.origin not in dropped),
+        supplies=tuple(each for each in problem.supplies if each.origin not in dropped),
     )

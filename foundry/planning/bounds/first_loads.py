@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from foundry.model.events import LOAD, MELT, event_of
 from foundry.planning.power.program import Program, Term, total
-from foundry.planning.problem.pieces import LOAD, MELT, NONE, Task, event_of
+from foundry.planning.problem.constraints import NONE, Task
 from foundry.planning.problem.problem import Problem
 from foundry.planning.problem.windows import Windows
 

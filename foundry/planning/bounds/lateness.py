@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from foundry.arrays import Floats
 from foundry.energetic.ensp import Jobs, Supply, propagate, thinned
-from foundry.model.series import Floats
+from foundry.model.events import MELT, MELTED, UNLOAD
 from foundry.planning.bounds.banks import Demand
 from foundry.planning.problem.meter import SLACK_KW
-from foundry.planning.problem.pieces import MELT, MELTED, UNLOAD
 from foundry.planning.problem.problem import Problem
 from foundry.planning.problem.windows import windows_of
 from foundry.planning.run.budget import Budget
@@ -24,7 +24,7 @@ def unavoidable_late_s(problem: Problem) -> Floats:
 
 
 def energetic_late_s(problem: Problem, known_s: int, budget: Budget) -> int:
-    """A bound on the maximum tardiness from the cap and the feeders, given a schedule's."""
+    """A bound on the maximum tardiness from the cap and the supplies, given a schedule's."""
     refuted_s, open_s = -1, known_s
     while open_s - refuted_s > 1 and not budget.spent:
         middle_s = (refuted_s + open_s) // 2 if open_s < known_s else open_s - 1
@@ -36,7 +36,7 @@ def energetic_late_s(problem: Problem, known_s: int, budget: Budget) -> int:
 
 
 def _may_fit(problem: Problem, late_s: int) -> Iterator[bool]:
-    """Energetic reasoning: on the metering grid for the cap, and at any time for a feeder."""
+    """Energetic reasoning: on the metering grid for the cap, and at any time for a supply."""
     meter, windows, count = problem.meter, windows_of(problem, late_s), 4 * len(problem.jobs)
     if (problem.due_s + late_s > meter.last_s).any():
         return
@@ -55,15 +55,15 @@ def _may_fit(problem: Problem, late_s: int) -> Iterator[bool]:
         edges_s = np.arange(meter.billed_intervals(melts.deadline.max()) + 1.0) * meter.interval_s
         room_kw = (meter.cap_kw - meter.base_kw)[: len(edges_s) - 1] + SLACK_KW
         points_s = thinned(edges_s, _MOST_POINTS)
-        supply = Supply(edges_s, room_kw.clip(0, max_kw.sum()))
+        power = Supply(edges_s, room_kw.clip(0, max_kw.sum()))
         yield propagate(
-            melts.take(kws > 0), supply.between(points_s, points_s), _TOLERANCE_KWS, 1.0
+            melts.take(kws > 0), power.between(points_s, points_s), _TOLERANCE_KWS, 1.0
         )[0]
-    for feeder in problem.feeders:
+    for supply in problem.supplies:
         own = melts.take(
-            np.array([set(modes) <= set(feeder.furnaces) for modes in problem.modes]) & (kws > 0)
+            np.array([set(modes) <= set(supply.furnaces) for modes in problem.modes]) & (kws > 0)
         )
         if len(own.energy):
-            supply = Supply(np.array([0, own.deadline.max()]), np.array([feeder.max_kw], float))
+            power = Supply(np.array([0, own.deadline.max()]), np.array([supply.max_kw], float))
             ends_s = (thinned(times_s, _MOST_POINTS) for times_s in (own.release, own.deadline))
-            yield propagate(own, supply.between(*ends_s), _TOLERANCE_KWS, 1.0)[0]
+            yield propagate(own, power.between(*ends_s), _TOLERANCE_KWS, 1.0)[0]

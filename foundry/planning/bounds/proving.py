@@ -1,50 +1,52 @@
-"""Which bounds to work out for a draft, so that they cover all that could beat it."""
+"""Which bounds to work out for a solution, so that they cover all that could beat it."""
 
 import math
 
 import numpy as np
 
-from foundry.model.series import Floats
+from foundry.arrays import Floats
 from foundry.planning.bounds.bill import Bound, bill_bound, crude_bound
 from foundry.planning.bounds.lateness import unavoidable_late_s
-from foundry.planning.problem.draft import Draft
 from foundry.planning.problem.problem import Problem
 from foundry.planning.problem.score import lateness_s, score_of
+from foundry.planning.problem.solution import Solution
 from foundry.planning.run.budget import Budget
 from foundry.planning.run.proofs import Proofs
 
 
 def prove_bill(
-    problem: Problem, draft: Draft, proofs: Proofs, budget: Budget, fine: bool = False
+    problem: Problem, solution: Solution, proofs: Proofs, budget: Budget, fine: bool = False
 ) -> Bound:
-    """Bound the bill of the schedules that are no later than the draft."""
-    lateness = lateness_s(problem, draft)
+    """Bound the bill of the schedules that are no later than the solution."""
+    lateness = lateness_s(problem, solution)
     bound = Bound(0.0)
     if problem.meter.matters:
         bound = bill_bound(problem, min(lateness), budget, fine)
-    if not score_of(problem, draft).over_cap_kw:  # else no schedule need be as punctual
+    if not score_of(problem, solution).over_cap_kw:  # else no schedule need be as punctual
         most_s, total_s = lateness  # the total only counts where it is the lesser
         proofs.prove_bill(bound.cost, lateness if total_s < most_s else (most_s, math.inf))
     return bound
 
 
 def prove_priced(
-    problem: Problem, draft: Draft, proofs: Proofs, budget: Budget, fine: bool = False
+    problem: Problem, solution: Solution, proofs: Proofs, budget: Budget, fine: bool = False
 ) -> Bound:
     """Bound the bill plus the price of lateness."""
     if not problem.meter.matters:
         proofs.prove_priced(_unavoidable_cost(problem))
         return Bound(proofs.priced)
-    late_s = affordable_late_s(problem, draft, proofs, budget)
+    late_s = affordable_late_s(problem, solution, proofs, budget)
     bound = bill_bound(problem, late_s, budget, fine, priced=True)
     proofs.prove_priced(bound.cost)
     return bound
 
 
-def affordable_late_s(problem: Problem, draft: Draft, proofs: Proofs, budget: Budget) -> Floats:
-    """With a price on lateness: how late each job can be in a schedule that beats the draft."""
+def affordable_late_s(
+    problem: Problem, solution: Solution, proofs: Proofs, budget: Budget
+) -> Floats:
+    """With a price on lateness: how late each job can be in a schedule that beats the solution."""
     per_s, least_s = problem.weight * (problem.late_cost_per_s or 0), unavoidable_late_s(problem)
-    spare = score_of(problem, draft).cost - _unavoidable_cost(problem)
+    spare = score_of(problem, solution).cost - _unavoidable_cost(problem)
 
     def within_s(bill: float) -> Floats:
         with np.errstate(divide="ignore"):

@@ -6,27 +6,28 @@ from typing import NamedTuple
 
 import numpy as np
 
-from foundry.model.series import Floats
-from foundry.planning.heuristics.tuning import TUNING, Cooling
+from foundry.arrays import Floats
+from foundry.model.events import LOAD
+from foundry.planning.annealing.tuning import TUNING, Annealing
 from foundry.planning.methods.choosing import (
+    ANNEAL_LOAD,
     DAY_JOBS,
-    LEVEL,
-    LEVEL_SOONER,
+    LOAD_SOONER,
     MANY_JOBS,
     MEND,
-    MEND_FEEDERS,
+    MEND_SUPPLIES,
     REORDER,
-    REORDER_LOOSELY,
+    REORDER_WITHOUT_CREW,
     SOONER,
     Experience,
     Tactic,
     stretch_to_improve,
 )
 from foundry.planning.methods.tactics import Attempt
-from foundry.planning.problem.draft import Draft
+from foundry.planning.problem.constraints import NEVER_S, Span
 from foundry.planning.problem.parts import stretch_s
-from foundry.planning.problem.pieces import LOAD, NEVER_S, Span
 from foundry.planning.problem.score import late_cost, score_of
+from foundry.planning.problem.solution import Solution
 from foundry.planning.run.proofs import closes
 from foundry.planning.run.search import Search
 
@@ -39,17 +40,17 @@ class Assignment(NamedTuple):
     tactic: Tactic
     stretch: Span
     effort: float  # 1 for a quick try
-    cooling: Cooling
+    annealing: Annealing
     reheat: float = 1.0
     with_step_2: bool = True
     retries: int = 0  # if it brings nothing
-    time_share: float = 0.7  # of what is left, at most, for levelling
+    time_share: float = 0.7  # of what is left, at most, for load annealing
 
 
 class Agenda:
-    def __init__(self, search: Search, first: Draft, random: np.random.Generator) -> None:
+    def __init__(self, search: Search, first: Solution, random: np.random.Generator) -> None:
         self.search, self.problem, self.random = search, search.problem, random
-        self.jobs, self.lanes = len(self.problem.jobs), max(search.threads, 2)
+        self.jobs, self.workers = len(self.problem.jobs), max(search.threads, 2)
         self.began_with_s, self.experience = search.budget.left_s, Experience(self.problem, random)
         self.opening = deque(self._opening(first))
         self.busy: list[Assignment] = []
@@ -67,16 +68,16 @@ class Agenda:
         """Why no more attempts should be made, if so."""
         search = self.search
         patience = (2 + 2 * self.jobs) * (1 if search.best else 4)
-        if search.rounds and self.given >= search.rounds * self.lanes and not self.opening:
+        if search.rounds and self.given >= search.rounds * self.workers and not self.opening:
             return "rounds"
         if self.jobs <= PLAIN_DAY_JOBS and self.stalls >= patience:
             return "stalled"
         return "time" if search.budget.left_s < 0.1 + self.jobs / 5000 else None
 
-    def next(self, lead: Draft, late: bool, ideal_kw: Floats | None) -> Assignment:
+    def next(self, lead: Solution, late: bool, ideal_kw: Floats | None) -> Assignment:
         """`late` is whether the lead may be later than it has to be, or is over the cap."""
         if self.opening:
-            share = _ODDS.opening_share * min(2 * self.lanes / len(self.opening), 1.0)
+            share = _ODDS.opening_share * min(2 * self.workers / len(self.opening), 1.0)
             assignment = self.opening.popleft()._replace(time_share=share)
         elif not (
             self.problem.lateness_first or self.problem.meter.matters or self.problem.in_force
@@ -106,22 +107,25 @@ class Agenda:
         if assignment.tactic is REORDER and attempt.steps and attempt.budget.left_s > 1:
             self.seconds_per_effort = max(attempt.steps[0].took_s / assignment.effort, 1e-6)
 
-    def _opening(self, first: Draft) -> list[Assignment]:
+    def _opening(self, first: Solution) -> list[Assignment]:
         """The first attempts, which work on the bill of the whole horizon."""
         problem, whole = self.problem, (0, NEVER_S)
         if problem.in_force:
-            second = MEND_FEEDERS if problem.feeders and self.jobs <= DAY_JOBS else MEND
+            second = MEND_SUPPLIES if problem.supplies and self.jobs <= DAY_JOBS else MEND
             return [
                 Assignment(MEND, whole, 1, TUNING.unbiased, retries=1),
-                Assignment(second, whole, 1, TUNING.coolings[2]),
+                Assignment(second, whole, 1, TUNING.annealings[2]),
             ]
         if not problem.meter.matters:
             return []
         if self.jobs <= 2 * DAY_JOBS:
-            return [Assignment(LEVEL, whole, 1, self.experience.cooling(LEVEL)) for _ in range(2)]
+            return [
+                Assignment(ANNEAL_LOAD, whole, 1, self.experience.annealing(ANNEAL_LOAD))
+                for _ in range(2)
+            ]
         # A cut would keep too much of the first plan's work before it, so it is a last resort.
         if self.jobs <= 2 * MANY_JOBS and not problem.gaps:
-            return [Assignment(LEVEL, whole, 1.5, TUNING.long_horizon)] * 2
+            return [Assignment(ANNEAL_LOAD, whole, 1.5, TUNING.long_horizon)] * 2
         # Gaps make a large proposal hard to repair; without them, fewer seams are better.
         size = DAY_JOBS * 3 // 4 if problem.gaps else MANY_JOBS
         size = math.ceil(self.jobs / max(2 * round(self.jobs / size / 2), 2))
@@ -132,7 +136,7 @@ class Agenda:
         around_s = 3 * int((problem.ends_s(first) - first.at(LOAD)).max())
         seams = [(max(at_s - around_s, 0), at_s + around_s) for at_s in cuts_s[1:]]
         quick = Assignment(
-            LEVEL, whole, 1, TUNING.long_horizon, with_step_2=size <= DAY_JOBS, retries=1
+            ANNEAL_LOAD, whole, 1, TUNING.long_horizon, with_step_2=size <= DAY_JOBS, retries=1
         )
         # Neighbours are kept apart in time, as one would spoil the other's edge.
         in_turn = [*stretches[::2], *stretches[1::2], *seams * (size > DAY_JOBS)]
@@ -141,17 +145,17 @@ class Agenda:
             *self._latest(first, stretches),
         ]
 
-    def _latest(self, draft: Draft, stretches: list[Span]) -> list[Assignment]:
-        """Reorder the stretch with the latest job, once every stretch has been levelled."""
-        late_s = self.problem.tardiness_s(draft)
+    def _latest(self, solution: Solution, stretches: list[Span]) -> list[Assignment]:
+        """Reorder the stretch with the latest job, once every stretch has been annealed."""
+        late_s = self.problem.tardiness_s(solution)
         if not (self.problem.lateness_first and late_s.any() and self.jobs <= MANY_JOBS):
             return []
-        at_s = draft.at(LOAD)[late_s.argmax()]
+        at_s = solution.at(LOAD)[late_s.argmax()]
         stretch = next(each for each in stretches if at_s < each[1])
         return [Assignment(SOONER, stretch, _ODDS.opening_lateness_effort, TUNING.unbiased)]
 
-    def _drawn(self, lead: Draft, late: bool, ideal_kw: Floats | None) -> Assignment:
-        """One lane works on lateness while that brings something, and the others on the bill."""
+    def _drawn(self, lead: Solution, late: bool, ideal_kw: Floats | None) -> Assignment:
+        """One worker works on lateness while that brings something, and the others on the bill."""
         random, for_lateness = self.random, late and self.search.cost_proven
         if late and not self.closing and all(a.tactic.lessens == "cost" for a in self.busy):
             for_lateness |= (
@@ -161,7 +165,7 @@ class Agenda:
         # If a stretch cannot shed its waste, there may be room for it further away.
         widening = (
             2 ** int(random.integers(min(self.stalls, 2) + 1))
-            if tactic is LEVEL and not self.problem.gaps
+            if tactic is ANNEAL_LOAD and not self.problem.gaps
             else 1
         )
         for _ in range(8):
@@ -177,9 +181,9 @@ class Agenda:
         if self.jobs > DAY_JOBS and closes(self.search.score.cost, self.search.cost_bound, _NEARLY):
             effort *= 3  # the little waste that is left sits in a few hard places
         reheat = float(random.choice(_ODDS.reheats))
-        return Assignment(tactic, (from_s, to_s), effort, self.experience.cooling(tactic), reheat)
+        return Assignment(tactic, (from_s, to_s), effort, self.experience.annealing(tactic), reheat)
 
-    def _is_crowded(self, lead: Draft) -> bool:
+    def _is_crowded(self, lead: Solution) -> bool:
         problem = self.problem
         if (
             problem.in_force
@@ -193,13 +197,13 @@ class Agenda:
             return False
         return bool((problem.tardiness_s(lead) > 0).mean() > _ODDS.crowded_share)
 
-    def _on_a_crowded_day(self, lead: Draft) -> Assignment:
-        """Half of the lanes reorder while that helps and fits, and the others level."""
-        reordering = sum(each.tactic in (REORDER, REORDER_LOOSELY) for each in self.busy)
-        has_lane = 2 * reordering < self.lanes or self.crowded_turns < self.lanes
+    def _on_a_crowded_day(self, lead: Solution) -> Assignment:
+        """Half of the workers reorder while that helps and fits, and the others level."""
+        reordering = sum(each.tactic in (REORDER, REORDER_WITHOUT_CREW) for each in self.busy)
+        has_worker = 2 * reordering < self.workers or self.crowded_turns < self.workers
         is_stuck = self.problem.lateness_first and self.late_stalls > _ODDS.reordering_stalls
         may_help = is_stuck or self.reorder_stalls < _ODDS.reordering_stalls
-        if has_lane and may_help and not self.closing:
+        if has_worker and may_help and not self.closing:
             self.crowded_turns += 1
             if way := self.experience.reordering(self.crowded_turns - 1):
                 first, most = _ODDS.reordering_effort
@@ -210,12 +214,12 @@ class Agenda:
         if not self.problem.lateness_first or self.random.random() < _ODDS.other_when_crowded:
             return self._drawn(lead, self.problem.lateness_first, None)
         effort = self.random.uniform(*_ODDS.sooner_effort)
-        return Assignment(LEVEL_SOONER, (0, NEVER_S), effort, TUNING.unbiased)
+        return Assignment(LOAD_SOONER, (0, NEVER_S), effort, TUNING.unbiased)
 
-    def _reordering(self, lead: Draft) -> Assignment:
-        """Ever longer coolings of the whole order. The last one takes most of the time left."""
+    def _reordering(self, lead: Solution) -> Assignment:
+        """Ever longer annealings of the whole order. The last one takes most of the time left."""
         effort, reheat = (
-            min(2.0 * 8 ** min((self.reorders + 1) // self.lanes, 5), 1 + self.jobs**3 / 30),
+            min(2.0 * 8 ** min((self.reorders + 1) // self.workers, 5), 1 + self.jobs**3 / 30),
             1.0,
         )
         if self.seconds_per_effort and not self.search.rounds and self.jobs > PLAIN_DAY_JOBS:

@@ -1,4 +1,4 @@
-"""`--method auto`: lanes of attempts, each of which starts from the best draft so far.
+"""`--method auto`: workers of attempts, each of which starts from the best solution so far.
 
 An attempt's work is counted in moves and nodes. With `rounds`, results are also taken in the order
 in which they were asked for, so a seed repeats its plan unless the clock cuts in.
@@ -12,17 +12,17 @@ from functools import partial
 
 import numpy as np
 
-from foundry.model.series import Floats
-from foundry.planning.heuristics.dispatch import Dispatcher
+from foundry.arrays import Floats
+from foundry.planning.annealing.order.annealer import OrderAnnealer
 from foundry.planning.methods.agenda import Agenda, Assignment
 from foundry.planning.methods.bounding import Bounding, Proving
 from foundry.planning.methods.mending import still_valid
 from foundry.planning.methods.milp import SMALL_DAY_JOBS, solve_exactly
-from foundry.planning.methods.start import first_draft
+from foundry.planning.methods.start import first_solution
 from foundry.planning.methods.tactics import Attempt
-from foundry.planning.problem.draft import Draft
 from foundry.planning.problem.parts import Part
 from foundry.planning.problem.score import late_cost, score_of
+from foundry.planning.problem.solution import Solution
 from foundry.planning.run.proofs import Proofs, closes
 from foundry.planning.run.search import Search
 
@@ -30,32 +30,32 @@ _EXACT_NODES, _EXACT_S = 1000, 5.0  # for the full MILP, on a day that is small 
 _QUICKLY_CHECKED_JOBS = 400
 _WORTH_WHILE = 2e-5  # of the cost: a smaller gain is kept, but counts as a stall
 
-Taking = Callable[[], None]  # takes a lane's result, in the search's own thread
+Taking = Callable[[], None]  # takes a worker's result, in the search's own thread
 
 
 def plan_auto(search: Search) -> None:
     problem, random = search.problem, np.random.default_rng(search.seed)
     with search.guarded():
         search.offer(still_valid(problem, search.budget.share(0.3)))
-    if (draft := first_draft(search, random)) is None:
+    if (solution := first_solution(search, random)) is None:
         return
-    with ThreadPoolExecutor(search.threads, "foundry-lane") as pool:
-        _Lanes(search, search.best or draft, random).run(pool)
+    with ThreadPoolExecutor(search.threads, "foundry-worker") as pool:
+        _Workers(search, search.best or solution, random).run(pool)
     if search.best is None:
         return
     # The same order at full power, if that makes a more punctual baseline.
-    search.offer_baseline(Dispatcher(problem, random).start_from(search.best).draft())
+    search.offer_baseline(OrderAnnealer(problem, random).start_from(search.best).solution())
     if search.ended == "stalled" and len(problem.jobs) <= SMALL_DAY_JOBS and not problem.in_force:
         budget = search.budget if search.rounds else search.budget.at_most(_EXACT_S)
         solve_exactly(search, budget, _EXACT_NODES)
 
 
-class _Lanes:
-    def __init__(self, search: Search, lead: Draft, random: np.random.Generator) -> None:
+class _Workers:
+    def __init__(self, search: Search, lead: Solution, random: np.random.Generator) -> None:
         self.search, self.problem, self.random = search, search.problem, random
         self.budget, self.agenda = search.budget.branch(), Agenda(search, lead, random)
         self.bounding = Bounding(search, self.agenda, self.budget)
-        # The best so far. It is not yet checked, and is over the cap while no draft is under it.
+        # The best so far. It is not yet checked, and is over the cap while no solution is under it.
         self.lead, self.score = lead, score_of(self.problem, lead)
         self.ideal_kw: Floats | None = None  # the bound's load
         self.check_from = 0.0  # on time.monotonic()
@@ -65,9 +65,9 @@ class _Lanes:
         running: list[Future[Taking]] = []
         try:
             with search.guarded():
-                self._next_work()()()  # levelling needs the first bound's load
+                self._next_work()()()  # load annealing needs the first bound's load
             while not search.done:
-                while len(running) < self.agenda.lanes and not self.agenda.ending:
+                while len(running) < self.agenda.workers and not self.agenda.ending:
                     running.append(pool.submit(self._next_work()))
                 if not running:
                     break
@@ -103,11 +103,11 @@ class _Lanes:
         part, bound = Part(self.problem, self.lead, *assignment.stretch), self.search.cost_bound
         attempt = Attempt(
             problem=part.problem,
-            start=part.draft,
+            start=part.solution,
             ideal_kw=self.ideal_kw,
             effort=assignment.effort,
             reheat=assignment.reheat,
-            cooling=assignment.cooling,
+            annealing=assignment.annealing,
             enough=bound * (1 + 1e-5 * np.sign(bound))
             if part.problem is self.problem
             else -math.inf,
@@ -138,20 +138,20 @@ class _Lanes:
         search, old, before, merit = self.search, self.lead, self.score, 0.0
         if attempt.best:
             host = self._host(part, attempt.best)
-            draft = part.selection.grafted(host, attempt.best)
-            if (score := score_of(self.problem, draft)).beats(before):
-                self.lead, self.score = draft, score
+            solution = part.selection.grafted(host, attempt.best)
+            if (score := score_of(self.problem, solution)).beats(before):
+                self.lead, self.score = solution, score
                 merit = 1.0 if score.beats(before, _WORTH_WHILE) else 0.3
                 for name, own, took_s, metered in attempt.steps:
                     whole = part.selection.grafted(host, own)
                     search.iterations.append(search.iteration(name, whole, took_s, metered))
             if score[:3] != before[:3]:
-                search.note_cheaper(self.lead, old, draft)
+                search.note_cheaper(self.lead, old, solution)
         sooner = self.score[:3] < before[:3] or (merit == 1 and not self.problem.lateness_first)
         self.agenda.learn(assignment, attempt, merit, sooner)
 
-    def _host(self, part: Part, own: Draft) -> Draft:
-        """The lead, if the part's new draft still fits into it; else the one that it came from."""
+    def _host(self, part: Part, own: Solution) -> Solution:
+        """The lead, if the part's new solution still fits into it; else the one it came from."""
         if part.problem is self.problem or part.fits(self.lead):
             return self.lead
         if len(self.problem.jobs) > _QUICKLY_CHECKED_JOBS:

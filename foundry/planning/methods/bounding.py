@@ -1,16 +1,16 @@
-"""When `auto` gives a lane to a bound instead of an attempt."""
+"""When `auto` gives a worker to a bound instead of an attempt."""
 
 import math
 from collections.abc import Callable
 from functools import partial
 
-from foundry.model.series import Floats
+from foundry.arrays import Floats
 from foundry.planning.bounds.lateness import energetic_late_s
 from foundry.planning.bounds.proving import prove_bill, prove_priced
 from foundry.planning.methods.agenda import PLAIN_DAY_JOBS, Agenda
 from foundry.planning.methods.choosing import DAY_JOBS
-from foundry.planning.problem.draft import Draft
 from foundry.planning.problem.score import lateness_s
+from foundry.planning.problem.solution import Solution
 from foundry.planning.run.budget import Budget
 from foundry.planning.run.proofs import Proofs
 from foundry.planning.run.search import Search
@@ -24,7 +24,7 @@ class Bounding:
         self.search, self.problem, self.agenda, self.budget = search, search.problem, agenda, budget
         self.done: set[object] = set()
 
-    def due(self, lead: Draft, late: bool) -> Proving | None:
+    def due(self, lead: Solution, late: bool) -> Proving | None:
         """A quick bound comes first. A less late lead allows a higher one, so it is done again."""
         search, agenda, problem = self.search, self.agenda, self.problem
         if not self.done:
@@ -50,17 +50,17 @@ class Bounding:
                 return proving
         return None
 
-    def _bill(self, lead: Draft, fine: bool, proofs: Proofs) -> Floats | None:
+    def _bill(self, lead: Solution, fine: bool, proofs: Proofs) -> Floats | None:
         budget = self.budget.share(0.9 if self.agenda.closing else 0.3)
         return prove_bill(self.problem, lead, proofs, budget, fine).site_kw
 
-    def _priced(self, lead: Draft, fine: bool, proofs: Proofs) -> Floats | None:
+    def _priced(self, lead: Solution, fine: bool, proofs: Proofs) -> Floats | None:
         budget = self.budget.share(0.9 if self.agenda.closing else 0.3)
         return prove_priced(self.problem, lead, proofs, budget, fine).site_kw
 
-    def _lateness(self, lead: Draft, effort: float, proofs: Proofs) -> None:
+    def _lateness(self, lead: Solution, effort: float, proofs: Proofs) -> None:
         problem, budget = self.problem, self.budget.share(0.2)
-        if problem.meter.capped or problem.feeders:
+        if problem.meter.capped or problem.supplies:
             known_s = int(lateness_s(problem, lead)[0])
             proofs.prove_lateness(energetic_late_s(problem, known_s, budget))
         # Step 1 cannot see a cap, so under one it proves little.

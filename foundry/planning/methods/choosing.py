@@ -6,16 +6,17 @@ from typing import Literal
 
 import numpy as np
 
+from foundry.arrays import Floats
 from foundry.billing.bill import billed_kw
-from foundry.model.series import Floats
-from foundry.planning.heuristics.tuning import TUNING, Cooling
+from foundry.model.events import LOAD
+from foundry.planning.annealing.tuning import TUNING, Annealing
 from foundry.planning.methods import tactics
-from foundry.planning.methods.mending import mend, mend_feeders
-from foundry.planning.problem.draft import Draft
+from foundry.planning.methods.mending import mend, mend_supplies
+from foundry.planning.problem.constraints import Span
 from foundry.planning.problem.parts import stretch_s
-from foundry.planning.problem.pieces import LOAD, Span
 from foundry.planning.problem.problem import Problem
 from foundry.planning.problem.score import Score, score_of
+from foundry.planning.problem.solution import Solution
 
 
 @dataclass(frozen=True)
@@ -27,25 +28,25 @@ class Tactic:
 
 
 DAY_JOBS, MANY_JOBS, EVERY_JOB = 50, 200, 10**6
-_LEVELLED = (30, 30, 30, DAY_JOBS, DAY_JOBS, 2 * DAY_JOBS)
-LEVEL = Tactic(tactics.level, "cost", 3, _LEVELLED)
+_LOAD_SIZES = (30, 30, 30, DAY_JOBS, DAY_JOBS, 2 * DAY_JOBS)
+ANNEAL_LOAD = Tactic(tactics.anneal_load, "cost", 3, _LOAD_SIZES)
 MEND = Tactic(mend, "cost", 4, (EVERY_JOB,))
-MEND_FEEDERS = Tactic(mend_feeders, "cost", 0, (EVERY_JOB,))
-SOONER = Tactic(tactics.dispatch_sooner, "lateness", 4, (20, 30, 30))
+MEND_SUPPLIES = Tactic(mend_supplies, "cost", 0, (EVERY_JOB,))
+SOONER = Tactic(tactics.anneal_order_sooner, "lateness", 4, (20, 30, 30))
 RESEQUENCE = Tactic(tactics.resequence, "lateness", 0.5, (16,))
 # The whole day at once, for a long time: for when lateness is what the day is about.
-REORDER = Tactic(tactics.dispatch_sooner, "lateness", 0, (MANY_JOBS,))
-REORDER_LOOSELY = Tactic(tactics.dispatch_loosely, "lateness", 0, (MANY_JOBS,))
-LEVEL_SOONER = Tactic(tactics.level_sooner, "lateness", 4, (30, DAY_JOBS))
+REORDER = Tactic(tactics.anneal_order_sooner, "lateness", 0, (MANY_JOBS,))
+REORDER_WITHOUT_CREW = Tactic(tactics.anneal_order_without_crew, "lateness", 0, (MANY_JOBS,))
+LOAD_SOONER = Tactic(tactics.anneal_load_sooner, "lateness", 4, (30, DAY_JOBS))
 TACTICS = (
-    LEVEL,
-    Tactic(tactics.level_again, "cost", 6, _LEVELLED),
+    ANNEAL_LOAD,
+    Tactic(tactics.anneal_load_again, "cost", 6, _LOAD_SIZES),
     Tactic(tactics.branch_nearby, "cost", 0.3, (10,)),
     MEND,
     SOONER,
     RESEQUENCE,
-    Tactic(tactics.dispatch_total, "lateness", 1, (20, DAY_JOBS)),
-    LEVEL_SOONER,
+    Tactic(tactics.anneal_order_total, "lateness", 1, (20, DAY_JOBS)),
+    LOAD_SOONER,
 )
 
 
@@ -55,8 +56,8 @@ class Experience:
     def __init__(self, problem: Problem, random: np.random.Generator) -> None:
         self.random = random
         self.merit: dict[Tactic, float] = {}
-        self.untried = list(TUNING.coolings)
-        self.coolings: list[tuple[Score, Cooling]] = []  # the best few, with what they reached
+        self.untried = list(TUNING.annealings)
+        self.annealings: list[tuple[Score, Annealing]] = []  # the best few, with what they reached
         unfit = {MEND} if problem.in_force is None else set()
         unfit |= {RESEQUENCE} if problem.meter.capped else set()
         self.tactics = [
@@ -67,7 +68,7 @@ class Experience:
         ]
         self.reached: dict[Tactic, Score] = {}  # the best of each way to reorder
         if any(task.begin == task.end for task in problem.tasks):
-            self.reached = {REORDER_LOOSELY: Score(), REORDER: Score()}
+            self.reached = {REORDER_WITHOUT_CREW: Score(), REORDER: Score()}
 
     def tactic(self, lessens: str) -> Tactic:
         fit = [each for each in self.tactics if each.lessens == lessens]
@@ -79,12 +80,12 @@ class Experience:
         )
         return fit[self.random.choice(len(fit), p=odds / odds.sum())]
 
-    def cooling(self, tactic: Tactic) -> Cooling:
-        if self.untried and tactic is LEVEL:
+    def annealing(self, tactic: Tactic) -> Annealing:
+        if self.untried and tactic is ANNEAL_LOAD:
             return self.untried.pop(0)
-        known = [cooling for _, cooling in self.coolings]
-        if not known or self.random.random() < TUNING.attempts.first_coolings:
-            known = list(TUNING.coolings)
+        known = [annealing for _, annealing in self.annealings]
+        if not known or self.random.random() < TUNING.attempts.first_annealings:
+            known = list(TUNING.annealings)
         return known[self.random.integers(len(known))]
 
     def reordering(self, count: int) -> Tactic | None:
@@ -102,36 +103,36 @@ class Experience:
             self.reached[tactic] = min(
                 self.reached[tactic], score_of(attempt.problem, attempt.best)
             )
-        if tactic is LEVEL and attempt.best:
+        if tactic is ANNEAL_LOAD and attempt.best:
             problem = attempt.problem
-            self.coolings.append((score_of(problem, attempt.best), attempt.cooling))
-            self.coolings = sorted(self.coolings, key=lambda pair: pair[0])[:3]
+            self.annealings.append((score_of(problem, attempt.best), attempt.annealing))
+            self.annealings = sorted(self.annealings, key=lambda pair: pair[0])[:3]
 
 
 def stretch_to_improve(
     problem: Problem,
-    draft: Draft,
+    solution: Solution,
     ideal_kw: Floats | None,
     tactic: Tactic,
     random: np.random.Generator,
     widening: int = 1,
 ) -> Span:
     """Around a late job, or an interval that costs more than in the bound's load."""
-    size, starts_s = int(random.choice(tactic.sizes) * widening), np.sort(draft.at(LOAD))
-    if tactic.run in (tactics.level, tactics.level_again) and len(starts_s) <= DAY_JOBS:
+    size, starts_s = int(random.choice(tactic.sizes) * widening), np.sort(solution.at(LOAD))
+    if tactic.run in (tactics.anneal_load, tactics.anneal_load_again) and len(starts_s) <= DAY_JOBS:
         size = DAY_JOBS
     if tactic.lessens == "lateness":
-        at_s = draft.at(LOAD)[_draw(problem.tardiness_s(draft) ** 2, random)]
+        at_s = solution.at(LOAD)[_draw(problem.tardiness_s(solution) ** 2, random)]
         before = random.uniform(0.5, 0.9)
     else:
-        at_s = (_draw(_waste(problem, draft, ideal_kw), random) + 0.5) * problem.meter.interval_s
+        at_s = (_draw(_waste(problem, solution, ideal_kw), random) + 0.5) * problem.meter.interval_s
         before = random.uniform(0.3, 0.7)
     first = min(int(np.searchsorted(starts_s, at_s) - before * size), len(starts_s) - size)
-    return stretch_s(problem, draft, max(first, 0), size)
+    return stretch_s(problem, solution, max(first, 0), size)
 
 
-def _waste(problem: Problem, draft: Draft, ideal_kw: Floats | None) -> Floats:
-    meter, site_kw = problem.meter, problem.site_kw(draft)
+def _waste(problem: Problem, solution: Solution, ideal_kw: Floats | None) -> Floats:
+    meter, site_kw = problem.meter, problem.site_kw(solution)
     ideal = site_kw.copy()
     if ideal_kw is not None:
         ideal[: len(ideal_kw)] = ideal_kw[: len(ideal)]
@@ -145,8 +146,8 @@ def _waste(problem: Problem, draft: Draft, ideal_kw: Floats | None) -> Floats:
         if (ideal > charge.subscribed_kw + 1).any():  # then a dip is paid for somewhere else
             dip_kw = np.minimum(ideal, charge.subscribed_kw) - site_kw
             waste += charge.price_per_kw * charge.covers[: len(ideal)] * dip_kw.clip(0)
-    at = np.minimum(problem.ends_s(draft) // meter.interval_s, len(waste) - 1).astype(int)
-    np.add.at(waste, at, (problem.late_cost_per_s or 0) * problem.tardiness_s(draft))
+    at = np.minimum(problem.ends_s(solution) // meter.interval_s, len(waste) - 1).astype(int)
+    np.add.at(waste, at, (problem.late_cost_per_s or 0) * problem.tardiness_s(solution))
     return np.asarray(waste)
 
 

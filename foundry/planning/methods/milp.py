@@ -7,16 +7,16 @@ from typing import Literal
 
 import numpy as np
 
-from foundry.model.series import Floats
+from foundry.arrays import Floats
+from foundry.model.events import MELTED, UNLOAD
 from foundry.planning.bounds.proving import affordable_late_s, prove_bill
 from foundry.planning.methods.paper import plan_paper
 from foundry.planning.power.events import Events
-from foundry.planning.power.feeders import FreeSlices
 from foundry.planning.power.full import FullModel
 from foundry.planning.power.program import Program, Solved, total
+from foundry.planning.power.supplies import FreeSlices
 from foundry.planning.power.timing import descend, settle
-from foundry.planning.problem.draft import Draft
-from foundry.planning.problem.pieces import MELTED, UNLOAD
+from foundry.planning.problem.solution import Solution
 from foundry.planning.problem.windows import windows_of
 from foundry.planning.run.budget import Budget, OutOfTimeError
 from foundry.planning.run.search import Search
@@ -71,7 +71,7 @@ def _is_proven(search: Search, objective: Objective) -> bool:
 
 def _solve(
     search: Search,
-    seed: Draft,
+    seed: Solution,
     objective: Objective,
     whole: bool,
     budget: Budget,
@@ -105,7 +105,7 @@ def _solve(
         program.branch_only()
     cost = (
         model.add_energy(FreeSlices)
-        if objective == "cost" or meter.capped or problem.feeders
+        if objective == "cost" or meter.capped or problem.supplies
         else 0
     )
     if objective != "max" and problem.lateness_first:

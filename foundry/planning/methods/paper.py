@@ -7,10 +7,10 @@ from contextlib import suppress
 import numpy as np
 
 from foundry.planning.bounds.proving import prove_bill
-from foundry.planning.methods.start import first_draft, under_cap
+from foundry.planning.methods.start import first_solution, under_cap
 from foundry.planning.power.timing import branch, descend
-from foundry.planning.problem.draft import Draft
 from foundry.planning.problem.score import lateness_s, score_of
+from foundry.planning.problem.solution import Solution
 from foundry.planning.problem.windows import windows_of
 from foundry.planning.run.budget import Budget, OutOfTimeError
 from foundry.planning.run.search import Search
@@ -39,41 +39,43 @@ def plan_paper(search: Search, budget: Budget) -> None:
     search.ended = "time" if budget.spent else "stalled"
 
 
-def _first_sequence(search: Search, budget: Budget, random: np.random.Generator) -> Draft | None:
-    """Offer step 1's least late draft at full power. If CP-SAT finds none, dispatching may."""
-    problem, began, draft = search.problem, time.monotonic(), None
+def _first_sequence(search: Search, budget: Budget, random: np.random.Generator) -> Solution | None:
+    """Offer step 1's least late solution at full power. If CP-SAT has none, annealing may."""
+    problem, began, solution = search.problem, time.monotonic(), None
     with suppress(OutOfTimeError):
-        if draft := any_sequence(problem, budget.share(0.5), search.seed):
-            proofs = search.proofs if problem.lateness_first and not problem.feeders else None
-            draft = (
-                least_late(problem, draft, budget.share(0.3), search.seed, _STEP_1_EFFORT, proofs)
-                or draft
+        if solution := any_sequence(problem, budget.share(0.5), search.seed):
+            proofs = search.proofs if problem.lateness_first and not problem.supplies else None
+            solution = (
+                least_late(
+                    problem, solution, budget.share(0.3), search.seed, _STEP_1_EFFORT, proofs
+                )
+                or solution
             )
-    if draft:
-        search.record("Step 1", draft, began, metered=False)
-        draft = under_cap(search, draft, random)
-        search.offer_baseline(draft)
-        search.offer(draft)
+    if solution:
+        search.record("Step 1", solution, began, metered=False)
+        solution = under_cap(search, solution, random)
+        search.offer_baseline(solution)
+        search.offer(solution)
     if search.best is None and not budget.spent:
-        first_draft(search, random)
+        first_solution(search, random)
     return search.best
 
 
-def _sequence(search: Search, timed: Draft, budget: Budget) -> Draft:
+def _sequence(search: Search, timed: Solution, budget: Budget) -> Solution:
     problem, began, found = search.problem, time.monotonic(), None
     with suppress(OutOfTimeError):
         # It gets no hint: hinted with step 2's schedule, it would hand that straight back.
         step = Sequencing(
             problem, windows_of(problem, lateness_s(problem, timed)[0]), budget, "as wanted", timed
         )
-        found = step.minimise(step.max_late_s, search.seed, _STEP_1_EFFORT, hasty=True).draft
+        found = step.minimise(step.max_late_s, search.seed, _STEP_1_EFFORT, hasty=True).solution
     search.record("Step 1", found or timed, began, metered=False)
     return found or timed
 
 
 def _set_power_and_times(
-    search: Search, sequence: Draft, budget: Budget, random: np.random.Generator
-) -> Draft:
+    search: Search, sequence: Solution, budget: Budget, random: np.random.Generator
+) -> Solution:
     problem, began = search.problem, time.monotonic()
     timed = under_cap(search, sequence, random) or sequence
     # Half of the time that is left, so that the loop gets to turn.

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from foundry.arrays import Flags, Floats
 from foundry.billing.bill import billed_kw
-from foundry.model.charges import Flags, GridCharge, Rates
-from foundry.model.series import Floats
+from foundry.model.charges import GridCharge, Rates
 from foundry.planning.power.program import Program, Term, total
 
 _LARGE_ROOT_KW = 30.0

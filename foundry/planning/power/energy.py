@@ -8,16 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from foundry.arrays import Floats
 from foundry.model.day import Mode
-from foundry.model.series import Floats
+from foundry.model.events import LOAD, MELT, MELTED, UNLOAD, event_of
 from foundry.planning.power.bill import add_bill
 from foundry.planning.power.events import Events
-from foundry.planning.power.feeders import Slices
 from foundry.planning.power.program import Term, is_number, total
-from foundry.planning.problem.draft import Draft
-from foundry.planning.problem.pieces import LOAD, MELT, MELTED, UNLOAD, event_of
+from foundry.planning.power.supplies import Slices
 from foundry.planning.problem.problem import Problem
 from foundry.planning.problem.score import HOLD_COST_PER_S
+from foundry.planning.problem.solution import Solution
 from foundry.planning.problem.windows import lags_of
 
 
@@ -29,10 +29,10 @@ class Stint(NamedTuple):
 
 
 class EnergyModel:
-    """The draft seeds the search. Tasks on resources are left to the caller."""
+    """The solution seeds the search. Tasks on resources are left to the caller."""
 
-    def __init__(self, problem: Problem, draft: Draft, events: Events) -> None:
-        self.problem, self.meter, self.draft = problem, problem.meter, draft
+    def __init__(self, problem: Problem, solution: Solution, events: Events) -> None:
+        self.problem, self.meter, self.start = problem, problem.meter, solution
         self.events, self.program = events, events.program
         self.on = [self._choose_mode(job) for job in range(len(problem.jobs))]
         for lag in lags_of(problem):
@@ -56,7 +56,7 @@ class EnergyModel:
         furnaces = self.problem.modes[job]
         if len(furnaces) == 1:
             return dict.fromkeys(furnaces, 1)
-        on = {each: self.program.binary(each == self.draft.furnace[job]) for each in furnaces}
+        on = {each: self.program.binary(each == self.start.furnace[job]) for each in furnaces}
         self.program.equal(total(on.values()), 1)
         return on
 
@@ -91,13 +91,13 @@ class EnergyModel:
         soft_cap: bool = False,
         random: np.random.Generator | None = None,
     ) -> Term:
-        """Add power, the feeders, the cap and the bill, and return the cost.
+        """Add power, the supplies, the cap and the bill, and return the cost.
 
         `billed` fixes how many intervals are billed; otherwise the last job's end decides.
-        `random` breaks ties in the order of a feeder's events.
+        `random` breaks ties in the order of a supply's events.
         """
         problem, meter, program = self.problem, self.meter, self.program
-        self._slices = [self._slice(f, slices, random) for f in range(len(problem.feeders))]
+        self._slices = [self._slice(f, slices, random) for f in range(len(problem.supplies))]
         for job in range(len(self.on)):
             self._add_job(job)
         for each in self._slices:
@@ -114,7 +114,7 @@ class EnergyModel:
                 overs_kw.append(program.variable())
                 program.at_most(site_kw[interval] - cap_kw, overs_kw[-1])
         self.over_cap_kw = total(overs_kw)
-        near_kw = None if self.events.binaries else problem.site_kw(self.draft)
+        near_kw = None if self.events.binaries else problem.site_kw(self.start)
         cost = add_bill(
             program, meter.rates, meter.base_kw[:count], site_kw, count - len(opened), near_kw
         )
@@ -124,8 +124,8 @@ class EnergyModel:
     def _slice(
         self, index: int, slices: type[Slices], random: np.random.Generator | None
     ) -> Slices:
-        events, feeder = self.events, self.problem.feeders[index]
-        fed = [job for job, on in enumerate(self.on) if on.keys() & feeder.furnaces]
+        events, supply = self.events, self.problem.supplies[index]
+        fed = [job for job, on in enumerate(self.on) if on.keys() & supply.furnaces]
         # At a tie, what began first ends first; or, at random, it goes on beside the next.
         keys = {}
         for job in fed:
@@ -133,13 +133,13 @@ class EnergyModel:
             for step in (MELT, MELTED, UNLOAD):
                 begun_s += 1e9 * bool(step > MELT and random and random.random() < 0.3)
                 keys[event_of(job, step)] = (begun_s, step)
-        spans = [(events.add(a, a, a), events.add(b, b, b), kw) for a, b, kw in feeder.drawn]
+        spans = [(events.add(a, a, a), events.add(b, b, b), kw) for a, b, kw in supply.drawn]
         for begin, end, _ in spans:
             keys |= {begin: (events.seed_s[begin], MELT), end: (events.seed_s[begin], MELTED)}
-        cuts = slices(events, feeder, sorted(keys, key=lambda e: (events.seed_s[e], keys[e])))
+        cuts = slices(events, supply, sorted(keys, key=lambda e: (events.seed_s[e], keys[e])))
         for begin, end, kw in spans:
             for place, seconds in cuts.cut(begin, end, events.seconds(begin, end)):
-                cuts.drawn_kw[place].append(min(kw, feeder.max_kw) / events.interval_s * seconds)
+                cuts.drawn_kw[place].append(min(kw, supply.max_kw) / events.interval_s * seconds)
         return cuts
 
     def _billed(self, times_s: list[float]) -> int:
@@ -164,7 +164,7 @@ class EnergyModel:
         problem, interval_s = self.problem, self.meter.interval_s
         alike: dict[tuple[Mode, int | None], list[int]] = defaultdict(list)  # they share their rows
         for mode in problem.jobs[job].modes:
-            alike[replace(mode, furnace=0), problem.feeder_of.get(mode.furnace)].append(
+            alike[replace(mode, furnace=0), problem.supply_of.get(mode.furnace)].append(
                 mode.furnace
             )
         chosen = [total(self.on[job][furnace] for furnace in group) for group in alike.values()]
@@ -172,16 +172,16 @@ class EnergyModel:
         holds = problem.lag_s.get((unload, melted)) != 0 and any(m.hold_kw for m, _ in alike)
         melting = self._split(self.events.seconds(melt, melted), chosen)
         holding = self._split(self.events.seconds(melted, unload) if holds else {}, chosen)
-        for number, ((mode, feeder), furnaces) in enumerate(alike.items()):
+        for number, ((mode, supply), furnaces) in enumerate(alike.items()):
             stints = []
-            for _, seconds, draws in self._stretches(feeder, melt, melted, melting[number]):
+            for _, seconds, draws in self._stretches(supply, melt, melted, melting[number]):
                 stints.append(Stint(seconds, self._power(mode, seconds)))
                 for drawn_kw in draws:
                     drawn_kw.append(stints[-1].mean_kw)
             self._add_needed_energy(mode, stints, chosen[number])
             self.stints |= {(job, furnace): stints for furnace in furnaces}
             for interval, seconds, draws in self._stretches(
-                feeder, melted, unload, holding[number]
+                supply, melted, unload, holding[number]
             ):
                 kw = mode.hold_kw / interval_s * seconds
                 for drawn_kw in draws:
@@ -190,13 +190,13 @@ class EnergyModel:
                     self._hold_income.append(-cost_per_kw * kw)
 
     def _stretches(
-        self, feeder: int | None, begin: int, end: int, seconds: Mapping[int, Term]
+        self, supply: int | None, begin: int, end: int, seconds: Mapping[int, Term]
     ) -> Iterator[tuple[int, Term, list[list[Term]]]]:
         """Each stretch of one power: its interval, its seconds, and the sums that it adds to."""
-        if feeder is None:
+        if supply is None:
             yield from ((u, length_s, [self._drawn_kw[u]]) for u, length_s in seconds.items())
         elif seconds:
-            cuts = self._slices[feeder]
+            cuts = self._slices[supply]
             for place, length_s in cuts.cut(begin, end, seconds):
                 yield place[1], length_s, [self._drawn_kw[place[1]], cuts.drawn_kw[place]]
 
@@ -239,14 +239,14 @@ class EnergyModel:
                 program.at_most(own[interval], self.meter.interval_s * on)
         return shares
 
-    def solution(self) -> Draft:
-        """The solved times, furnaces and power. The resources are still the seeding draft's."""
+    def solution(self) -> Solution:
+        """The solved times, furnaces and power. The resources are still the seeding solution's."""
         value, times_s = self.program.value, self.events.solved_s()[: self.problem.events]
         furnace = np.array([max(on, key=lambda f: value(on[f])) for on in self.on], np.int64)
         if not self.stints:
-            return self.problem.at_even_power(furnace, times_s, self.draft.resource)
+            return self.problem.at_even_power(furnace, times_s, self.start.resource)
         steps = [self._steps(job, each, times_s) for job, each in enumerate(furnace.tolist())]
-        return Draft(furnace, times_s, self.draft.resource, np.vstack(steps))
+        return Solution(furnace, times_s, self.start.resource, np.vstack(steps))
 
     def _steps(self, job: int, furnace: int, times_s: Floats) -> Floats:
         stints = [[*map(self.program.value, stint)] for stint in self.stints[job, furnace]]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from foundry.model.series import Floats
+from foundry.arrays import Floats
 from foundry.planning.power.program import Program, Term, is_number, total
 from foundry.planning.problem.windows import Windows
 

@@ -5,16 +5,17 @@ from itertools import combinations, pairwise, permutations
 
 import numpy as np
 
+from foundry.model.events import MELT, MELTED
 from foundry.planning.power.energy import EnergyModel
 from foundry.planning.power.events import Events
 from foundry.planning.power.program import Term, total
-from foundry.planning.problem.draft import Draft
-from foundry.planning.problem.pieces import MELT, MELTED, NEVER_S, NONE, Gaps, Span, Task
+from foundry.planning.problem.constraints import NEVER_S, NONE, Gaps, Span, Task
 from foundry.planning.problem.problem import Problem
+from foundry.planning.problem.solution import Solution
 
 
 class FullModel(EnergyModel):
-    def __init__(self, problem: Problem, seed: Draft, events: Events) -> None:
+    def __init__(self, problem: Problem, seed: Solution, events: Events) -> None:
         super().__init__(problem, seed, events)
         for job in range(len(problem.jobs)):
             self._take_the_modes_time(job)
@@ -35,7 +36,7 @@ class FullModel(EnergyModel):
 
     def _choose_resource(self, index: int) -> dict[int, Term]:
         task = self.problem.tasks[index]
-        job = self.problem.owner(task.begin)
+        job = self.problem.activity(task.begin)
         on = self.on[job] if job < len(self.on) else {NONE: 1}
         choices = {furnace: able for furnace, able in task.choices.items() if furnace in on}
         able = {
@@ -44,7 +45,7 @@ class FullModel(EnergyModel):
         }
         if all(len(own) == 1 for own in choices.values()):
             return able
-        by = {each: self.program.binary(each == self.draft.resource[index]) for each in able}
+        by = {each: self.program.binary(each == self.start.resource[index]) for each in able}
         self.program.equal(total(by.values()), total(on[furnace] for furnace in choices))
         for resource, uses in by.items():
             self.program.at_most(uses, able[resource])
@@ -97,7 +98,7 @@ class FullModel(EnergyModel):
         """Each task on the resource is its first, or has just one task directly before it."""
         program, tasks = self.program, self.problem.tasks
         uses = {index: by[gaps.resource] for index, by in enumerate(self.by) if gaps.resource in by}
-        seeded = [index for index in uses if self.draft.resource[index] == gaps.resource]
+        seeded = [index for index in uses if self.start.resource[index] == gaps.resource]
         seeded.sort(key=lambda index: self.events.seed_s[tasks[index].begin])
         follows = {}
         for pair in permutations(uses, 2):
@@ -114,7 +115,7 @@ class FullModel(EnergyModel):
             self._keep_between(task, gaps.earliest_s(task.kind), NEVER_S, unless=1 - first[index])
             self._keep_between(task, 0, gaps.latest_s(task.kind), unless=1 - used + followed)
 
-    def solution(self) -> Draft:
+    def solution(self) -> Solution:
         def chosen(by: dict[int, Term]) -> int:
             return next((each for each, uses in by.items() if self.program.value(uses) > 0.5), NONE)
 

@@ -14,7 +14,7 @@ import numpy as np
 from pyomo.core import ConcreteModel, ConstraintList, Integers, VarList, quicksum
 from pyomo.repn.standard_repn import generate_standard_repn
 
-from foundry.model.series import Floats, Ints
+from foundry.arrays import Floats, Ints
 from foundry.planning.run.budget import Budget
 
 Term: TypeAlias = Any  # a number, a Pyomo variable, or a linear expression of them
@@ -46,7 +46,7 @@ class Program:
         self.model.rules = ConstraintList()
         # Each adds the tangents that the last solution violates, and says whether there were any.
         self.cutters: list[Callable[[], bool]] = []
-        self.solution = np.zeros(0)  # by column
+        self.values = np.zeros(0)  # by column
         self._columns: dict[int, int] = {}
         self._bounds: list[tuple[float, float]] = []
         self._starts: dict[int, float | None] = {}  # by integer column
@@ -109,9 +109,9 @@ class Program:
         if is_number(term):
             return float(term)
         if (column := self._columns.get(id(term))) is not None:
-            return float(self.solution[column])
+            return float(self.values[column])
         row = generate_standard_repn(term, quadratic=False)
-        return float(row.constant + self.solution[self.columns(row.linear_vars)] @ row.linear_coefs)
+        return float(row.constant + self.values[self.columns(row.linear_vars)] @ row.linear_coefs)
 
     def minimise(
         self, objective: Term, gap: float = 0.0, nodes: int | None = None, cut_rounds: int = 0
@@ -143,12 +143,12 @@ class Program:
         info = self._highs.getInfo()
         if info.primal_solution_status != highspy.kSolutionStatusFeasible:
             return Solved(False)
-        self.solution, value = (
+        self.values, value = (
             np.array(self._highs.getSolution().col_value),
             info.objective_function_value,
         )
         if self._starts:
-            self._starts = {column: self.solution[column] for column in self._starts}
+            self._starts = {column: self.values[column] for column in self._starts}
             return Solved(True, value, info.mip_dual_bound)
         return Solved(True, value, value if status == _Status.kOptimal else -math.inf)
 

@@ -1,28 +1,28 @@
-"""Step 2: keep a draft's modes and orders, and set its times and its power."""
+"""Step 2: keep a solution's modes and orders, and set its times and its power."""
 
 import math
 
 import numpy as np
 
-from foundry.model.series import Floats, Ints
+from foundry.arrays import Floats, Ints
+from foundry.model.events import LOAD, UNLOAD
 from foundry.planning.power.energy import EnergyModel
 from foundry.planning.power.events import Events
 from foundry.planning.power.program import Program, Solved, Term, is_number, total
-from foundry.planning.problem.draft import Draft
-from foundry.planning.problem.pieces import LOAD, UNLOAD
 from foundry.planning.problem.problem import Problem
 from foundry.planning.problem.score import Score, lateness_s, score_of, unchanged
+from foundry.planning.problem.solution import Solution
 from foundry.planning.problem.windows import Windows, around, windows_of, with_orders_of
 from foundry.planning.run.budget import Budget
 
 _REACH = 1.5  # in intervals: how far one model of the descent lets a melt's events move
 MOST_MODELS = 8
-TRIFLE_KW = 5  # about what a second of melting adds to an interval's mean
+SMALL_OVERRUN_KW = 5  # about what a second of melting adds to an interval's mean
 _REOPENED = 8  # times that are freed again when a rounding turns out dear
 _MOST_CROSSINGS = 60
 _ROUNDING_LOSS = 2e-6  # of the cost: above it, times are rounded one by one
 _ROUNDING_LATE_S = 30  # what rounding may add to the lateness, if nothing less will do
-_OVER_CAP_LATE_S = 3600  # how much later a draft may become in order to get under the cap
+_OVER_CAP_LATE_S = 3600  # how much later a solution may become in order to get under the cap
 _PRICED_REACH_S = 4 * 3600  # how much later one model may put a job whose lateness has a price
 
 
@@ -32,39 +32,43 @@ class Timing(EnergyModel):
     def __init__(
         self,
         problem: Problem,
-        draft: Draft,
+        solution: Solution,
         within: Windows,
         budget: Budget,
         binaries: bool = False,
         spare_s: float = 0,
     ) -> None:
-        late_s: float | Floats = problem.tardiness_s(draft) + _PRICED_REACH_S
+        late_s: float | Floats = problem.tardiness_s(solution) + _PRICED_REACH_S
         if problem.lateness_first:
             late_s = (
-                math.ceil(lateness_s(problem, draft)[0]) if lateness_s(problem, draft)[1] else 0
+                math.ceil(lateness_s(problem, solution)[0])
+                if lateness_s(problem, solution)[1]
+                else 0
             )
-        if problem.meter.capped and score_of(problem, draft).over_cap_kw:
+        if problem.meter.capped and score_of(problem, solution).over_cap_kw:
             late_s = late_s + _OVER_CAP_LATE_S
-        still = unchanged(problem, draft, problem.in_force)[problem.event_owner]
-        low_s = np.where(still, draft.times_s, within.earliest_s)
-        high_s = np.where(still, draft.times_s, within.latest_s)
-        self.billed = None if binaries else problem.billed_intervals(draft)
+        still = unchanged(problem, solution, problem.in_force)[problem.event_activity]
+        low_s = np.where(still, solution.times_s, within.earliest_s)
+        high_s = np.where(still, solution.times_s, within.latest_s)
+        self.billed = None if binaries else problem.billed_intervals(solution)
         if self.billed:  # else the bill's end would take binaries
             self.billed += 2 * bool(np.max(late_s) and problem.meter.capped)
             unloads_s = high_s[UNLOAD : 4 * len(problem.jobs) : 4]
             last_s = self.billed * problem.meter.interval_s + spare_s - problem.tail_s
             unloads_s[:] = np.minimum(unloads_s, last_s)
             self.billed += bool(spare_s)
-        kept = with_orders_of(problem, draft)
+        kept = with_orders_of(problem, solution)
         windows = windows_of(kept, late_s + spare_s, Windows(low_s, high_s))
-        events = Events(Program(budget), windows, draft.times_s, problem.meter.interval_s, binaries)
-        super().__init__(kept, draft, events)
+        events = Events(
+            Program(budget), windows, solution.times_s, problem.meter.interval_s, binaries
+        )
+        super().__init__(kept, solution, events)
 
     def add_objective(self, random: np.random.Generator | None = None) -> None:
         """One objective: the cap weighs more than lateness, and that more than the bill."""
-        problem, score = self.problem, score_of(self.problem, self.draft)
+        problem, score = self.problem, score_of(self.problem, self.start)
         cost = self.add_energy(billed=self.billed, soft_cap=score.over_cap_kw > 0, random=random)
-        per_kw = np.abs(self.meter.cost_per_kw[: problem.billed_intervals(self.draft)]).max()
+        per_kw = np.abs(self.meter.cost_per_kw[: problem.billed_intervals(self.start)]).max()
         per_kw += sum(charge.price_per_kw for charge in self.meter.rates.charges)
         most_kw = max((mode.max_kw for job in problem.jobs for mode in job.modes), default=0)
         dear_per_s = float(5 * per_kw * most_kw / self.meter.interval_s) + 0.01
@@ -104,7 +108,10 @@ class Descent:
         self.movers = np.array([*stairs], np.int64)
         self.first = np.array([s.first for s in stairs.values()], np.int64)
         counts = np.array([len(s.steps) for s in stairs.values()], np.int64)
-        self.last, self.owner = self.first + counts - 1, np.repeat(np.arange(len(counts)), counts)
+        self.last, self.activity = (
+            self.first + counts - 1,
+            np.repeat(np.arange(len(counts)), counts),
+        )
         self.intervals = np.array(
             [s.first + n for s in stairs.values() for n in range(len(s.steps))]
         )
@@ -129,7 +136,7 @@ class Descent:
         return True
 
     def _solve(self, chosen: Floats, cut_rounds: int = 0) -> Solved:
-        length_s, own = float(self.events.interval_s), chosen[self.owner]
+        length_s, own = float(self.events.interval_s), chosen[self.activity]
         full, begun = self.intervals < own, self.intervals <= own
         self.program.rebound(self.steps, np.where(full, length_s, 0), np.where(begun, length_s, 0))
         return self.program.minimise(self.model.objective, cut_rounds=cut_rounds)
@@ -145,32 +152,34 @@ class Descent:
         interval = np.where(on_edge, edge - goes_before, times_s // length_s)
         return np.asarray(np.clip(interval, self.first, self.last))
 
-    def in_whole_seconds(self) -> Draft | None:
+    def in_whole_seconds(self) -> Solution | None:
         """Round all times alike, which keeps every lag. If that costs, round them in turn."""
         program, events = self.program, self.events
         if not (exact := self._solve(self.chosen)).found:
             return None
         free = [event for event, time_s in enumerate(events.time_s) if not is_number(time_s)]
         columns = program.columns([events.time_s[event] for event in free])
-        times_s = program.solution[columns]
+        times_s = program.values[columns]
         if (np.abs(times_s - times_s.round()) < 1e-5).all():
             return self.model.solution()
         rounded_s = np.floor(times_s + 0.4871)  # an odd threshold avoids ties
         program.rebound(columns, rounded_s, rounded_s)
         alike = program.minimise(self.model.objective)
-        draft = self.model.solution() if alike.found else None
-        if alike.value <= exact.value + self.model.tolerance and not self._overruns_a_little(draft):
-            return draft
+        solution = self.model.solution() if alike.found else None
+        if alike.value <= exact.value + self.model.tolerance and not self._overruns_a_little(
+            solution
+        ):
+            return solution
         window_s = (np.take(events.earliest_s, free), np.take(events.latest_s, free))
         program.rebound(columns, *window_s)
         in_turn = self._round_in_turn(columns, *window_s)
-        return self.model.solution() if in_turn < alike.value else draft
+        return self.model.solution() if in_turn < alike.value else solution
 
-    def _overruns_a_little(self, draft: Draft | None) -> bool:
+    def _overruns_a_little(self, solution: Solution | None) -> bool:
         """However cheap it is, users would see it."""
-        site_kw = self.model.problem.site_kw(draft) if draft else np.zeros(0)
+        site_kw = self.model.problem.site_kw(solution) if solution else np.zeros(0)
         excess_kw = site_kw - self.model.meter.rates.subscribed_kw[: len(site_kw)]
-        return bool(1e-3 < excess_kw.max(initial=0) < TRIFLE_KW)
+        return bool(1e-3 < excess_kw.max(initial=0) < SMALL_OVERRUN_KW)
 
     def _round_in_turn(self, columns: Ints, low_s: Floats, high_s: Floats) -> float:
         """Later times are still free to make up for each rounding; failing that, earlier ones."""
@@ -178,7 +187,7 @@ class Descent:
         fixed: list[int] = []
         reopened: set[int] = set()
         while solved.found:
-            times_s = program.solution[columns]
+            times_s = program.values[columns]
             odd_s = np.where(np.abs(times_s - times_s.round()) < 1e-5, np.inf, times_s)
             if odd_s[index := int(odd_s.argmin())] == np.inf:
                 break
@@ -210,18 +219,18 @@ class Descent:
 
 def descend(
     problem: Problem,
-    draft: Draft,
+    solution: Solution,
     budget: Budget,
     random: np.random.Generator,
     enough: float = -math.inf,
     to_beat: Score | None = None,
     models: int = MOST_MODELS,
-) -> Draft:
-    """The better of the draft and what LPs make of it.
+) -> Solution:
+    """The better of the solution and what LPs make of it.
 
     It ends early at a cost of `enough`, or when it is not going to get below `to_beat`.
     """
-    exact, descent, score = draft, None, score_of(problem, draft)
+    exact, descent, score = solution, None, score_of(problem, solution)
     given, to_beat = score, min(score, to_beat or score)
     reach_s = np.full(problem.events, _REACH * problem.meter.interval_s)
     reach_s[LOAD : 4 * len(problem.jobs) : 4] = reach_s[4 * len(problem.jobs) :] = np.inf
@@ -238,24 +247,24 @@ def descend(
         if done or no_time or not (score.beats(before, 1e-4) and hope.beats(to_beat)):
             break
     if descent is None or not score.beats(to_beat):
-        return draft
+        return solution
     timed = descent.in_whole_seconds()
     if not timed or (score_of(problem, timed).over_cap_kw and not score.over_cap_kw):
         timed = settle(problem, exact, budget, random, (_ROUNDING_LATE_S,))
-    return timed if timed and score_of(problem, timed).beats(given) else draft
+    return timed if timed and score_of(problem, timed).beats(given) else solution
 
 
 def settle(
     problem: Problem,
-    draft: Draft,
+    solution: Solution,
     budget: Budget,
     random: np.random.Generator,
     spares_s: tuple[int, ...] = (0, _ROUNDING_LATE_S),
-) -> Draft | None:
-    """A draft near this one, which may have fractional times, in whole seconds."""
+) -> Solution | None:
+    """A solution near this one, which may have fractional times, in whole seconds."""
     for spare_s in spares_s:
         descent = Descent(
-            Timing(problem, draft, around(draft, 120), budget, spare_s=spare_s), random
+            Timing(problem, solution, around(solution, 120), budget, spare_s=spare_s), random
         )
         if descent.run(math.inf, budget) and (timed := descent.in_whole_seconds()):
             return timed
@@ -264,14 +273,14 @@ def settle(
 
 def branch(
     problem: Problem,
-    draft: Draft,
+    solution: Solution,
     budget: Budget,
     random: np.random.Generator,
     reach_s: float = math.inf,
     nodes: int | None = None,
-) -> Draft | None:
+) -> Solution | None:
     """Step 2 as the MILP, in which each event may move by `reach_s`."""
-    model = Timing(problem, draft, around(draft, reach_s), budget.share(0.8), binaries=True)
+    model = Timing(problem, solution, around(solution, reach_s), budget.share(0.8), binaries=True)
     model.add_objective()
     if not model.program.minimise(model.objective, 10 * model.tolerance, nodes).found:
         return None

@@ -1,1 +1,1 @@
-"""What is to be planned, in pieces that know no solver and no shop rule; drafts and scores."""
+"""What is to be planned, in constraints that know no solver and no shop rule; and solutions."""

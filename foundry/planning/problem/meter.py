@@ -1,4 +1,4 @@
-"""The site's meter: the feeder of all furnaces, which is read as interval means."""
+"""The site's meter: the supply of all furnaces, which is read as interval means."""
 
 import math
 from dataclasses import dataclass
@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
+from foundry.arrays import Floats
 from foundry.model.charges import Rates
-from foundry.model.series import Floats
 
 SLACK_KW = 2e-3  # of the solvers; the checker allows more
 

@@ -5,38 +5,30 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from foundry.model.charges import Flags
-from foundry.model.series import Floats, Ints
-from foundry.planning.problem.draft import Draft
-from foundry.planning.problem.pieces import (
-    LOAD,
-    NEVER_S,
-    UNLOAD,
-    Closure,
-    Feeder,
-    Gaps,
-    Window,
-)
+from foundry.arrays import Flags, Floats, Ints
+from foundry.model.events import LOAD, UNLOAD
+from foundry.planning.problem.constraints import NEVER_S, Closure, Gaps, Supply, Window
 from foundry.planning.problem.problem import Problem
 from foundry.planning.problem.score import unchanged
+from foundry.planning.problem.solution import Solution
 from foundry.planning.problem.windows import KEPT, with_choices_of
 
 
 @dataclass(frozen=True, eq=False)
 class Selection:
-    """Some owners of a problem, and their numbers in it."""
+    """Some activities of a problem, and their numbers in it."""
 
     jobs: Ints
     events: Ints
     tasks: Ints
 
     @staticmethod
-    def of(problem: Problem, owners: Flags) -> "Selection":
-        flags = (owners[: len(problem.jobs)], owners[problem.event_owner])
-        return Selection(*map(np.flatnonzero, (*flags, owners[problem.task_table[3]])))
+    def of(problem: Problem, activities: Flags) -> "Selection":
+        flags = (activities[: len(problem.jobs)], activities[problem.event_activity])
+        return Selection(*map(np.flatnonzero, (*flags, activities[problem.task_table[3]])))
 
     def problem(self, whole: Problem) -> Problem:
-        """As if the other owners did not exist."""
+        """As if the other activities did not exist."""
         new = {event: number for number, event in enumerate(self.events.tolist())}
         tasks = (whole.tasks[index] for index in self.tasks.tolist())
         return replace(
@@ -50,69 +42,76 @@ class Selection:
                 if lag.first in new and lag.second in new
             ),
             tasks=tuple(task._replace(begin=new[task.begin], end=new[task.end]) for task in tasks),
-            in_force=whole.in_force and self.draft(whole.in_force),
+            in_force=whole.in_force and self.solution(whole.in_force),
         )
 
-    def draft(self, whole: Draft) -> Draft:
+    def solution(self, whole: Solution) -> Solution:
         steps = whole.steps[np.isin(whole.steps[:, 0], self.jobs)]
         steps[:, 0] = np.searchsorted(self.jobs, steps[:, 0])
         times_s, resource = whole.times_s[self.events], whole.resource[self.tasks]
-        return Draft(whole.furnace[self.jobs], times_s, resource, steps)
+        return Solution(whole.furnace[self.jobs], times_s, resource, steps)
 
-    def grafted(self, whole: Draft, own: Draft) -> Draft:
+    def grafted(self, whole: Solution, own: Solution) -> Solution:
         furnace, times_s = whole.furnace.copy(), whole.times_s.copy()
         resource, steps = whole.resource.copy(), own.steps.copy()
         furnace[self.jobs], times_s[self.events] = own.furnace, own.times_s
         resource[self.tasks], steps[:, 0] = own.resource, self.jobs[steps[:, 0].astype(np.int64)]
         others = whole.steps[~np.isin(whole.steps[:, 0], self.jobs)]
-        return Draft(furnace, times_s, resource, np.vstack([others, steps]))
+        return Solution(furnace, times_s, resource, np.vstack([others, steps]))
 
 
 class Part:
-    """What the draft has wholly between `from_s` and `to_s` may move there; the rest stays."""
+    """What the solution has wholly between `from_s` and `to_s` may move there; the rest stays."""
 
-    def __init__(self, whole: Problem, draft: Draft, from_s: int, to_s: int) -> None:
-        self.whole, self.source, self.from_s, self.to_s = whole, draft, from_s, to_s
-        starts_s, ends_s = _owner_spans_s(whole, draft)
+    def __init__(self, whole: Problem, solution: Solution, from_s: int, to_s: int) -> None:
+        self.whole, self.source, self.from_s, self.to_s = whole, solution, from_s, to_s
+        starts_s, ends_s = _activity_spans_s(whole, solution)
         self.free = (starts_s >= from_s) & (ends_s <= to_s)
         self.selection = Selection.of(whole, self.free)
-        self.draft = self.selection.draft(draft)
+        self.solution = self.selection.solution(solution)
         self.problem = whole if self.free.all() else self.selection.problem(self._walled_in())
 
-    def fits(self, draft: Draft) -> bool:
-        """Whether this later draft of the whole is still the same in and near the stretch."""
+    def fits(self, solution: Solution) -> bool:
+        """Whether this later solution of the whole is still the same in and near the stretch."""
         whole, source = self.whole, self.source
-        changed, near_s = ~unchanged(whole, draft, source), reach_s(whole)
-        count = max(map(whole.billed_intervals, (draft, source)))
+        changed, near_s = ~unchanged(whole, solution, source), reach_s(whole)
+        count = max(map(whole.billed_intervals, (solution, source)))
         shift_kw = np.subtract(
-            *(whole.meter.means_kw(d.steps[:, 1:], count) for d in (draft, source))
+            *(whole.meter.means_kw(d.steps[:, 1:], count) for d in (solution, source))
         )
         first, last = (at_s // whole.meter.interval_s for at_s in (self.from_s, self.to_s))
         return np.abs(shift_kw[first : last + 1]).max(initial=0) < 1e-4 and not any(
             (changed & (starts_s < self.to_s + near_s) & (ends_s > self.from_s - near_s)).any()
-            for starts_s, ends_s in (_owner_spans_s(whole, draft), _owner_spans_s(whole, source))
+            for starts_s, ends_s in (
+                _activity_spans_s(whole, solution),
+                _activity_spans_s(whole, source),
+            )
         )
 
     def _walled_in(self) -> Problem:
-        whole, draft, meter = self.whole, self.source, self.whole.meter
+        whole, solution, meter = self.whole, self.source, self.whole.meter
         still = ~self.free[: len(whole.jobs)]
-        drawn = np.vstack([draft.steps, whole.holds(draft)])
+        drawn = np.vstack([solution.steps, whole.holds(solution)])
         drawn = drawn[still[drawn[:, 0].astype(np.int64)]]
-        base_kw, count = meter.base_kw.copy(), whole.billed_intervals(draft)
+        base_kw, count = meter.base_kw.copy(), whole.billed_intervals(solution)
         base_kw[:count] += meter.means_kw(drawn[:, 1:], count)
-        end_s = int(whole.ends_s(draft)[still].max(initial=meter.end_s))
+        end_s = int(whole.ends_s(solution)[still].max(initial=meter.end_s))
         gaps = [self._gaps(gaps) for gaps in whole.gaps]
         # If all its free tasks left, the neighbours of a resource might be too close together.
         tight = [g.resource for g in gaps if g.earliest_s(g.kind_after) > g.until_s]
-        kept = np.isin(np.arange(whole.owners), whole.task_table[3][np.isin(draft.resource, tight)])
+        kept = np.isin(
+            np.arange(whole.activities), whole.task_table[3][np.isin(solution.resource, tight)]
+        )
         return replace(
-            with_choices_of(whole, draft, kept) if tight else whole,
+            with_choices_of(whole, solution, kept) if tight else whole,
             windows=(*whole.windows, *self._windows()),
             closures=self._closures(),
             gaps=tuple(gaps),
-            feeders=tuple(self._feeder(feeder, drawn) for feeder in whole.feeders),
+            supplies=tuple(self._supply(supply, drawn) for supply in whole.supplies),
             meter=replace(meter, base_kw=base_kw, end_s=end_s),
-            settled_late_s=int(whole.tardiness_s(draft)[still].max(initial=whole.settled_late_s)),
+            settled_late_s=int(
+                whole.tardiness_s(solution)[still].max(initial=whole.settled_late_s)
+            ),
         )
 
     def _windows(self) -> list[Window]:
@@ -121,10 +120,10 @@ class Part:
         for job in self.selection.jobs.tolist():
             windows.append(Window(4 * job + UNLOAD, 0, self.to_s - whole.jobs[job].tail_s, KEPT))
         for task in (whole.tasks[index] for index in self.selection.tasks.tolist()):
-            if task.end >= 4 * len(whole.jobs):  # a loose task must not reach into the next part
+            if task.end >= 4 * len(whole.jobs):  # a break must not reach into the next part
                 latest_s = max(self.to_s - task.tail_s, int(times_s[task.end]))
                 windows.append(Window(task.end, 0, latest_s, KEPT))
-        free = self.free[whole.event_owner].tolist()
+        free = self.free[whole.event_activity].tolist()
         for first, second, least_s, _ in whole.lags:
             if free[second] and not free[first]:
                 windows.append(Window(second, int(times_s[first]) + least_s, NEVER_S, KEPT))
@@ -133,9 +132,9 @@ class Part:
         return windows
 
     def _still_tasks(self, resource: int) -> tuple[Ints, Floats, Floats]:
-        whole, draft = self.whole, self.source
-        tasks = np.flatnonzero((draft.resource == resource) & ~self.free[whole.task_table[3]])
-        from_s, to_s = whole.task_spans_s(draft)
+        whole, solution = self.whole, self.source
+        tasks = np.flatnonzero((solution.resource == resource) & ~self.free[whole.task_table[3]])
+        from_s, to_s = whole.task_spans_s(solution)
         return tasks, from_s[tasks], to_s[tasks]
 
     def _closures(self) -> tuple[Closure, ...]:
@@ -160,19 +159,19 @@ class Part:
     def _kind(self, task: int) -> int:
         return self.whole.tasks[task].kind
 
-    def _feeder(self, feeder: Feeder, drawn: Floats) -> Feeder:
-        fed = np.isin(self.source.furnace[drawn[:, 0].astype(np.int64)], feeder.furnaces)
-        spans: Sequence[Sequence[float]] = [*feeder.drawn, *drawn[fed, 1:].tolist()]
+    def _supply(self, supply: Supply, drawn: Floats) -> Supply:
+        fed = np.isin(self.source.furnace[drawn[:, 0].astype(np.int64)], supply.furnaces)
+        spans: Sequence[Sequence[float]] = [*supply.drawn, *drawn[fed, 1:].tolist()]
         near = tuple((a, b, kw) for a, b, kw in spans if b > self.from_s and a < self.to_s)
-        return replace(feeder, drawn=near)
+        return replace(supply, drawn=near)
 
 
-def stretch_s(problem: Problem, draft: Draft, first: int, jobs: int) -> tuple[int, int]:
+def stretch_s(problem: Problem, solution: Solution, first: int, jobs: int) -> tuple[int, int]:
     """A time for about `jobs` of them, from about the `first` in the order of their starts.
 
     It begins and ends where few jobs are under way, such as at night.
     """
-    starts_s, ends_s = np.sort(draft.at(LOAD)), np.sort(problem.ends_s(draft))
+    starts_s, ends_s = np.sort(solution.at(LOAD)), np.sort(problem.ends_s(solution))
     interval_s, leeway = problem.meter.interval_s, jobs // 5
 
     def quietest_s(times_s: Floats) -> int:
@@ -188,11 +187,11 @@ def stretch_s(problem: Problem, draft: Draft, first: int, jobs: int) -> tuple[in
 
 
 def reach_s(problem: Problem) -> int:
-    """How far past its owner's end a task can make itself felt."""
+    """How far past its activity's end a task can make itself felt."""
     longest_gap_s = max((int(gaps.table_s.max()) for gaps in problem.gaps), default=0)
     return int(problem.task_table[2].max(initial=0)) + longest_gap_s
 
 
-def _owner_spans_s(problem: Problem, draft: Draft) -> tuple[Floats, Floats]:
-    loose_s = draft.times_s[4 * len(problem.jobs) :]
-    return np.append(draft.at(LOAD), loose_s), np.append(problem.ends_s(draft), loose_s)
+def _activity_spans_s(problem: Problem, solution: Solution) -> tuple[Floats, Floats]:
+    breaks_s = solution.times_s[4 * len(problem.jobs) :]
+    return np.append(solution.at(LOAD), breaks_s), np.append(problem.ends_s(solution), breaks_s)

@@ -1,4 +1,4 @@
-"""All the pieces of one day, and what follows from them for a draft."""
+"""All the constraints of one day, and what follows from them for a solution."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -9,24 +9,22 @@ from typing import NamedTuple
 
 import numpy as np
 
+from foundry.arrays import Floats, Ints
 from foundry.model.day import Mode
-from foundry.model.series import Floats, Ints
-from foundry.planning.problem.draft import Draft
-from foundry.planning.problem.meter import Meter
-from foundry.planning.problem.pieces import (
-    MELT,
-    MELTED,
+from foundry.model.events import MELT, MELTED, UNLOAD
+from foundry.planning.problem.constraints import (
     NONE,
-    UNLOAD,
     Closure,
-    Feeder,
     Gaps,
     Job,
     Lag,
     Span,
+    Supply,
     Task,
     Window,
 )
+from foundry.planning.problem.meter import Meter
+from foundry.planning.problem.solution import Solution
 
 
 class Outage(NamedTuple):
@@ -44,16 +42,16 @@ class Problem:
     events: int
     windows: tuple[Window, ...]
     lags: tuple[Lag, ...]
-    tasks: tuple[Task, ...]  # in the order of their owners
+    tasks: tuple[Task, ...]  # in the order of their activities
     resources: tuple[str, ...]  # their names; each does one task at a time
     closures: tuple[Closure, ...]
     gaps: tuple[Gaps, ...]
-    feeders: tuple[Feeder, ...]
+    supplies: tuple[Supply, ...]
     meter: Meter
     late_cost_per_s: float | None  # None puts lateness before the bill
     settled_late_s: int = 0  # the maximum tardiness of jobs that are not in this problem
     # When replanning. A job that it lacks has the furnace NONE, and an event the time -1.
-    in_force: Draft | None = None
+    in_force: Solution | None = None
     move_cost: float = 0.0
 
     @property
@@ -61,11 +59,11 @@ class Problem:
         return self.late_cost_per_s is None
 
     @property
-    def owners(self) -> int:
+    def activities(self) -> int:
         return self.events - 3 * len(self.jobs)
 
-    def owner(self, event: int) -> int:
-        """The job of an event. Each loose event is an owner too, numbered after the jobs."""
+    def activity(self, event: int) -> int:
+        """The job of an event. Each break is an activity too, numbered after the jobs."""
         return event // 4 if event < 4 * len(self.jobs) else event - 3 * len(self.jobs)
 
     @cached_property
@@ -92,13 +90,13 @@ class Problem:
         return {mode.furnace: mode.max_kw for mode in modes}
 
     @cached_property
-    def event_owner(self) -> Ints:
-        return np.array([*map(self.owner, range(self.events))], np.int64)
+    def event_activity(self) -> Ints:
+        return np.array([*map(self.activity, range(self.events))], np.int64)
 
     @cached_property
     def task_table(self) -> Ints:
-        """Four rows: each task's begin, end, tail and owner."""
-        rows = [(*task[:3], self.owner(task.begin)) for task in self.tasks]
+        """Four rows: each task's begin, end, tail and activity."""
+        rows = [(*task[:3], self.activity(task.begin)) for task in self.tasks]
         return np.array(rows, np.int64).reshape(-1, 4).T
 
     @cached_property
@@ -138,45 +136,48 @@ class Problem:
         return {gaps.resource: gaps for gaps in self.gaps}
 
     @cached_property
-    def feeder_of(self) -> dict[int, int]:
+    def supply_of(self) -> dict[int, int]:
         """By furnace."""
-        return {f: index for index, feeder in enumerate(self.feeders) for f in feeder.furnaces}
+        return {f: index for index, supply in enumerate(self.supplies) for f in supply.furnaces}
 
-    def modes_in(self, draft: Draft) -> list[Mode]:
-        return [own[f] for own, f in zip(self.modes, draft.furnace.tolist(), strict=True)]
+    def modes_in(self, solution: Solution) -> list[Mode]:
+        return [own[f] for own, f in zip(self.modes, solution.furnace.tolist(), strict=True)]
 
-    def ends_s(self, draft: Draft) -> Floats:
-        return draft.at(UNLOAD) + self.tail_s
+    def ends_s(self, solution: Solution) -> Floats:
+        return solution.at(UNLOAD) + self.tail_s
 
-    def tardiness_s(self, draft: Draft) -> Floats:
-        return (self.ends_s(draft) - self.due_s).clip(0)
+    def tardiness_s(self, solution: Solution) -> Floats:
+        return (self.ends_s(solution) - self.due_s).clip(0)
 
-    def task_spans_s(self, draft: Draft) -> tuple[Floats, Floats]:
+    def task_spans_s(self, solution: Solution) -> tuple[Floats, Floats]:
         begin, end, tail_s, _ = self.task_table
-        return draft.times_s[begin], draft.times_s[end] + tail_s
+        return solution.times_s[begin], solution.times_s[end] + tail_s
 
-    def billed_intervals(self, draft: Draft) -> int:
-        return self.meter.billed_intervals(self.ends_s(draft).max(initial=0))
+    def billed_intervals(self, solution: Solution) -> int:
+        return self.meter.billed_intervals(self.ends_s(solution).max(initial=0))
 
-    def holds(self, draft: Draft) -> Floats:
-        """Holding, in rows like a draft's steps."""
-        jobs = np.flatnonzero(draft.at(UNLOAD) > draft.at(MELTED))
-        kw = [self.modes[job][draft.furnace[job]].hold_kw for job in jobs.tolist()]
-        return np.column_stack([jobs, draft.at(MELTED)[jobs], draft.at(UNLOAD)[jobs], kw])
+    def holds(self, solution: Solution) -> Floats:
+        """Holding, in rows like a solution's steps."""
+        jobs = np.flatnonzero(solution.at(UNLOAD) > solution.at(MELTED))
+        kw = [self.modes[job][solution.furnace[job]].hold_kw for job in jobs.tolist()]
+        return np.column_stack([jobs, solution.at(MELTED)[jobs], solution.at(UNLOAD)[jobs], kw])
 
-    def site_kw(self, draft: Draft) -> Floats:
+    def site_kw(self, solution: Solution) -> Floats:
         """The mean power of the whole site in each billed interval."""
-        count, drawn = self.billed_intervals(draft), np.vstack([draft.steps, self.holds(draft)])
+        count, drawn = (
+            self.billed_intervals(solution),
+            np.vstack([solution.steps, self.holds(solution)]),
+        )
         return self.meter.base_kw[:count] + self.meter.means_kw(drawn[:, 1:], count)
 
-    def at_even_power(self, furnace: Ints, times_s: Floats, resource: Ints) -> Draft:
-        draft, steps = Draft(furnace, times_s, resource, np.zeros((0, 4))), []
-        melts = zip(draft.at(MELT).tolist(), draft.at(MELTED).tolist(), strict=True)
+    def at_even_power(self, furnace: Ints, times_s: Floats, resource: Ints) -> Solution:
+        solution, steps = Solution(furnace, times_s, resource, np.zeros((0, 4))), []
+        melts = zip(solution.at(MELT).tolist(), solution.at(MELTED).tolist(), strict=True)
         for job, (from_s, to_s) in enumerate(melts):
             if to_s > from_s and furnace[job] != NONE:
                 kw = self.modes[job][furnace[job]].even_kw(to_s - from_s)
                 steps.append((job, from_s, to_s, kw))
-        return Draft(furnace, times_s, resource, np.array(steps, np.float64).reshape(-1, 4))
+        return Solution(furnace, times_s, resource, np.array(steps, np.float64).reshape(-1, 4))
 
 
 def _common(first: list[Span], second: list[Span]) -> list[Span]:

@@ -1,19 +1,19 @@
-"""How drafts are ranked."""
+"""How solutions are ranked."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
+from foundry.arrays import Flags
 from foundry.billing.bill import bill_load
-from foundry.model.charges import Flags
-from foundry.planning.problem.draft import Draft
+from foundry.model.events import LOAD, MELTED, UNLOAD
 from foundry.planning.problem.meter import SLACK_KW
-from foundry.planning.problem.pieces import LOAD, MELTED, UNLOAD
 from foundry.planning.problem.problem import Problem
+from foundry.planning.problem.solution import Solution
 
 HOLD_COST_PER_S = 2e-6  # only breaks ties, where holding is otherwise free
-LOOSE_MOVE_SHARE = 0.2  # when replanning, what moving a loose event costs beside moving a job
+BREAK_MOVE_SHARE = 0.2  # when replanning, what moving a break costs beside moving a job
 
 
 class Score(NamedTuple):
@@ -34,42 +34,42 @@ class Score(NamedTuple):
         return self.cost < other.cost - by_share * abs(other.cost) - 1e-9
 
 
-def score_of(problem: Problem, draft: Draft) -> Score:
-    meter, site_kw = problem.meter, problem.site_kw(draft)
+def score_of(problem: Problem, solution: Solution) -> Score:
+    meter, site_kw = problem.meter, problem.site_kw(solution)
     over_kw = site_kw - meter.cap_kw[: len(site_kw)]
     over_cap_kw = round(float(over_kw[over_kw > SLACK_KW].sum()), 3)
-    cost = bill_load(meter.rates, site_kw).total_cost + late_cost(problem, draft)
-    cost += HOLD_COST_PER_S * float((draft.at(UNLOAD) - draft.at(MELTED)).sum())
+    cost = bill_load(meter.rates, site_kw).total_cost + late_cost(problem, solution)
+    cost += HOLD_COST_PER_S * float((solution.at(UNLOAD) - solution.at(MELTED)).sum())
     if (earnings := np.minimum(meter.cost_per_kw[: len(site_kw)], 0)).any():
-        held_kw = meter.means_kw(problem.holds(draft)[:, 1:], len(site_kw))
+        held_kw = meter.means_kw(problem.holds(solution)[:, 1:], len(site_kw))
         cost -= float(earnings @ held_kw)  # holding must not look like income
     if old := problem.in_force:
         known = np.concatenate([old.at(LOAD), old.times_s[4 * len(problem.jobs) :]]) >= 0
-        moved = known & ~unchanged(problem, draft, old)
-        jobs, loose = np.split(moved, [len(problem.jobs)])
-        cost += problem.move_cost * float(jobs.sum() + LOOSE_MOVE_SHARE * loose.sum())
+        moved = known & ~unchanged(problem, solution, old)
+        jobs, breaks = np.split(moved, [len(problem.jobs)])
+        cost += problem.move_cost * float(jobs.sum() + BREAK_MOVE_SHARE * breaks.sum())
     if not problem.lateness_first:
         return Score(over_cap_kw, 0, 0, cost)
-    return Score(over_cap_kw, *lateness_s(problem, draft), cost)
+    return Score(over_cap_kw, *lateness_s(problem, solution), cost)
 
 
-def lateness_s(problem: Problem, draft: Draft) -> tuple[float, float]:
+def lateness_s(problem: Problem, solution: Solution) -> tuple[float, float]:
     """The maximum tardiness and the total."""
-    late_s = problem.tardiness_s(draft)
+    late_s = problem.tardiness_s(solution)
     return round(float(late_s.max(initial=problem.settled_late_s)), 2), round(
         float(late_s.sum()), 2
     )
 
 
-def late_cost(problem: Problem, draft: Draft) -> float:
-    return (problem.late_cost_per_s or 0) * float(problem.tardiness_s(draft) @ problem.weight)
+def late_cost(problem: Problem, solution: Solution) -> float:
+    return (problem.late_cost_per_s or 0) * float(problem.tardiness_s(solution) @ problem.weight)
 
 
-def unchanged(problem: Problem, draft: Draft, other: Draft | None) -> Flags:
-    """By owner, whether the drafts give it the same times, furnace and resources."""
-    same = np.full(problem.owners, other is not None)
+def unchanged(problem: Problem, solution: Solution, other: Solution | None) -> Flags:
+    """By activity, whether the solutions give it the same times, furnace and resources."""
+    same = np.full(problem.activities, other is not None)
     if other:
-        same[: len(problem.jobs)] = draft.furnace == other.furnace
-        same[problem.event_owner[np.abs(draft.times_s - other.times_s) > 1e-6]] = False
-        same[problem.task_table[3][draft.resource != other.resource]] = False
+        same[: len(problem.jobs)] = solution.furnace == other.furnace
+        same[problem.event_activity[np.abs(solution.times_s - other.times_s) > 1e-6]] = False
+        same[problem.task_table[3][solution.resource != other.resource]] = False
     return same

@@ -5,23 +5,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from foundry.model.charges import Flags
-from foundry.model.series import Floats
-from foundry.planning.problem.draft import Draft
-from foundry.planning.problem.pieces import (
-    MELT,
-    MELTED,
-    NEVER_S,
-    NONE,
-    UNLOAD,
-    Lag,
-    Origin,
-    Window,
-    event_of,
-)
+from foundry.arrays import Flags, Floats
+from foundry.model.events import MELT, MELTED, UNLOAD, event_of
+from foundry.planning.problem.constraints import NEVER_S, NONE, Lag, Origin, Window
 from foundry.planning.problem.problem import Outage, Problem
+from foundry.planning.problem.solution import Solution
 
-KEPT = Origin("kept")  # from a draft, not from a rule
+KEPT = Origin("kept")  # from a solution, not from a rule
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,31 +82,33 @@ def lags_of(problem: Problem) -> list[tuple[int, int, int]]:
     return lags
 
 
-def around(draft: Draft, reach_s: float | Floats) -> Windows:
-    return Windows(np.floor(draft.times_s - reach_s), np.ceil(draft.times_s + reach_s))
+def around(solution: Solution, reach_s: float | Floats) -> Windows:
+    return Windows(np.floor(solution.times_s - reach_s), np.ceil(solution.times_s + reach_s))
 
 
-def with_choices_of(problem: Problem, draft: Draft, kept: Flags) -> Problem:
-    """The problem in which the `kept` owners have only the draft's modes and resources."""
+def with_choices_of(problem: Problem, solution: Solution, kept: Flags) -> Problem:
+    """The problem in which the `kept` activities have only the solution's modes and resources."""
     jobs = [
-        job._replace(modes=(problem.modes[index][draft.furnace[index]],)) if kept[index] else job
+        job._replace(modes=(problem.modes[index][solution.furnace[index]],)) if kept[index] else job
         for index, job in enumerate(problem.jobs)
     ]
-    furnaces = [*draft.furnace.tolist(), *[NONE] * (problem.owners - len(jobs))]
-    tasks, owners = list(problem.tasks), problem.task_table[3].tolist()
-    for index, (owner, resource) in enumerate(zip(owners, draft.resource.tolist(), strict=True)):
-        if kept[owner]:
-            choices = {} if resource == NONE else {furnaces[owner]: (resource,)}
+    furnaces = [*solution.furnace.tolist(), *[NONE] * (problem.activities - len(jobs))]
+    tasks, activities = list(problem.tasks), problem.task_table[3].tolist()
+    for index, (activity, resource) in enumerate(
+        zip(activities, solution.resource.tolist(), strict=True)
+    ):
+        if kept[activity]:
+            choices = {} if resource == NONE else {furnaces[activity]: (resource,)}
             tasks[index] = tasks[index]._replace(choices=choices)
     return replace(problem, jobs=tuple(jobs), tasks=tuple(tasks))
 
 
-def with_orders_of(problem: Problem, draft: Draft) -> Problem:
-    """The problem that keeps all the draft's choices. Its orders have become lags and windows."""
+def with_orders_of(problem: Problem, solution: Solution) -> Problem:
+    """The problem that keeps all the solution's choices. Its orders become lags and windows."""
     lags, windows = list(problem.lags), list(problem.windows)
-    middles_s = np.add(*problem.task_spans_s(draft)) / 2
-    for resource in sorted(set(draft.resource.tolist()) - {NONE}):
-        own = np.flatnonzero(draft.resource == resource)
+    middles_s = np.add(*problem.task_spans_s(solution)) / 2
+    for resource in sorted(set(solution.resource.tolist()) - {NONE}):
+        own = np.flatnonzero(solution.resource == resource)
         own = own[np.argsort(middles_s[own], kind="stable")]
         tasks, gaps = [problem.tasks[index] for index in own], problem.gaps_of.get(resource)
         for task, following in pairwise(tasks):
@@ -133,5 +125,5 @@ def with_orders_of(problem: Problem, draft: Draft) -> Problem:
                 windows.append(Window(task.begin, closed[count - 1][1], NEVER_S, KEPT))
             if count < len(closed):
                 windows.append(Window(task.end, 0, closed[count][0] - task.tail_s, KEPT))
-    kept = with_choices_of(problem, draft, np.ones(problem.owners, bool))
+    kept = with_choices_of(problem, solution, np.ones(problem.activities, bool))
     return replace(kept, lags=tuple(lags), windows=tuple(windows))

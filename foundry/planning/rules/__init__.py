@@ -1,1 +1,1 @@
-"""One file for each shop rule. Each says its rule once, as pieces."""
+"""One file for each shop rule. Each says its rule once, as constraints."""

@@ -1,19 +1,19 @@
-"""Where the rules put their pieces."""
+"""Where the rules put their constraints."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from foundry.model.day import Day, Mode
-from foundry.planning.problem.pieces import (
+from foundry.planning.problem.constraints import (
     NEVER_S,
     NONE,
     Closure,
-    Feeder,
     Gaps,
     Lag,
     Origin,
     Span,
+    Supply,
     Task,
     Window,
 )
@@ -32,7 +32,7 @@ class Builder:
         self.tasks: list[Task] = []
         self.closures: list[Closure] = []
         self.gaps: list[Gaps] = []
-        self.feeders: list[Feeder] = []
+        self.supplies: list[Supply] = []
         self.cap_kw = np.full(len(day.base_kw), np.inf)
 
     def not_before(self, event: int, at_s: int, origin: Origin) -> None:
@@ -49,7 +49,7 @@ class Builder:
         """The choices of a task that a job has only on these furnaces."""
         return {mode.furnace: resources for mode in self.modes[job] if mode.furnace in furnaces}
 
-    def loose_task(
+    def add_break(
         self, window: Span, length_s: int, resources: tuple[int, ...], origin: Origin
     ) -> None:
         """A task of no job, somewhere inside the window."""

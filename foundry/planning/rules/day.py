@@ -1,38 +1,30 @@
-"""From a Day to a problem, through every rule; and from a draft back to a schedule."""
+"""From a Day to a problem, through every rule; and from a solution back to a schedule."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from foundry.arrays import Floats
 from foundry.model.day import Day, Mode
+from foundry.model.events import LOAD, UNLOAD, event_of
 from foundry.model.schedule import BreakTaken, MeltStep, PlannedJob, Schedule, Task
-from foundry.model.series import Floats
-from foundry.planning.problem.draft import Draft
+from foundry.planning.problem.constraints import NONE
 from foundry.planning.problem.meter import SLACK_KW, Meter
-from foundry.planning.problem.pieces import LOAD, NONE, UNLOAD, event_of
 from foundry.planning.problem.problem import Problem
-from foundry.planning.rules import (
-    after,
-    attended,
-    breaks,
+from foundry.planning.problem.solution import Solution
+from foundry.planning.rules.builder import Builder
+from foundry.planning.rules.crew import attended, breaks, operators, shifts
+from foundry.planning.rules.job import after, max_hold, melting, pin, release, steps, tap_from
+from foundry.planning.rules.plant import (
     changeover,
     downtime,
     equipment,
     furnaces,
     limit,
     lines,
-    max_hold,
-    melting,
-    operators,
-    pin,
-    release,
-    shifts,
-    steps,
     supplies,
-    tap_from,
 )
-from foundry.planning.rules.builder import Builder
 
 RULES = (
     *(steps, release, pin, max_hold, after, tap_from, lines, limit),
@@ -41,24 +33,24 @@ RULES = (
 
 
 def problem_of(day: Day) -> Problem:
-    pieces = Builder(day)
+    constraints = Builder(day)
     for rule in RULES:
-        rule.add(day, pieces)
+        rule.add(day, constraints)
     problem = Problem(
-        jobs=melting.jobs_of(day, pieces),
-        events=pieces.events,
-        windows=tuple(pieces.windows),
-        lags=tuple(pieces.lags),
+        jobs=melting.jobs_of(day, constraints),
+        events=constraints.events,
+        windows=tuple(constraints.windows),
+        lags=tuple(constraints.lags),
         tasks=(),
-        resources=tuple(pieces.resources),
-        closures=tuple(pieces.closures),
-        gaps=tuple(pieces.gaps),
-        feeders=tuple(pieces.feeders),
-        meter=Meter(day.rates, day.base_kw, pieces.cap_kw, day.end_s, day.later_price_per_kwh),
+        resources=tuple(constraints.resources),
+        closures=tuple(constraints.closures),
+        gaps=tuple(constraints.gaps),
+        supplies=tuple(constraints.supplies),
+        meter=Meter(day.rates, day.base_kw, constraints.cap_kw, day.end_s, day.later_price_per_kwh),
         late_cost_per_s=None if day.late_cost_per_min is None else day.late_cost_per_min / 60,
         settled_late_s=day.settled_late_s,
     )
-    tasks = sorted(pieces.tasks, key=lambda task: problem.owner(task.begin))
+    tasks = sorted(constraints.tasks, key=lambda task: problem.activity(task.begin))
     return replace(problem, tasks=tuple(tasks))
 
 
@@ -68,11 +60,11 @@ def with_margin(day: Day) -> Day:
     return replace(day, base_kw=day.base_kw + day.margin_kw * ahead)
 
 
-def schedule_of(day: Day, problem: Problem, draft: Draft) -> Schedule:
-    times_s = draft.times_s.tolist()
+def schedule_of(day: Day, problem: Problem, solution: Solution) -> Schedule:
+    times_s = solution.times_s.tolist()
     crew = {
         task.begin: problem.resources[resource]
-        for task, resource in zip(problem.tasks, draft.resource.tolist(), strict=True)
+        for task, resource in zip(problem.tasks, solution.resource.tolist(), strict=True)
         if task.origin == operators.OPERATOR
     }
 
@@ -80,7 +72,7 @@ def schedule_of(day: Day, problem: Problem, draft: Draft) -> Schedule:
         start, end = day.moment(times_s[event]), day.moment(times_s[event] + length_s)
         return Task(start=start, end=end, operator=crew.get(event))
 
-    melts = zip(day.jobs, problem.modes_in(draft), draft.melts(), strict=True)
+    melts = zip(day.jobs, problem.modes_in(solution), solution.melts(), strict=True)
     jobs = [
         PlannedJob(
             id=job.id,
@@ -103,13 +95,13 @@ def schedule_of(day: Day, problem: Problem, draft: Draft) -> Schedule:
     return Schedule(scenario=day.name, jobs=tuple(jobs), breaks=tuple(pauses))
 
 
-def draft_of(
+def solution_of(
     day: Day,
     problem: Problem,
     places: Mapping[int, tuple[int, Sequence[float], Sequence[str | None]]],
     breaks_s: Sequence[float],
-) -> Draft:
-    """A draft at even power. By job, `places` has its furnace, four times and two operators."""
+) -> Solution:
+    """A solution at even power. By job, `places` has its furnace, four times and two operators."""
     furnace, times_s = np.full(len(day.jobs), NONE), np.full(problem.events, -1.0)
     for window in problem.windows:
         if window.event >= 4 * len(day.jobs) + len(day.breaks):

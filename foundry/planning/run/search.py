@@ -1,4 +1,4 @@
-"""What every method keeps while it runs: the best checked draft, the proofs, the steps taken."""
+"""What every method keeps while it runs: the best checked solution, the proofs, the steps taken."""
 
 import time
 from collections.abc import Callable, Iterator
@@ -9,17 +9,17 @@ import numpy as np
 
 from foundry.billing.bill import bill_load
 from foundry.model.errors import FoundryError
-from foundry.model.history import Iteration
-from foundry.planning.problem.draft import Draft
-from foundry.planning.problem.pieces import MELTED, UNLOAD
+from foundry.model.events import MELTED, UNLOAD
+from foundry.model.progress import Iteration
 from foundry.planning.problem.problem import Problem
 from foundry.planning.problem.score import Score, late_cost, lateness_s, score_of
+from foundry.planning.problem.solution import Solution
 from foundry.planning.run.budget import Budget, OutOfTimeError
 from foundry.planning.run.proofs import OPTIMAL_GAP, Proofs, closes
 
 
-class RefusedDraftError(RuntimeError):
-    """An engine took a draft to keep every rule, and the checker did not."""
+class RefusedSolutionError(RuntimeError):
+    """An engine took a solution to keep every rule, and the checker did not."""
 
 
 @dataclass
@@ -27,24 +27,28 @@ class Search:
     problem: Problem  # with the margin in its base load
     real: Problem  # without it: what bills are worked out on
     budget: Budget
-    violation: Callable[[Draft], str | None]  # the independent checker's first objection
-    on_news: Callable[[], None] = lambda: None  # a better draft or a better bound
+    violation: Callable[[Solution], str | None]  # the independent checker's first objection
+    on_news: Callable[[], None] = lambda: None  # a better solution or a better bound
     seed: int = 0
     threads: int = 2
     rounds: int | None = None
     gap: float = OPTIMAL_GAP  # near enough to the bound to stop
 
-    best: Draft | None = None
+    best: Solution | None = None
     score: Score = field(default_factory=Score)
-    baseline: Draft | None = None  # the least late draft found at full power
-    cheaper: list[Draft] = field(default_factory=list)  # than the best, but later; not yet checked
+    baseline: Solution | None = None  # the least late solution found at full power
+    cheaper: list[Solution] = field(
+        default_factory=list
+    )  # than the best, but later; not yet checked
     iterations: list[Iteration] = field(default_factory=list)
     faults: list[Exception] = field(default_factory=list)  # ours, not the user's
     ended: str = "time"
+    robust: bool = False  # the best was chosen for days with slips
 
     def __post_init__(self) -> None:
         self.proofs = Proofs(self.problem.settled_late_s)
         self.proofs.prove_lateness(0)
+        self.real_proofs = Proofs()  # of `real`, once the search is over
 
     @property
     def lateness_proven(self) -> bool:
@@ -68,7 +72,7 @@ class Search:
 
     @contextmanager
     def guarded(self) -> Iterator[None]:
-        """A fault of ours ends one piece of work and is reported; the best draft stands."""
+        """A fault of ours ends one piece of work and is reported; the best solution stands."""
         try:
             yield
         except OutOfTimeError:
@@ -78,58 +82,58 @@ class Search:
         except Exception as fault:
             self.faults.append(fault)
 
-    def offer(self, draft: Draft | None) -> bool:
-        """Keep the draft if it is the best so far. It must keep every rule, the cap aside."""
-        if draft is None or not (score := score_of(self.problem, draft)).beats(self.score):
+    def offer(self, solution: Solution | None) -> bool:
+        """Keep the solution if it is the best so far. It must keep every rule, the cap aside."""
+        if solution is None or not (score := score_of(self.problem, solution)).beats(self.score):
             return False
         if score.over_cap_kw:
             return False
-        self.check(draft)
-        self.best, self.score = draft, score
+        self.check(solution)
+        self.best, self.score = solution, score
         self.on_news()
         return True
 
-    def offer_baseline(self, draft: Draft | None) -> None:
+    def offer_baseline(self, solution: Solution | None) -> None:
         problem, old = self.problem, self.baseline
-        if draft is None or score_of(problem, draft).over_cap_kw:
+        if solution is None or score_of(problem, solution).over_cap_kw:
             return
-        if old is None or lateness_s(problem, draft) < lateness_s(problem, old):
-            self.baseline = draft
+        if old is None or lateness_s(problem, solution) < lateness_s(problem, old):
+            self.baseline = solution
 
-    def note_cheaper(self, lead: Draft, *others: Draft) -> None:
-        """Keep the drafts that are later than the lead, and cheaper than all that are less late."""
-        kept: list[Draft] = []
+    def note_cheaper(self, lead: Solution, *others: Solution) -> None:
+        """Keep the solutions that are later than the lead, and cheaper than all less late ones."""
+        kept: list[Solution] = []
         scored = [(score_of(self.problem, each), each) for each in (*self.cheaper, *others)]
         least = score_of(self.problem, lead)
-        for score, draft in sorted(scored, key=lambda pair: pair[0]):
+        for score, solution in sorted(scored, key=lambda pair: pair[0]):
             if (
                 not score.over_cap_kw
                 and score[:3] > least[:3]
                 and score.cost < least.cost - 0.002 * abs(least.cost)
             ):
-                kept, least = [*kept, draft], score
+                kept, least = [*kept, solution], score
         self.cheaper = kept[:4]
 
-    def check(self, draft: Draft) -> None:
-        if violation := self.violation(draft):
-            raise RefusedDraftError(f"the checker refused a draft: {violation}")
+    def check(self, solution: Solution) -> None:
+        if violation := self.violation(solution):
+            raise RefusedSolutionError(f"the checker refused a solution: {violation}")
 
-    def bill(self, draft: Draft) -> float:
-        return bill_load(self.real.meter.rates, self.real.site_kw(draft)).total_cost
+    def bill(self, solution: Solution) -> float:
+        return bill_load(self.real.meter.rates, self.real.site_kw(solution)).total_cost
 
-    def cost(self, draft: Draft) -> float:
-        return self.bill(draft) + late_cost(self.real, draft)
+    def cost(self, solution: Solution) -> float:
+        return self.bill(solution) + late_cost(self.real, solution)
 
-    def record(self, step: str, draft: Draft, began: float, metered: bool = True) -> None:
+    def record(self, step: str, solution: Solution, began: float, metered: bool = True) -> None:
         """Add a line to the table, for a step that began at `began` on time.monotonic()."""
-        self.iterations.append(self.iteration(step, draft, time.monotonic() - began, metered))
+        self.iterations.append(self.iteration(step, solution, time.monotonic() - began, metered))
 
-    def iteration(self, step: str, draft: Draft, took_s: float, metered: bool) -> Iteration:
-        late_min = float(self.real.tardiness_s(draft).max(initial=0)) / 60
+    def iteration(self, step: str, solution: Solution, took_s: float, metered: bool) -> Iteration:
+        late_min = float(self.real.tardiness_s(solution).max(initial=0)) / 60
         if not metered:
             return Iteration(step, late_min, None, None, None, took_s)
-        rates, site_kw = self.real.meter.rates, self.real.site_kw(draft)
+        rates, site_kw = self.real.meter.rates, self.real.site_kw(solution)
         excess_kw = np.maximum(site_kw - rates.subscribed_kw[: len(site_kw)], 0)
         overrun_kw = float(excess_kw.sum()) if rates.charges else 0.0
-        hold_min = float((draft.at(UNLOAD) - draft.at(MELTED)).sum()) / 60
-        return Iteration(step, late_min, overrun_kw, hold_min, self.bill(draft), took_s)
+        hold_min = float((solution.at(UNLOAD) - solution.at(MELTED)).sum()) / 60
+        return Iteration(step, late_min, overrun_kw, hold_min, self.bill(solution), took_s)

@@ -1,4 +1,4 @@
-"""Step 1's CP-SAT model of intervals. It holds every piece but the meter's cap."""
+"""Step 1's CP-SAT model of intervals. It holds every constraint but the meter's cap."""
 
 import math
 from collections import defaultdict
@@ -9,18 +9,10 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from foundry.model.day import Mode
-from foundry.planning.problem.draft import Draft
-from foundry.planning.problem.pieces import (
-    MELT,
-    MELTED,
-    NONE,
-    ROUNDING_KW,
-    UNLOAD,
-    Gaps,
-    Task,
-    event_of,
-)
+from foundry.model.events import MELT, MELTED, UNLOAD, event_of
+from foundry.planning.problem.constraints import NONE, ROUNDING_KW, Gaps, Task
 from foundry.planning.problem.problem import Problem
+from foundry.planning.problem.solution import Solution
 from foundry.planning.problem.windows import Windows, lags_of
 from foundry.planning.run.budget import Budget
 
@@ -31,7 +23,7 @@ Melts = Literal["as wanted", "shortest", "free", "relaxed"]
 
 @dataclass(frozen=True)
 class Sequenced:
-    draft: Draft | None  # at even power
+    solution: Solution | None  # at even power
     bound: float = -math.inf  # on the objective, proven; inf if there is no solution
     value: float = math.inf
 
@@ -39,10 +31,10 @@ class Sequenced:
 class Sequencing:
     """The model of a problem whose events lie in `windows`.
 
-    `melts` says how long they take, such as in the `wanted` draft.
+    `melts` says how long they take, such as in the `wanted` solution.
     A `relaxed` model is for proofs: each melt is at its shortest
-    and takes only its least power from a feeder. Any schedule gives it a solution that is no
-    later, by starting each melt later and ending it as before. Its drafts may overload a feeder.
+    and takes only its least power from a supply. Any schedule gives it a solution that is no
+    later, by starting each melt later and ending it as before. Its solutions may overload a supply.
     """
 
     def __init__(
@@ -51,7 +43,7 @@ class Sequencing:
         windows: Windows,
         budget: Budget,
         melts: Melts,
-        wanted: Draft | None = None,
+        wanted: Solution | None = None,
     ) -> None:
         self.problem, self.windows, self.budget = problem, windows, budget
         self.melts, self.wanted = melts, wanted
@@ -64,13 +56,13 @@ class Sequencing:
             model.add_bool_or([])
         self._intervals: dict[int, list[cp_model.IntervalVar]] = defaultdict(list)
         self._draws: dict[int, list[tuple[cp_model.IntervalVar, float]]] = defaultdict(list)
-        self.keeps_power = np.zeros(len(problem.jobs), bool)  # on a feeder, the wanted draft's
+        self.keeps_power = np.zeros(len(problem.jobs), bool)  # on a supply, the wanted solution's
         self.on = [self._choose_mode(job) for job in range(len(problem.jobs))]
         self.by = [self._choose_resource(task) for task in problem.tasks]
         for first, second, least_s in lags_of(problem):
             model.add(self.time_s[second] >= self.time_s[first] + least_s)
         self._one_task_at_a_time()
-        self._share_feeders()
+        self._share_supplies()
         for gaps in problem.gaps:
             self._leave_gaps(gaps)
         self.late_s = [self._lateness_s(job) for job in range(len(problem.jobs))]
@@ -98,14 +90,14 @@ class Sequencing:
         for mode in modes:
             lengths_s = self._lengths_s(job, mode)
             model.add_linear_constraint(melt_s, *lengths_s).only_enforce_if(on[mode.furnace])
-            if mode.furnace in self.problem.feeder_of:
+            if mode.furnace in self.problem.supply_of:
                 self._draw(job, mode, on[mode.furnace], *lengths_s)
         return on
 
     def _draw(self, job: int, mode: Mode, on: Flag, shortest_s: int, longest_s: int) -> None:
-        """A melt takes the even power of one of a few lengths from its feeder, or less."""
+        """A melt takes the even power of one of a few lengths from its supply, or less."""
         melt, melted, unload = (event_of(job, step) for step in (MELT, MELTED, UNLOAD))
-        draws = self._draws[self.problem.feeder_of[mode.furnace]]
+        draws = self._draws[self.problem.supply_of[mode.furnace]]
         draws.append((self._interval(melted, unload, 0, 0, on), mode.hold_kw))
         if self.melts == "relaxed":
             draws.append((self._interval(melt, melted, 0, shortest_s, on), mode.min_kw))
@@ -122,7 +114,7 @@ class Sequencing:
             kw = min(mode.even_kw(length_s), mode.max_kw)
             draws.append((self._interval(melt, melted, 0, length_s, pace), kw))
 
-    def _is_fixed_as_wanted(self, job: int, wanted: Draft) -> bool:
+    def _is_fixed_as_wanted(self, job: int, wanted: Solution) -> bool:
         furnaces = list(self.problem.modes[job])
         return furnaces == [wanted.furnace[job]] and all(
             self.windows.of(job, step) == (wanted.at(step)[job],) * 2 for step in (MELT, MELTED)
@@ -142,7 +134,7 @@ class Sequencing:
         return model.new_optional_interval_var(start, size, self.time_s[end] + tail_s, present, "")
 
     def _choose_resource(self, task: Task) -> dict[int, Flag]:
-        model, problem, job = self.model, self.problem, self.problem.owner(task.begin)
+        model, problem, job = self.model, self.problem, self.problem.activity(task.begin)
         on = self.on[job] if job < len(self.on) else {NONE: model.new_constant(1)}
         choices = {furnace: able for furnace, able in task.choices.items() if furnace in on}
         by: dict[int, Flag] = {}
@@ -170,18 +162,18 @@ class Sequencing:
             blocks = [self._block(*span) for span in closed if span[0] <= until_s]
             self.model.add_no_overlap([*intervals, *blocks])
 
-    def _share_feeders(self) -> None:
+    def _share_supplies(self) -> None:
         """In watts, rounded against us for a schedule and in our favour for a proof."""
         for index, draws in self._draws.items():
-            feeder, spare_w = (
-                self.problem.feeders[index],
+            supply, spare_w = (
+                self.problem.supplies[index],
                 -0.999 if self.melts == "relaxed" else -1e-3,
             )
-            for from_s, to_s, kw in feeder.drawn:
-                draws.append((self._block(from_s, to_s), min(kw, feeder.max_kw) - ROUNDING_KW))
+            for from_s, to_s, kw in supply.drawn:
+                draws.append((self._block(from_s, to_s), min(kw, supply.max_kw) - ROUNDING_KW))
             demands_w = [max(math.ceil(1000 * kw + spare_w), 0) for _, kw in draws]
             intervals = [interval for interval, _ in draws]
-            self.model.add_cumulative(intervals, demands_w, math.ceil(1000 * feeder.max_kw - 1e-3))
+            self.model.add_cumulative(intervals, demands_w, math.ceil(1000 * supply.max_kw - 1e-3))
 
     def _leave_gaps(self, gaps: Gaps) -> None:
         """A circuit through the resource's tasks: only the one just before sets the gap."""
@@ -235,10 +227,10 @@ class Sequencing:
         self.model.add_max_equality(late_s, [0, self.time_s[event_of(job, UNLOAD)] - spare_s])
         return late_s
 
-    def hint(self, draft: Draft) -> "Sequencing":
-        times_s = np.clip(draft.times_s, self.windows.earliest_s, self.windows.latest_s)
+    def hint(self, solution: Solution) -> "Sequencing":
+        times_s = np.clip(solution.times_s, self.windows.earliest_s, self.windows.latest_s)
         hints = list(zip(self.time_s, times_s.round().astype(int).tolist(), strict=True))
-        taken = [*draft.resource.tolist(), *draft.furnace.tolist()]
+        taken = [*solution.resource.tolist(), *solution.furnace.tolist()]
         for options, chosen in zip([*self.by, *self.on], taken, strict=True):
             hints += [(flag, int(option == chosen)) for option, flag in options.items()]
         for variable, value in {v.index: (v, value) for v, value in hints}.values():
@@ -273,9 +265,9 @@ class Sequencing:
             return Sequenced(None, math.inf if status == cp_model.INFEASIBLE else -math.inf)
         # These come as floats, which can lie a hair below the integer.
         bound, value = round(solver.best_objective_bound), round(solver.objective_value)
-        return Sequenced(self._draft(solver), bound, value)
+        return Sequenced(self._solution(solver), bound, value)
 
-    def _draft(self, solver: cp_model.CpSolver) -> Draft:
+    def _solution(self, solver: cp_model.CpSolver) -> Solution:
         def chosen(options: dict[int, Flag]) -> int:
             return next((option for option, flag in options.items() if solver.value(flag)), NONE)
 

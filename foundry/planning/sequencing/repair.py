@@ -1,15 +1,14 @@
-"""Step 1 as the search for the draft that keeps every rule and is nearest to another."""
+"""Step 1 as the search for the solution that keeps every rule and is nearest to another."""
 
 import numpy as np
 from ortools.sat.python import cp_model
 
-from foundry.model.charges import Flags
-from foundry.model.series import Floats
-from foundry.planning.problem.draft import Draft
+from foundry.arrays import Flags, Floats
+from foundry.model.events import LOAD
 from foundry.planning.problem.parts import Part, stretch_s
-from foundry.planning.problem.pieces import LOAD
 from foundry.planning.problem.problem import Problem
 from foundry.planning.problem.score import unchanged
+from foundry.planning.problem.solution import Solution
 from foundry.planning.problem.windows import around, windows_of, with_choices_of
 from foundry.planning.run.budget import Budget
 from foundry.planning.sequencing.model import Expression, Sequencing
@@ -20,8 +19,8 @@ _MOST_JOBS = 60  # with more, a model takes long to build and to solve
 
 
 def repair(
-    problem: Problem, target: Draft, clashing: Flags, late_s: Floats, budget: Budget, seed: int
-) -> Draft | None:
+    problem: Problem, target: Solution, clashing: Flags, late_s: Floats, budget: Budget, seed: int
+) -> Solution | None:
     """Resolve a proposal's clashes. In a large one, each is first resolved in a part of its own."""
     clashing = clashing.copy()
     while len(clashing) > _MOST_JOBS and clashing.any():
@@ -36,7 +35,7 @@ def repair(
         )
         own = part.selection.jobs
         if not (
-            fixed := _nearest(part.problem, part.draft, clashing[own], late_s[own], budget, seed)
+            fixed := _nearest(part.problem, part.solution, clashing[own], late_s[own], budget, seed)
         ):
             return None
         target, clashing[own] = part.selection.grafted(target, fixed), False
@@ -44,30 +43,30 @@ def repair(
 
 
 def _nearest(
-    problem: Problem, target: Draft, clashing: Flags, late_s: Floats, budget: Budget, seed: int
-) -> Draft | None:
+    problem: Problem, target: Solution, clashing: Flags, late_s: Floats, budget: Budget, seed: int
+) -> Solution | None:
     """Only the jobs near a clash may move, in ever wider windows."""
     starts_s, ends_s, jobs = target.at(LOAD), problem.ends_s(target), len(problem.jobs)
     apart_s = np.maximum(starts_s[:, None] - ends_s[clashing], starts_s[clashing] - ends_s[:, None])
-    away_s = np.pad(apart_s.min(axis=1, initial=np.inf), (0, problem.owners - jobs))
+    away_s = np.pad(apart_s.min(axis=1, initial=np.inf), (0, problem.activities - jobs))
     for reach_s in _REACHES_S:
         free = away_s <= reach_s
         near = with_choices_of(problem, target, ~free)
         windows = windows_of(
-            near, late_s, around(target, np.where(free, reach_s, 0)[problem.event_owner])
+            near, late_s, around(target, np.where(free, reach_s, 0)[problem.event_activity])
         )
         step = Sequencing(near, windows, budget.share(0.5), "free", target).hint(target)
-        if draft := step.minimise(_distance_s(step, target), seed, _EFFORT, hasty=True).draft:
-            same = unchanged(problem, draft, target)[:jobs]
-            # On a feeder, step 1 has made room for even power, unless the melt could not move.
-            same &= step.keeps_power | ~np.isin(draft.furnace, list(problem.feeder_of))
-            return draft.with_power_of(target, same)
+        if solution := step.minimise(_distance_s(step, target), seed, _EFFORT, hasty=True).solution:
+            same = unchanged(problem, solution, target)[:jobs]
+            # On a supply, step 1 has made room for even power, unless the melt could not move.
+            same &= step.keeps_power | ~np.isin(solution.furnace, list(problem.supply_of))
+            return solution.with_power_of(target, same)
         if not clashing.any():
             break
     return None
 
 
-def _distance_s(step: Sequencing, target: Draft) -> Expression:
+def _distance_s(step: Sequencing, target: Solution) -> Expression:
     """How far the events are from the target's. A change of furnace counts as a minute."""
     distances: list[Expression] = []
     for event, target_s in enumerate(target.times_s.round().astype(int).tolist()):

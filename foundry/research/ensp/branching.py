@@ -9,8 +9,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from foundry.energetic.compiled import Floats, Ints, inner, lean
+from foundry.arrays import Floats, Ints
 from foundry.energetic.ensp import Jobs
+from foundry.jit import inner, lean
 from foundry.research.ensp import node as nodes
 from foundry.research.ensp.instance import Profile
 from foundry.research.ensp.node import NOBODY, Problem, Scratch

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from foundry.energetic.compiled import Floats, inner
+from foundry.arrays import Floats
 from foundry.energetic.cusp import insert_point
 from foundry.energetic.elastic import tighten_elastic
 from foundry.energetic.ensp import Intervals, Jobs, Room, new_room, tighten
+from foundry.jit import inner
 
 # A node is a table with a column for each job, and these rows.
 STATE, REMAINING, POWER, RELEASE, DEADLINE = ROWS = range(5)

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from foundry.energetic.compiled import Floats, Ints, inlined, inner, lean
+from foundry.arrays import Floats, Ints
 from foundry.energetic.sorting import sort_by
+from foundry.jit import inlined, inner, lean
 from foundry.research.rcpsp.instance import Instance
 from foundry.research.rcpsp.project import Project
 

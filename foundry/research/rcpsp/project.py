@@ -13,10 +13,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from foundry.energetic.compiled import Ints
+from foundry.arrays import Ints, Records
 from foundry.research.rcpsp.instance import Instance
 
-Records = NDArray[Any]  # an array of records, whose fields kernels read as attributes
 Record = Any
 
 NO_LAG = -(2**40)

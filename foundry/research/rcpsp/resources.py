@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from foundry.energetic.compiled import Floats, Ints, inlined, inner, lean, spliced
+from foundry.arrays import Floats, Ints, Records
 from foundry.energetic.cusp import Findings, Jobs, find_edges, new_findings, propagate
 from foundry.energetic.restricted import Histogram, new_histogram, propagate_restricted
 from foundry.energetic.sorting import sort_by
-from foundry.research.rcpsp.project import Project, Record, Records, counters, records
+from foundry.jit import inlined, inner, lean, spliced
+from foundry.research.rcpsp.project import Project, Record, counters, records
 from foundry.research.rcpsp.settings import Energetic, Method, Settings
 
 TIME_TABLING, EDGE_FINDING, RESTRICTED, FULL = RULES = (1, 2, 4, 8)  # bits, cheapest first

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from foundry.energetic.announcing import announcing
+from foundry.jit import announcing
 from foundry.model.errors import ImpossibleError
 from foundry.research.rcpsp.instance import Instance
 from foundry.research.rcpsp.learning.search import search_by_learning

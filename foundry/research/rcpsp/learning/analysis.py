@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from foundry.energetic.compiled import Ints, inlined, inner
+from foundry.arrays import Ints
+from foundry.jit import inlined, inner
 from foundry.research.rcpsp.learning.branching import Activity, bump
 from foundry.research.rcpsp.learning.reasons import Causes, Reasons, explain, report
 from foundry.research.rcpsp.learning.trail import (

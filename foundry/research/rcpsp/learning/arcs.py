@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from foundry.energetic.compiled import Ints, inlined
+from foundry.arrays import Ints, Records
+from foundry.jit import inlined
 from foundry.research.rcpsp.learning.trail import ARC, NO_ARC, Trail, holds, literal, negation, push
-from foundry.research.rcpsp.project import Project, Records, clashes, records
+from foundry.research.rcpsp.project import Project, clashes, records
 
 
 class Arcs(NamedTuple):

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from foundry.energetic.compiled import Floats, Ints, inlined, inner
+from foundry.arrays import Floats, Ints
+from foundry.jit import inlined, inner
 from foundry.research.rcpsp.learning.nogoods import Slots, slot_of
 from foundry.research.rcpsp.learning.trail import literal, negation, unpack
 from foundry.research.rcpsp.project import Record, counters

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from foundry.energetic.compiled import Ints, inlined, inner
+from foundry.arrays import Ints, Records
 from foundry.energetic.sorting import sort_by
+from foundry.jit import inlined, inner
 from foundry.research.rcpsp.learning.trail import NOGOOD, Trail, holds, negation, push, unpack
-from foundry.research.rcpsp.project import Record, Records, counters, records
+from foundry.research.rcpsp.project import Record, counters, records
 
 MAX_SLOTS = 256  # a view; the bounds of a wider domain share slots
 MAX_NOGOODS = 100_000

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from foundry.energetic.compiled import Floats, Ints, inlined, inner
+from foundry.arrays import Floats, Ints, Records
 from foundry.energetic.explain import Variant, select_jobs
+from foundry.jit import inlined, inner
 from foundry.research.rcpsp.learning.arcs import guard_literal
 from foundry.research.rcpsp.learning.nogoods import Nogoods
 from foundry.research.rcpsp.learning.trail import (
@@ -21,7 +22,7 @@ from foundry.research.rcpsp.learning.trail import (
     literal,
     unpack,
 )
-from foundry.research.rcpsp.project import Project, Record, Records, counters
+from foundry.research.rcpsp.project import Project, Record, counters
 from foundry.research.rcpsp.resources import TIME_TABLING
 
 

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from foundry.energetic.compiled import Ints, inlined, inner, lean
+from foundry.arrays import Ints
+from foundry.jit import inlined, inner, lean
 from foundry.research.rcpsp.learning.analysis import (
     SHORTENING_ROOM,
     Analysis,

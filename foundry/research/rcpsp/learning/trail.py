@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from foundry.energetic.compiled import Ints, inlined
-from foundry.research.rcpsp.project import Record, Records, counters, records
+from foundry.arrays import Ints, Records
+from foundry.jit import inlined
+from foundry.research.rcpsp.project import Record, counters, records
 
 # Causes of a change. A resource's rule stands for itself, as one of the positive RULES.
 DECISION, FLIPPED, NOGOOD, ARC, NO_ARC = range(0, -5, -1)

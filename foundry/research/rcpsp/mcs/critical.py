@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from foundry.energetic.compiled import Floats, Ints, inlined, lean
+from foundry.arrays import Floats, Ints, Records
+from foundry.jit import inlined, lean
 from foundry.research.rcpsp.mcs.network import Network, least_lag
-from foundry.research.rcpsp.project import Project, Record, Records, counters, records
+from foundry.research.rcpsp.project import Project, Record, counters, records
 
 RANKED = 1e9  # in place of a preserved share, for two jobs that cannot overlap
 MAX_SCANNED = 20_000  # partial sets a resource and node; the number of sets can be exponential

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from foundry.energetic.compiled import Ints, inlined, inner
+from foundry.arrays import Ints
+from foundry.jit import inlined, inner
 from foundry.research.rcpsp.project import NO_LAG, Project, Record, counters, initial_bounds
 from foundry.research.rcpsp.resources import OVERLOAD, Reasoner, run_due_rules, wake
 

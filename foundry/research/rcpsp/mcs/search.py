@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from foundry.energetic.compiled import Ints, inlined, lean, spliced
+from foundry.arrays import Ints, Records
+from foundry.jit import inlined, lean, spliced
 from foundry.research.rcpsp.mcs.critical import Selection, list_resolvers, new_selection, select
 from foundry.research.rcpsp.mcs.network import Network, impose, new_network, reset, undo
 from foundry.research.rcpsp.progress import Progress
@@ -15,7 +16,6 @@ from foundry.research.rcpsp.project import (
     REFUTED,
     Project,
     Record,
-    Records,
     clashes,
     counters,
     records,

@@ -1,0 +1,82 @@
+"""Replan: the past stays, and the rest moves only where that pays."""
+
+from dataclasses import replace
+from datetime import datetime
+from functools import partial
+from os import PathLike
+from typing import Unpack
+
+from foundry.api.plan import Plan
+from foundry.checking.schedule import audit_schedule
+from foundry.files.scenario import as_scenario
+from foundry.files.schedule import as_schedule
+from foundry.model.calendar import Calendar
+from foundry.model.day import Day
+from foundry.model.errors import Fault, InputError
+from foundry.model.resolving.resolve import resolve
+from foundry.model.scenario import Scenario
+from foundry.model.schedule import Schedule
+from foundry.pipeline.settings import Options, Settings
+from foundry.pipeline.solve import solve
+from foundry.pipeline.task import Task
+from foundry.replanning.changes import changes_between
+from foundry.replanning.in_force import solution_in_force
+from foundry.replanning.past import day_and_past
+from foundry.replanning.rest import Rest
+
+_MOVE_SHARE = 0.02  # of a mean job's part of the bill
+
+
+def replan(
+    scenario: Scenario | str | PathLike[str],
+    schedule: Schedule | str | PathLike[str],
+    now: datetime | str,
+    *,
+    time_limit_s: float = 8.0,
+    **options: Unpack[Options],
+) -> Plan:
+    """Plan the edited `scenario` from `now` on, given the `schedule` in force.
+
+    The options are those of `plan`.
+    """
+    settings = Settings("auto", time_limit_s, **options)
+    scenario, schedule = as_scenario(scenario), as_schedule(schedule)
+    day = resolve(scenario)
+    day, past = day_and_past(scenario, schedule, day.moment(_now_s(day, schedule, now)))
+    rest = Rest(day, schedule, past)
+    previous_cost = schedule.summary.total_cost if schedule.summary else None
+    if previous_cost is None:
+        previous_cost = audit_schedule(day, schedule).bill.total_cost
+    if (move_cost := scenario.objective.move_cost) is None:
+        move_cost = max(_MOVE_SHARE * abs(previous_cost) / max(len(schedule.jobs), 1), 0.01)
+    task = Task(day, rest.day, rest.joined, partial(solution_in_force, rest), move_cost)
+    facts = solve(task, settings)
+    deviations = [f"Already happened: {deviation}." for deviation in facts.audit.deviations]
+    return Plan(
+        replace(
+            facts,
+            changes=tuple(changes_between(day, schedule, facts.schedule)),
+            previous_cost=previous_cost,
+            notes=(*past.notes, *deviations, *facts.notes),
+        )
+    )
+
+
+def _now_s(day: Day, schedule: Schedule, now: datetime | str) -> int:
+    try:
+        if isinstance(now, datetime):
+            now_s = round(day.seconds(now))
+        else:
+            now_s = Calendar(day.zone, day.origin_s, day.start_s).first(now.strip(), day.start_s)
+    except ValueError as error:
+        raise InputError(Fault(str(error), file="--now")) from None
+    last_s = max([day.end_s, *(day.seconds(job.unload.end) for job in schedule.jobs)])
+    if now_s > min(last_s, day.last_s - day.interval_s):
+        cause = f"{day.clock(now_s)} is after the horizon and its work have ended"
+        raise InputError(Fault(cause, "Check the time, or give it a date.", "--now"))
+    if schedule.replanned_at and now_s < day.seconds(schedule.replanned_at):
+        cause = (
+            f"the schedule was replanned later, at {day.clock(day.seconds(schedule.replanned_at))}"
+        )
+        raise InputError(Fault(cause, "Give a later time, or the earlier schedule.", "--now"))
+    return max(now_s, day.start_s)

@@ -1,0 +1,1 @@
+"""The rules of the furnaces, and of what they share."""

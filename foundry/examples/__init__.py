@@ -1,0 +1,1 @@
+"""Generators of illustrative days and meter curves."""

@@ -1,0 +1,1 @@
+"""Order books: tables with a row for each job."""

@@ -1,0 +1,1 @@
+"""Rates from OpenEI's Utility Rate Database."""

@@ -1,0 +1,170 @@
+"""How every numba kernel in the package is compiled. Only this module uses numba's internals.
+
+Counting references to every array of a NamedTuple at every call costs more than the work of a
+small propagator, so inner loops are lean: they may slice arrays, but neither create nor return
+one, and call only other lean kernels. Any kernel may call them. docs/architecture.md has what
+each internal gains, and pyproject.toml pins numba to the releases that they were tried with.
+"""
+
+import hashlib
+import re
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba import extending, types
+from numba.core import cgutils, event
+from numba.core.caching import FunctionCache
+from numba.core.typing.templates import AttributeTemplate
+
+Function = TypeVar("Function", bound=Callable[..., object])
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use, cache on disk, and run without the GIL."""
+    return cast(Function, _cached(numba.njit(nogil=True, error_model="numpy")(function)))
+
+
+def lean(function: Function) -> Function:
+    """A lean kernel that Python may call too, cached on disk."""
+    return cast(Function, _cached(_compile(function)))
+
+
+def inner(function: Function) -> Function:
+    """A lean kernel for other kernels only. Having no Python entry, it compiles sooner."""
+    return cast(Function, _compile(function, no_cpython_wrapper=True))
+
+
+def spliced(function: Function) -> Function:
+    """Pasted into its caller. Each level of calls compiles all the code below it once more."""
+    return cast(Function, _compile(function, inline="always"))
+
+
+def inlined(function: Function) -> Function:
+    """An `inner` kernel that is merged into its callers, which saves passing its many arrays."""
+    return cast(Function, _compile(function, no_cpython_wrapper=True, forceinline=True))
+
+
+def _plain(kind: Any) -> Any:
+    return numba.int64 if isinstance(kind, types.Integer) else types.unliteral(kind)
+
+
+def _compile(function: Callable[..., object], **options: bool | str) -> Any:
+    common = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+    compiled = numba.njit(**common, **options)(function)
+    if typed_call := getattr(compiled, "get_call_template", None):  # absent if numba is disabled
+        # Left alone, numba compiles a callee anew for each constant and each width of integer.
+        compiled.get_call_template = lambda args, named: typed_call([*map(_plain, args)], named)
+    return compiled
+
+
+class _OptionalCache(FunctionCache):  # type: ignore[misc]
+    """A cache that cannot be read or written only costs the time to compile."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        with suppress(OSError):
+            return super().load_overload(signature, context)
+        return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(OSError):
+            super().save_overload(signature, compiled)
+
+
+def _cached(compiled: Any) -> Any:
+    """Numba watches only a kernel's own file, so the cache is named after all that it imports."""
+    if function := getattr(compiled, "py_func", None):
+        function.__qualname__ += f"_{_digest(function.__module__, function.__code__.co_filename)}"
+        with suppress(RuntimeError):  # there is no folder to write to
+            compiled._cache = _OptionalCache(function)
+    return compiled
+
+
+@cache
+def _digest(module: str, filename: str) -> str:
+    package, root = module.partition(".")[0], Path(filename).parents[module.count(".")]
+    sources, waiting = {}, [Path(filename)]
+    while waiting:
+        if (path := waiting.pop()) not in sources and path.is_file():
+            sources[path] = text = path.read_text("utf-8")
+            imported = re.findall(rf"^from ({package}\S*) import", text, re.MULTILINE)
+            waiting += [root.joinpath(*name.split(".")).with_suffix(".py") for name in imported]
+    return hashlib.sha256("".join(sources.values()).encode()).hexdigest()[:12]
+
+
+class Announcer(event.Listener):  # type: ignore[misc]
+    def __init__(self, announce: Callable[[], None]) -> None:
+        self._announce, self._began = announce, 0.0
+
+    @property
+    def seconds(self) -> float:
+        """Since compiling began; 0 if it has not."""
+        return self._began and time.monotonic() - self._began
+
+    def on_start(self, started: event.Event) -> None:
+        if not self._began:
+            self._began = time.monotonic()
+            self._announce()
+
+    def on_end(self, ended: event.Event) -> None:
+        pass
+
+
+@contextmanager
+def announcing(announce: Callable[[], None]) -> Iterator[Announcer]:
+    """Inside, `announce` is called once, ahead of the first compiling if there is any."""
+    with event.install_listener("numba:compile", announcer := Announcer(announce)):
+        yield announcer
+
+
+class _Reference(types.Type):  # type: ignore[misc]
+    """A NamedTuple of arrays as one pointer. Numba would pass all its hundreds of scalars."""
+
+    def __init__(self, bundle: Any) -> None:
+        self.bundle = bundle
+        super().__init__(f"&{bundle.instance_class.__name__}")
+
+    @property
+    def key(self) -> Any:
+        return self.bundle
+
+    def field(self, name: str) -> tuple[int, Any]:
+        index = self.bundle.fields.index(name)
+        kind = self.bundle[index]
+        return index, _Reference(kind) if isinstance(kind, types.BaseNamedTuple) else kind
+
+
+class _Pointer(extending.models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, kind: _Reference) -> None:
+        super().__init__(manager, kind, manager.lookup(kind.bundle).get_value_type().as_pointer())
+
+
+class _Fields(AttributeTemplate):  # type: ignore[misc]
+    key = _Reference
+
+    def generic_resolve(self, kind: _Reference, name: str) -> Any:
+        return kind.field(name)[1] if name in kind.bundle.fields else None
+
+
+def _read_field(context: Any, builder: Any, kind: _Reference, pointer: Any, name: str) -> Any:
+    index, field = kind.field(name)
+    address = cgutils.gep_inbounds(builder, pointer, 0, index)
+    return address if isinstance(field, _Reference) else builder.load(address)
+
+
+def _by_reference(typing_context: Any, bundle: Any) -> Any:
+    def put_on_stack(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return cgutils.alloca_once_value(builder, arguments[0])
+
+    return _Reference(bundle)(bundle), put_on_stack
+
+
+extending.register_model(_Reference)(_Pointer)
+extending.infer_getattr(_Fields)
+extending.lower_getattr_generic(_Reference)(_read_field)
+# For lean kernels only, which count no references. It lasts until the calling kernel returns.
+by_reference: Any = extending.intrinsic(_by_reference)

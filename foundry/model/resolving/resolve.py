@@ -1,0 +1,105 @@
+"""From a Scenario to a Day, with every fault that shows on the way."""
+
+import math
+from datetime import datetime
+
+import numpy as np
+
+from foundry.model.charges import lay_tariff
+from foundry.model.day import Day
+from foundry.model.errors import InputError
+from foundry.model.resolving import plant
+from foundry.model.resolving.carried import with_carried
+from foundry.model.resolving.context import Context, seconds
+from foundry.model.resolving.jobs import jobs_of
+from foundry.model.resolving.lines import call_off, entries_of, lines_of
+from foundry.model.resolving.plannable import tariff_faults
+from foundry.model.resolving.reach import reach_of
+from foundry.model.resolving.references import reference_faults
+from foundry.model.scenario import Scenario
+from foundry.model.schedule import Schedule
+from foundry.model.series import interval_means
+from foundry.model.tariff import Samples
+
+
+def resolve(
+    scenario: Scenario, reach: datetime | None = None, record: Schedule | None = None
+) -> Day:
+    """Raises InputError. The Day's arrays extend at least to `reach`, if that is given.
+
+    `record` is a schedule of this day. What it was given from the day before, and the holder
+    levels that its replans were given, are then part of the Day.
+    """
+    if faults := reference_faults(scenario.model_dump(exclude={"site", "tariff"})):
+        raise InputError(*faults)
+    context = Context(scenario, record or Schedule(jobs=()))
+    carried = context.record.carried
+    calendar, site = context.calendar, scenario.site
+    furnaces = [plant.furnace_of(context, index) for index in range(len(scenario.furnaces))]
+    supplies, lines = plant.supplies_of(context), lines_of(context)
+    entries = entries_of(context, lines)
+    jobs = jobs_of(context, entries, furnaces, supplies)
+    if context.faults:
+        jobs = []  # they cannot be relied on, but the rest is still checked
+    else:
+        lines = [call_off(context, line, entries, jobs) for line in lines]
+    changeovers_s: dict[tuple[str | None, str | None], int] = {
+        (before, name): seconds(minutes)
+        for name, alloy in scenario.alloys.items()
+        for before, minutes in alloy.changeover_min.items()
+        if seconds(minutes)
+    }
+    reach_s = reach.timestamp() - calendar.origin_s if reach else 0
+    for job in carried.jobs if carried else ():
+        reach_s = max(reach_s, context.at_s(job.unload.end))
+    changeover_s = max(changeovers_s.values(), default=0)
+    far = reach_of(scenario, calendar, context.end_s, jobs, changeover_s, reach_s)
+    count = far.last_s // context.interval_s
+    last_s = count * context.interval_s
+    operators = [plant.operator_of(context, i, last_s) for i in range(len(scenario.operators))]
+    breaks = [due for i, who in enumerate(operators) for due in plant.breaks_of(context, i, who)]
+    furnaces = [
+        plant.with_calendar(context, index, furnace, operators, last_s)
+        for index, furnace in enumerate(furnaces)
+    ]
+    edges_s = calendar.origin_s + context.interval_s * np.arange(count + 1)
+    grid = (edges_s, calendar.zone, calendar.origin_s + calendar.start_s)
+    with context.noting("site", "base_load_kw"):
+        base_kw = interval_means(site.base_load_kw, *grid)
+    with context.noting("site", "limit_kw"):
+        limit_kw = interval_means(math.inf if site.limit_kw is None else site.limit_kw, *grid)
+    with context.noting("tariff", "energy_price"):
+        rates = lay_tariff(scenario.tariff, *grid)
+    context.stop_at_faults()
+    draws = [line.draw_t_per_h for line in scenario.lines]
+    day = Day(
+        name=scenario.name,
+        zone=calendar.zone,
+        origin_s=calendar.origin_s,
+        start_s=calendar.start_s,
+        end_s=context.end_s,
+        jobs=tuple(jobs),
+        furnaces=tuple(furnaces),
+        operators=tuple(operators),
+        breaks=tuple(breaks),
+        changeovers_s=changeovers_s,
+        base_kw=base_kw,
+        limit_kw=limit_kw,
+        margin_kw=site.margin_kw,
+        rates=rates,
+        late_cost_per_min=scenario.objective.late_cost_per_min,
+        supplies=supplies,
+        equipment=plant.equipment_of(context),
+        lines=tuple(lines),
+        uncertainty=scenario.uncertainty,
+        repeats_from_s=far.repeats_from_s,
+        later_price_per_kwh=far.later_price_per_kwh,
+        series_ends=tuple(
+            (series.source, series.edges_s[-1] - calendar.origin_s)
+            for series in (site.base_load_kw, site.limit_kw, scenario.tariff.energy_price, *draws)
+            if isinstance(series, Samples)
+        ),
+    )
+    if faults := list(tariff_faults(scenario.tariff, day)):
+        raise InputError(*faults)
+    return with_carried(day, carried) if carried else day

@@ -1,0 +1,55 @@
+"""What every step of the pipeline has at hand."""
+
+from dataclasses import replace
+
+from foundry.checking.audit import Audit, Violation
+from foundry.checking.rules.plant import set_points
+from foundry.checking.schedule import audit_schedule
+from foundry.model.schedule import Schedule
+from foundry.pipeline.settings import Settings
+from foundry.pipeline.supervisor import Supervisor
+from foundry.pipeline.task import Task
+from foundry.pipeline.time_shares import TimeShares
+from foundry.planning.problem.solution import Solution
+from foundry.planning.rules.day import problem_of, schedule_of
+from foundry.planning.run.search import RefusedSolutionError
+
+
+class Context:
+    def __init__(self, task: Task, settings: Settings, supervisor: Supervisor) -> None:
+        self.task, self.settings, self.supervisor = task, settings, supervisor
+        self.problem = problem_of(task.rest)
+        if task.in_force:
+            in_force = task.in_force(self.problem)
+            self.problem = replace(self.problem, in_force=in_force, move_cost=task.move_cost)
+        self.time = TimeShares(task, settings)
+        self.faults: list[Exception] = []  # ours, not the user's
+
+    @property
+    def interrupted(self) -> bool:
+        return self.supervisor.interrupted
+
+    def schedule(self, solution: Solution) -> Schedule:
+        return self.task.complete(schedule_of(self.task.rest, self.problem, solution))
+
+    def audit(self, solution: Solution) -> Audit:
+        return audit_schedule(self.task.day, self.schedule(solution))
+
+    def violation(self, solution: Solution) -> str | None:
+        return next(map(str, self.audit(solution).violations), None)
+
+    def violation_at_any_power(self, solution: Solution) -> str | None:
+        """The search sets power freely: its set-points are put in steps afterwards."""
+        return next(map(str, _but_set_points(self.audit(solution))), None)
+
+    def checked(self, solution: Solution | None) -> Audit | None:
+        """For one that is only compared with. If the checker refuses it, that is our fault."""
+        audit = self.audit(solution) if solution else None
+        if audit and (violations := _but_set_points(audit)):
+            self.faults.append(RefusedSolutionError(violations[0]))
+            return None
+        return audit
+
+
+def _but_set_points(audit: Audit) -> list[Violation]:
+    return [found for found in audit.violations if found.rule not in set_points.RULES]

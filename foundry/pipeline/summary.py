@@ -1,0 +1,86 @@
+"""A plan's summary: the checker's figures, with what the search has proved about them."""
+
+import math
+
+from foundry.checking.audit import Audit
+from foundry.model.schedule import Summary
+from foundry.pipeline.supervisor import gap_percent
+from foundry.planning.bounds.bill import crude_bound
+from foundry.planning.problem.score import late_cost, lateness_s
+from foundry.planning.run.proofs import Proofs, closes, contradicts
+from foundry.planning.run.search import Search
+from foundry.report.facts import Comparison
+from foundry.simulation.risk import Risk
+
+
+class UnsoundBoundError(RuntimeError):
+    """What was taken as proven is contradicted by a schedule that the checker has passed."""
+
+
+def summarise(
+    search: Search, proofs: Proofs, audit: Audit, baseline: Audit | None
+) -> tuple[Summary, bool]:
+    """With whether no schedule is less late. A false proof goes to the search's faults."""
+    figures: dict[str, object] = {"status": "feasible"}
+    bill, least_late = audit.bill.total_cost, False
+    with search.guarded():
+        bound, gap, least_late, optimal = _proven(search, proofs, audit)
+        if bound > -math.inf:  # it is within the checker's slack of the bill, or below it
+            figures["lower_bound"] = min(math.floor(bound * 100 + 1e-4) / 100, round(bill, 2))
+        figures |= {"gap_percent": gap, "status": "optimal" if optimal else "feasible"}
+    if baseline:
+        baseline_cost = round(baseline.bill.total_cost, 2)
+        figures |= {
+            "baseline_cost": baseline_cost,
+            "saving": round(baseline_cost - round(bill, 2), 2),
+        }
+    return audit.figures.model_copy(update=figures), least_late
+
+
+def _proven(search: Search, proofs: Proofs, audit: Audit) -> tuple[float, float | None, bool, bool]:
+    """The bound on the bill, the gap, and whether the lateness and the whole are proven best."""
+    problem, solution, bill = search.real, search.best, audit.bill.total_cost
+    assert solution is not None
+    lateness, late = lateness_s(problem, solution), late_cost(problem, solution)
+    bound = max(proofs.bill(lateness), crude_bound(problem, min(lateness)))
+    if contradicts(bill, bound) or contradicts(bill + late, proofs.priced):
+        raise UnsoundBoundError(
+            f"a bound of {max(bound, proofs.priced - late):.2f} on a bill of {bill:.2f}"
+        )
+    if lateness < proofs.lateness_s:
+        raise UnsoundBoundError(f"a bound of {proofs.lateness_s} s on a lateness of {lateness} s")
+    if problem.lateness_first:
+        least_late = lateness <= proofs.lateness_s or not lateness[1]
+        return bound, gap_percent(bill, bound), least_late, least_late and closes(bill, bound)
+    # With equal weights, a schedule that is no later pays no more for it, so this bounds the bill.
+    if len(set(problem.weight.tolist())) <= 1:
+        bound = max(bound, proofs.priced - late)
+    settled = (audit.figures.late_cost or 0) - late  # of the jobs that are over, after a replan
+    cost, priced = bill + late + settled, proofs.priced + settled
+    return bound, gap_percent(cost, priced), False, closes(cost, priced)
+
+
+def risk_figures(risk: Risk | None) -> dict[str, object]:
+    if risk is None:
+        return {}
+    return {
+        "played_days": risk.days,
+        "mean_total_cost": round(risk.total_cost.mean, 2),
+        "mean_overrun_cost": round(risk.overrun_cost.mean, 2),
+        "overrun_probability": round(risk.overrun_probability, 4),
+        "mean_total_tardiness_min": round(risk.total_tardiness_min.mean, 3),
+    }
+
+
+def comparison_figures(other: Comparison | None, plan: Audit) -> dict[str, object]:
+    if other is None:
+        return {}
+    cost, mean_cost = round(other.total_cost, 2), other.mean_total_cost
+    return {
+        "compared_with": other.kind,
+        "compared_cost": cost,
+        "compared_saving": round(cost - round(plan.bill.total_cost, 2), 2),
+        "compared_max_tardiness_min": round(other.max_late_s / 60, 3),
+        "compared_total_tardiness_min": round(other.total_late_s / 60, 3),
+        "compared_mean_total_cost": None if mean_cost is None else round(mean_cost, 2),
+    }

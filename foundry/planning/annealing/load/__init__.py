@@ -1,0 +1,1 @@
+"""Load annealing moves the melts in time to lower the bill."""

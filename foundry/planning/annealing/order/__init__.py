@@ -1,0 +1,1 @@
+"""Order annealing changes the order of the jobs to lower their lateness."""

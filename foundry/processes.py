@@ -1,0 +1,23 @@
+"""Start a module of this package as a process, so that a solver's crash or hang costs only that."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+from typing import IO
+
+
+def start_process(
+    module: str, folder: Path, stdout: IO[bytes] | int, stderr: IO[bytes] | None = None
+) -> subprocess.Popen[bytes]:
+    """It is given `folder` as its argument, and should end when its standard input closes."""
+    # It imports what this process does, and nothing from the current folder.
+    path = [*filter(None, sys.path), str(Path(__file__).parents[1])]
+    return subprocess.Popen(
+        [sys.executable, "-P", "-m", module, folder],
+        env=os.environ | {"PYTHONPATH": os.pathsep.join(path)},
+        stdin=subprocess.PIPE,
+        stdout=stdout,
+        stderr=stderr,
+        start_new_session=True,  # Ctrl-C is for this process to handle
+    )

@@ -1,0 +1,1 @@
+"""What a plan starts from: the past of its own day, and the day before."""

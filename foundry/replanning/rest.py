@@ -1,0 +1,214 @@
+"""The rest of a day as a day of its own, and its plan joined to the past again."""
+
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from foundry.arrays import Floats
+from foundry.checking.schedule import drawn_kw
+from foundry.model.calendar import merged
+from foundry.model.day import Break, Day, Furnace, Job, Mode, Operator
+from foundry.model.schedule import BreakTaken, MeltStep, Schedule, StoppedHeat
+from foundry.replanning import shared_plant as shared
+from foundry.replanning.past import Past
+from foundry.replanning.runs import entry_of, gained_kwh, until
+
+
+class Rest:
+    """What was drawn so far becomes base load, so the interval and the peak in progress count."""
+
+    def __init__(self, whole: Day, schedule: Schedule, past: Past) -> None:
+        self.whole, self.past, self.now_s = whole, past, past.now_s
+        self.carried = schedule.carried
+        self.begun = {name: run for name, run in past.runs.items() if past.has_begun(name)}
+        self.over = [run for run in self.begun.values() if past.is_over(run.id)]
+        under_way = [run for run in self.begun.values() if not past.is_over(run.id)]
+        self.over += [run for run, _ in past.stopped]
+        self.taken = [p for p in schedule.breaks if whole.seconds(p.start) < self.now_s]
+        self.kept_kwh: Counter[str] = Counter()
+        for run, kwh in past.stopped:
+            self.kept_kwh.update({run.id: kwh})
+        self.open = [index for index, job in enumerate(whole.jobs) if not past.is_over(job.id)]
+        self.place = {index: place for place, index in enumerate(self.open)}
+        jobs = tuple(self._job(whole.jobs[index]) for index in self.open)
+        breaks = self._breaks(schedule)
+        base_kw = whole.base_kw + self._drawn_so_far_kw()
+        self.day = replace(
+            whole,
+            start_s=self.now_s,
+            end_s=int(max([whole.end_s, *(run.unload[1] for run in self.over)])),
+            jobs=jobs,
+            furnaces=tuple(map(self._furnace, range(len(whole.furnaces)))),
+            operators=tuple(map(self._operator, whole.operators)),
+            breaks=tuple(due for due, _ in breaks),
+            base_kw=base_kw,
+            settled_late_s=self._settled_late_s(),
+            limit_kw=self._limit_kw(base_kw, jobs),
+            supplies=tuple(shared.supply_from(supply, self.now_s) for supply in whole.supplies),
+            equipment=tuple(
+                shared.equipment_from(kit, self.now_s, [*self.over, *under_way])
+                for kit in whole.equipment
+            ),
+            lines=tuple(
+                shared.line_from(whole, line, self.over, self.place)
+                for line in range(len(whole.lines))
+            ),
+        )
+        self.breaks_in_force_s = [start_s for _, start_s in breaks]
+
+    def _settled_late_s(self) -> int:
+        done = [(run, run.job) for run in self.over if not run.stopped]
+        jobs = self.whole.jobs
+        return int(max([0, *(run.unload[1] - jobs[j].due_s for run, j in done if j is not None)]))
+
+    def _job(self, job: Job) -> Job:
+        past, now_s = self.past, self.now_s
+        waits_for = [self.whole.jobs[other].id for other in job.after]
+        ready_s = [past.runs[name].unload[1] for name in waits_for if past.is_over(name)]
+        release_s = max(job.release_s, now_s, past.not_before_s.get(job.id, 0), *ready_s)
+        furnaces, kept_kwh = self.whole.furnaces, self.kept_kwh[job.id]
+        if (run := self.begun.get(job.id)) is None:
+            after = tuple(self.place[other] for other in job.after if other in self.place)
+            modes = tuple(
+                replace(mode, net_kwh=furnaces[mode.furnace].net_kwh(job.energy_kwh, kept_kwh))
+                for mode in job.modes
+            )
+            kwh = max(job.energy_kwh - kept_kwh, 0.0)
+            return replace(job, energy_kwh=kwh, modes=modes, release_s=int(release_s), after=after)
+        furnace, melted = furnaces[run.furnace], run.melt_end_s <= now_s
+        so_far_kwh = gained_kwh(self.whole, until(run, now_s))
+        kwh = 0.0 if melted else max(furnace.net_kwh(job.energy_kwh, kept_kwh) - so_far_kwh, 0.0)
+        anywhere = Mode(
+            run.furnace, furnace.min_kw, furnace.max_kw, furnace.hold_kw, 0, furnace.loss_kw
+        )
+        mode = next((mode for mode in job.modes if mode.furnace == run.furnace), anywhere)
+        if not melted and abs(gained_kwh(self.whole, run) - so_far_kwh - kwh) < 0.02:
+            # Rounded set-points must not make the rest of the melt a second longer or shorter.
+            hours = (run.melt_end_s - max(run.melt_start_s, now_s)) / 3600
+            least_kwh, most_kwh = ((kw - mode.loss_kw) * hours for kw in (mode.min_kw, mode.max_kw))
+            fitted_kwh = min(max(kwh, least_kwh), most_kwh)
+            kwh = fitted_kwh if abs(fitted_kwh - kwh) < 0.02 else kwh
+        max_hold_s = job.max_hold_s
+        if max_hold_s is not None and melted:  # once it is passed, it cannot be kept any more
+            max_hold_s -= int(now_s - run.melt_end_s)
+            max_hold_s = None if max_hold_s < 0 else max_hold_s
+        return replace(
+            job,
+            energy_kwh=kwh / furnace.net_kwh(1.0),
+            modes=(replace(mode, net_kwh=kwh),),
+            load_s=int(max(run.load[1] - now_s, 0)),
+            release_s=now_s,
+            pinned_s=now_s,
+            after=(),
+            max_hold_s=max_hold_s,
+            loaded=True,
+            melting=run.melt_start_s < now_s,
+        )
+
+    def _furnace(self, index: int) -> Furnace:
+        furnace = self.whole.furnaces[index]
+        runs = [run for run in (*self.over, *self.begun.values()) if run.furnace == index]
+        if (last := max(runs, key=lambda run: run.load, default=None)) is None:
+            return furnace
+        if last not in self.over:
+            unattended = furnace.unattended
+            if last.melt_start_s < self.now_s:  # it stays hot until its crew is back
+                unattended = tuple((a, b) for a, b in unattended if not a < self.now_s < b)
+            return replace(furnace, alloy=None, emptied_s=self.now_s, unattended=unattended)
+        return replace(furnace, alloy=last.alloy, emptied_s=int(last.unload[1]))
+
+    def _free_s(self, who: str) -> int:
+        """Whoever is in the middle of a task or a break finishes it."""
+        ends_s = [run.load[1] for run in (*self.over, *self.begun.values()) if run.loader == who]
+        ends_s += [run.unload[1] for run in self.over if run.unloader == who]
+        ends_s += [self.whole.seconds(pause.end) for pause in self.taken if pause.operator == who]
+        return int(max([self.now_s, *ends_s]))
+
+    def _operator(self, operator: Operator) -> Operator:
+        if (free_s := self._free_s(operator.id)) == self.now_s:
+            return operator
+        return replace(
+            operator, off_shift=merged([*operator.off_shift, (0, free_s)], self.whole.last_s)
+        )
+
+    def _breaks(self, schedule: Schedule) -> list[tuple[Break, float]]:
+        """The breaks still to be taken, each with its start in the schedule in force or -1."""
+        day, left = self.whole, sorted(schedule.breaks, key=lambda p: self.whole.seconds(p.start))
+        found = []
+        for due in sorted(day.breaks, key=lambda due: due.latest_end_s):
+            who, start_s = day.operators[due.operator].id, -1.0
+            for pause in (pause for pause in left if pause.operator == who):
+                from_s, to_s = day.seconds(pause.start), day.seconds(pause.end)
+                if from_s < due.latest_end_s and to_s > due.earliest_s:
+                    left.remove(pause)
+                    start_s = from_s
+                    break
+            if (
+                not 0 <= start_s < self.now_s
+                and self._free_s(who) + due.length_s <= due.latest_end_s
+            ):
+                found.append((replace(due, earliest_s=max(due.earliest_s, self.now_s)), start_s))
+        return found
+
+    def _drawn_so_far_kw(self) -> Floats:
+        total_kw, now_s = np.zeros(len(self.whole.base_kw)), self.now_s
+        under_way = [run for run in self.begun.values() if run not in self.over]
+        for run in (
+            *self.over,
+            *(replace(until(r, now_s), unload=(now_s, now_s)) for r in under_way),
+        ):
+            first, kw = drawn_kw(self.whole, run, len(total_kw))
+            total_kw[first : first + len(kw)] += kw
+        return total_kw
+
+    def _limit_kw(self, base_kw: Floats, jobs: tuple[Job, ...]) -> Floats:
+        """The limit cannot undo the past, nor stop a melt within the interval in progress."""
+        day, limit_kw = self.whole, self.whole.limit_kw.copy()
+        current, elapsed_s = divmod(self.now_s, day.interval_s)
+        limit_kw[:current] = np.inf
+        left_s, modes = day.interval_s - elapsed_s, [job.modes[0] for job in jobs if job.melting]
+        least_kws = sum(
+            min(m.min_kw * left_s, m.net_kws + m.loss_kw * min(m.longest_s, left_s)) for m in modes
+        )
+        forced_kw = base_kw[current] + day.margin_kw + least_kws / day.interval_s
+        if elapsed_s and forced_kw > limit_kw[current]:
+            holding_kw = (
+                sum(m.hold_kw for m in modes if m.shortest_s < left_s) * left_s / day.interval_s
+            )
+            limit_kw[current] = forced_kw + holding_kw + 1e-3
+        return limit_kw
+
+    def joined(self, future: Schedule) -> Schedule:
+        day = self.whole
+        entries = {run.id: entry_of(day, run) for run in self.over if not run.stopped}
+        for entry in future.jobs:
+            if run := self.begun.get(entry.id):
+                so_far = entry_of(day, until(run, self.now_s))
+                melt = _joined_steps(so_far.melt, entry.melt)
+                entry = entry.model_copy(update={"load": so_far.load, "melt": melt})
+            entries[entry.id] = entry
+        stopped = []
+        for run, kept_kwh in self.past.stopped:
+            same = entry_of(day, run).model_dump(exclude={"unload"})
+            stopped.append(
+                StoppedHeat(**same, stopped=day.moment(run.unload[0]), kept_kwh=kept_kwh)
+            )
+        in_order = [entries.pop(job.id) for job in day.jobs]
+        breaks: list[BreakTaken] = [*self.taken, *future.breaks]
+        return Schedule(
+            scenario=day.name,
+            replanned_at=day.moment(self.now_s),
+            jobs=(*in_order, *entries.values()),
+            stopped=tuple(stopped),
+            actuals=self.past.actuals,
+            breaks=tuple(breaks),
+            readings=tuple(self.past.readings),
+            carried=self.carried,
+        )
+
+
+def _joined_steps(past: tuple[MeltStep, ...], future: tuple[MeltStep, ...]) -> tuple[MeltStep, ...]:
+    if past and future and abs(past[-1].kw - future[0].kw) < 2e-3:
+        return (*past[:-1], past[-1].model_copy(update={"end": future[0].end}), *future[1:])
+    return past + future

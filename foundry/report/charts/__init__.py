@@ -1,0 +1,1 @@
+"""A plan's figure and its panels."""

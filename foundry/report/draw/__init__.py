@@ -1,0 +1,1 @@
+"""Drawing that knows no foundry: SVG, scales, colours and panels."""

@@ -1,0 +1,1 @@
+"""What can be read off a checked plan, before it is worded or drawn."""

@@ -1,0 +1,1 @@
+"""What the melters and operators are given."""

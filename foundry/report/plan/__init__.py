@@ -1,0 +1,1 @@
+"""A plan's outputs: the report, the workbook, the tables and the terminal's text."""

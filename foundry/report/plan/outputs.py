@@ -1,0 +1,43 @@
+"""Everything that is made from a plan: its files, tables, figure and text."""
+
+import json
+
+from foundry.report.charts.plan import plan_figure
+from foundry.report.csv import csv_text
+from foundry.report.facts import PlanFacts
+from foundry.report.floor.dispatch import dispatch_page
+from foundry.report.plan.page import plan_page
+from foundry.report.plan.tables import jobs_frame, jobs_table, load_frame, load_table
+from foundry.report.plan.text import iterations_text, summary_text
+from foundry.report.plan.workbook import workbook_bytes
+
+__all__ = [
+    "iterations_text",
+    "jobs_frame",
+    "load_frame",
+    "plan_figure",
+    "plan_files",
+    "summary_text",
+]
+
+
+def plan_files(facts: PlanFacts) -> dict[str, str | bytes]:
+    """The content of each output file, by name."""
+    jobs, load = jobs_table(facts), load_table(facts)
+    return {
+        "schedule.json": _schedule_json(facts),
+        "schedule.csv": csv_text(jobs.columns, jobs.rows),
+        "load.csv": csv_text(load.columns, load.rows),
+        "schedule.xlsx": workbook_bytes(facts, jobs, load),
+        "report.html": plan_page(facts),
+        "dispatch.html": dispatch_page(facts),
+    }
+
+
+def _schedule_json(facts: PlanFacts) -> str:
+    of_replans = ("replanned_at", "stopped", "actuals")
+    unused = {key for key in of_replans if not getattr(facts.schedule, key)}
+    document = facts.schedule.model_dump(exclude={"summary", *unused})
+    document["summary"] = facts.summary.model_dump(exclude_none=True)
+    text = json.dumps(document, indent=2, ensure_ascii=False, default=lambda time: time.isoformat())
+    return f"{text}\n"

@@ -1,0 +1,1 @@
+"""Played days as words, a chart and files."""

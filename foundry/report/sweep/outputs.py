@@ -1,0 +1,65 @@
+"""A sweep as text, as a page and as a table."""
+
+from foundry.report.csv import csv_text
+from foundry.report.sweep.chart import sweep_chart
+from foundry.report.sweep.table import SweepRow, SweepTable
+from foundry.report.words import aligned, money, number
+
+_COLUMNS = {  # heading: figure and digits
+    "Energy": ("energy_cost", 2),
+    "Overruns": ("overrun_cost", 2),
+    "Subscription": ("subscription_cost", 2),
+    "Together": ("cost_with_subscription", 2),
+    "With slips": ("mean_cost_with_subscription", 2),
+    "Gap, %": ("gap_percent", 2),
+    "Peak, kW": ("peak_kw", 0),
+    "Late, min": ("max_tardiness_min", 1),
+}
+
+
+def sweep_files(table: SweepTable) -> dict[str, str]:
+    from foundry.report.html import render
+
+    records = table.records()
+    page = render(
+        "sweep.html",
+        table=table,
+        figure=sweep_chart(table),
+        headings=list(_COLUMNS),
+        cells=_cells,
+        findings=_findings(table),
+        errors=_errors(table),
+    )
+    rows = (list(record.values()) for record in records)
+    return {"results.csv": csv_text(list(records[0]), rows), "report.html": page}
+
+
+def sweep_text(table: SweepTable) -> str:
+    rows = [
+        [row.scenario, *row.values.values(), row.figures["status"], *_cells(row)]
+        for row in table.rows
+    ]
+    grid = aligned([["Scenario", *table.keys, "Status", *_COLUMNS], *rows])
+    return "\n".join([grid, "", *_errors(table), *_findings(table)]).rstrip()
+
+
+def _cells(row: SweepRow) -> list[str]:
+    return [number(row.figures.get(name), digits) for name, digits in _COLUMNS.values()]
+
+
+def _findings(table: SweepTable) -> list[str]:
+    lines = []
+    for row in table.best():
+        late_min = row.figures["max_tardiness_min"]
+        late = f"up to {number(late_min, 1)} min late" if late_min else "on time"
+        lines.append(f"Best: {row.label}: {money(row.cost, row.figures['currency'])}, {late}.")
+    for row in table.best(with_slips=True) if table.has_slips else ():
+        cost = money(row.mean_cost, row.figures["currency"])
+        lines.append(f"Best with usual slips: {row.label}: {cost} on average.")
+    if missing := len(table.rows) - len(table.planned):
+        lines.append(f"No plan for {missing} of the {len(table.rows)} cases.")
+    return [*lines, *table.cautions]
+
+
+def _errors(table: SweepTable) -> list[str]:
+    return [f"{row.label}: {row.figures['error']}" for row in table.rows if "error" in row.figures]

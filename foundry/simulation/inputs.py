@@ -1,0 +1,198 @@
+"""From a schedule's runs to the tables that are played. What precedes a replan is left out."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from foundry.arrays import Floats, Records
+from foundry.checking.audit import Audit, Run, Violation
+from foundry.checking.rules.findings import SLACK_KW
+from foundry.checking.rules.stays import Pause
+from foundry.checking.schedule import run_of
+from foundry.model.calendar import outside
+from foundry.model.day import Day, Window
+from foundry.model.schedule import Schedule
+from foundry.model.series import mean_kw_of
+from foundry.simulation import tables as t
+from foundry.simulation.orders import Orders
+from foundry.simulation.tables import LOADING, MELTING, UNLOADING, Tables, table
+
+# Late work may run this far past the end of a shift or into downtime. Nobody holds metal
+# overnight for the sake of five minutes.
+GRACE_S = 30 * 60
+
+
+@dataclass(frozen=True, eq=False)
+class SimulationInput:
+    day: Day
+    runs: tuple[Run, ...]  # the heats that are not over by `from_s`, in the order of loading
+    tables: Tables
+    from_s: float
+    last_s: float  # the planned end of the last unloading
+    past_kw: Floats  # by interval, what the furnaces drew before `from_s`
+    past_late_s: tuple[float, ...]  # of each job that was over by then
+    due_s: Floats  # by heat
+
+
+def unplayable(audit: Audit) -> list[Violation]:
+    """A crew can follow a schedule that passes `limit_kw`, but none that breaks another rule."""
+    return [violation for violation in audit.violations if violation.rule != "limit"]
+
+
+def inputs_of_schedule(
+    day: Day, schedule: Schedule, runs: Sequence[Run] | None = None
+) -> SimulationInput:
+    """`runs` are the audit's, if there is one already."""
+    if runs is None:
+        jobs = {job.id: index for index, job in enumerate(day.jobs)}
+        furnaces = {furnace.id: index for index, furnace in enumerate(day.furnaces)}
+        runs = [run_of(day, e, jobs.get(e.id), furnaces[e.furnace]) for e in schedule.jobs]
+        runs += [run_of(day, e, jobs.get(e.id), furnaces[e.furnace]) for e in schedule.stopped]
+    pauses = [(p.operator, day.seconds(p.start), day.seconds(p.end)) for p in schedule.breaks]
+    now = schedule.replanned_at
+    return inputs_of(day, runs, pauses, max(day.seconds(now), 0.0) if now else 0.0)
+
+
+def inputs_of(
+    day: Day, runs: Sequence[Run], pauses: Sequence[Pause] = (), from_s: float = 0.0
+) -> SimulationInput:
+    """The runs must keep the rules from `from_s` on; only `limit_kw` may be passed."""
+    over = [run for run in runs if run.stopped or run.unload[1] <= from_s]
+    ahead = [run for run in runs if not run.stopped and run.unload[1] > from_s]
+    ahead.sort(key=lambda run: run.load)
+    drawn = [
+        (round(a), round(min(b, from_s)), kw)
+        for run in runs
+        if run.melt_start_s < from_s
+        for a, b, kw in run.power(day)
+        if a < min(b, from_s)
+    ]
+    edges_s = day.interval_s * np.arange(math.ceil(from_s / day.interval_s) + 1.0)
+    return SimulationInput(
+        day=day,
+        runs=tuple(ahead),
+        tables=_tables(day, Orders(day, ahead, pauses), from_s),
+        from_s=float(from_s),
+        last_s=max((run.unload[1] for run in runs), default=0.0),
+        past_kw=mean_kw_of(drawn, edges_s) if drawn else np.zeros(0),
+        past_late_s=tuple(max(run.unload[1] - _due_s(day, run), 0.0) for run in over),
+        due_s=np.array([_due_s(day, run) for run in ahead], float),
+    )
+
+
+def _due_s(day: Day, run: Run) -> float:
+    return math.inf if run.job is None or run.stopped else day.jobs[run.job].due_s
+
+
+def _tables(day: Day, orders: Orders, from_s: float) -> Tables:
+    planned_s = np.array(orders.spans, float).reshape(-1, 2)
+    starts_s, ends_s = np.maximum(planned_s, from_s).T
+    tasks = np.zeros(len(planned_s), t.TASK)
+    tasks["start_s"], tasks["amount"] = starts_s, ends_s - starts_s
+    tasks["begun"] = planned_s[:, 0] < from_s
+    tasks["job"] = np.repeat([-1 if run.job is None else run.job for run in orders.runs], 3)
+    furnaces = _furnaces(day, orders.runs, tasks)
+    rated_kw = [math.inf, *(s.max_kw + SLACK_KW * len(s.furnaces) for s in day.supplies)]
+    return Tables(
+        tasks=tasks,
+        steps=_steps(day, orders.runs, tasks, from_s),
+        waits=_waits(day, orders, tasks, ends_s),
+        closed=_closed(day, orders, tasks),
+        furnaces=furnaces,
+        supplies=table(t.SUPPLY, [(kw, 0, 0) for kw in rated_kw]),
+        draws=table(t.DRAW, [(*d, i) for i, s in enumerate(day.supplies, 1) for d in s.drawn]),
+    )
+
+
+def _furnaces(day: Day, runs: Sequence[Run], tasks: Records) -> Records:
+    """Also chains each furnace's tasks."""
+    first, then = [-1] * len(day.furnaces), np.arange(1, len(tasks) + 1)
+    for heat, run in reversed(list(enumerate(runs))):
+        then[3 * heat + UNLOADING], first[run.furnace] = first[run.furnace], 3 * heat + LOADING
+    tasks["then"] = then
+    furnaces = np.zeros(len(day.furnaces), t.FURNACE)
+    furnaces["first_task"] = first
+    furnaces["hold_kw"] = [furnace.hold_kw for furnace in day.furnaces]
+    furnaces["loss_kw"] = [furnace.loss_kw for furnace in day.furnaces]
+    for number, supply in enumerate(day.supplies, 1):
+        furnaces["supply"][list(supply.furnaces)] = number
+    return furnaces
+
+
+def _steps(day: Day, runs: Sequence[Run], tasks: Records, from_s: float) -> Records:
+    """A melt needs what the plan gives it, so that a day without slips is billed as planned."""
+    steps: list[tuple[float, float]] = []
+    first, needed_kws, least_kw = [], [], []
+    for run in runs:
+        furnace = day.furnaces[run.furnace]
+        modes = () if run.job is None else day.jobs[run.job].modes
+        mode = next((mode for mode in modes if mode.furnace == run.furnace), None) or furnace
+        first.append(len(steps))
+        least_kw.append(mode.min_kw)
+        needed_kws.append(
+            sum((kw - furnace.loss_kw) * max(b - max(a, from_s), 0) for a, b, kw in run.melt)
+        )
+        steps += [(to_s, kw) for _, to_s, kw in run.melt]
+        if run.melt and run.melt[-1][2] > furnace.loss_kw:
+            steps[-1] = (math.inf, run.melt[-1][2])
+        else:  # held for ever, it would never finish
+            steps.append((math.inf, mode.max_kw))
+    melts = tasks[MELTING::3]
+    melts["first_step"], melts["amount"], melts["least_kw"] = first, needed_kws, least_kw
+    return table(t.STEP, steps)
+
+
+def _waits(day: Day, orders: Orders, tasks: Records, ends_s: Floats) -> Records:
+    starts, ends, begun = tasks["start_s"].tolist(), ends_s.tolist(), tasks["begun"].tolist()
+    waits = list(orders.waits())
+    tasks["ends_after"] = -1
+    for task, before in orders.arrivals():
+        if not begun[task]:
+            waits.append((task, before, starts[task] - ends[task]))
+            tasks["ends_after"][task] = before
+    for line in day.lines:
+        for job, room_s in zip(line.jobs, line.room_s, strict=True):
+            if job in orders.heat_of and room_s is not None:
+                task = 3 * orders.heat_of[job] + UNLOADING
+                tasks["earliest_end_s"][task] = min(room_s, ends[task])
+    # No lag is longer than the plan leaves: before a replan, a rule may have been broken.
+    rows = sorted((a, min(lag_s, starts[a] - ends[b]), b) for a, b, lag_s in waits if not begun[a])
+    bounds = np.searchsorted([row[0] for row in rows], np.arange(len(tasks) + 1))
+    tasks["first_wait"], tasks["last_wait"] = bounds[:-1], bounds[1:]
+    return table(t.WAIT, [row[1:] for row in rows])
+
+
+def _closed(day: Day, orders: Orders, tasks: Records) -> Records:
+    """When late tasks must wait for a shift or for the end of downtime."""
+    lengths_s = np.diff(np.array(orders.spans, float).reshape(-1, 2)).reshape(-1, 3)
+    # Not even a short heat is loaded during downtime.
+    heat_s = np.maximum(lengths_s.sum(axis=1), GRACE_S)
+    tasks["needs_s"][LOADING::3], tasks["needs_s"][MELTING::3] = heat_s, lengths_s[:, MELTING]
+    on = np.array([run.furnace for run in orders.runs], int)
+    away_by_crew = {crew: nobody_there(day, crew) for crew in {f.operators for f in day.furnaces}}
+    rows: list[tuple[float, float, bool]] = []
+    for index, furnace in enumerate(day.furnaces):
+        away = _after_grace(away_by_crew[furnace.operators], whole=False)
+        by_stage = (
+            [*away, *((a + GRACE_S, b, True) for a, b in furnace.down)],
+            _after_grace(furnace.unattended, whole=True),
+            [] if furnace.unattended else away,  # whoever attends a furnace stays to empty it
+        )
+        for stage, windows in enumerate(by_stage):
+            own = 3 * np.flatnonzero(on == index) + stage
+            tasks["first_closed"][own] = len(rows)
+            rows += windows
+            tasks["last_closed"][own] = len(rows)
+    return table(t.CLOSED, rows)
+
+
+def _after_grace(windows: Sequence[Window], whole: bool) -> list[tuple[float, float, bool]]:
+    return [(from_s + GRACE_S, to_s, whole) for from_s, to_s in windows if to_s - from_s > GRACE_S]
+
+
+def nobody_there(day: Day, operators: Sequence[int]) -> tuple[Window, ...]:
+    """When none of these is on shift. Whoever is takes over the late tasks of those who left."""
+    shifts = (s for who in operators for s in outside(day.operators[who].off_shift, day.last_s))
+    return outside(shifts, day.last_s) if operators else ()

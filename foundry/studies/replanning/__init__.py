@@ -1,1 +1,0 @@
-"""Plan the rest of a day from the schedule in force."""

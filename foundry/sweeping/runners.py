@@ -1,0 +1,83 @@
+"""Where cases run. Each runner yields a case's key and its outcome as soon as it ends."""
+
+import os
+import threading
+from collections.abc import Generator, Mapping
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from typing import Any
+
+from foundry.model.errors import Fault, InputError
+from foundry.model.scenario import Scenario
+from foundry.sweeping.cases import Effort
+from foundry.sweeping.run_case import Outcome, run_case
+
+Outcomes = Generator[tuple[str, Outcome], None, None]
+_CONNECT_S = 10
+_FIRST_WORKER_S = 60
+
+
+def cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def share_cores(cases: int, workers: int | None, available: int) -> tuple[int, int]:
+    """How many cases run at once, and each one's threads: never more in all than cores."""
+    at_once = min(cases, workers or available, available)
+    return at_once, available // at_once
+
+
+def run_locally(scenarios: Mapping[str, Scenario], effort: Effort, workers: int | None) -> Outcomes:
+    at_once, threads = share_cores(len(scenarios), workers, cores())
+    pool, stop = ThreadPoolExecutor(at_once), threading.Event()
+    try:
+        keys = {
+            pool.submit(run_case, scenario, effort, threads, stop): key
+            for key, scenario in scenarios.items()
+        }
+        for future in as_completed(keys):
+            error = future.exception()
+            yield keys.pop(future), Outcome.failure(error) if error else future.result()
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+        stop.set()
+        pool.shutdown()
+
+
+def run_on_cluster(scenarios: Mapping[str, Scenario], effort: Effort, address: str) -> Outcomes:
+    """One solver thread for each of Dask's. Dask itself reruns the cases of a lost worker."""
+    with _connect(address) as client:
+        from distributed import as_completed as as_they_end
+
+        try:
+            client.wait_for_workers(1, timeout=_FIRST_WORKER_S)
+        except TimeoutError:
+            cause = f"the cluster has had no worker for {_FIRST_WORKER_S} s"
+            raise InputError(Fault(cause, f"Start one: dask worker {address}", address)) from None
+        keys = {
+            client.submit(run_case, scenario, effort, 1, key=f"foundry-{key}-{client.id}"): key
+            for key, scenario in scenarios.items()
+        }
+        for future in as_they_end(list(keys), loop=client.loop):
+            try:
+                outcome = future.result()
+            except Exception as error:  # whatever a worker or the cluster raised
+                outcome = Outcome.failure(f"{type(error).__name__}: {error}")
+            yield keys.pop(future), outcome
+            future.release()
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        remedy = "Run: pip install 'foundry-scheduler[dask]'"
+        raise InputError(
+            Fault("needs Dask, which is not installed", remedy, "--scheduler")
+        ) from None
+    try:
+        return Client(address, timeout=_CONNECT_S, set_as_default=False)
+    except (OSError, ValueError) as error:
+        remedy = "Give the address that `dask scheduler` prints, such as tcp://HOST:8786."
+        raise InputError(Fault(f"no Dask scheduler answers ({error})", remedy, address)) from None

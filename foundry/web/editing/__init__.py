@@ -1,0 +1,1 @@
+"""From what the planner types, drags and reports to an edited scenario."""

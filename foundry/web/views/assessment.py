@@ -1,0 +1,57 @@
+"""Assess uploaded meter exports, and keep the outputs in the folder."""
+
+import hashlib
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from foundry.files.tariffs import tariff_path
+from foundry.model.sources import SeriesFile
+from foundry.web.editing.draft import table_options
+from foundry.web.requests import AssessRequest
+from foundry.web.store.folder import ASSESSMENTS, Folder
+from foundry.web.wording import OPTIONS, for_the_page, noting, refused
+
+_SETTINGS = ("subscribed_kw", "energy_price")
+
+
+def assess_uploads(folder: Folder, request: AssessRequest) -> dict[str, Any]:
+    from foundry.api.assess import Assessment, assess
+
+    options = table_options(request.options)
+    settings = {f"tariff.{key}": _number(options.pop(key)) for key in _SETTINGS if key in options}
+    timezone, without = options.pop("timezone", None), options.pop("without", "")
+    known = {field.alias or name for name, field in SeriesFile.model_fields.items()} - {"file"}
+    if unknown := options.keys() - known:
+        raise refused(f"'{min(unknown)}' is not an option for reading a meter's file")
+    is_preset = request.tariff.startswith("preset:") and not {"/", "\\"} & set(request.tariff)
+    tariff = tariff_path(request.tariff) if is_preset else folder.file(request.tariff)
+    with noting():
+        result = assess(
+            [folder.kept(meter) for meter in request.meters],
+            tariff,
+            timezone=timezone,
+            set=settings,
+            without=without.replace(",", " ").split(),
+            **options,
+        )
+    name = hashlib.sha256(request.model_dump_json().encode()).hexdigest()[:16]
+    facts = replace(result.facts, notes=tuple(map(for_the_page, result.facts.notes)))
+    written = Assessment(facts).write(assessment_home(folder, name))
+    # A note that names one of the page's fields asks for something.
+    asks = [note for note in facts.notes if any(f"“{label}”" in note for label in OPTIONS.values())]
+    return {"id": name, "files": [path.name for path in written], "asks": asks}
+
+
+def assessment_home(folder: Folder, name: str) -> Path:
+    if not name.isalnum():
+        raise refused("There is no such assessment")
+    return folder.own / ASSESSMENTS / name
+
+
+def _number(text: str) -> float:
+    """As text it would be read as YAML, which could name a file."""
+    try:
+        return float(text)
+    except ValueError:
+        raise refused(f"'{text}' is not a number", "Write digits, with a decimal point.") from None
