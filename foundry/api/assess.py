@@ -19,7 +19,7 @@ from foundry.files.presets import presets
 from foundry.files.series import read_table, read_with_reactive, series_file, standard_values
 from foundry.files.tables.sources import Given
 from foundry.files.tariffs import read_tariff, tariff_path, with_settings, zone_of_scenario
-from foundry.model.errors import Fault, InputError, ReadingNote
+from foundry.model.errors import Fault, InputError, ReadingNote, text_of_error
 from foundry.model.offsets import local_text, offsets_s
 from foundry.model.series import metered_means
 from foundry.model.sources import SeriesFile
@@ -117,7 +117,7 @@ def assess(
                 name = f"the preset {path.stem}"
                 warnings.warn("Check the preset against your contract.", ReadingNote, stacklevel=1)
     measured_kw, notes = standard_values(curve, spec, "power")
-    notes += [str(warning.message) for warning in caught]
+    notes += [text_of_error(warning.message) for warning in caught]
     edges_s = _metering_edges_s(curve, tariff.interval_min * 60)
     load = Load(metered_means(curve.edges_s, measured_kw, edges_s))
     if any(charge.measure != "kW" for charge in tariff.overrun):

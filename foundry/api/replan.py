@@ -12,7 +12,7 @@ from foundry.files.scenario import as_scenario
 from foundry.files.schedule import as_schedule
 from foundry.model.calendar import Calendar
 from foundry.model.day import Day
-from foundry.model.errors import Fault, InputError
+from foundry.model.errors import Fault, InputError, Wording
 from foundry.model.resolving.resolve import resolve
 from foundry.model.scenario import Scenario
 from foundry.model.schedule import Schedule
@@ -25,6 +25,8 @@ from foundry.replanning.past import day_and_past
 from foundry.replanning.rest import Rest
 
 _MOVE_SHARE = 0.02  # of a mean job's part of the bill
+
+_NOW = Wording("--now")
 
 
 def replan(
@@ -69,14 +71,14 @@ def _now_s(day: Day, schedule: Schedule, now: datetime | str) -> int:
         else:
             now_s = Calendar(day.zone, day.origin_s, day.start_s).first(now.strip(), day.start_s)
     except ValueError as error:
-        raise InputError(Fault(str(error), file="--now")) from None
+        raise InputError(Fault(str(error), file=_NOW)) from None
     last_s = max([day.end_s, *(day.seconds(job.unload.end) for job in schedule.jobs)])
     if now_s > min(last_s, day.last_s - day.interval_s):
         cause = f"{day.clock(now_s)} is after the horizon and its work have ended"
-        raise InputError(Fault(cause, "Check the time, or give it a date.", "--now"))
+        raise InputError(Fault(cause, "Check the time, or give it a date.", _NOW))
     if schedule.replanned_at and now_s < day.seconds(schedule.replanned_at):
         cause = (
             f"the schedule was replanned later, at {day.clock(day.seconds(schedule.replanned_at))}"
         )
-        raise InputError(Fault(cause, "Give a later time, or the earlier schedule.", "--now"))
+        raise InputError(Fault(cause, "Give a later time, or the earlier schedule.", _NOW))
     return max(now_s, day.start_s)

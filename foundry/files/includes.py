@@ -7,12 +7,12 @@ from pathlib import Path
 from foundry.files.presets import presets
 from foundry.files.text import read_text
 from foundry.files.yaml_tree import Node, parse_yaml
-from foundry.model.errors import Fault, InputError, suggest
+from foundry.model.errors import Fault, InputError, Wording, suggest
 from foundry.model.tariff import Charge
 
 MAX_YAML_BYTES = 10_000_000
 MAX_INCLUDES = 100
-SET_FLAG = "--set"
+SET_FLAG = Wording("--set")  # on the page, the key alone is the place
 
 
 def read_layers(path: Path, faults: list[Fault]) -> Node:

@@ -233,4 +233,4 @@ def _names_a_table(node: Node) -> bool:
 
 def _note(path: Path, notes: list[str]) -> None:
     for note in notes:
-        warnings.warn(f"{path.name}: {note}", ReadingNote, stacklevel=4)
+        warnings.warn(f"{path.name}: " + note, ReadingNote, stacklevel=4)

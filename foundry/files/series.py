@@ -16,15 +16,15 @@ from foundry.files.curves.plausibility import doubts
 from foundry.files.curves.reading import Reading, added, joined
 from foundry.files.curves.registers import differences, is_register
 from foundry.files.curves.timeline import in_order, lay_out
-from foundry.files.curves.zones import at_a_clock_change
+from foundry.files.curves.zones import NAME_THE_ZONE, at_a_clock_change, other_clock_remedy
 from foundry.files.layouts.detect import read_tables
-from foundry.files.tables.grid import Grid, option
+from foundry.files.tables.grid import Grid
 from foundry.files.tables.headings import LEADING, says
 from foundry.files.tables.numbers import read_numbers
 from foundry.files.tables.sources import Source, sources_of
 from foundry.files.tables.units import Unit, find_unit
 from foundry.model.clock import zone_named
-from foundry.model.errors import Fault, InputError
+from foundry.model.errors import Fault, InputError, PageField, Wording, flag, option
 from foundry.model.offsets import local_text
 from foundry.model.sources import SeriesFile
 from foundry.model.tariff import Samples
@@ -54,7 +54,8 @@ def read_series(
     assumable = quantity == "power" or typical < _DEAREST_PER_KWH
     if reading.unit is None and assumable and not reading.register:
         name = "kW" if quantity == "power" else "per kWh"
-        note = f"Assumed that the values are {name}: the file names no unit. If not, add unit:."
+        note = f"Assumed that the values are {name}: the file names no unit. If not, "
+        note += Wording("add unit:", "give ", PageField("unit")) + "."
         reading = replace(reading, unit=find_unit(name), notes=(*reading.notes, note))
     return _samples(reading, spec, quantity)
 
@@ -90,7 +91,7 @@ def read_with_reactive(
     try:
         plant = zone_named(zone) if zone else None
     except ValueError as error:
-        raise InputError(Fault(str(error), file="--timezone")) from None
+        raise InputError(Fault(str(error), file=flag("timezone"))) from None
     if asked := find_unit(spec.unit or ""):
         quantity = asked.quantity
     files = [_read_file(source, spec, plant, quantity, reactive) for source in sources]
@@ -98,7 +99,7 @@ def read_with_reactive(
         # Only the months with a clock change show the zone.
         plant = ZoneInfo(max(sorted(zones), key=lambda key: key[:3] not in ("UTC", "Etc")))
         files = [_read_file(source, spec, plant, quantity, reactive) for source in sources]
-        note = f"Assumed the zone {plant.key} for all the files. Name the plant's with --timezone."
+        note = f"Assumed the zone {plant.key} for all the files. " + NAME_THE_ZONE
         files[0][0] = replace(files[0][0], notes=(*files[0][0].notes, note))
     reading, *others = (joined(each, spec.duplicates) for each in zip(*files, strict=False))
     return replace(reading, notes=(*reading.notes, *doubts(reading))), others
@@ -110,9 +111,11 @@ def standard_values(
     """Prices per kWh or mean kW, with gaps treated as `spec` says; and all the notes."""
     unit, example = reading.unit, "EUR/MWh" if quantity == "price" else "kW"
     if unit is None:
-        remedy = f"Give it with {option('unit', example)}{', or kWh' * (quantity == 'power')}."
+        remedy = (
+            "Give it with " + option("unit", example) + ", or kWh" * (quantity == "power") + "."
+        )
         if reading.register:
-            remedy = f"It is a running total: give {option('unit', 'kWh')}, or the like."
+            remedy = "It is a running total: give " + option("unit", "kWh") + ", or the like."
         raise reading.error(f"the unit of '{reading.column}' is not known", remedy)
     if unit.quantity != quantity:
         cause = f"'{reading.column}' is in {unit.name}, where a {quantity} is needed"
@@ -213,7 +216,7 @@ def _reactive_channels(
     sides = {c.direction == "export" or says(c.name, LEADING) for c in found}
     if len(found) > len(sides) or (found and load[1:] and not spec.reactive_column):
         choices = ", ".join(f"'{channel.name}'" for channel in found[:20])
-        remedy = f"Choose with {option('reactive_column', 'NAME')}."
+        remedy = "Choose with " + option("reactive_column", "NAME") + "."
         raise grid.error(f"it is not clear which is the load's reactive power: {choices}", remedy)
     return found
 
@@ -224,17 +227,14 @@ def _gap_remedy(reading: Reading, hours: float) -> str:
         end_s - start_s == 3600 and at_a_clock_change(start_s, reading.zone)
         for start_s, end_s in gaps
     ):
-        return (
-            f"Clocks change on that night, so the file's may not be that of {reading.zone.key}. "
-            f"Check --timezone, or give {option('file_timezone', 'ZONE')}. If the export only "
-            "leaves that hour out, give --gaps hold."
-        )
+        fill = " If the export only leaves that hour out, give " + flag("gaps", "hold") + "."
+        return other_clock_remedy(reading.zone) + fill
     if hours * 3600 > (reading.edges_s[-1] - reading.edges_s[0]) / 4:
         return (
             "Much of the time has no value. Check the dates, and whether the rest is in another "
-            "column or file. If the site drew nothing then, give --gaps zero."
+            "column or file. If the site drew nothing then, give " + flag("gaps", "zero") + "."
         )
-    return f"Add the rows, or fill with {option('gaps', 'interpolate')}, hold or zero."
+    return "Add the rows, or fill with " + option("gaps", "interpolate") + ", hold or zero."
 
 
 def _filled(values: Floats, how: str) -> Floats:

@@ -10,7 +10,7 @@ from foundry.files.includes import read_layers
 from foundry.files.presets import presets
 from foundry.files.scenario import tariff_of
 from foundry.files.urdb.rate import import_urdb
-from foundry.model.errors import Fault, InputError, suggest
+from foundry.model.errors import Fault, InputError, flag, suggest
 from foundry.model.tariff import Tariff
 
 
@@ -32,7 +32,7 @@ def read_tariff(
 ) -> Tariff:
     if not is_urdb(path):
         if without:
-            raise InputError(Fault("applies only to a URDB rate", "Remove it.", "--without"))
+            raise InputError(Fault("applies only to a URDB rate", "Remove it.", flag("without")))
         return tariff_of(path, zone, set)
     tariff = import_urdb(path, without)
     return with_settings(tariff, zone, set)

@@ -5,7 +5,7 @@ import unicodedata
 import warnings
 from pathlib import Path
 
-from foundry.model.errors import Fault, InputError, ReadingNote
+from foundry.model.errors import Fault, InputError, ReadingNote, of_file
 
 _MARKS = (  # UTF-32 first: its little-endian mark begins like that of UTF-16
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -21,7 +21,9 @@ def read_text(path: Path, max_bytes: int) -> str:
     """The text, with \\n for every line end. A guessed code page is a ReadingNote warning."""
     if (data := read_bytes(path, max_bytes)).startswith(b"PK\x03\x04"):
         remedy = "A scenario is YAML, which may name an order book, and a schedule is JSON."
-        raise InputError(Fault("is a workbook or an archive, not a text file", remedy, str(path)))
+        raise InputError(
+            Fault(of_file("is a workbook or an archive, not a text file"), remedy, str(path))
+        )
     text, note = decode(data, path)
     if note:
         warnings.warn(f"{path.name}: {note}", ReadingNote, stacklevel=2)
@@ -31,16 +33,16 @@ def read_text(path: Path, max_bytes: int) -> str:
 def read_bytes(path: Path, max_bytes: int) -> bytes:
     try:
         if path.is_dir():
-            raise InputError(Fault("is a folder", "Name a file in it.", str(path)))
+            raise InputError(Fault(of_file("is a folder"), "Name a file in it.", str(path)))
         with path.open("rb") as stream:
             data = stream.read(max_bytes + 1)
     except FileNotFoundError:
-        raise InputError(Fault("does not exist", "Check the path.", str(path))) from None
+        raise InputError(Fault(of_file("does not exist"), "Check the path.", str(path))) from None
     except (OSError, ValueError) as error:
-        cause = f"cannot be read ({getattr(error, 'strerror', error)})"
+        cause = of_file(f"cannot be read ({getattr(error, 'strerror', error)})")
         raise InputError(Fault(cause, "Check its path and its permissions.", str(path))) from None
     if len(data) > max_bytes:
-        cause = f"is past the limit of {max_bytes:,} bytes"
+        cause = of_file(f"is past the limit of {max_bytes:,} bytes")
         raise InputError(Fault(cause, "Check that it is the right file, or split it.", str(path)))
     return data
 
@@ -56,10 +58,13 @@ def decode(data: bytes, path: Path, encoding: str | None = None) -> tuple[str, s
         raise InputError(Fault(cause, "Use a name like cp1252.", str(path))) from None
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        raise InputError(Fault(f"is not valid {encoding} text", _RESAVE, str(path), line)) from None
+        raise InputError(
+            Fault(of_file(f"is not valid {encoding} text"), _RESAVE, str(path), line)
+        ) from None
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
-        cause, line = "is not plain text: it holds a NUL", text.count("\n", 0, text.index("\0")) + 1
+        cause = of_file("is not plain text: it holds a NUL")
+        line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(Fault(cause, "Check that it is the right file.", str(path), line))
     text = tidied(text).replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if not guess:

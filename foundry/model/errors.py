@@ -1,10 +1,74 @@
-"""The errors a user can act on. The command line turns each kind into its exit code."""
+"""The errors a user can act on. The command line turns each kind into its exit code.
+
+A message is plain text, or a `Wording` where the terminal and the page must say it differently.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
+from typing import Self
 
 KeyPath = tuple[str | int, ...]  # the way to a value in a document, such as ("jobs", 3, "due")
+NO_VALUE_AT_START = (
+    "the series has no value at the start of the period it must cover. "
+    "Add a value from that time or earlier."
+)
+
+
+@dataclass(frozen=True)
+class PageField:
+    """The page's field for an option. The page knows its label."""
+
+    key: str
+
+
+class Wording(str):
+    """The terminal's words, and in `page` what the page says instead, which may be nothing.
+
+    Join it to other text with +. An f-string keeps only the terminal's words.
+    """
+
+    page: tuple[str | PageField, ...]
+
+    def __new__(cls, terminal: str, *page: str | PageField) -> Self:
+        wording = super().__new__(cls, terminal)
+        wording.page = page
+        return wording
+
+    def __add__(self, other: str) -> "Wording":
+        return Wording(f"{self}{other}", *self.page, *page_parts(other))
+
+    def __radd__(self, other: str) -> "Wording":
+        return Wording(f"{other}{self}", *page_parts(other), *self.page)
+
+
+SEARCH_LONGER = Wording("Raise --time-limit", "Search for longer")
+
+
+def page_parts(text: str) -> tuple[str | PageField, ...]:
+    return text.page if isinstance(text, Wording) else (text,)
+
+
+def text_of_error(error: Exception | str) -> str:
+    """Unlike str(), this keeps a `Wording`. A warning is an Exception too."""
+    text = error.args[0] if isinstance(error, Exception) and error.args else error
+    return text if isinstance(text, Wording) else str(error)
+
+
+def flag(key: str, value: str = "") -> Wording:
+    """An option: a flag in the terminal, and a field on the page, which needs no placeholder."""
+    terminal = f"--{key.replace('_', '-')} {value}".rstrip()
+    return Wording(terminal, PageField(key), "" if value in ("", "NAME", "ZONE") else f" {value}")
+
+
+def option(key: str, value: str) -> Wording:
+    """A reading option that a scenario can also give."""
+    return flag(key, value) + Wording(f" (as a key, {key}: {value})")
+
+
+def of_file(cause: str) -> Wording:
+    """A cause such as "is empty": the page may not show the file's name before it."""
+    return Wording(cause, f"the file {cause}")
 
 
 @dataclass(frozen=True)
@@ -13,7 +77,7 @@ class Fault:
 
     cause: str
     remedy: str = ""
-    file: str = ""
+    file: str = ""  # or the option that is at fault
     line: int | None = None  # a line of text, or a row of a sheet
     key: KeyPath = ()
 
@@ -39,11 +103,28 @@ class InputError(FoundryError, ValueError):
         return "\n".join(map(str, self.faults))
 
 
-class ImpossibleError(FoundryError):
+@dataclass(frozen=True)
+class Clash:
+    verdict: str
+    rules: tuple[str, ...]  # the likeliest causes first
+
+    def listed(self, remedy: str, heading: str = "These clash:") -> str:
+        return "\n".join([f"{self.verdict} {heading}", *(f"  - {r}" for r in self.rules), remedy])
+
+
+class NoScheduleError(FoundryError):
+    """With the rules that clash, if the search has picked them out."""
+
+    def __init__(self, message: str = "", clash: Clash | None = None) -> None:
+        super().__init__(message)
+        self.clash = clash
+
+
+class ImpossibleError(NoScheduleError):
     """It is proven that no schedule keeps the rules; the message says which."""
 
 
-class NothingFoundError(FoundryError):
+class NothingFoundError(NoScheduleError):
     """The search ended without a schedule, and without a proof that there is none."""
 
 

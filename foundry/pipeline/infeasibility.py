@@ -8,7 +8,7 @@ import numpy as np
 
 from foundry.model.clock import DAY_S
 from foundry.model.day import Day
-from foundry.model.errors import ImpossibleError, NothingFoundError
+from foundry.model.errors import SEARCH_LONGER, Clash, ImpossibleError, NothingFoundError, Wording
 from foundry.pipeline.settings import Settings
 from foundry.planning.bounds.bill import bill_bound
 from foundry.planning.bounds.clashes import find_clash
@@ -43,12 +43,12 @@ def refuse_if_proven(day: Day, search: Search) -> None:
     if running := next((job for job in day.jobs if job.loaded), None):
         stopped = f"{{job: {running.id}, stopped: {day.moment(day.start_s):%Y-%m-%d %H:%M}}}"
         remedy = f"If {running.id} was cut short, say so in the scenario: actuals: [{stopped}]"
-    account = "These clash:\n" + "".join(f"  - {line}\n" for line in lines) + remedy
     if clash.for_good:
-        raise ImpossibleError(f"No schedule exists, however late it runs. {account}")
-    raise NothingFoundError(
-        f"No schedule ends by {day.clock(day.last_s)}, and none later is looked for. {account}"
-    )
+        found = Clash("No schedule exists, however late it runs.", tuple(lines))
+        raise ImpossibleError(found.listed(remedy), found)
+    verdict = f"No schedule ends by {day.clock(day.last_s)}, and none later is looked for."
+    found = Clash(verdict, tuple(lines))
+    raise NothingFoundError(found.listed(remedy), found)
 
 
 def _refuse_if_melts_cannot_share_limit(day: Day, problem: Problem, budget: Budget) -> None:
@@ -65,10 +65,12 @@ def _refuse_if_melts_cannot_share_limit(day: Day, problem: Problem, budget: Budg
         return
     if running := [job for job in day.jobs if job.melting and job.energy_kwh]:
         needed_kw = sum(job.modes[0].min_kw for job in running)
-        cause = (
+        cause: str = (
             f"{', '.join(job.id for job in running)} are melting now, at {needed_kw:g} kW or more "
             f"together, and the limit leaves {room_kw[day.start_s // day.interval_s + 1]:g} kW. "
-            "Let the limit start later, or say `stopped` in `actuals` for a melt that is given up."
+            "Let the limit start later, or "
+        ) + Wording(
+            "say `stopped` in `actuals` for a melt that is given up.", "cancel one of those heats."
         )
     else:
         usable_kw = room_kw[: problem.meter.last_s // day.interval_s].clip(0)
@@ -77,7 +79,7 @@ def _refuse_if_melts_cannot_share_limit(day: Day, problem: Problem, budget: Budg
             f"that from the {usable_kw.sum() * day.interval_s / 3600:,.0f} kWh that it leaves, "
             "given their releases and max_kw. Raise limit_kw."
         )
-    raise ImpossibleError(f"No schedule can keep limit_kw: {cause}")
+    raise ImpossibleError("No schedule can keep limit_kw: " + cause)
 
 
 def nothing_found(day: Day, settings: Settings, cancelled: bool) -> NothingFoundError:
@@ -86,8 +88,10 @@ def nothing_found(day: Day, settings: Settings, cancelled: bool) -> NothingFound
     text = (
         f"No schedule was found in {settings.time_limit_s:.3g} s, nor a proof that there is none."
     )
-    remedy = "Raise --time-limit" + ", or try --method auto" * (settings.method != "auto")
+    remedy = SEARCH_LONGER
+    if settings.method != "auto":
+        remedy += Wording(", or try --method auto")
     if np.isfinite(day.limit_kw).any():
         remedy += "; or raise limit_kw, which may be too low for the pins, shifts and min_kw"
         remedy += "; or lower margin_kw" * bool(day.margin_kw)
-    return NothingFoundError(f"{text} {remedy}.")
+    return NothingFoundError(f"{text} " + remedy + ".")

@@ -14,7 +14,7 @@ from foundry.model.carry_over import Arrival, BaseLoad, Closing, Level
 from foundry.model.charges import lay_tariff
 from foundry.model.clock import DAY_S
 from foundry.model.day import Day
-from foundry.model.errors import Fault, InputError
+from foundry.model.errors import Fault, InputError, Wording
 from foundry.model.resolving.carried import draws_of, keyed
 from foundry.model.resolving.resolve import resolve
 from foundry.model.scenario import Scenario
@@ -22,7 +22,7 @@ from foundry.model.schedule import BreakTaken, Carried, PlannedJob, Schedule, Ta
 from foundry.model.series import Draw, interval_means, mean_kw_of
 
 MAX_GAP_DAYS = 31  # a works holiday
-_FLAG = "--after"
+_FLAG = Wording("--after", "the day before")
 _DIGITS = 10  # a rounded level must not move a due time by a second
 
 
@@ -121,7 +121,7 @@ def _span_s(day: Day, before: Schedule, jobs: list[PlannedJob]) -> tuple[float, 
         start_s = min(day.seconds(job.load.start) for job in jobs)
         end_s = max(day.seconds(job.unload.end) for job in jobs)
     else:
-        raise InputError(Fault("the schedule has no jobs", f"Plan without {_FLAG}.", _FLAG))
+        raise InputError(Fault("the schedule has no jobs", "Plan without " + _FLAG + ".", _FLAG))
     begins, ends, now = (f"{day.moment(s):%Y-%m-%d %H:%M}" for s in (start_s, end_s, day.start_s))
     if start_s >= day.start_s:
         cause = f"the schedule begins at {begins}, which is not before this horizon's start, {now}"
@@ -129,7 +129,8 @@ def _span_s(day: Day, before: Schedule, jobs: list[PlannedJob]) -> tuple[float, 
         raise InputError(Fault(cause, remedy, _FLAG))
     if end_s < day.start_s - MAX_GAP_DAYS * DAY_S:
         cause = f"the schedule ends at {ends}, over {MAX_GAP_DAYS} days before this horizon, {now}"
-        raise InputError(Fault(cause, f"Give the day before's, or plan without {_FLAG}.", _FLAG))
+        remedy = Wording("Give the day before's, or plan", "Plan") + " without " + _FLAG + "."
+        raise InputError(Fault(cause, remedy, _FLAG))
     return start_s, end_s
 
 

@@ -10,7 +10,7 @@ from foundry.checking.schedule import run_of
 from foundry.model.calendar import Calendar
 from foundry.model.carry_over import Reading
 from foundry.model.day import Day, Supply
-from foundry.model.errors import Fault, InputError
+from foundry.model.errors import Fault, InputError, Wording
 from foundry.model.resolving.resolve import resolve
 from foundry.model.scenario import Actual, ActualLevel, Scenario, Statement
 from foundry.model.schedule import Schedule
@@ -24,6 +24,13 @@ from foundry.replanning.runs import (
 )
 
 _KEEP = "Keep it in the scenario; to take a furnace out of use, give it `unavailable`."
+_KEEP_JOB = Wording(
+    "Keep the job, or say in `actuals` when it stopped.", "Keep it, or report it as cancelled."
+)
+_MOVE_PIN = Wording("Move the pin, or say in `actuals` when it started.", "Unpin it, or move it.")
+_STOP_ONE = Wording(
+    "Correct `actuals`, or say which one stopped.", "Report a late start, or cancel one of them."
+)
 
 
 @dataclass
@@ -179,17 +186,19 @@ def _contradictions(day: Day, past: Past) -> list[Fault]:
         for one, two in pairwise(begun):
             if two.load[0] < one.unload[1] and past.has_begun(two.id):
                 cause = f"{two.id} cannot have started before {one.id} left {furnace.id}"
-                faults.append(Fault(cause, f"Say in `actuals` when {two.id} started."))
+                report = f"Report a late start of {two.id} first."
+                remedy = Wording(f"Say in `actuals` when {two.id} started.", report)
+                faults.append(Fault(cause, remedy))
     for run in past.runs.values():
         if run.job is None and past.has_begun(run.id) and not past.is_over(run.id):
             cause = f"{run.id} is in {day.furnaces[run.furnace].id} now, but not in the scenario"
-            faults.append(Fault(cause, "Keep the job, or say in `actuals` when it stopped."))
+            faults.append(Fault(cause, _KEEP_JOB))
         elif run.job is None and past.is_over(run.id) and day.changeovers_s and not run.alloy:
             past.notes.append(f"{run.id}'s alloy is not known, so no changeover follows it.")
     for job in day.jobs:
         if job.pinned_s is not None and job.pinned_s < past.now_s and not past.has_begun(job.id):
             cause = f"{job.id} is pinned to {day.clock(job.pinned_s)}, which has passed"
-            faults.append(Fault(cause, "Move the pin, or say in `actuals` when it started."))
+            faults.append(Fault(cause, _MOVE_PIN))
     return faults
 
 
@@ -209,7 +218,7 @@ def _overloads(day: Day, past: Past) -> list[Fault]:
             run = melting.pop()
             if run.id in measured:
                 cause = f"supply {supply.id} has no room for {run.id} beside the other melts now"
-                faults.append(Fault(cause, "Correct `actuals`, or say which one stopped."))
+                faults.append(Fault(cause, _STOP_ONE))
                 continue
             waited = shifted(run, now_s - run.melt_start_s)
             past.runs[run.id] = replace(waited, load=run.load)

@@ -22,7 +22,7 @@ from foundry.model.errors import (
     ImpossibleError,
     InputError,
     InternalError,
-    NothingFoundError,
+    NoScheduleError,
 )
 from foundry.model.progress import Progress
 from foundry.model.resolving.resolve import resolve
@@ -49,7 +49,7 @@ from foundry.web.store.versions import (
     write_record,
 )
 from foundry.web.views.plans import day_before, stored_page
-from foundry.web.wording import for_the_page, noting, refused
+from foundry.web.wording import noting, refused
 
 Tell = Callable[[dict[str, Any]], None]
 _PLAN_S, _PATIENT_S, _REASONS_S = 30.0, 15.0, 0.5
@@ -100,9 +100,9 @@ def propose(root: Path, request: Request, tell: Tell, cancel: Event) -> str:
     with noting() as warnings, _in_the_pages_words(request):
         try:
             facts = search(request.seconds or seconds)
-        except (NothingFoundError, ImpossibleError) as error:
+        except NoScheduleError as error:
             # A short search may end before it has a plan, or has picked out the rules that clash.
-            is_clear = isinstance(error, ImpossibleError) and is_short(str(error))
+            is_clear = isinstance(error, ImpossibleError) and is_short(error.clash)
             if is_clear or request.seconds or seconds >= _PATIENT_S or cancel.is_set():
                 raise
             facts = search(_PATIENT_S)
@@ -152,9 +152,11 @@ def _searched(edited: _Edited, after: Path | None, options: dict[str, Any]) -> P
 def _in_the_pages_words(request: Request) -> Iterator[None]:
     try:
         yield
-    except (NothingFoundError, ImpossibleError) as error:
+    except NoScheduleError as error:
+        if error.clash is None:
+            raise
         kind = request.events[-1].kind if request.events else None
-        raise type(error)(short_clash(str(error), kind)) from None
+        raise type(error)(short_clash(error.clash, kind)) from None
 
 
 def _edited(versions: Versions, request: Request) -> _Edited:
@@ -229,7 +231,7 @@ def _write(versions: Versions, edited: _Edited, facts: PlanFacts, path: Path) ->
     with noting():
         verdict = check(path / SCENARIO, path / SCHEDULE)
     if not verdict.valid:
-        fault = for_the_page(verdict.violations[0])
+        fault = verdict.violations[0]
         raise InternalError(f"the version's files do not pass the checker: {fault}")
     if abs(verdict.audit.bill.total_cost - facts.audit.bill.total_cost) > 0.01:
         raise InternalError("the version's files give another bill than its plan")

@@ -1,70 +1,52 @@
 """Messages for someone who has the page before them, and no command line."""
 
-import re
 import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
-from foundry.model.errors import Fault, InputError
+from foundry.model.errors import Fault, InputError, PageField, page_parts, text_of_error
 
-# The page's fields for reading a file, by the flag that does the same.
-OPTIONS = {
+# The page's fields for reading a file, by their keys.
+LABELS = {
     "column": "Column",
     "where": "Only rows with",
     "unit": "Unit",
     "timezone": "Plant's time zone",
-    "file-timezone": "File's time zone",
+    "file_timezone": "File's time zone",
     "stamps": "A time marks",
-    "date-order": "Order in dates",
+    "date_order": "Order in dates",
     "decimal": "Decimal mark",
-    "due-time": "Hour due, if only a date",
+    "due_time": "Hour due, if only a date",
     "sheet": "Sheet",
-    "encoding": "Encoding",
     "register": "Running total",
     "duplicates": "Repeated times",
     "gaps": "Gaps",
-    "reactive-column": "Reactive column",
-    "subscribed-kw": "Subscribed power",
-    "energy-price": "Energy price",
+    "reactive_column": "Reactive column",
+    "subscribed_kw": "Subscribed power",
+    "energy_price": "Energy price",
     "without": "Leave out",
 }
-_REWORDED = (
-    (r"\S*_files[/\\][0-9a-f]{16}[/\\]", ""),
-    (r" \((as a key, |register: )[^)]*\)", ""),
-    (r" or --no-register", ""),
-    (r"--no-register", "--register no"),
-    (r"--set tariff.energy_price=PRICE", "--energy-price"),
-    (r"plan with --robust to allow for them", "a robust plan allows for them"),
-    (r"Raise --time-limit", "Search for longer"),
-    (r"Keep the job, or say in `actuals` when it stopped", "Keep it, or report it as cancelled"),
-    (r"Say in `actuals` when (.*) started", r"Report a late start of \1 first"),
-    (r"Move the pin, or say in `actuals` when it started", "Unpin it, or move it"),
-    (r"say `stopped` in `actuals` for a melt that is given up", "cancel one of those heats"),
-    (r"(?i)add columns: \{(.*): ignore\}", r"give it a heading that is unlike any key"),
-    (r"If one of those does, say so: columns: .*", "If one of those does, rename its heading."),
-    (r", or name their column: columns: .*", "."),
-    (r"add columns: \{.*: tonnes\}", "head it tonnes"),
-    (r"add due_time: .* beside file:", "give --due-time"),
-    (r"(--[a-z-]+) NAME", r"\1"),
-    (r"Correct `actuals`, or say which one stopped", "Report a late start, or cancel one of them"),
-    (r"add unit:\.", "give --unit."),
-)
+FILES = "_files"  # holds each upload, in a folder named by its digest
 _catching = threading.RLock()  # Python's record of warnings is one for all threads
 
 
-def for_the_page(text: object) -> str:
-    said = str(text)
-    for pattern, words in _REWORDED:
-        said = re.sub(pattern, words, said)
-    return re.sub(r"--([a-z-]+)", lambda m: f"“{OPTIONS[m[1]]}”" if m[1] in OPTIONS else m[0], said)
+def for_the_page(message: str | Fault | Exception) -> str:
+    if isinstance(message, InputError):
+        return "\n".join(map(for_the_page, message.faults))
+    if isinstance(message, Fault):
+        cause, remedy, file = map(for_the_page, (message.cause, message.remedy, message.file))
+        return str(Fault(cause, remedy, _as_uploaded(file), message.line, message.key))
+    return "".join(
+        f"“{LABELS[part.key]}”" if isinstance(part, PageField) else part
+        for part in page_parts(text_of_error(message))
+    )
 
 
-def sentence_on_file(text: str) -> str:
-    """A reader's fault is written to follow the file's name, which the page shows apart."""
-    if re.match(r"(is|has|holds|cannot|does) ", text):
-        return f"The file {text}"
-    return text[:1].upper() + text[1:]
+def _as_uploaded(file: str) -> str:
+    parts = Path(file).parts
+    return "/".join(parts[parts.index(FILES) + 2 :]) if FILES in parts[:-2] else file
 
 
 def refused(cause: str, remedy: str = "") -> InputError:

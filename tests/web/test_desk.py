@@ -7,6 +7,7 @@ from functools import cache
 import pytest
 
 import foundry
+from foundry.model.errors import Clash
 from foundry.web.editing.clashes import short_clash
 from foundry.web.editing.draft import drafted
 from foundry.web.editing.events import Editor
@@ -205,11 +206,10 @@ def test_a_drop_that_only_the_search_can_refute_names_the_rules_that_clash(plann
 
 
 def test_a_clash_that_was_not_narrowed_down_in_time_is_cut_to_its_first_rules():
-    rules = [f"  - rule {number}" for number in range(13)]
-    said = short_clash("\n".join(["None exists. These clash:", *rules, "Edit the file."]), "move")
-    head, *shown, remedy = said.splitlines()
-    assert "Many rules" in head and shown == rules[:4] and "another time" in remedy
-    assert short_clash("Nothing was found.", "move") == "Nothing was found."
+    clash = Clash("None exists.", tuple(f"rule {number}" for number in range(13)))
+    head, *shown, remedy = short_clash(clash, "move").splitlines()
+    assert head.startswith("None exists. Many rules") and "another time" in remedy
+    assert shown == ["  - rule 0", "  - rule 1", "  - rule 2", "  - rule 3"]
 
 
 def test_the_first_plan_of_a_day_that_is_running_starts_nothing_before_now(tmp_path):

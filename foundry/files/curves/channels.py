@@ -16,7 +16,7 @@ from foundry.files.tables.headings import Direction, direction, says
 from foundry.files.tables.numbers import is_number, rough_numbers
 from foundry.files.tables.stamps import parse_span
 from foundry.files.tables.units import Unit, find_unit, reactive_unit
-from foundry.model.errors import suggest
+from foundry.model.errors import of_file, suggest
 
 _Groups = dict[tuple[str, ...], list[int]]  # the rows that have each set of labels
 
@@ -97,7 +97,9 @@ def _picked_rows(
                 kept.append((table, [row for row in rows if column.cells[row] in hits]))
         if not kept:
             names = [column.heading for table in tables for column in table.columns]
-            raise grid.error(f"has no column '{heading}' to pick rows by", suggest(heading, names))
+            raise grid.error(
+                of_file(f"has no column '{heading}' to pick rows by"), suggest(heading, names)
+            )
         found = [(table, rows) for table, rows in kept if rows]
         if not found:
             raise grid.error(

@@ -16,10 +16,11 @@ from foundry.files.curves.zones import (
     zone_with_offsets,
 )
 from foundry.files.layouts.table import Times
-from foundry.files.tables.grid import Grid, option
+from foundry.files.tables.grid import Grid
 from foundry.files.tables.headings import END, START, says
 from foundry.files.tables.stamps import Stamp, read_days
 from foundry.model.clock import DAY_S
+from foundry.model.errors import flag, option
 from foundry.model.offsets import instants_showing
 from foundry.model.sources import SeriesFile
 
@@ -80,7 +81,8 @@ def read_instants(
         raise grid.error(
             f"{shown} does not exist in {zone.key}: the clocks go forward then",
             "If the file ignores summer time, name its clock: "
-            f"{_winter_clock(zone, wall_s[skipped][0])}.",
+            + _winter_clock(zone, wall_s[skipped][0])
+            + ".",
             times.lines[order[skipped][0]],
         )
     if (~exists & has_value).any():
@@ -131,7 +133,7 @@ def _without_fillers(grid: Grid, stamps_s: Ints, exists: Flags, values: Floats) 
             exists[two if values[two] == 0 else one] = False
     grid.notes.append(
         f"Left out {np.count_nonzero(~exists)} rows of 0 in the hour that the clocks skip. If the "
-        f"file ignores summer time, give {option('file_timezone', 'ZONE')}."
+        "file ignores summer time, give " + option("file_timezone", "ZONE") + "."
     )
     return exists
 
@@ -141,7 +143,7 @@ def _winter_clock(zone: ZoneInfo, wall_s: int) -> str:
     before_s = np.array([wall_s - DAY_S])
     hours = int((before_s - instants_showing(before_s, zone)[0])[0]) // 3600
     name = f"Etc/GMT{-hours:+d}" if hours else "UTC"  # these names count westwards
-    return f"UTC{hours:+d} is {option('file_timezone', name)}"
+    return f"UTC{hours:+d} is " + option("file_timezone", name)
 
 
 def _of_day_s(stamp: Stamp) -> int:
@@ -191,7 +193,7 @@ def _marks_ends(
         reason = "the first value is at midnight" if opens else "the file does not say"
     said, other = ("end", "start") if at_end else ("start", "end")
     note = f"Assumed that each time marks the {said} of its interval: {reason}."
-    return at_end, [f"{note} If not, give {option('stamps', other)}."]
+    return at_end, [f"{note} If not, give " + option("stamps", other) + "."]
 
 
 def _numbered(
@@ -219,10 +221,9 @@ def _numbered(
         exists &= into_s < DAY_S
     for row in np.flatnonzero(valued & ~exists)[:1]:
         cause = f"{times.stamps[row].day} has no period {periods[row]} in {zone.key}"
-        remedy = "Check --timezone. If the file ignores summer time, name its clock: "
-        raise grid.error(
-            cause, f"{remedy}{_winter_clock(zone, midnights_s[row])}.", times.lines[row]
-        )
+        remedy = "Check " + flag("timezone") + ". If the file ignores summer time, name its clock: "
+        remedy += _winter_clock(zone, midnights_s[row]) + "."
+        raise grid.error(cause, remedy, times.lines[row])
     grid.notes.append(f"Read the numbered periods as {step_s // 60} minutes each, from midnight.")
     kept = np.flatnonzero(exists)
     return Instants(kept, stamps_s[kept], np.full(len(kept), step_s), False, zone, plant or zone)

@@ -9,10 +9,10 @@ from foundry.arrays import Floats
 from foundry.files.curves.channels import Channel
 from foundry.files.curves.registers import rises_like_a_register
 from foundry.files.tables import headings as words
-from foundry.files.tables.grid import Grid, option, words_of
+from foundry.files.tables.grid import Grid, words_of
 from foundry.files.tables.headings import says, spaced
 from foundry.files.tables.units import Unit, find_unit
-from foundry.model.errors import suggest
+from foundry.model.errors import of_file, option, suggest
 
 _MOST_COMPARED = 12
 
@@ -22,11 +22,11 @@ def choose_channel(
 ) -> Channel:
     """The one asked for, or the only one that could be the load or the price."""
     if not channels:
-        raise grid.error("has no column of numbers beside its times", "Check the file.")
+        raise grid.error(of_file("has no column of numbers beside its times"), "Check the file.")
     found = _likely(named(grid, wanted, channels) if wanted else channels, quantity)
     if len(found) > 1:
         choices = ", ".join(f"'{each.name}'" for each in found[:20]) + ", ..." * (len(found) > 20)
-        remedy = f"Choose with {option('column', 'NAME')}; the start of a name will do."
+        remedy: str = "Choose with " + option("column", "NAME") + "; the start of a name will do."
         if quantity == "power" or all(c.unit and c.unit.quantity == "power" for c in found):
             remedy += " Name several to add them up."
         if len({each.name for each in found}) == 1:
@@ -35,7 +35,7 @@ def choose_channel(
     chosen = found[0]
     is_load = quantity == "power" or (chosen.unit and chosen.unit.quantity == "power")
     if not wanted and is_load and (chosen.direction or _direction_beside(chosen)) == "export":
-        remedy = f"If it is the load all the same, give {option('column', repr(chosen.name))}."
+        remedy = "If it is the load all the same, give " + option("column", repr(chosen.name)) + "."
         raise grid.error(f"'{chosen.name}' is power that the site makes or exports", remedy)
     if len(channels) > 1 and chosen.name != wanted:
         note = f"Read '{chosen.name}', of {len(channels)} series of numbers."
@@ -91,7 +91,7 @@ def named(grid: Grid, wanted: str, channels: list[Channel]) -> list[Channel]:
     for test in tests:
         if found := [channel for channel in channels if test(channel)]:
             return found
-    cause = f"has no column of numbers named '{wanted}'"
+    cause = of_file(f"has no column of numbers named '{wanted}'")
     raise grid.error(cause, suggest(wanted, [channel.name for channel in channels]))
 
 

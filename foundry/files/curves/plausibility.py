@@ -6,6 +6,7 @@ import numpy as np
 
 from foundry.files.curves.reading import Reading
 from foundry.model.clock import DAY_S
+from foundry.model.errors import flag
 from foundry.model.offsets import local_text
 
 _LARGEST_SITE_KW = 2e6
@@ -40,7 +41,8 @@ def doubts(reading: Reading) -> Iterator[str]:
     if np.ptp(values) == 0:
         yield f"Every value is {values[0]:g}. Check that the column is the load."
     elif unit.kind == "energy" and np.ptp(kw) < 0.01 * kw[top] and not reading.register:
-        yield "The values differ by under 1%. If they are a running total, give --register."
+        advice = "If they are a running total, give " + flag("register") + "."
+        yield "The values differ by under 1%. " + advice
     if len(drawing) >= 24 and kw[top] > 10 * (
         usual_kw := np.quantile(drawing, 0.95, method="lower")
     ):

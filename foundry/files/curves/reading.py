@@ -11,7 +11,7 @@ import numpy as np
 
 from foundry.arrays import Floats, Ints
 from foundry.files.tables.units import Unit
-from foundry.model.errors import Fault, InputError
+from foundry.model.errors import Fault, InputError, flag
 from foundry.model.offsets import local_text
 
 
@@ -56,7 +56,7 @@ class Reading:
             "mean": float(np.average(values, weights=lengths_s)),
             "negative": int((values < 0).sum()),
             "gaps": [{"start": iso(start_s), "end": iso(end_s)} for start_s, end_s in self.gaps()],
-            "notes": list(self.notes),
+            "notes": list(map(str, self.notes)),
         }
 
     def error(self, cause: str, remedy: str, line: int | None = None) -> InputError:
@@ -103,7 +103,8 @@ def joined(readings: Sequence[Reading], duplicates: str) -> Reading:
             if duplicates == "refuse":
                 remedy = "Files are joined in time, not added: give one meter's files only."
                 if clash.sum() < np.count_nonzero(~np.isnan(ours)) / 2:
-                    remedy = "If one file corrects the other, give --duplicates first, or last."
+                    choice = flag("duplicates", "first") + ", or last."
+                    remedy = "If one file corrects the other, give " + choice
                 raise each.error(cause, remedy)
             notes.append(f"{each.path.name} {cause}; the {duplicates} counts.")
         taken = ~np.isnan(ours) & (~both | (duplicates == "last"))

@@ -7,6 +7,7 @@ from foundry.files.curves.timeline import Points, Timeline
 from foundry.files.tables.grid import Grid
 from foundry.files.tables.headings import REGISTER, says
 from foundry.files.tables.units import Unit
+from foundry.model.errors import PageField, Wording, flag
 from foundry.model.offsets import local_text
 
 _MOST_NAMED = 5
@@ -33,16 +34,19 @@ def is_register(grid: Grid, name: str, unit: Unit | None, values: Floats) -> boo
         if sure:
             return True
         doubtful = height > 100 or (len(rises) >= (4 if height > 10 else 8) and not resets)
-        remedy = "Say which with --register or --no-register (as a key, register: true or false)."
+        either = Wording(" or --no-register (as a key, register: true or false)")
+        remedy = "Say which with " + flag("register") + either + "."
     else:
         if unit is None and sure and (len(rises) >= 8 or says(name, REGISTER)):
             return True
         doubtful = sure and len(rises) >= (8 if height > 200 else 50)
-        remedy = "If it is, give --unit kWh or the like; if not, --no-register (register: false)."
+        no = Wording("--no-register (register: false)", PageField("register"), " no")
+        remedy = "If it is, give " + flag("unit", "kWh") + " or the like; if not, " + no + "."
     if doubtful:
         raise grid.error(f"'{name}' hardly ever falls, so it may be a running total", remedy)
     if len(rises) >= 3 and unit and unit.kind == "energy":
-        grid.notes.append(f"'{name}' mostly rises. If it is a running total, give --register.")
+        advice = "If it is a running total, give " + flag("register") + "."
+        grid.notes.append(f"'{name}' mostly rises. " + advice)
     return False
 
 

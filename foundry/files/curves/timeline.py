@@ -9,8 +9,9 @@ from foundry.arrays import Floats, Ints
 from foundry.files.curves.channels import Channel
 from foundry.files.curves.clocks import Instants
 from foundry.files.curves.totals import total_rows
-from foundry.files.curves.zones import at_a_clock_change
-from foundry.files.tables.grid import Grid, option, text_of
+from foundry.files.curves.zones import at_a_clock_change, other_clock_remedy
+from foundry.files.tables.grid import Grid, text_of
+from foundry.model.errors import flag, of_file, option
 from foundry.model.offsets import local_text, offsets_s
 from foundry.model.sources import SeriesFile
 
@@ -83,7 +84,9 @@ def lay_out(grid: Grid, points: Points) -> Timeline:
     if points.lengths_s is not None:
         lengths_s = points.lengths_s
     elif len(stamps_s) < 2:
-        raise grid.error("has one row, so its interval is unknown", "Add its end, or more rows.")
+        raise grid.error(
+            of_file("has one row, so its interval is unknown"), "Add its end, or more rows."
+        )
     elif points.at_end:
         lengths_s = _spaced_lengths_s(-stamps_s[::-1])[::-1]
     else:
@@ -111,11 +114,7 @@ def _clash_remedy(
 ) -> str:
     """`--duplicates` throws a value away, so it is advised only where one row corrects another."""
     if all(at_a_clock_change(at_s, instants.file_zone) for at_s in instants.stamps_s[twos[:500]]):
-        return (
-            "Clocks change on that night, so the file's may not be that of "
-            f"{instants.file_zone.key}. "
-            f"Check --timezone, or give {option('file_timezone', 'ZONE')}."
-        )
+        return other_clock_remedy(instants.file_zone)
     rest = np.abs(np.delete(values, np.append(ones, twos)))
     larger = np.maximum(np.abs(values[ones]), np.abs(values[twos]))
     lengths_s = instants.written_lengths_s
@@ -126,16 +125,15 @@ def _clash_remedy(
     one, two = (channel.rows[instants.kept[rows[0]]] for rows in (ones, twos))
     labels = (c for c in channel.table.columns if not c.numeric and c.cells[one] != c.cells[two])
     pick = next((f"{c.heading}={text_of(c.cells[one])}" for c in labels), "")
+    where = flag("where", f"'{pick}'") + "."
     if len(twos) > max(len(values) / 5, 1):
-        remedy = (
-            f"Pick one with --where '{pick}'." if pick else "Label them in a column, or part them."
-        )
+        remedy = "Pick one with " + where if pick else "Label them in a column, or part them."
         return (
             f"{len(twos):,} of {len(values):,} rows repeat a time, so the file holds several "
-            f"series, or its times lack the hour, the minute or AM and PM. {remedy}"
+            f"series, or its times lack the hour, the minute or AM and PM. " + remedy
         )
-    remedy = f"If one row corrects the other, give {option('duplicates', 'first')}, or last."
-    return remedy + f" If they are different series, give --where '{pick}'." * bool(pick)
+    remedy = "If one row corrects the other, give " + option("duplicates", "first") + ", or last."
+    return remedy + " If they are different series, give " + where if pick else remedy
 
 
 def _spaced_lengths_s(starts_s: Ints) -> Ints:

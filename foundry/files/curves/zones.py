@@ -8,9 +8,10 @@ from zoneinfo import ZoneInfo, available_timezones
 import numpy as np
 
 from foundry.arrays import Flags, Ints
-from foundry.files.tables.grid import Grid, option
+from foundry.files.tables.grid import Grid
 from foundry.files.tables.headings import TIME, ZONE, says, spaced
 from foundry.model.clock import zone_named
+from foundry.model.errors import flag, option
 from foundry.model.offsets import instants_showing, offsets_s
 from foundry.model.sources import SeriesFile
 
@@ -26,6 +27,7 @@ _HEADING_ZONES = {
 }
 # One zone for each common pattern of clock changes.
 _PATTERNS = ("UTC", "Europe/Paris", "Europe/London", "Europe/Helsinki", "America/New_York")
+NAME_THE_ZONE = "Name the plant's with " + flag("timezone") + "."
 
 
 def written_zone(grid: Grid, spec: SeriesFile, heading: str, titles: list[str]) -> ZoneInfo | None:
@@ -41,7 +43,7 @@ def written_zone(grid: Grid, spec: SeriesFile, heading: str, titles: list[str]) 
     text, name = spaced(heading).upper(), _zone_in(heading)
     if name == "UTC" and (shift := re.search(r"(?:UTC|GMT) ?([+-]) ?(\d\d?)(?::?(\d\d))?", text)):
         if int(shift[3] or 0) or int(shift[2]) > 12:
-            remedy = f"Name it with {option('file_timezone', 'Asia/Kolkata')}, or the like."
+            remedy = "Name it with " + option("file_timezone", "Asia/Kolkata") + ", or the like."
             raise grid.error(f"the zone in '{heading}' is not known", remedy)
         name = f"Etc/GMT{-int(shift[1] + shift[2]):+d}"  # these names count westwards
     if name:
@@ -81,7 +83,7 @@ def likeliest_zone(grid: Grid, wall_s: Ints, has_value: Flags, at_end: bool) -> 
 
 def assumed_zone(grid: Grid, name: str) -> ZoneInfo:
     reason = "the times are taken as written" if name == "UTC" else "its clock changes fit the file"
-    grid.notes.append(f"Assumed the zone {name}: {reason}. Name the plant's with --timezone.")
+    grid.notes.append(f"Assumed the zone {name}: {reason}. " + NAME_THE_ZONE)
     return ZoneInfo(name)
 
 
@@ -93,10 +95,17 @@ def zone_with_offsets(grid: Grid, stamps_s: Ints, offset_s: Ints) -> ZoneInfo:
     for zone in map(ZoneInfo, ["UTC", *fixed, *_PATTERNS, *sorted(available_timezones())]):
         if (offsets_s(stamps_s[probes], zone) == offset_s[probes]).all():
             grid.notes.append(
-                "Took the file's offsets for the plant's clock. If not, give --timezone."
+                "Took the file's offsets for the plant's clock. If not, give "
+                + flag("timezone")
+                + "."
             )
             return zone
-    raise grid.error("its offsets from UTC fit no time zone", "Name the plant's with --timezone.")
+    raise grid.error("its offsets from UTC fit no time zone", NAME_THE_ZONE)
+
+
+def other_clock_remedy(zone: ZoneInfo) -> str:
+    doubt = f"Clocks change on that night, so the file's may not be that of {zone.key}. Check "
+    return doubt + flag("timezone") + ", or give " + option("file_timezone", "ZONE") + "."
 
 
 def at_a_clock_change(instant_s: int, zone: ZoneInfo) -> bool:

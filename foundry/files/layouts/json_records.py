@@ -8,6 +8,7 @@ from foundry.files.layouts.interval_rows import read_interval_rows
 from foundry.files.layouts.table import Table
 from foundry.files.tables.cells import Cell
 from foundry.files.tables.grid import Grid
+from foundry.model.errors import of_file
 
 _MOST_COLUMNS = 200
 
@@ -20,10 +21,14 @@ def read_json(grid: Grid, text: str) -> list[Table]:
         records = _records(parts)
     except (json.JSONDecodeError, RecursionError) as error:
         line = getattr(error, "lineno", None)
-        raise grid.error(f"is not valid JSON ({error})", "Download it again.", line) from None
+        raise grid.error(
+            of_file(f"is not valid JSON ({error})"), "Download it again.", line
+        ) from None
     headings = list(dict.fromkeys(key for record in records for key in record))
     if not 1 < len(headings) <= _MOST_COLUMNS:
-        raise grid.error("holds no list of times and values", "Check that it is the right file.")
+        raise grid.error(
+            of_file("holds no list of times and values"), "Check that it is the right file."
+        )
     for key, value in parts.items():
         if isinstance(value, str) and ("unit" in key.lower() or "zone" in key.lower()):
             grid.add(0, [f"{key}: {value}"])

@@ -7,6 +7,7 @@ from datetime import datetime
 
 from foundry.files.layouts.table import Entry, Table, table_of
 from foundry.files.tables.grid import Grid
+from foundry.model.errors import of_file
 
 _UNITS = {"KWH": "kWh", "KWT": "kW", "MWH": "MWh", "MAW": "MW", "K3": "kvarh", "KVR": "kvar"}
 _UNUSABLE = "20"  # a quantity's qualifier
@@ -33,7 +34,9 @@ def read_mscons(grid: Grid, text: str) -> list[Table]:
         elif tag == "DTM" and len(first) > 1:
             current[first[0]] = first[1]
     if not closed:
-        raise grid.error("is cut off: its last message does not end", "Get the file again.")
+        raise grid.error(
+            of_file("is cut off: its last message does not end"), "Get the file again."
+        )
     if replaced := sum(each["kind"] not in _TRUE_VALUES for each in quantities):
         grid.notes.append(f"{replaced:,} of the file's values are substitutes or provisional.")
     return [table_of([_entry(grid, number, each) for number, each in enumerate(quantities, 1)])]
@@ -47,7 +50,9 @@ def _segments(grid: Grid, text: str) -> Iterator[tuple[str, list[list[str]]]]:
             warnings.simplefilter("ignore")  # of each directory that it has no schema for
             segments = list(Parser().parse(text.strip()))
     except Exception as error:  # the library lets through whatever a damaged segment raises
-        raise grid.error(f"is not valid EDIFACT ({error})", "Get the file again.") from None
+        raise grid.error(
+            of_file(f"is not valid EDIFACT ({error})"), "Get the file again."
+        ) from None
     for segment in segments:
         parts = (each if isinstance(each, list) else [each] for each in segment.elements)
         yield segment.tag, [[str(part or "") for part in each] or [""] for each in parts]

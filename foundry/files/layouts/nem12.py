@@ -4,6 +4,7 @@ from datetime import datetime, timedelta, timezone
 
 from foundry.files.layouts.table import Entry, Table, table_of
 from foundry.files.tables.grid import Grid
+from foundry.model.errors import of_file
 
 _MARKET_OFFSET_S = 10 * 3600
 _CLOCK = timezone(timedelta(seconds=_MARKET_OFFSET_S))
@@ -16,12 +17,14 @@ def read_nem12(grid: Grid, text: str) -> list[Table]:
 
     lines = text.strip().split("\n")
     if "NEM13" in lines[0]:
-        raise grid.error("is NEM13, which has no intervals", "Ask your retailer for NEM12 data.")
+        raise grid.error(
+            of_file("is NEM13, which has no intervals"), "Ask your retailer for NEM12 data."
+        )
     _check_widths(grid, lines)
     try:
         readings = NEMFile(grid.path).parse_nem_file(lines).readings
     except Exception as error:  # the library lets through whatever a damaged row raises
-        raise grid.error(f"is not valid NEM12 ({error})", "Download it again.") from None
+        raise grid.error(of_file(f"is not valid NEM12 ({error})"), "Download it again.") from None
     entries, estimated = [], 0
     for meter, channels in readings.items():
         for channel, values in channels.items():

@@ -6,6 +6,7 @@ from foundry.files.layouts.entsoe import entsoe_entries
 from foundry.files.layouts.green_button import green_button_entries
 from foundry.files.layouts.table import Table, table_of
 from foundry.files.tables.grid import Grid
+from foundry.model.errors import of_file
 
 _LAYOUTS = {
     "IntervalReading": ("Green Button", green_button_entries),
@@ -20,7 +21,7 @@ def read_xml(grid: Grid, text: str) -> list[Table]:
     try:
         root = fromstring(text.strip())
     except (ParseError, ValueError) as error:
-        raise grid.error(f"cannot be read as XML ({error})", remedy) from None
+        raise grid.error(of_file(f"cannot be read as XML ({error})"), remedy) from None
     tags = set()
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]
@@ -30,5 +31,7 @@ def read_xml(grid: Grid, text: str) -> list[Table]:
             try:
                 return [table_of(entries_of(root))]
             except (ValueError, OverflowError) as error:
-                raise grid.error(f"is not valid {name} data: {error}", "Export it again.") from None
-    raise grid.error("is XML of a kind that is not known", remedy)
+                raise grid.error(
+                    of_file(f"is not valid {name} data: {error}"), "Export it again."
+                ) from None
+    raise grid.error(of_file("is XML of a kind that is not known"), remedy)

@@ -15,7 +15,6 @@ from foundry.files.tables.grid import (
     Row,
     cell_at,
     fill_grid,
-    option,
     text_in,
     text_of,
     words_of,
@@ -23,7 +22,7 @@ from foundry.files.tables.grid import (
 from foundry.files.tables.numbers import NO_VALUE, read_numbers
 from foundry.files.tables.sources import sources_of
 from foundry.files.tables.stamps import parse_stamp
-from foundry.model.errors import Fault, InputError, suggest
+from foundry.model.errors import Fault, InputError, Wording, of_file, option, suggest
 from foundry.model.sources import JobsFile
 
 _TIMES, _LISTS, _NAMES = (
@@ -84,7 +83,9 @@ def read_orders(given: Any, spec: JobsFile, start: datetime | None = None) -> Or
         values[key] = [value and round(value * factor, 9) for value, factor in pairs]
     for tonnes, line in zip(values.get("tonnes", ()), lines, strict=False):
         if tonnes and tonnes < _LIGHTEST_T and not spec.decimal:
-            remedy = f"Check the unit, or name the decimal mark with {option('decimal', 'point')}."
+            remedy = (
+                "Check the unit, or name the decimal mark with " + option("decimal", "point") + "."
+            )
             raise grid.error(f"the heat weighs only {tonnes * 1000:g} kg", remedy, line)
     details = [
         {
@@ -197,19 +198,21 @@ def _columns(
             cause = f"the columns '{header[found[0]]}' and '{header[found[-1]]}' both give {key}"
             raise grid.error(cause, "Remove or rename one of them.", line)
     if "id" not in columns:
-        remedy = "Head the jobs' names with id, or name their column: columns: {HEADING: id}."
+        as_a_key = Wording(", or name their column: columns: {HEADING: id}")
+        remedy = "Head the jobs' names with id" + as_a_key + "."
         raise grid.error("no row of headings with an id column was found", remedy, line)
     grid.notes += [f"Read {', '.join(synonyms)}."] if synonyms else []
     if unused := [f"'{heading}'" for heading in others]:
         grid.notes.append(f"Carried to the outputs, but not used to plan: {', '.join(unused)}.")
     lacking = [key for key in ("due", "release", "load_min", "unload_min") if key not in columns]
     if unused and lacking:
-        remedy = f"If one of those does, say so: columns: {{HEADING: {lacking[0]}}}."
-        grid.notes.append(f"No column gives {', '.join(lacking)}. {remedy}")
+        remedy = Wording(f"say so: columns: {{HEADING: {lacking[0]}}}.", "rename its heading.")
+        grid.notes.append(f"No column gives {', '.join(lacking)}. If one of those does, " + remedy)
     if "weight" in columns and not columns.keys() & {"energy_kwh", "tonnes"}:
         heading = header[columns["weight"][0]]
         cause = f"no column gives energy_kwh or tonnes; '{heading}' weighs a job's lateness"
-        raise grid.error(cause, f"If it is the mass, add columns: {{{heading}: tonnes}}.", line)
+        remedy = Wording(f"add columns: {{{heading}: tonnes}}.", "head it tonnes.")
+        raise grid.error(cause, "If it is the mass, " + remedy, line)
     return columns, others
 
 
@@ -223,7 +226,9 @@ def _refuse_near_miss(grid: Grid, heading: str, line: int) -> None:
         close += [name for name in keys if stem and name.startswith(stem)]
     if close:
         key = keys[close[0]]
-        remedy = f"If it is {key}, rename it; if not, add columns: {{{heading}: ignore}}."
+        remedy = f"If it is {key}, rename it; if not, " + Wording(
+            f"add columns: {{{heading}: ignore}}.", "give it a heading that is unlike any key."
+        )
         raise grid.error(
             f"the column '{heading}' looks like {key}, but is not a job key", remedy, line
         )
@@ -246,7 +251,7 @@ def _job_rows(grid: Grid, top: int, id_column: int) -> list[int]:
         if cell_at(row, id_column) == "":
             raise grid.error("the row has no id", "Name the job, or remove it.", grid.lines[index])
     if not body:
-        raise grid.error("has no job below its headings", "Add a row.", grid.lines[top])
+        raise grid.error(of_file("has no job below its headings"), "Add a row.", grid.lines[top])
     return body
 
 

@@ -7,6 +7,7 @@ from foundry.files.tables.cells import Cell
 from foundry.files.tables.grid import Grid, text_of
 from foundry.files.tables.stamps import Stamp, date_of, parse_stamp, read_days, serial_date
 from foundry.model.clock import DAY_S, time_of_day_s
+from foundry.model.errors import PageField, Wording
 from foundry.model.sources import JobsFile
 
 _EMPTY = ("", "-", "–", "—")
@@ -68,7 +69,8 @@ def _hour_of_date_s(
     if not spec.due_time:
         grid.notes.append(
             "Read a due date without a time as 00:00, when that day begins. "
-            'For another hour, add due_time: "16:00" beside file:.'
+            "For another hour, "
+            + Wording('add due_time: "16:00" beside file:.', "give ", PageField("due_time"), ".")
         )
     return of_day_s
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from foundry.files.tables.cells import PADDING, Cell, with_errors_as_text, workbook_cell
 from foundry.files.tables.sources import ZIP_FAULTS, Source
 from foundry.files.text import decode
-from foundry.model.errors import Fault, InputError, suggest
+from foundry.model.errors import Fault, InputError, of_file, option, suggest
 from foundry.model.sources import TableFile
 
 SAMPLE_ROWS = 300
@@ -77,7 +77,7 @@ def fill_grid(grid: Grid, source: Source, text: str | None, score: Score) -> Non
         for line, row in enumerate(rows_of_frame(source.content)):
             grid.add(line, row)
     if not grid.rows:
-        raise grid.error("is empty", "Check that it is the right file.")
+        raise grid.error(of_file("is empty"), "Check that it is the right file.")
 
 
 def cell_at(row: Row, column: int) -> Cell:
@@ -92,11 +92,6 @@ def words_of(cell: Cell) -> list[str]:
     """A heading's words, without case, accents or punctuation."""
     letters = unicodedata.normalize("NFKD", text_of(cell).casefold())
     return re.findall(r"[^\W_]+", "".join(c for c in letters if not unicodedata.combining(c)))
-
-
-def option(key: str, value: str) -> str:
-    """How to give a reading option, for a remedy."""
-    return f"--{key.replace('_', '-')} {value} (as a key, {key}: {value})"
 
 
 def _read_delimited(grid: Grid, text: str, score: Score) -> None:
@@ -114,7 +109,7 @@ def _read_delimited(grid: Grid, text: str, score: Score) -> None:
             grid.add(line, [cell.strip(PADDING) for cell in cells])
             line = reader.line_num + 1
     except csv.Error as error:
-        raise grid.error(f"is not valid CSV: {error}", "Check the quotes.", line) from None
+        raise grid.error(of_file(f"is not valid CSV: {error}"), "Check the quotes.", line) from None
 
 
 def _sample(text: str, separator: str) -> list[Row]:
@@ -138,14 +133,16 @@ def _read_workbook(grid: Grid, data: bytes, score: Score) -> None:
         if wanted := grid.spec.sheet:
             names = [name for name in book.sheet_names if name.casefold() == wanted.casefold()]
             if not names:
-                raise grid.error(f"has no sheet '{wanted}'", suggest(wanted, book.sheet_names))
+                raise grid.error(
+                    of_file(f"has no sheet '{wanted}'"), suggest(wanted, book.sheet_names)
+                )
         sheets = {name: book.get_sheet_by_name(name) for name in names}
         scores = {name: score(rows_of(name, SAMPLE_ROWS)) for name in names}
         best = max(scores.values(), default=0)
         likely = [name for name in names if scores[name] > best / 2] or names[:1]
         if len(likely) > 1:
             cause = f"several sheets could hold the table: {', '.join(likely)}"
-            raise grid.error(cause, f"Choose with {option('sheet', 'NAME')}.")
+            raise grid.error(cause, "Choose with " + option("sheet", "NAME") + ".")
         for line, row in enumerate(rows_of(likely[0]) if likely else [], 1):
             grid.add(line, row)
         for (top, column), (bottom, _) in (likely and sheets[likely[0]].merged_cell_ranges) or ():
@@ -158,6 +155,6 @@ def _read_workbook(grid: Grid, data: bytes, score: Score) -> None:
         if not known and type(error).__name__ != "PanicException":
             raise
         remedy = "Save it again as XLSX or CSV, without a password."
-        raise grid.error(f"cannot be opened as a workbook ({error})", remedy) from None
+        raise grid.error(of_file(f"cannot be opened as a workbook ({error})"), remedy) from None
     if len(names) > 1:
         grid.notes.append(f"Read the sheet '{likely[0]}', of {len(names)}.")

@@ -5,7 +5,8 @@ import re
 from collections.abc import Iterable, Sequence
 
 from foundry.files.tables.cells import UNCALCULATED, Cell
-from foundry.files.tables.grid import SAMPLE_ROWS, Grid, option
+from foundry.files.tables.grid import SAMPLE_ROWS, Grid
+from foundry.model.errors import option
 
 NO_VALUE = frozenset(("", "-", "–", "—", "--", "n/a", "n/e", "na", "nan", "null", "none", "#n/a"))
 _TIDY = str.maketrans("\u2212\xa0\u202f\u2009\u2019'", "-     ")
@@ -91,11 +92,11 @@ def _decimal_mark(grid: Grid, texts: list[str], cells: Sequence[Cell], lines: Se
     else:
         raise grid.error(
             f"'{doubtful}' may be {_value(doubtful, '.'):g} or {_value(doubtful, ','):g}",
-            f"Name the decimal mark with {option('decimal', 'point')}, or comma.",
+            "Name the decimal mark with " + option("decimal", "point") + ", or comma.",
             lines[cells.index(doubtful)],
         )
     grid.notes.append(
         f"Assumed a decimal {_NAMES[mark]}, so '{doubtful}' is {_value(doubtful, mark):g}. "
-        f"If not, give {option('decimal', 'comma' if mark == '.' else 'point')}."
+        "If not, give " + option("decimal", "comma" if mark == "." else "point") + "."
     )
     return mark

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from foundry.files.text import read_bytes
-from foundry.model.errors import Fault, InputError
+from foundry.model.errors import Fault, InputError, of_file
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -60,7 +60,7 @@ def sources_of(given: Any) -> list[Source]:
         raise
     except ZIP_FAULTS as error:
         raise InputError(
-            Fault(f"cannot be unpacked ({error})", "Get it again.", str(path))
+            Fault(of_file(f"cannot be unpacked ({error})"), "Get it again.", str(path))
         ) from None
 
 
@@ -83,5 +83,7 @@ def _unpacked(path: Path, data: bytes) -> list[Source]:
 
 def _check_size(path: Path, files: int, size: int) -> None:
     if files > MAX_FILES or size > MAX_TABLE_BYTES:
-        cause = f"is past the limit of {MAX_FILES:,} files or {MAX_TABLE_BYTES:,} bytes in all"
+        cause = of_file(
+            f"is past the limit of {MAX_FILES:,} files or {MAX_TABLE_BYTES:,} bytes in all"
+        )
         raise InputError(Fault(cause, "Give a shorter period.", str(path)))

@@ -7,8 +7,9 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from foundry.files.tables.cells import Cell
-from foundry.files.tables.grid import Grid, option, text_of, words_of
+from foundry.files.tables.grid import Grid, text_of, words_of
 from foundry.model.clock import DAY_S
+from foundry.model.errors import option
 
 EPOCH = date(1970, 1, 1)
 _EXCEL_DAYS_TO_1970 = 25_569
@@ -138,7 +139,9 @@ def read_days(
         order, reason = "dmy", "dates with dots put the day first"
     else:
         meanings = " or ".join(_spelt(days[doubtful]) for days in valid.values())
-        remedy = f"Say whether day or month comes first with {option('date_order', 'dmy')}, or mdy."
+        remedy = (
+            "Say whether day or month comes first with " + option("date_order", "dmy") + ", or mdy."
+        )
         raise grid.error(
             f"the date '{doubtful}' may be {meanings}", remedy, lines[texts.index(doubtful)]
         )

@@ -11,7 +11,7 @@ from pydantic import ValidationError
 
 from foundry.files.text import read_text
 from foundry.files.urdb.fields import CONVERTERS, LOOKBACK_MONTHS, InexpressibleError, Rate, is_set
-from foundry.model.errors import Fault, InputError, ReadingNote
+from foundry.model.errors import Fault, InputError, ReadingNote, flag
 from foundry.model.tariff import Tariff
 
 _MAX_BYTES = 20_000_000
@@ -60,7 +60,7 @@ def import_urdb(path: str | PathLike[str], without: Collection[str] = ()) -> Tar
 
 
 def _refusal(path: Path, name: str, what: str) -> Fault:
-    remedy = f"To bill without this field, give --without {name}."
+    remedy = "To bill without this field, give " + flag("without", name) + "."
     return Fault(f"a tariff cannot express {what}", remedy, str(path), key=(name,))
 
 

@@ -126,7 +126,7 @@ class AssessFacts:
             "peaks": [row | {"start": row["start"].isoformat()} for row in self.peak_rows()],
             "spike": self._spike_row(),
             "controller": self.controller_rows(),
-            "notes": list(self.notes),
+            "notes": list(map(str, self.notes)),
         }
 
     def month_rows(self) -> Rows:

@@ -7,6 +7,7 @@ import numpy as np
 
 from foundry.billing.contract import Contract, Load
 from foundry.files.curves.reading import Reading
+from foundry.model.errors import PageField, Wording, flag
 from foundry.model.offsets import local_text
 from foundry.model.tariff import Samples
 
@@ -41,17 +42,21 @@ def tariff_notes(contract: Contract, load: Load) -> Iterator[str]:
     ):
         yield (
             f"The tariff is older than the data: its prices are those until {tariff.valid_until}. "
-            "`foundry tariff` lists the presets; or put in your own prices."
+            + Wording("`foundry tariff` lists the presets", "Choose a later preset")
+            + "; or put in your own prices."
         )
     if prices == 0:
-        yield "Energy is not priced. Give --set tariff.energy_price=PRICE, per kWh."
+        price = Wording("--set tariff.energy_price=PRICE", PageField("energy_price"))
+        yield "Energy is not priced. Give " + price + ", per kWh."
     if isinstance(prices, Samples) and prices.edges_s[-1] < end_s:
         end = local_text(prices.edges_s[-1], contract.zone)
         yield f"{prices.source} ends at {end}; its last price is kept from then on."
     if not tariff.subscribed_kw and any(
         c.subscribed_kw is None and c.rule != "peak" for c in charges
     ):
-        yield "Nothing is subscribed, so every kW is an overrun. Give --subscribed-kw."
+        yield (
+            "Nothing is subscribed, so every kW is an overrun. Give " + flag("subscribed_kw") + "."
+        )
     if any(charge.so_far_kw for charge in contract.charges):
         yield "The first period is billed only for its increase over what the tariff has so far."
     for ratchet in (charge.ratchet for charge in charges if charge.ratchet):

@@ -1,6 +1,9 @@
 """The rules that clash, as few as a planner will read, with a remedy that the page offers."""
 
-_BULLET = "  - "
+from dataclasses import replace
+
+from foundry.model.errors import Clash
+
 _FEW_RULES, _FIRST_RULES = 10, 4
 _REMEDIES = {
     "move": "Try another time or furnace, or change one of these.",
@@ -8,17 +11,13 @@ _REMEDIES = {
 }
 
 
-def is_short(refusal: str) -> bool:
-    return refusal.count(f"\n{_BULLET}") <= _FEW_RULES
+def is_short(clash: Clash | None) -> bool:
+    return clash is None or len(clash.rules) <= _FEW_RULES
 
 
-def short_clash(refusal: str, event_kind: str | None) -> str:
-    """A clash's own last line tells how to edit the scenario. Other refusals stay as they are."""
-    head, *rules = refusal.splitlines()[:-1] or [""]
-    if not head.endswith("These clash:"):
-        return refusal
-    if not is_short(refusal):  # the likeliest causes come first
-        head = head.replace("These clash:", "Many rules are involved, among them:")
-        rules = rules[:_FIRST_RULES]
+def short_clash(clash: Clash, event_kind: str | None) -> str:
     remedy = _REMEDIES.get(event_kind or "", "Change one of these, or unpin a heat.")
-    return "\n".join([head, *rules, remedy])
+    if is_short(clash):
+        return clash.listed(remedy)
+    first = replace(clash, rules=clash.rules[:_FIRST_RULES])
+    return first.listed(remedy, "Many rules are involved, among them:")

@@ -16,10 +16,10 @@ from foundry.files.tables.sources import MAX_TABLE_BYTES
 from foundry.files.text import decode
 from foundry.files.yaml_tree import Node, parse_yaml
 from foundry.model.errors import Fault, InputError
-from foundry.web.wording import noting, refused
+from foundry.web.wording import FILES, noting, refused
 
 OWN = "versions"  # all that the page makes goes in here
-FILES, ASSESSMENTS = "_files", "_assessments"  # inside it
+ASSESSMENTS = "_assessments"  # inside it
 _YAML = (".yaml", ".yml")
 # JSON would read as YAML too, but the paths in it are not checked when it is uploaded.
 _ONLY_YAML = "A scenario and what it includes are .yaml files."

@@ -17,8 +17,8 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 from foundry.files.atomic import write_files
 from foundry.model.errors import Fault, FoundryError, InputError
 from foundry.web.requests import DayName
-from foundry.web.store.folder import ASSESSMENTS, FILES, Folder
-from foundry.web.wording import refused
+from foundry.web.store.folder import ASSESSMENTS, Folder
+from foundry.web.wording import FILES, refused
 
 SCENARIO, SCHEDULE, RECORD, PAGE = "scenario.yaml", "schedule.json", "version.json", "page.json"
 _PROPOSAL, PUBLISHED = ".proposal-", "published.json"

@@ -6,11 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from foundry.files.tariffs import tariff_path
+from foundry.model.errors import PageField, page_parts
 from foundry.model.sources import SeriesFile
 from foundry.web.editing.draft import table_options
 from foundry.web.requests import AssessRequest
 from foundry.web.store.folder import ASSESSMENTS, Folder
-from foundry.web.wording import OPTIONS, for_the_page, noting, refused
+from foundry.web.wording import for_the_page, noting, refused
 
 _SETTINGS = ("subscribed_kw", "energy_price")
 
@@ -39,7 +40,11 @@ def assess_uploads(folder: Folder, request: AssessRequest) -> dict[str, Any]:
     facts = replace(result.facts, notes=tuple(map(for_the_page, result.facts.notes)))
     written = Assessment(facts).write(assessment_home(folder, name))
     # A note that names one of the page's fields asks for something.
-    asks = [note for note in facts.notes if any(f"“{label}”" in note for label in OPTIONS.values())]
+    asks = [
+        for_the_page(note)
+        for note in result.facts.notes
+        if any(isinstance(part, PageField) for part in page_parts(note))
+    ]
     return {"id": name, "files": [path.name for path in written], "asks": asks}
 
 

@@ -10,7 +10,7 @@ from foundry.files.orders.book import order_grid
 from foundry.files.series import read_table, series_file
 from foundry.files.tables.grid import text_of
 from foundry.model.day import Day
-from foundry.model.errors import Fault, InputError
+from foundry.model.errors import NO_VALUE_AT_START, Fault, InputError
 from foundry.model.fields import as_list
 from foundry.model.resolving.resolve import resolve
 from foundry.model.scenario import MAX_JOBS
@@ -22,7 +22,7 @@ from foundry.web.editing.draft import Drafted, drafted
 from foundry.web.editing.scenario_keys import at
 from foundry.web.requests import Draft
 from foundry.web.store.versions import Versions
-from foundry.web.wording import for_the_page, sentence_on_file
+from foundry.web.wording import for_the_page
 
 Json = dict[str, Any]
 _PRICES_BEGIN_LATE = (
@@ -73,20 +73,20 @@ def _prices(day: Day | None, price: Any) -> Json:
 
 def _fault(versions: Versions, found: Drafted, fault: Fault) -> Json:
     """A job's fault goes with its row and cell, and the order book's with its line."""
-    key, short = fault.key, str(Fault(fault.cause, fault.remedy))
-    place: Json = {"text": fault}
+    key, short = fault.key, for_the_page(Fault(fault.cause, fault.remedy))
+    sentence = short[:1].upper() + short[1:]
+    place: Json = {"text": for_the_page(fault)}
     if key[:1] == ("jobs",) and key[1:] and isinstance(key[1], int):
         place = {"job": key[1], "field": key[2] if key[2:] else None, "text": short}
     elif found.book and fault.file == found.book["file"]:
-        place = {"line": fault.line, "in": "orders", "text": sentence_on_file(short)}
+        place = {"line": fault.line, "in": "orders", "text": sentence}
     elif key[:2] == ("tariff", "energy_price") or fault.file in as_list(
         at(found.keys, ("tariff", "energy_price", "file"))
     ):
-        text = sentence_on_file(short)
-        text = f"Row {fault.line}: {text}" if fault.line and not key else text
-        text = _PRICES_BEGIN_LATE if "no value at the start" in fault.cause else text
+        text = f"Row {fault.line}: {sentence}" if fault.line and not key else sentence
+        text = _PRICES_BEGIN_LATE if fault.cause == NO_VALUE_AT_START else text
         place = {"in": "prices", "text": text}
-    return place | {"text": versions.folder.said(for_the_page(place["text"]))}
+    return place | {"text": versions.folder.said(place["text"])}
 
 
 def _cells(found: Drafted) -> Json | None:

@@ -24,7 +24,7 @@ from foundry.web.editing.draft import source_digest
 from foundry.web.editing.heats import barred_furnaces
 from foundry.web.store.folder import Folder
 from foundry.web.store.versions import PAGE, SCENARIO, SCHEDULE, Versions, days_in, digest_of
-from foundry.web.wording import for_the_page, noting
+from foundry.web.wording import noting
 
 Json = dict[str, Any]
 _DAYS_BACK = 4  # a long weekend
@@ -45,8 +45,6 @@ class DayBefore(NamedTuple):
 def stored_page(facts: PlanFacts) -> Json:
     """page.json: what cannot be worked out again from the scenario and the schedule."""
     page, other = board_text(facts), facts.comparison
-    for headline in page["headlines"]:
-        headline["note"] = for_the_page(headline["note"])
     return page | {"comparison": other and vars(other) | {"total_kw": other.total_kw.tolist()}}
 
 
