@@ -1,6 +1,6 @@
 """How quickly the planner's page answers, in a real browser.
 
-    python benchmarks/serve.py [--drops 10] [--picture docs/serve.png]
+    python benchmarks/serve.py [--drops 10]
 
 It needs the `dev` extra, and Chromium on PATH.
 """
@@ -24,7 +24,6 @@ from playwright.sync_api import sync_playwright
 
 ROOT = Path(__file__).resolve().parents[1]
 DAY, WEEK = "#/day/pipe-plant.yaml/2026-03-03", "#/day/week-360.yaml/2026-03-02"
-SHOP = "#/day/iron-foundry.yaml/2026-03-17"
 TIME_FRAMES = """() => {
   const own = (window.frameTimes = []);
   const note = (ms) => own === window.frameTimes && (own.push(ms), requestAnimationFrame(note));
@@ -158,35 +157,16 @@ def measure(browser, folder, drops):
     print(f"the command, to its address: {spread(starts_s)}")
 
 
-def picture(browser, folder, path):
-    with served(browser, folder) as (address, _, page):
-        page.set_viewport_size({"width": 1440, "height": 1200})
-        plan(page, address + SHOP, "10 s")
-        press(page, "Furnace down")
-        page.get_by_label("It is now", exact=True).fill("14:10")
-        page.get_by_label("Back at", exact=True).fill("15:30")
-        press(page, "Replan from now")
-        until(page, '.canvas[data-plan^="p"]')
-        page.get_by_role("button", name="Search longer").wait_for()
-        page.mouse.move(0, 0)
-        page.wait_for_timeout(500)
-        page.screenshot(path=path)
-
-
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--drops", type=int, default=10)
-    parser.add_argument("--picture", type=Path, help="Only remake the README's picture.")
     asked = parser.parse_args()
     with tempfile.TemporaryDirectory() as home, sync_playwright() as driver:
         path = os.environ.get("FOUNDRY_CHROMIUM") or shutil.which("chromium")
         browser = driver.chromium.launch(
             executable_path=path, args=["--disable-background-networking", "--disable-lcd-text"]
         )
-        if asked.picture:
-            picture(browser, make_folder(Path(home)), asked.picture)
-        else:
-            measure(browser, make_folder(Path(home)), asked.drops)
+        measure(browser, make_folder(Path(home)), asked.drops)
 
 
 if __name__ == "__main__":
