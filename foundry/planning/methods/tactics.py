@@ -94,10 +94,9 @@ def anneal_load(attempt: Attempt, solution: Solution | None = None) -> None:
             if attempt.effort > 1
             else _ODDS.priced_late_s[-1]
         )
-    anneal_load_within(attempt, solution, late_s, attempt.annealing, late_s)
+    _, step_1_failed = anneal_load_within(attempt, solution, late_s, attempt.annealing, late_s)
     # The jobs that set the lateness have no slack, and an annealing seldom finds their order again.
-    has_failed = attempt.steps[-1:] and attempt.steps[-1].name == "Load annealing"
-    if has_failed and problem.lateness_first and late_s.any() and not attempt.budget.spent:
+    if step_1_failed and problem.lateness_first and late_s.any() and not attempt.budget.spent:
         strict = replace(attempt.annealing, start=1.0, strict=True)
         anneal_load_within(attempt, solution, late_s, strict, late_s)
 
@@ -133,14 +132,14 @@ def anneal_load_within(
     annealing: Annealing,
     repair_late_s: Floats,
     unfit: Flags | bool = False,
-) -> Solution:
-    """Returns the last step's solution. It has clashes if step 1 could not resolve them.
+) -> tuple[Solution, bool]:
+    """Returns the last step's solution, and whether step 1 failed to resolve its clashes.
 
     Step 1 may also move the `unfit` jobs, whose faults load annealing may not see.
     """
     problem, budget = attempt.problem, attempt.budget
     if (windows := windows_of(problem, late_s)).shut:
-        return solution
+        return solution, False
     moves = int(TUNING.load_moves_per_job * attempt.effort * len(problem.jobs))
     annealer = LoadAnnealer(problem, solution, windows, attempt.ideal_kw, attempt.late_cost_per_s)
     annealing = annealing.varied(TUNING.variation, attempt.random)
@@ -150,8 +149,8 @@ def anneal_load_within(
     )
     solution = attempt.note("Load annealing", proposal.solution, valid=False)
     if decided := repair(problem, solution, clashing, repair_late_s, budget, attempt.seed):
-        return attempt.step_2(attempt.note("Step 1", decided, metered=False))
-    return solution
+        return attempt.step_2(attempt.note("Step 1", decided, metered=False)), False
+    return solution, True
 
 
 def anneal_order_sooner(attempt: Attempt) -> None:
@@ -183,7 +182,7 @@ def anneal_order_without_crew(attempt: Attempt) -> None:
         replace(attempt.annealing, start=_ODDS.crewless_from),
     )
     for _ in range(_ODDS.crewless_tries):
-        solution = anneal_load_within(
+        solution, _ = anneal_load_within(
             attempt, solution, late_s, annealing, late_s + _ODDS.repair_leeway_s
         )
         if attempt.has_gained or attempt.budget.spent:
