@@ -19,9 +19,8 @@ ACTIVITY = record(
 MODE = record(ints="shortest_s longest_s supply", floats="min_kw max_kw hold_kw loss_kw net_kws")
 TASK = record(ints="begin end tail_s kind")  # its events are numbered within its activity
 CHOICE = record(ints="option options")
-LINK = record(
-    ints="step other other_step least_s sign"
-)  # a lag to (sign 1) or from (-1) another activity
+# A lag to (sign 1) or from (-1) another activity.
+LINK = record(ints="step other other_step least_s sign")
 RESOURCE = record(ints="closure closures table kind_before free_s kind_after until_s")
 
 

@@ -66,7 +66,7 @@ class Changeovers(NamedTuple):
     down by their gaps alone.
     """
 
-    heat: float = 2.0  # the unit of temperature, in mean gaps that a furnace's late jobs pay for
+    temperature: float = 2.0  # its unit, in mean gaps that a furnace's late jobs pay for
     far_move: float = 0.7
     moves_per_place: int = 6
     move_run: float = 100
@@ -76,11 +76,11 @@ class Weights(NamedTuple):
     """What order annealing anneals, each against a second of lateness."""
 
     missed: float = 30.0  # a second past a window
-    bent: float = 2.0  # the smooth maximum of the tardiness
-    bent_stays: float = 1.2  # it counts what is within this many mean stays of the best maximum
+    norm: float = 2.0  # the smooth maximum of the tardiness
+    norm_stays: float = 1.2  # it counts what is within this many mean stays of the best maximum
     sharper_from: float = 0.5  # from this share of the annealing it is the norm of power 8, not 4
-    excess_beside_bent: float = 0.02
-    total_beside_bent: float = 0.001
+    excess_beside_norm: float = 0.02
+    total_beside_norm: float = 0.001
     total: float = 0.5  # when the maximum is held
     excess: float = 2.0  # above the maximum that is held
 
@@ -91,7 +91,7 @@ class Attempts(NamedTuple):
     opening_share: float = 0.55  # of the time left, at most, for the first pass over a long horizon
     closing_share: float = 0.15  # of the time: it goes to the bill, which less lateness unsettles
     crowded_share: float = 0.15  # of the jobs: with more of them late, the whole order is at fault
-    other_when_crowded: float = 0.1  # the chance of any tactic instead of load annealing sooner
+    other_when_crowded: float = 0.1  # the chance of any tactic instead of anneal_load_sooner
     lateness_fading: float = 0.85  # each failure leaves this much of the chance to work on lateness
     lateness_at_least: float = 0.15
     merit_fading: float = 0.7  # what a tactic keeps of its merit at each try
@@ -99,32 +99,22 @@ class Attempts(NamedTuple):
     first_annealings: float = 0.1  # the chance of any annealing, not one that has done well
     other_reordering: float = 0.1  # likewise
     effort_growth: tuple[float, float] = (0.7, 2.2)  # times the root of the passes made
-    reheats: tuple[float, ...] = (0.1, 0.3, 1.0)  # of order annealing's first temperature
-    last_reheat: float = 0.15  # for a reordering that has less time than an earlier one had
-    again_from: tuple[float, ...] = (
-        0.3,
-        0.5,
-        1.0,
-        1.0,
-        1.0,
-    )  # of the annealing, for load annealing again
+    restarts: tuple[float, ...] = (0.1, 0.3, 1.0)  # of order annealing's first temperature
+    last_restart: float = 0.15  # for a reordering that has less time than an earlier one had
+    again_from: tuple[float, ...] = (0.3, 0.5, 1.0, 1.0, 1.0)  # values of Annealing.start
     sooner_from: tuple[float, ...] = (0.0, 0.0, 0.0, 0.3, 1.0)
     sooner_by: float = 0.2  # at most, of the maximum tardiness or, if less, of this many melts:
     sooner_melts: float = 2.0
     sooner_by_s: tuple[float, float] = (1, 120)  # on top of that
     sooner_for_all: float = 0.7  # the chance that every job may be as late as the new maximum
     sooner_effort: tuple[float, float] = (4, 8)  # on a crowded day
-    reordering_stalls: int = (
-        2  # after these, load annealing has all workers of a crowded day with a crew
-    )
+    reordering_stalls: int = 2  # after these, a crowded day with a crew goes to load annealing
     reordering_effort: tuple[float, float] = (8, 30)  # where there are two ways: first, and at most
     dear_lateness: float = 0.25  # of the cost: with a price on lateness, crowded is above this
     finishing_effort: float = 3.0  # of the load annealing that follows a less late solution
     opening_lateness_effort: float = 8.0
     finishing_from: tuple[float, ...] = (0.3, 1.0)  # in turn, until one has helped
-    crewless_hope: float = (
-        1.1  # a crewless solution is followed up if it is at most this many times as late
-    )
+    crewless_hope: float = 1.1  # a crewless solution is followed up if at most this times as late
     crewless_leeway_s: int = 300  # what the crew may add to it
     crewless_from: float = 0.45
     crewless_effort: float = 4.0
@@ -143,13 +133,9 @@ class Reannealing(NamedTuple):
     at_once: int = 6  # reanneals, before the cost is looked at again
     fringe: int = 9  # more activities, which join in the second half to take up the change
     tolerance: float = 4.0  # a worse end may stay, as at this many times the last temperature
-    stuck_s: float = 60.0  # a clash that squeezing has left this long is reannealed
-    in_a_squeeze: int = 6  # at most
-    strict_clashes: tuple[float, ...] = (
-        3,
-        10,
-        40,
-    )  # their price in a strict reanneal's added stages
+    stuck_s: float = 60.0  # a clash that a clash round has left this long is reannealed
+    per_clash_round: int = 6  # at most
+    strict_clashes: tuple[float, ...] = (3, 10, 40)  # their price in a strict one's added stages
     anywhere: float = 1.0  # the reanneals that go anywhere, for each that goes where the cost is
 
 
@@ -157,7 +143,7 @@ class Replanning(NamedTuple):
     """What is different in load annealing when there is a schedule in force."""
 
     stickiness: float = 3.0  # a move costs at least this many times the temperature
-    coldest: float = 0.1  # the last temperature, in moves; but at least a tenth of the usual
+    last_temperature: float = 0.1  # in the cost of a move; but at least a tenth of the usual
     return_to_force: float = 12
     reannealing: Reannealing = Reannealing(activities=6, fringe=6, at_once=2, anywhere=0.3)
     moves_per_late_s: float = 0.05  # the price of lateness in mending, if it has none
@@ -177,11 +163,12 @@ class Annealing:
     softness: tuple[float, float] = (0.7, 4.0)
     reach_s: tuple[float, float] = (2400, 300)
     start: float = 0.0  # how much of the annealing to skip, to keep the solution's broad shape
-    # Wasteful slots outnumber thrifty ones, so heat favours them, and later there is no room to go
-    # back. At first, wasting a minute of melting costs this many temperatures more.
+    # Slow melts, holding and an inefficient furnace waste energy. Such slots outnumber the thrifty
+    # ones, so a search that still accepts most moves drifts to them, and later there is no room to
+    # go back. At first, wasting a minute of melting therefore costs this many temperatures more.
     waste: float = 0.0
-    reannealed: float = 0.65  # of the moves, as far as a first try's are left to cool
-    strict: bool = False  # each reanneal squeezes out its own clashes, or is undone
+    reannealed: float = 0.65  # of the moves, once the main run has as many as a first try
+    strict: bool = False  # each reanneal removes its own clashes, or is undone
 
     def varied(self, share: float, random: np.random.Generator) -> "Annealing":
         names = ("temperature", "clash_per_min", "softness", "reach_s")
@@ -205,8 +192,8 @@ class Tuning:
     weights: Weights = field(default_factory=Weights)
     attempts: Attempts = field(default_factory=Attempts)
     odds: Odds = field(default_factory=Odds)
-    # The first runs to try. Soft suits a day where overruns can be avoided and prices vary, and
-    # it takes much heat to spread out a plan that is packed early. The others suit tight furnaces.
+    # The first runs to try. Low softness suits a day with avoidable overruns and varying prices. A
+    # plan packed early takes a high temperature to spread out. The others suit tight furnaces.
     annealings: tuple[Annealing, ...] = (
         Annealing((1.9, 0.05), (0.28, 2.5), (2.0, 10.0), (2800, 450), waste=7),
         Annealing(temperature=(9.0, 0.1), waste=3),
@@ -223,12 +210,12 @@ class Tuning:
     hopeless: float = 8.0  # a move that adds this many units in clashes is dropped unpriced
     load_moves_per_job: int = 3000  # in a first try; later ones take longer
     order_moves_per_job: int = 800
-    squeezes: int = 8  # each doubles the price of a clash
+    clash_rounds: int = 8  # at the end of load annealing; each doubles the price of a clash
     least_stages: int = 40  # of an annealing; the clock is read between stages
     moves_per_stage: int = 40_000  # at most
     # Order annealing's first and last temperature, in mean melts by which a mean job is later.
     order_temperature: tuple[float, float] = (0.25, 0.005)
-    coldest_for_maximum: float = 0.01  # below this the order is settled, and step 2 does the rest
+    last_for_maximum: float = 0.01  # below this the order is settled, and step 2 does the rest
 
 
 TUNING = Tuning()

@@ -2,7 +2,7 @@
 
 The relaxation forgets orders: each job may take any energy up to its highest power in the
 intervals of its melting window. It counts only what a melt at full power would draw, as slower
-melts and holding draw more. Banks of furnaces, the supplies and the cap bound each interval.
+melts and holding draw more. Groups of furnaces, the supplies and the cap bound each interval.
 """
 
 import math
@@ -13,8 +13,8 @@ import numpy as np
 
 from foundry.arrays import Floats
 from foundry.model.events import MELT, MELTED, UNLOAD
-from foundry.planning.bounds.banks import Bank, Demand, banks_of
 from foundry.planning.bounds.first_loads import first_draws_kw
+from foundry.planning.bounds.furnace_groups import Demand, FurnaceGroup, groups_of
 from foundry.planning.power.bill import add_bill
 from foundry.planning.power.program import Program, Term, total
 from foundry.planning.problem.problem import Problem
@@ -52,7 +52,7 @@ def bill_bound(
     last_s = relaxation.windows.latest_s.max(initial=0)
     if last_s - problem.meter.end_s > _MOST_LATER_INTERVALS * problem.meter.interval_s:
         return Bound(crude_bound(problem, late_s))
-    return relaxation.solve(banks_of(problem, fine), priced)
+    return relaxation.solve(groups_of(problem, fine), priced)
 
 
 def crude_bound(problem: Problem, late_s: float | Floats) -> float:
@@ -65,9 +65,9 @@ def crude_bound(problem: Problem, late_s: float | Floats) -> float:
             return -math.inf
         lowest = min(lowest, meter.later_price_per_kwh)
     base_costs = (meter.cost_per_kw * meter.base_kw)[:count]
-    (bank,) = banks_of(problem, False)
-    earned = np.minimum(meter.cost_per_kw[:count], 0).sum() * (bank.max_kw + bank.extra_kw)
-    least_kws = sum(demand.least_kws for demand in bank.demands.values())
+    (group,) = groups_of(problem, False)
+    earned = np.minimum(meter.cost_per_kw[:count], 0).sum() * (group.max_kw + group.extra_kw)
+    least_kws = sum(demand.least_kws for demand in group.demands.values())
     ends = np.append(0, base_costs[sure:].cumsum())
     return float(base_costs[:sure].sum() + ends.min() + max(lowest, 0) * least_kws / 3600 + earned)
 
@@ -93,12 +93,12 @@ class _Relaxation:
                 if event % 4 == MELT and event < 4 * len(latest_s)
             ]
         ] = False
-        self.drawn_kw: dict[Bank, dict[int, list[tuple[Term, Demand]]]] = {}
-        self.idle: dict[Bank, dict[int, list[tuple[Term, Demand]]]] = {}
-        self.begun: dict[tuple[Bank, int], list[Term]] = defaultdict(list)
+        self.drawn_kw: dict[FurnaceGroup, dict[int, list[tuple[Term, Demand]]]] = {}
+        self.idle: dict[FurnaceGroup, dict[int, list[tuple[Term, Demand]]]] = {}
+        self.begun: dict[tuple[FurnaceGroup, int], list[Term]] = defaultdict(list)
         self.costs: list[Term] = []
 
-    def solve(self, banks: list[Bank], priced: bool) -> Bound:
+    def solve(self, groups: list[FurnaceGroup], priced: bool) -> Bound:
         problem, meter, program = self.problem, self.meter, self.program
         sure, possible = (
             meter.billed_intervals(
@@ -111,19 +111,19 @@ class _Relaxation:
         for _ in range(sure, possible):
             self.used.append(program.variable(0, 1))
             program.at_most(self.used[-1], self.used[-2])
-        pools = self._pools(len(banks))
+        pools = self._pools(len(groups))
         if len(pools) < len(problem.jobs):
-            banks = banks_of(problem, False)
-        self.drawn_kw = {bank: defaultdict(list) for bank in banks}
-        self.idle = {bank: defaultdict(list) for bank in banks}
+            groups = groups_of(problem, False)
+        self.drawn_kw = {group: defaultdict(list) for group in groups}
+        self.idle = {group: defaultdict(list) for group in groups}
         for jobs, intervals in pools:
             self._add_jobs(jobs, intervals, priced)
-        for (bank, _), shares in self.begun.items():
-            program.at_most(total(shares), len(bank.furnaces))
+        for (group, _), shares in self.begun.items():
+            program.at_most(total(shares), len(group.furnaces))
         self._wait_for_first_loads()
         loads_kw = [
-            bank.add(program, meter, self.drawn_kw[bank], self.idle[bank], self.used)
-            for bank in banks
+            group.add(program, meter, self.drawn_kw[group], self.idle[group], self.used)
+            for group in groups
         ]
         site_kw = {}
         for interval, used in enumerate(self.used):
@@ -137,18 +137,18 @@ class _Relaxation:
 
     def _wait_for_first_loads(self) -> None:
         most_kw = first_draws_kw(self.program, self.problem, self.windows)
-        for bank, drawn_kw in self.drawn_kw.items():
-            rows_kw = [most_kw.get(furnace, []) for furnace in bank.furnaces]
+        for group, drawn_kw in self.drawn_kw.items():
+            rows_kw = [most_kw.get(furnace, []) for furnace in group.furnaces]
             for interval, own_kw in enumerate(zip(*rows_kw, strict=True)):
                 if interval in drawn_kw:
                     self.program.at_most(total(kw for kw, _ in drawn_kw[interval]), total(own_kw))
 
-    def _pools(self, banks: int) -> list[tuple[list[int], range]]:
+    def _pools(self, groups: int) -> list[tuple[list[int], range]]:
         """The jobs one by one if size allows; else those with like windows as if they were one."""
         count, length_s = 4 * len(self.problem.jobs), self.meter.interval_s
         first = (self.windows.earliest_s[MELT:count:4] // length_s).astype(int)
         last = np.ceil(self.windows.latest_s[MELTED:count:4] / length_s).astype(int)
-        if (last - first).sum() * banks <= _MOST_VARIABLES:
+        if (last - first).sum() * groups <= _MOST_VARIABLES:
             return [([job], range(*ends)) for job, ends in enumerate(zip(first, last, strict=True))]
         grain = 1
         while True:
@@ -163,58 +163,63 @@ class _Relaxation:
 
     def _add_jobs(self, jobs: list[int], intervals: range, priced: bool) -> None:
         program, length_s = self.program, self.meter.interval_s
-        banks = [bank for bank in self.drawn_kw if jobs[0] in bank.demands]
+        groups = [group for group in self.drawn_kw if jobs[0] in group.demands]
         shares, shares_by_interval = [], defaultdict(list)
-        for bank in banks:
-            low_kw, high_kw = self._range_kw(jobs, bank, intervals)
-            demand, sole = Demand.pooled([bank.demands[job] for job in jobs]), len(banks) == 1
+        for group in groups:
+            low_kw, high_kw = self._range_kw(jobs, group, intervals)
+            demand, sole = Demand.pooled([group.demands[job] for job in jobs]), len(groups) == 1
             shares.append(1 if sole and not self.runs_on[jobs].any() else program.variable(0, 1))
             parts = [*map(program.variable, (low_kw * sole).tolist(), high_kw.tolist())]
             program.equal(drawn_kw := program.variable(), total(parts))
             program.at_most(demand.least_kws / length_s * shares[-1], drawn_kw)
             program.at_most(drawn_kw, demand.most_kws / length_s * shares[-1])
             for interval, kw in zip(intervals, parts, strict=True):
-                self.drawn_kw[bank][interval].append((kw, demand))
+                self.drawn_kw[group][interval].append((kw, demand))
                 shares_by_interval[interval].append(length_s / max(demand.most_kws, 1e-9) * kw)
-            if bank.counts_stays and len(jobs) == 1:
-                self._stay_until_unloading(jobs[0], bank, dict(zip(intervals, parts, strict=True)))
+            if group.counts_stays and len(jobs) == 1:
+                self._stay_until_unloading(jobs[0], group, dict(zip(intervals, parts, strict=True)))
         later = program.variable(0, float(self.runs_on[jobs].any()))
         program.equal(total(shares) + later, 1)
         if self.runs_on[jobs].any():
-            least_kws = min(sum(bank.demands[job].least_kws for job in jobs) for bank in banks)
+            least_kws = min(sum(group.demands[job].least_kws for job in jobs) for group in groups)
             self.costs.append(self.meter.later_price_per_kwh * least_kws / 3600 * later)
             program.at_most(later, self.used[-1])
         if priced:
             self._price_lateness(jobs, shares_by_interval)
 
-    def _stay_until_unloading(self, job: int, bank: Bank, parts_kw: dict[int, Term]) -> None:
-        """A job that is begun before it may be unloaded keeps its furnace, and is kept hot."""
-        program, demand, length_s = self.program, bank.demands[job], self.meter.interval_s
+    def _stay_until_unloading(
+        self, job: int, group: FurnaceGroup, parts_kw: dict[int, Term]
+    ) -> None:
+        """A job that is begun before it may be unloaded keeps its furnace, and its metal hot."""
+        program, demand, length_s = self.program, group.demands[job], self.meter.interval_s
         unload_s, begun = self.windows.of(job, UNLOAD)[0], 0
         # A job that melts by then was in a furnace, loading, before this one can have left its own.
-        blocks_s = unload_s + self.problem.jobs[job].tail_s + bank.least_lead_s
+        blocks_s = unload_s + self.problem.jobs[job].tail_s + group.least_lead_s
         for interval, kw in parts_kw.items():
             if (interval + 1) * length_s >= blocks_s or not demand.most_kws:
                 break
             if interval > min(parts_kw) and (interval + 1) * length_s <= unload_s:
-                self.idle[bank][interval].append((idle := program.variable(), demand))
+                self.idle[group][interval].append((idle := program.variable(), demand))
                 program.at_most(begun - kw / demand.slowest_kw, idle)
             before, begun = begun, program.variable()
             program.equal(begun, before + length_s / demand.most_kws * kw)
-            self.begun[bank, interval].append(begun)
+            self.begun[group, interval].append(begun)
 
-    def _range_kw(self, jobs: list[int], bank: Bank, intervals: range) -> tuple[Floats, Floats]:
+    def _range_kw(
+        self, jobs: list[int], group: FurnaceGroup, intervals: range
+    ) -> tuple[Floats, Floats]:
         windows, from_s = self.windows, intervals.start * self.meter.interval_s
         sure = [
             (
                 windows.of(j, MELT)[1],
                 max(windows.of(j, MELT)[1], windows.of(j, MELTED)[0]),
-                bank.demands[j].min_kw * (not self.runs_on[j]),
+                group.demands[j].min_kw * (not self.runs_on[j]),
             )
             for j in jobs
         ]
         possible = [
-            (windows.of(j, MELT)[0], windows.of(j, MELTED)[1], bank.demands[j].max_kw) for j in jobs
+            (windows.of(j, MELT)[0], windows.of(j, MELTED)[1], group.demands[j].max_kw)
+            for j in jobs
         ]
         low_kw, high_kw = (
             self.meter.means_kw(np.array(spans) - (from_s, from_s, 0), len(intervals)).clip(0)

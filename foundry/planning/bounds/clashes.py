@@ -1,4 +1,8 @@
-"""Why a problem has no schedule at all, however late: the few constraints that clash."""
+"""Why a problem has no schedule at all, however late: the few constraints that clash.
+
+Jobs and then rules are dropped by halves while the relaxed step 1 has no solution. Pinned jobs are
+tried first, so most solves are of two to four jobs. One more solve, with presolve, must agree.
+"""
 
 import math
 from collections import defaultdict

@@ -16,7 +16,7 @@ from foundry.planning.problem.problem import Problem
 
 
 class Demand(NamedTuple):
-    """What a job asks of a bank, at the most hopeful of its modes there."""
+    """What a job asks of a group, at the most hopeful of its modes there."""
 
     least_kws: float
     most_kws: float
@@ -48,7 +48,7 @@ class Demand(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Bank:
+class FurnaceGroup:
     demands: dict[int, Demand]  # by job
     furnaces: tuple[int, ...]
     max_kw: float
@@ -66,7 +66,7 @@ class Bank:
         idle: Mapping[int, list[tuple[Term, Demand]]],
         used: Sequence[Term],
     ) -> list[Term]:
-        """Bound what the bank draws, and return that by interval.
+        """Bound what the group draws, and return that by interval.
 
         `idle` has the shares of each interval in which begun jobs do not melt at full power.
         Melting in any run of intervals brings its share of loading and unloading, of which only
@@ -94,26 +94,26 @@ class Bank:
         return loads_kw
 
 
-def banks_of(problem: Problem, fine: bool) -> list[Bank]:
-    """One bank; or if `fine`, one for each supply and one for each size of furnace without one."""
+def groups_of(problem: Problem, fine: bool) -> list[FurnaceGroup]:
+    """One group; or if `fine`, one for each supply and one for each size of furnace without one."""
     modes: dict[int, list[Mode]] = defaultdict(list)
     for job in problem.jobs:
         for mode in job.modes:
             modes[mode.furnace].append(mode)
-    groups: dict[object, list[int]] = defaultdict(list, {} if modes else {None: []})
+    members: dict[object, list[int]] = defaultdict(list, {} if modes else {None: []})
     for furnace, own in modes.items():
         size = (problem.max_kw[furnace], own[0].loss_kw)
-        groups[problem.supply_of.get(furnace, size) if fine else None].append(furnace)
+        members[problem.supply_of.get(furnace, size) if fine else None].append(furnace)
     open_share = _open_shares(problem)
     return [
-        _bank(problem, {furnace: modes[furnace] for furnace in group}, open_share, fine)
-        for group in groups.values()
+        _group(problem, {furnace: modes[furnace] for furnace in furnaces}, open_share, fine)
+        for furnaces in members.values()
     ]
 
 
-def _bank(
+def _group(
     problem: Problem, modes: dict[int, list[Mode]], open_share: dict[int, Floats], fine: bool
-) -> Bank:
+) -> FurnaceGroup:
     leads_s = [
         problem.lag_s[event_of(j, LOAD), event_of(j, MELT)] for j in range(len(problem.jobs))
     ]
@@ -134,7 +134,7 @@ def _bank(
         for own in modes.values()
     )
     handling_s = max(leads_s, default=0) + int(problem.tail_s.max(initial=0))
-    return Bank(
+    return FurnaceGroup(
         demands,
         tuple(modes),
         float(open_kw.max()),

@@ -7,7 +7,7 @@ import numpy as np
 from foundry.arrays import Floats
 from foundry.energetic.ensp import Jobs, Supply, propagate, thinned
 from foundry.model.events import MELT, MELTED, UNLOAD
-from foundry.planning.bounds.banks import Demand
+from foundry.planning.bounds.furnace_groups import Demand
 from foundry.planning.problem.meter import SLACK_KW
 from foundry.planning.problem.problem import Problem
 from foundry.planning.problem.windows import windows_of

@@ -1,4 +1,9 @@
-"""What `auto` does next: which tactic, on which stretch of the horizon, and how hard."""
+"""What `auto` does next: which tactic, on which stretch of the horizon, and how hard.
+
+The opening works on the bill of the whole horizon, or mends the schedule in force. A long horizon
+goes in parts, several at once, which widen when they stall. Later tactics are drawn by how much
+they have helped. A day is crowded if so many jobs are late that its whole order is at fault.
+"""
 
 import math
 from collections import deque
@@ -41,7 +46,7 @@ class Assignment(NamedTuple):
     stretch: Span
     effort: float  # 1 for a quick try
     annealing: Annealing
-    reheat: float = 1.0
+    restart: float = 1.0
     with_step_2: bool = True
     retries: int = 0  # if it brings nothing
     time_share: float = 0.7  # of what is left, at most, for load annealing
@@ -180,8 +185,10 @@ class Agenda:
         )
         if self.jobs > DAY_JOBS and closes(self.search.score.cost, self.search.cost_bound, _NEARLY):
             effort *= 3  # the little waste that is left sits in a few hard places
-        reheat = float(random.choice(_ODDS.reheats))
-        return Assignment(tactic, (from_s, to_s), effort, self.experience.annealing(tactic), reheat)
+        restart = float(random.choice(_ODDS.restarts))
+        return Assignment(
+            tactic, (from_s, to_s), effort, self.experience.annealing(tactic), restart
+        )
 
     def _is_crowded(self, lead: Solution) -> bool:
         problem = self.problem
@@ -198,7 +205,7 @@ class Agenda:
         return bool((problem.tardiness_s(lead) > 0).mean() > _ODDS.crowded_share)
 
     def _on_a_crowded_day(self, lead: Solution) -> Assignment:
-        """Half of the workers reorder while that helps and fits, and the others level."""
+        """Half of the workers reorder while that helps and fits, and the others anneal the load."""
         reordering = sum(each.tactic in (REORDER, REORDER_WITHOUT_CREW) for each in self.busy)
         has_worker = 2 * reordering < self.workers or self.crowded_turns < self.workers
         is_stuck = self.problem.lateness_first and self.late_stalls > _ODDS.reordering_stalls
@@ -218,7 +225,7 @@ class Agenda:
 
     def _reordering(self, lead: Solution) -> Assignment:
         """Ever longer annealings of the whole order. The last one takes most of the time left."""
-        effort, reheat = (
+        effort, restart = (
             min(2.0 * 8 ** min((self.reorders + 1) // self.workers, 5), 1 + self.jobs**3 / 30),
             1.0,
         )
@@ -229,7 +236,7 @@ class Agenda:
                 / self.seconds_per_effort
             )
             effort = affordable if 12 * effort > affordable else effort
-            reheat = 1.0 if effort > self.greatest_effort / 2 else _ODDS.last_reheat
+            restart = 1.0 if effort > self.greatest_effort / 2 else _ODDS.last_restart
         self.reorders, self.greatest_effort = self.reorders + 1, max(self.greatest_effort, effort)
         stretch = stretch_to_improve(self.problem, lead, None, REORDER, self.random)
-        return Assignment(REORDER, stretch, effort, TUNING.long_horizon, reheat)
+        return Assignment(REORDER, stretch, effort, TUNING.long_horizon, restart)

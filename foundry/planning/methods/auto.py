@@ -1,4 +1,4 @@
-"""`--method auto`: workers of attempts, each of which starts from the best solution so far.
+"""`--method auto`: workers make attempts, each of which starts from the lead, the best so far.
 
 An attempt's work is counted in moves and nodes. With `rounds`, results are also taken in the order
 in which they were asked for, so a seed repeats its plan unless the clock cuts in.
@@ -55,7 +55,7 @@ class _Workers:
         self.search, self.problem, self.random = search, search.problem, random
         self.budget, self.agenda = search.budget.branch(), Agenda(search, lead, random)
         self.bounding = Bounding(search, self.agenda, self.budget)
-        # The best so far. It is not yet checked, and is over the cap while no solution is under it.
+        # It is not yet checked, and is over the cap while no solution is under it.
         self.lead, self.score = lead, score_of(self.problem, lead)
         self.ideal_kw: Floats | None = None  # the bound's load
         self.check_from = 0.0  # on time.monotonic()
@@ -106,7 +106,7 @@ class _Workers:
             start=part.solution,
             ideal_kw=self.ideal_kw,
             effort=assignment.effort,
-            reheat=assignment.reheat,
+            restart=assignment.restart,
             annealing=assignment.annealing,
             enough=bound * (1 + 1e-5 * np.sign(bound))
             if part.problem is self.problem

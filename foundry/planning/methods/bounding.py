@@ -32,18 +32,19 @@ class Bounding:
             return partial(self._bill, lead, False)
         if agenda.opening or search.best is None or search.budget.left_s < 1:
             return None
-        era, lateness = int(math.log(1 + agenda.given / 3, 3)), lateness_s(problem, lead)
+        age = int(math.log(1 + agenda.given / 3, 3))  # one more each time the attempts triple
+        lateness = lateness_s(problem, lead)
         is_last = agenda.closing or len(problem.jobs) <= PLAIN_DAY_JOBS
         cost = self._bill if problem.lateness_first else self._priced
         wanted: dict[object, Proving] = {("cost", lateness[1] > 0): partial(cost, lead, False)}
         if problem.lateness_first and lateness[1] > 0 and not is_last:
             wanted.clear()
-        if is_last or (era and len(problem.jobs) <= DAY_JOBS and not late):
+        if is_last or (age and len(problem.jobs) <= DAY_JOBS and not late):
             wanted[
                 "fine", lateness if problem.lateness_first and not agenda.closing else is_last
             ] = partial(cost, lead, True)
-        if late and era < 4:
-            wanted["lateness", era] = partial(self._lateness, lead, 0.1 * 2**era)
+        if late and age < 4:
+            wanted["lateness", age] = partial(self._lateness, lead, 0.1 * 2**age)
         for mark, proving in wanted.items():
             if mark not in self.done:
                 self.done.add(mark)

@@ -34,7 +34,7 @@ def still_valid(problem: Problem, budget: Budget) -> Solution | None:
 
 
 def mend(attempt: Attempt) -> None:
-    """Level the schedule in force by reanneals alone, with what is unfit put where it may be."""
+    """Reanneal the schedule in force, once each job that no longer fits is in its window."""
     _mend(attempt, *fitted_in_force(attempt.problem, attempt.start))
 
 

@@ -22,9 +22,7 @@ from foundry.planning.run.budget import Budget, OutOfTimeError
 from foundry.planning.run.search import Search
 
 Objective = Literal["max", "total", "cost"]
-_MOST_EXTRA_LATE_S = (
-    12 * 3600
-)  # with lateness free or nearly so, look no further, and prove nothing
+_MOST_EXTRA_LATE_S = 12 * 3600  # where lateness is nearly free: look no further, and prove nothing
 _MOST_STEPS = 5000  # of all staircases: past this the model takes longer to build than to use
 SMALL_DAY_JOBS = 8  # up to here the full model has a fair chance of a proof in seconds
 MAX_JOBS = 150

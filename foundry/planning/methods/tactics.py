@@ -39,7 +39,7 @@ class Attempt:
     start: Solution
     ideal_kw: Floats | None  # the bound's load
     effort: float  # 1 for a first quick try
-    reheat: float  # of order annealing: 1 starts afresh, and less keeps more of the order
+    restart: float  # of order annealing: 1 starts afresh, and less keeps more of the order
     annealing: Annealing
     enough: float  # a cost that the bound says cannot be beaten
     with_step_2: bool
@@ -194,7 +194,7 @@ def _reordered(
 ) -> Solution | None:
     annealer = OrderAnnealer(attempt.problem, attempt.random, crewless).start_from(attempt.start)
     moves = int(TUNING.order_moves_per_job * attempt.effort * len(attempt.problem.jobs))
-    annealer.anneal(moves, attempt.budget.share(0.5 if crewless else 0.9), attempt.reheat, most_s)
+    annealer.anneal(moves, attempt.budget.share(0.5 if crewless else 0.9), attempt.restart, most_s)
     return annealer.solution()
 
 

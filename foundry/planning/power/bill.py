@@ -1,4 +1,8 @@
-"""The bill as a linear objective, for step 2, the full model and the bound alike."""
+"""The bill as a linear objective, for step 2, the full model and the bound alike.
+
+`root-sum-square` is convex: bounds and MILPs approach it from below by tangents, and the descent
+from above by chords around the present load.
+"""
 
 import math
 from collections.abc import Mapping
@@ -13,18 +17,8 @@ from foundry.model.charges import GridCharge, Rates
 from foundry.planning.power.program import Program, Term, total
 
 _LARGE_ROOT_KW = 30.0
-_CHORD_ENDS = (
-    -0.5,
-    -0.2,
-    -0.06,
-    -0.015,
-    0,
-    0.015,
-    0.06,
-    0.2,
-    0.5,
-    1,
-)  # around an excess, by the largest
+# Around an excess, in shares of the largest one.
+_CHORD_ENDS = (-0.5, -0.2, -0.06, -0.015, 0, 0.015, 0.06, 0.2, 0.5, 1)
 
 
 def add_bill(

@@ -217,7 +217,7 @@ class EnergyModel:
         needed_kw, gains_kw = mode.net_kws / interval_s * chosen, [s.mean_kw for s in stints]
         if mode.loss_kw:
             gains_kw = [kw - mode.loss_kw / interval_s * seconds for seconds, kw in stints]
-        if mode.min_kw < mode.loss_kw:  # it could cool again, but it ends when it is first done
+        if mode.min_kw < mode.loss_kw:  # the metal could cool again; the melt ends when first done
             so_far_kw = 0
             for gain_kw in gains_kw:
                 so_far_kw, before_kw = self.program.variable(-math.inf), so_far_kw

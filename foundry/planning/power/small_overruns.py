@@ -14,7 +14,7 @@ from foundry.planning.problem.score import score_of
 from foundry.planning.problem.solution import Solution
 from foundry.planning.run.budget import Budget
 
-_JOBS = 20  # around a trifle
+_JOBS = 20  # around each small overrun
 _WORTH = 2e-5  # of the cost: what being rid of one may add
 
 

@@ -1,4 +1,8 @@
-"""Step 2: keep a solution's modes and orders, and set its times and its power."""
+"""Step 2: keep a solution's modes and orders, and set its times and its power.
+
+With binaries on the events' staircases it is a MILP. With each event kept in one interval it is an
+LP, and a descent lets the events on an edge change sides, solving again from the last basis.
+"""
 
 import math
 

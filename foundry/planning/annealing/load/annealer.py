@@ -1,4 +1,8 @@
-"""Load annealing: anneal the melts against the bill, to propose a solution to step 1."""
+"""Load annealing: anneal the melts against the bill, to propose a solution to step 1.
+
+Clashes are allowed, and priced ever more dearly. After one run over all jobs, most moves go to
+reanneals: short runs over a few neighbours, mostly where the cost is, undone unless they help.
+"""
 
 from dataclasses import dataclass
 from typing import Any
@@ -84,30 +88,33 @@ class LoadAnnealer:
         budget: Budget,
         share: float = 0.7,
     ) -> Proposal:
-        """Anneal, reanneal and squeeze out the last clashes, in this `share` of the budget."""
+        """Anneal, reanneal and remove the last clashes, in this `share` of the budget."""
         jobs, activities = len(self.problem.jobs), self.problem.activities
         self.chances = (thresholds(self.moves), TUNING.odds, new_stream(random))
         movers = np.concatenate([np.tile(np.arange(jobs), 4), np.arange(jobs, activities)])
-        most_cooled = max(TUNING.load_moves_per_job * jobs, moves * (1 - annealing.reannealed))
-        cooled, own = int(min(moves, most_cooled * (1 - annealing.start))), budget.share(share)
+        most_main_moves = max(TUNING.load_moves_per_job * jobs, moves * (1 - annealing.reannealed))
+        main_moves, own = (
+            int(min(moves, most_main_moves * (1 - annealing.start))),
+            budget.share(share),
+        )
         self._anneal(self._course(annealing, [1.0]), movers, 0)
-        for done, count in stages(cooled, own) if cooled else ():
+        for done, count in stages(main_moves, own) if main_moves else ():
             self._anneal(
                 self._course(annealing, [annealing.start + (1 - annealing.start) * done]),
                 movers,
                 count,
             )
-        self._reanneal(moves - cooled, annealing, random, own)
-        self._squeeze(moves, annealing, random, budget)
+        self._reanneal(moves - main_moves, annealing, random, own)
+        self._remove_clashes(moves, annealing, random, budget)
         return Proposal(self._solution(), self.board.clashes_s[:jobs] > 0)
 
-    def _squeeze(
+    def _remove_clashes(
         self, moves: int, annealing: Annealing, random: np.random.Generator, budget: Budget
     ) -> None:
-        """Price clashes ever more dearly. A small one is edged out; a large one is reannealed."""
+        """Price clashes ever more dearly. Small moves remove a small one; a large one is reannealed."""
         clashes_s, reannealing = self.board.clashes_s, self.reannealing
         each = min(moves // TUNING.least_stages, TUNING.moves_per_stage // 2)
-        for doublings in range(1, TUNING.squeezes + 1):
+        for doublings in range(1, TUNING.clash_rounds + 1):
             if clashes_s.max() <= 0 or budget.spent:
                 return
             course = self._course(annealing, np.linspace(0, 1, reannealing.stages).tolist())
@@ -116,7 +123,7 @@ class LoadAnnealer:
             if len(
                 stuck := np.flatnonzero(clashes_s[: len(self.problem.jobs)] > reannealing.stuck_s)
             ):
-                jobs = random.choice(stuck, min(reannealing.in_a_squeeze, each // 500))
+                jobs = random.choice(stuck, min(reannealing.per_clash_round, each // 500))
                 self._anneal(course, np.arange(self.problem.activities), 0, jobs)
 
     def _reanneal(
@@ -166,10 +173,12 @@ class LoadAnnealer:
         table["clash_per_s"] = between(annealing.clash_per_min, done) * (unit / 60 + late_per_s)
         table["late_per_s"] = late_per_s
         if self.problem.in_force:
-            # Heat would shake every job off its old place, and few would find the way back.
+            # A high temperature would move every job, and few would find their way back.
             tuning, move_cost = TUNING.replanning, self.problem.move_cost
             last = annealing.temperature[1] * unit
-            table["temperature"] *= np.clip(tuning.coldest * move_cost / last, 0.1, 1) ** done
+            table["temperature"] *= (
+                np.clip(tuning.last_temperature * move_cost / last, 0.1, 1) ** done
+            )
             table["move"] = np.maximum(move_cost, tuning.stickiness * table["temperature"])
         else:
             minute_kws = self.minute_kw * self.meter.interval_s

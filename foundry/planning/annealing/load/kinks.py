@@ -1,7 +1,7 @@
 """The charges and the cap as load annealing sees them: kinks in each interval's cost.
 
-A linear charge is one kink. The other rules couple the intervals, so they are drawn afresh around
-the present load as the annealing goes on.
+A kink is a load above which a kW costs more, and a linear charge is one kink. The other rules
+couple the intervals, so their kinks are set afresh around the present load as the run goes on.
 """
 
 from collections.abc import Iterator

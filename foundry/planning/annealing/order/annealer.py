@@ -78,12 +78,12 @@ class OrderAnnealer:
         return self
 
     def anneal(
-        self, moves: int, budget: Budget, reheat: float = 1.0, most_s: float | None = None
+        self, moves: int, budget: Budget, restart: float = 1.0, most_s: float | None = None
     ) -> None:
         """With `most_s`, all but hold the maximum tardiness to that, and cut the total."""
-        current, (hottest, coldest) = _copy(self.best), TUNING.order_temperature
+        current, (first, last) = _copy(self.best), TUNING.order_temperature
         if self.problem.lateness_first and most_s is None:
-            coldest = TUNING.coldest_for_maximum
+            last = TUNING.last_for_maximum
         jobs = len(self.stay_s)
         if self._furnaces_are_alike():
             current.policies["furnace"], self.odds = NONE, self.odds._replace(with_furnace=0.0)
@@ -97,8 +97,8 @@ class OrderAnnealer:
             if self.on_time:
                 break
             self.goal = self._goal(done, most_s)
-            heat = reheat * hottest * (coldest / reheat / hottest) ** done
-            self._run(current, count, heat * self._unit())
+            temperature = restart * first * (last / restart / first) ** done
+            self._run(current, count, temperature * self._unit())
 
     def solution(self) -> Solution | None:
         """The best order's schedule, if it keeps every rule."""
@@ -115,7 +115,7 @@ class OrderAnnealer:
     def _unit(self) -> float:
         """Of temperature: a mean job is a mean stay later, or the late jobs all wait for a gap."""
         per_furnace = self.best.tallies[-2]["slope"] / self.plant.modes.shape[1]
-        for_gaps = TUNING.changeovers.heat * self.odds.added_gap_s * per_furnace
+        for_gaps = TUNING.changeovers.temperature * self.odds.added_gap_s * per_furnace
         return max(float(self.stay_s.mean()) * self._cost_per_late_s(), float(for_gaps))
 
     def _attend_to_gaps(self) -> None:
@@ -161,11 +161,11 @@ class OrderAnnealer:
         # A norm of all the tardiness is far from the maximum if every job is very late.
         from_s = self.best.tallies[-2]["most_s"] if done else 0
         return goal._replace(
-            excess_from_s=int(max(from_s - weights.bent_stays * self.stay_s.mean(), 0)),
-            bent=weights.bent,
+            excess_from_s=int(max(from_s - weights.norm_stays * self.stay_s.mean(), 0)),
+            norm=weights.norm,
             squarings=2 if done < weights.sharper_from else 3,
-            excess=weights.excess_beside_bent,
-            total=weights.total_beside_bent,
+            excess=weights.excess_beside_norm,
+            total=weights.total_beside_norm,
         )
 
     def _run(self, sequence: Sequence, moves: int = 0, temperature: float = 0.0) -> None:

@@ -1,6 +1,7 @@
 """Compiled annealing of an order and its policies.
 
-It sweeps along the order, so that a move is placed only from the first place that it changes.
+It sweeps along the order, so that a move is placed only from the first place that it changes, and
+is given up once it cannot be accepted.
 """
 
 import math
@@ -21,7 +22,7 @@ class Goal(NamedTuple):
     """The annealed cost is a sum with these weights."""
 
     missed: float  # per second
-    bent: float = 0.0  # of a high norm of the excess, which is a smooth maximum
+    norm: float = 0.0  # of a high norm of the excess, which is a smooth maximum
     squarings: int = 0  # 2 makes that the fourth-power norm
     total: float = 0.0
     weighted: float = 0.0
@@ -38,10 +39,10 @@ class Sequence(NamedTuple):
 
 
 @inlined
-def cost_of(goal: Goal, missed_s: float, bent: float, linear: float) -> float:
-    for _ in range(goal.squarings if goal.bent else 0):
-        bent = math.sqrt(max(bent, 0.0))
-    return goal.missed * missed_s + goal.bent * bent + linear
+def cost_of(goal: Goal, missed_s: float, norm: float, linear: float) -> float:
+    for _ in range(goal.squarings if goal.norm else 0):
+        norm = math.sqrt(max(norm, 0.0))
+    return goal.missed * missed_s + goal.norm * norm + linear
 
 
 @inlined
@@ -63,12 +64,12 @@ def advance(plant: Plant, shop: Shop, goal: Goal, trial: Sequence, place: int) -
         late_s = end_s - own["due_s"]
         if late_s > 0:
             excess_s = max(late_s - goal.excess_from_s, 0)
-            tally["most_s"], bent = max(tally["most_s"], late_s), 1.0 * excess_s
+            tally["most_s"], norm = max(tally["most_s"], late_s), 1.0 * excess_s
             for _ in range(goal.squarings):
-                bent *= bent
+                norm *= norm
             tally["total_s"] += late_s
             tally["weighted_s"] += own["weight"] * late_s
-            tally["bent"] += bent
+            tally["norm"] += norm
             slope = goal.total + goal.weighted * own["weight"]
             tally["linear"] += slope * late_s + goal.excess * excess_s
             tally["slope"] += slope + (goal.excess if excess_s else 0.0)
@@ -100,12 +101,12 @@ def stays_within(
                     gain_s, current.freed_s[place + 1, furnace] - trial.freed_s[place + 1, furnace]
                 )
             missed_s = new["missed_s"] + (0 if gain_s else end["missed_s"] - old["missed_s"])
-            bent = new["bent"] + end["bent"] - old["bent"]
+            norm = new["norm"] + end["norm"] - old["norm"]
             linear = new["linear"] + end["linear"] - old["linear"]
-            slope = end["slope"] - old["slope"] + (goal.bent if end["bent"] > old["bent"] else 0.0)
-            if cost_of(goal, missed_s, bent, linear) - slope * gain_s > allowed:
+            slope = end["slope"] - old["slope"] + (goal.norm if end["norm"] > old["norm"] else 0.0)
+            if cost_of(goal, missed_s, norm, linear) - slope * gain_s > allowed:
                 return place + 1
-        elif cost_of(goal, new["missed_s"], new["bent"], new["linear"]) > allowed:
+        elif cost_of(goal, new["missed_s"], new["norm"], new["linear"]) > allowed:
             return place + 1
     return count + 1
 
@@ -208,7 +209,7 @@ def anneal_order(
             end = trial.tallies[count]
             if (
                 reached > count
-                and cost_of(goal, end["missed_s"], end["bent"], end["linear"]) <= allowed
+                and cost_of(goal, end["missed_s"], end["norm"], end["linear"]) <= allowed
             ):
                 copy_from(trial, current, place)
                 if is_better(goal, end, best.tallies[count]):
@@ -226,5 +227,5 @@ def anneal_order(
             trial.tallies[-1], place = trial.tallies[count], 0
             unwind(shop, trial.tallies[-1], trial.tallies[0])
         end = current.tallies[count]
-        allowed = cost_of(goal, end["missed_s"], end["bent"], end["linear"])
+        allowed = cost_of(goal, end["missed_s"], end["norm"], end["linear"])
         allowed -= temperature * math.log(1 - uniform(stream))

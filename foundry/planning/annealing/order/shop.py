@@ -9,11 +9,10 @@ from foundry.planning.annealing.tables import Plant
 from foundry.planning.problem.constraints import NEVER_S, NONE
 
 BOOKING = record(ints="from_s to_s reach_s kind")  # reach_s: the latest end up to this one
-STEP = record(
-    ints="job from_s to_s reach_s supply interval", floats="kw before_kw"
-)  # a hold has no job
+# A step of holding has no job.
+STEP = record(ints="job from_s to_s reach_s supply interval", floats="kw before_kw")
 # The sums over the first so many places of an order, and the heights of the stacks there.
-TALLY = record(ints="bookings steps missed_s most_s total_s", floats="weighted_s bent linear slope")
+TALLY = record(ints="bookings steps missed_s most_s total_s", floats="weighted_s norm linear slope")
 
 
 class Shop(NamedTuple):
