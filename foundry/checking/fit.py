@@ -2,12 +2,12 @@
 
 import math
 import textwrap
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from foundry.arrays import Floats, Ints
+from foundry.arrays import Floats
 from foundry.billing.levels import overrun_free_kw
 from foundry.checking.reasoning import conflicts as account
 from foundry.checking.reasoning import groups
@@ -145,35 +145,6 @@ def check_fit(day: Day, alpha: float = 0.0) -> Fit:
         intervals_checked=checked,
         intervals_skipped=total - checked,
     )
-
-
-def melt_windows(day: Day, capacity_kw: Floats, late_s: float = 0) -> tuple[Ints, Ints] | None:
-    """By job, the earliest start and the latest end of melting; None if there is no schedule.
-
-    They hold for every schedule at most `late_s` late whose site load, base load included, keeps
-    each interval's mean within `capacity_kw`. Intervals past that array's end have no cap.
-    The supplies and the equipment count too.
-    """
-    timing = timing_of(day, late_s)
-    melts = power(day, timing, capacity_kw)
-    too_late = (timing.earliest_end > [job.due_s + late_s for job in day.jobs]).any()
-    if too_late or account.base_load_conflicts(day, melts, most=1):
-        return None
-    counted = groups.melting_groups(day, timing) + groups.equipment_groups(day, timing)
-    if not all(resource.narrowed()[0] for resource in counted):
-        return None
-    release, deadline = melts.tasks.release.copy(), melts.tasks.deadline.copy()
-    for supply in groups.supply_groups(day, timing):
-        may_fit, narrowed = supply.narrowed()
-        if not may_fit:
-            return None
-        np.maximum.at(release, supply.owner, narrowed.release)
-        np.minimum.at(deadline, supply.owner, narrowed.deadline)
-    melts = replace(melts, tasks=melts.tasks._replace(release=release, deadline=deadline))
-    may_fit, narrowed = melts.narrowed()
-    if not may_fit:
-        return None
-    return np.floor(narrowed.release).astype(np.int64), np.ceil(narrowed.deadline).astype(np.int64)
 
 
 def _conflicts(day: Day, timing: Timing, resources: list[Resource], alpha: float) -> list[Conflict]:

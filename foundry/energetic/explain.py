@@ -5,7 +5,6 @@ from enum import IntEnum
 import numpy as np
 
 from foundry.arrays import Floats, Ints
-from foundry.energetic.cusp import ROUNDING, Jobs, mandatory_energy
 from foundry.energetic.sorting import sort_by
 from foundry.jit import lean
 
@@ -50,42 +49,3 @@ def blame(energies: Floats, available: float, variant: Variant = Variant.FEWEST)
     if count < 0:
         raise ValueError("the jobs need no more energy than is available")
     return [int(job) for job in chosen[:count]]
-
-
-def explain_overload(
-    jobs: Jobs, capacity: float, interval: tuple[float, float], variant: Variant = Variant.FEWEST
-) -> list[int]:
-    """Lemma 1: jobs that by themselves overload the interval."""
-    start, end = interval
-    return blame(_energies(jobs, interval), capacity * (end - start), variant)
-
-
-def explain_adjustment(
-    jobs: Jobs,
-    capacity: float,
-    interval: tuple[float, float],
-    job: int,
-    *,
-    release: float | None = None,
-    due: float | None = None,
-    discrete: bool = True,
-    variant: Variant = Variant.FEWEST,
-) -> list[int]:
-    """Lemma 2: other jobs that, with the job's present bound, force its new `release` or `due`."""
-    start, end = interval
-    if release is not None and due is None:
-        allowed = end - release
-    elif due is not None and release is None:
-        allowed = due - start
-    else:
-        raise ValueError("give either the new release or the new due date")
-    # The least time in the interval that a placement beyond the new bound would take.
-    refused = allowed + (1 if discrete else ROUNDING * (abs(start) + abs(end)))
-    energies = _energies(jobs, interval)
-    energies[job] = 0
-    return blame(energies, capacity * (end - start) - jobs.power[job] * refused, variant)
-
-
-def _energies(jobs: Jobs, interval: tuple[float, float]) -> Floats:
-    start, end = map(float, interval)
-    return np.array([mandatory_energy(jobs, job, start, end) for job in range(len(jobs.release))])

@@ -2,6 +2,10 @@
 
 from datetime import UTC, datetime, timedelta
 
+import numpy as np
+
+from foundry.checking.reasoning.resources import power
+from foundry.checking.reasoning.timing import timing_of
 from foundry.checking.schedule import audit_schedule
 from foundry.model.resolving.resolve import resolve
 from foundry.model.scenario import Scenario
@@ -66,3 +70,9 @@ def planted(rng, count=5):
         jobs.append(job(name, kwh, max(start - rng.randint(0, 40), 0), end + rng.randint(0, 40)))
         melts[name] = steps
     return jobs, melts
+
+
+def melt_windows(day, cap_kw, late_s=0):
+    """By job, the earliest start and latest end of melting under the cap; None if refuted."""
+    may_fit, melts = power(day, timing_of(day, late_s), cap_kw).narrowed()
+    return (np.floor(melts.release), np.ceil(melts.deadline)) if may_fit else None

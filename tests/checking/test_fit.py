@@ -4,9 +4,9 @@ import random
 import numpy as np
 import pytest
 
-from foundry.checking.fit import check_fit, melt_windows
+from foundry.checking.fit import check_fit
 from foundry.model.errors import InputError
-from tests.checking.small_days import LINEAR, at, audit_of, day_of, job, planted
+from tests.checking.small_days import LINEAR, at, audit_of, day_of, job, melt_windows, planted
 
 # 2,400 kWh are due in two hours, in which 1,000 kW deliver 2,000.
 CROWDED = [job("A", 1200, due=120), job("B", 1100, due=120), job("C", 100, due=120)]

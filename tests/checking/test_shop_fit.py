@@ -3,12 +3,14 @@
 import numpy as np
 import pytest
 
-from foundry.checking.fit import check_fit, melt_windows
+from foundry.checking.fit import check_fit
+from foundry.checking.reasoning.groups import supply_groups
+from foundry.checking.reasoning.timing import timing_of
 from foundry.checking.schedule import audit_schedule
 from foundry.checking.unavoidable import overrun_floors
 from foundry.model.resolving.resolve import resolve
 from tests.checking.shop_days import planted, scenario_of
-from tests.checking.small_days import at, job
+from tests.checking.small_days import at, job, melt_windows
 
 NO_CAP = np.zeros(0)
 SUPPLY = {"id": "S", "furnaces": ["F1", "F2"]}
@@ -29,6 +31,9 @@ def test_nothing_proven_contradicts_a_valid_schedule(seed):
     assert fit.min_subscribed_kw <= audit.total_kw.max()
     assert overrun_floors(day, 0)[0].overrun_cost <= audit.bill.overrun_cost + 1e-6
     starts_s, ends_s = melt_windows(day, audit.total_kw)
+    for supply in supply_groups(day, timing_of(day)):
+        np.maximum.at(starts_s, supply.owner, np.floor(supply.narrowed()[1].release))
+        np.minimum.at(ends_s, supply.owner, np.ceil(supply.narrowed()[1].deadline))
     for run in audit.runs:
         assert starts_s[run.job] <= run.melt_start_s and run.melt_end_s <= ends_s[run.job]
 
@@ -42,8 +47,8 @@ def test_a_supply_is_overloaded_off_the_metering_grid():
     assert (f"{conflict.start:%H:%M}", f"{conflict.end:%H:%M}") == ("06:07", "06:37")
     assert (conflict.required_kwh, conflict.available_kwh) == pytest.approx((700, 600))
     assert "supply S (1,200 kW)" in conflict.message
-    assert melt_windows(day, NO_CAP, late_s=299) is None
-    assert melt_windows(day, NO_CAP, late_s=300) is not None
+    supplies = [supply_groups(day, timing_of(day, late_s))[0] for late_s in (299, 300)]
+    assert [supply.narrowed()[0] for supply in supplies] == [False, True]
 
 
 def test_jobs_that_may_go_elsewhere_count_against_both_sources():

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from foundry.energetic.cusp import Jobs, find_edges, mandatory_energy, new_findings, propagate
-from foundry.energetic.explain import Variant, blame, explain_adjustment, explain_overload
+from foundry.energetic.explain import Variant, blame
 from foundry.energetic.restricted import (
     dense_spans,
     new_histogram,
@@ -50,6 +50,15 @@ def solutions(jobs, capacity):
 
 def energy(jobs, start, end):
     return sum(mandatory_energy(jobs, j, float(start), float(end)) for j in range(len(jobs.due)))
+
+
+def explain_overload(jobs, capacity, interval, variant=Variant.FEWEST, without=None, taken=0):
+    """The jobs to blame for the interval, if the job `without` has `taken` some of its energy."""
+    start, end = map(float, interval)
+    energies = [mandatory_energy(jobs, j, start, end) for j in range(len(jobs.due))]
+    if without is not None:
+        energies[without] = 0
+    return blame(np.array(energies), capacity * (end - start) - taken, variant)
 
 
 def run(rule, jobs, capacity, discrete=True):
@@ -167,8 +176,9 @@ def test_an_adjustment_is_explained_by_jobs_that_force_it(side, variant):
         bounds = getattr(found, side)
         for job in np.flatnonzero(bounds != getattr(jobs, side)) if fits else ():
             start, end = getattr(found, f"{side}_interval")[job]
-            new = {side: bounds[job]}
-            chosen = explain_adjustment(jobs, capacity, (start, end), job, **new, variant=variant)
+            allowed = end - bounds[job] if side == "release" else bounds[job] - start
+            taken = jobs.power[job] * (allowed + 1)  # by a placement beyond the new bound
+            chosen = explain_overload(jobs, capacity, (start, end), variant, job, taken)
             explained += 1
             begins = solutions(subset(jobs, [job, *chosen]), capacity)[:, 0]
             if side == "release":
@@ -176,7 +186,6 @@ def test_an_adjustment_is_explained_by_jobs_that_force_it(side, variant):
             else:
                 assert (begins + jobs.duration[job] <= bounds[job]).all()
             if variant == Variant.FEWEST:
-                allowed = end - bounds[job] if side == "release" else bounds[job] - start
                 others = set(range(len(jobs.due))) - {job}
                 for fewer in itertools.combinations(others, len(chosen) - 1):
                     room = capacity * (end - start) - energy(subset(jobs, fewer), start, end)
@@ -184,11 +193,11 @@ def test_an_adjustment_is_explained_by_jobs_that_force_it(side, variant):
     assert explained > 30
 
 
-def test_an_adjustment_in_continuous_time_is_explained():
+def test_an_adjustment_in_continuous_time_names_its_interval():
     jobs = make_jobs((0, 4, 4, 2.75), (0, 20, 4, 2), (9, 12, 1, 1))
     found = run("full", jobs, 3.0, discrete=False)[1]
-    interval, release = tuple(found.release_interval[1]), found.release[1]
-    assert explain_adjustment(jobs, 3.0, interval, 1, release=release, discrete=False) == [0]
+    # Until 4 the first job leaves 0.25 x 4, which is half a unit of time for the second.
+    assert (*found.release_interval[1], found.release[1]) == pytest.approx((0, 4, 3.5))
 
 
 def test_the_variants_differ_as_published():

@@ -35,15 +35,13 @@ def prove_priced(
     if not problem.meter.matters:
         proofs.prove_priced(_unavoidable_cost(problem))
         return Bound(proofs.priced)
-    late_s = affordable_late_s(problem, solution, proofs, budget)
+    late_s = affordable_late_s(problem, solution, budget)
     bound = bill_bound(problem, late_s, budget, fine, priced=True)
     proofs.prove_priced(bound.cost)
     return bound
 
 
-def affordable_late_s(
-    problem: Problem, solution: Solution, proofs: Proofs, budget: Budget
-) -> Floats:
+def affordable_late_s(problem: Problem, solution: Solution, budget: Budget) -> Floats:
     """With a price on lateness: how late each job can be in a schedule that beats the solution."""
     per_s, least_s = problem.weight * (problem.late_cost_per_s or 0), unavoidable_late_s(problem)
     spare = score_of(problem, solution).cost - _unavoidable_cost(problem)

@@ -87,7 +87,7 @@ def _solve(
         late_s = lateness_s[0]
     provable = True
     if not problem.lateness_first:
-        affordable_s = affordable_late_s(problem, seed, proofs, budget)
+        affordable_s = affordable_late_s(problem, seed, budget)
         late_s = np.minimum(affordable_s, problem.tardiness_s(seed) + _MOST_EXTRA_LATE_S)
         provable = bool((late_s == affordable_s).all())
     windows = windows_of(problem, late_s)

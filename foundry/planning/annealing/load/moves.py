@@ -125,7 +125,7 @@ def neighbour(board: Board, row: int, at_s: int, job: int, jobs: int) -> int:
 
 
 @inner
-def take_run(plant: Plant, board: Board, job: int, count: int, most: int) -> int:
+def take_run(board: Board, job: int, count: int, most: int) -> int:
     """Add the job and those after it on its furnace to the move, until that has `most`."""
     row = board.slots[job, FURNACE]
     while job != NONE and count < most:
@@ -171,7 +171,7 @@ def exchange_runs(plant: Plant, board: Board, count: int, furnace: int) -> int:
     other = neighbour(board, furnace, slots[0, LOAD], NONE, len(plant.modes))
     if furnace == own_furnace or other == NONE:
         return 0
-    total = take_run(plant, board, other, count, MOST_MOVED)
+    total = take_run(board, other, count, MOST_MOVED)
     while total > count + 1 and slots[total - 1, LOAD] + slots[total - 1, UNLOAD] > 2 * end_s:
         total -= 1
     for number in range(total):
@@ -238,7 +238,7 @@ def propose(
         change_furnace(slot, elsewhere)
     elif move >= MOVE.move_run:
         most = 2 + below(stream, 3) if move != MOVE.exchange_runs else 1 + below(stream, 3)
-        count = take_run(plant, board, job, 0, most)
+        count = take_run(board, job, 0, most)
         if move == MOVE.move_run:
             move_run(board, count, by_s, stream)
         elif move == MOVE.rotate_run:
