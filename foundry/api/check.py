@@ -7,8 +7,10 @@ from os import PathLike
 from typing import TYPE_CHECKING, Any, overload
 
 from foundry.checking.audit import Audit, Violation
-from foundry.checking.fit import Fit, OverrunSplit, check_fit, ensp_violations, split_overrun
+from foundry.checking.fit import Fit, check_fit
 from foundry.checking.schedule import audit_schedule
+from foundry.checking.unavoidable import OverrunSplit, split_overrun
+from foundry.checking.witness import ensp_violations
 from foundry.files.scenario import as_scenario
 from foundry.files.schedule import as_schedule
 from foundry.model.resolving.resolve import resolve

@@ -11,29 +11,17 @@ from foundry.arrays import Floats
 from foundry.billing.levels import overrun_free_kw
 from foundry.checking.reasoning import conflicts as account
 from foundry.checking.reasoning import groups
-from foundry.checking.reasoning.conflicts import Conflict
+from foundry.checking.reasoning.conflicts import Conflict, window_conflicts
 from foundry.checking.reasoning.overloads import Overload, excess_table, find_overloads
 from foundry.checking.reasoning.remedies import least
 from foundry.checking.reasoning.resources import Resource, power
 from foundry.checking.reasoning.timing import Timing, timing_of
-from foundry.checking.reasoning.windows import window_conflicts
-from foundry.checking.unavoidable import OverrunSplit, split_overrun
-from foundry.checking.witness import ensp_violations
 from foundry.model.day import Day
 from foundry.model.errors import Fault, InputError
 
 if TYPE_CHECKING:
     import pandas as pd
 
-__all__ = [
-    "Conflict",
-    "Fit",
-    "OverrunSplit",
-    "check_fit",
-    "ensp_violations",
-    "melt_windows",
-    "split_overrun",
-]
 
 MOST_CONFLICTS = 5  # of one kind; a job whose own window is too short is always listed
 _FLOOR_STEP_KW = 0.25

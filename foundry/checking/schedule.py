@@ -7,9 +7,8 @@ import numpy as np
 
 from foundry.arrays import Floats
 from foundry.billing.bill import Bill, bill_load
-from foundry.checking.audit import Audit, Run
+from foundry.checking.audit import Audit, Run, losses_of
 from foundry.checking.holders import holder_of
-from foundry.checking.losses import losses_of
 from foundry.checking.rules.crew.attended import check_attended
 from foundry.checking.rules.crew.breaks import check_breaks
 from foundry.checking.rules.crew.operators import check_operators

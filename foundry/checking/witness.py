@@ -11,7 +11,7 @@ import numpy as np
 from foundry.checking.audit import Audit, Run, Violation
 from foundry.checking.reasoning.resources import Resource, power
 from foundry.checking.reasoning.timing import timing_of
-from foundry.checking.rules import SLACK_KW, SLACK_KWH, Findings
+from foundry.checking.rules.findings import SLACK_KW, SLACK_KWH, Findings
 from foundry.model.day import Day
 
 

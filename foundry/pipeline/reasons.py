@@ -30,7 +30,8 @@ def explain(day: Day, audit: Audit, least_late: bool, patience_s: float) -> Reas
 
 
 def _reasons(day: Day, audit: Audit, least_late: bool) -> Reasons:
-    from foundry.checking.fit import check_fit, split_overrun
+    from foundry.checking.fit import check_fit
+    from foundry.checking.unavoidable import split_overrun
 
     conflicts = check_fit(day).conflicts
     late: list[str] = []

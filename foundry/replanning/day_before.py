@@ -9,7 +9,7 @@ import numpy as np
 
 from foundry.billing.bill import billed_kw
 from foundry.checking.audit import Audit
-from foundry.checking.reasoning.words import listed
+from foundry.checking.rules.findings import listed
 from foundry.model.carry_over import Arrival, BaseLoad, Closing, Level
 from foundry.model.charges import lay_tariff
 from foundry.model.clock import DAY_S

@@ -5,7 +5,7 @@ from datetime import datetime
 from itertools import pairwise
 
 from foundry.checking.audit import Run
-from foundry.checking.rules import SLACK_KW
+from foundry.checking.rules.findings import SLACK_KW
 from foundry.checking.schedule import run_of
 from foundry.model.calendar import Calendar
 from foundry.model.carry_over import Reading

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from foundry.checking.audit import Run
-from foundry.checking.rules import SLACK_KWH
+from foundry.checking.rules.findings import SLACK_KWH
 from foundry.model.day import Day
 from foundry.model.errors import suggest
 from foundry.model.scenario import Actual

@@ -11,9 +11,8 @@ from foundry.checking.reasoning import remedies
 from foundry.checking.reasoning.overloads import Overload
 from foundry.checking.reasoning.resources import BREAK, Kind, Resource
 from foundry.checking.reasoning.timing import Timing, carry_forward
-from foundry.checking.reasoning.words import from_to, in_kwh, in_minutes, listed
-from foundry.checking.rules import SLACK_KW
-from foundry.model.day import Day
+from foundry.checking.rules.findings import SLACK_KW, SLACK_S, listed
+from foundry.model.day import Day, Job
 
 # Where time is short: what it is needed for, and the remedy.
 _SHORT_OF = {
@@ -79,7 +78,7 @@ def base_load_conflicts(day: Day, resource: Resource, most: int) -> list[Conflic
         base_kwh = float(day.base_kw[first:last].sum() * hours)
         kw = math.ceil(over_kw[first:last].max() - SLACK_KW)
         message = (
-            f"{from_to(day, start_s, end_s)} the base load alone is up to {kw:,} kW above "
+            f"{_from_to(day, start_s, end_s)} the base load alone is up to {kw:,} kW above "
             f"{resource.name}, whatever the furnaces do. Remedy: {kw:,} kW more, or that much "
             "less base load."
         )
@@ -109,7 +108,7 @@ def overload_conflict(day: Day, timing: Timing, overload: Overload) -> Conflict:
     moves = _due_moves(day, timing, remedies.delay(overload))
     kw = remedies.more_kw(overload) if resource.in_kw else None
     more = f"{kw:,} kW more" if kw else _SHORT_OF.get(resource.kind, ("", "more power"))[1]
-    remedy = f"Remedy: {more}, or {advice(day, moves)}."
+    remedy = f"Remedy: {more}, or {_advice(day, moves)}."
     if not moves:
         days = remedies.LONGEST_DELAY_DAYS
         remedy = f"Remedy: {more}; due dates up to {days} days later do not lift it."
@@ -138,14 +137,14 @@ def _shortage(day: Day, overload: Overload, names: list[str]) -> str:
         who = listed(names)
     need = "needs" if len(names) == 1 else "need"
     if resource.in_kw:
-        amounts = [in_kwh(energy / 3600) for energy in (required, overload.available, total)]
+        amounts = [_in_kwh(energy / 3600) for energy in (required, overload.available, total)]
         text = f"{amounts[0]}, but {resource.name} leaves {amounts[1]} for melting"
     else:
-        amounts = [in_minutes(seconds) for seconds in (required, overload.available, total)]
+        amounts = [_in_minutes(seconds) for seconds in (required, overload.available, total)]
         text = (
             f"{amounts[0]} {_SHORT_OF[resource.kind][0]}, but {resource.name} can give {amounts[1]}"
         )
-    text = f"{from_to(day, overload.start, overload.end)}, {who} {need} at least {text}."
+    text = f"{_from_to(day, overload.start, overload.end)}, {who} {need} at least {text}."
     if overload.chained:
         slowest = f" or go below {resource.tasks.p_min.min():,g} kW" * resource.in_kw
         return (
@@ -174,7 +173,7 @@ def _due_moves(day: Day, timing: Timing, delay: remedies.Delay | None) -> tuple[
     )
 
 
-def advice(day: Day, moves: tuple[DueMove, ...]) -> str:
+def _advice(day: Day, moves: tuple[DueMove, ...]) -> str:
     parts = []
     for move in moves:
         if move.due is None:
@@ -185,3 +184,90 @@ def advice(day: Day, moves: tuple[DueMove, ...]) -> str:
     if lines := [line.id for line in day.lines if any(day.jobs[j].id in moved for j in line.jobs)]:
         text += f" (on {listed(lines)}, more metal at the start or a later draw does that)"
     return text
+
+
+def window_conflicts(day: Day, timing: Timing) -> list[Conflict]:
+    """Jobs late even with the plant to themselves (the paper's Property 3), the latest first."""
+    late_s = timing.earliest_end - [job.due_s for job in day.jobs]
+    order = np.argsort(-late_s, kind="stable")
+    return [_too_short(day, timing, int(index)) for index in order if late_s[index] > 0]
+
+
+def _too_short(day: Day, timing: Timing, index: int) -> Conflict:
+    job, start_s, end_s = day.jobs[index], timing.release[index], timing.earliest_end[index]
+    max_kw, energy_kwh = timing.max_kw[index], timing.energy_kwh[index]
+    if end_s > start_s + timing.stay[index] + SLACK_S:
+        return _unloaded_too_late(day, timing, index)
+    open_s = max(job.due_s - start_s, 0)
+    moves = _own_move(day, job, end_s)
+    why = "Released at"
+    if start_s == job.pinned_s:
+        why = "Pinned to"
+    elif start_s == min(day.furnaces[mode.furnace].emptied_s for mode in job.modes) > job.release_s:
+        why = "With no furnace empty until"
+    elif start_s > job.release_s:
+        why = f"Waiting for {listed([day.jobs[first].id for first in job.after])} until at least"
+    message = (
+        f"{job.id} cannot be on time. {why} {day.clock(start_s)}, it needs "
+        f"{_in_minutes(end_s - start_s)} to load, melt {_in_kwh(energy_kwh)} at "
+        f"{max_kw:,g} kW and unload, but it is due at {day.clock(job.due_s)}. "
+        f"Remedy: {_advice(day, moves)}."
+    )
+    return Conflict(
+        kind="window",
+        start=day.moment(min(start_s, job.due_s)),
+        end=day.moment(max(start_s, job.due_s)),
+        jobs=(job.id,),
+        required_kwh=float(energy_kwh),
+        available_kwh=float(max_kw * max(open_s - job.load_s - job.unload_s, 0) / 3600),
+        message=message,
+        required_min=float(end_s - start_s) / 60,
+        available_min=float(open_s) / 60,
+        due_moves=moves,
+    )
+
+
+def _unloaded_too_late(day: Day, timing: Timing, index: int) -> Conflict:
+    """What keeps this job late is when it may be unloaded, and not its melt."""
+    job, end_s = day.jobs[index], float(timing.earliest_end[index])
+    why = "because of its tap_from"
+    for line in (line for line in day.lines if index in line.jobs):
+        place = line.jobs.index(index)
+        if end_s == line.room_s[place]:
+            why = f"when the holder of {line.id} first has room for it"
+        elif place and end_s == timing.earliest_end[line.jobs[place - 1]]:
+            why = f"as {day.jobs[line.jobs[place - 1]].id} comes before it on {line.id}"
+    moves = _own_move(day, job, end_s)
+    message = (
+        f"{job.id} cannot be on time. It is due at {day.clock(job.due_s)}, but its unloading "
+        f"cannot end before {day.clock(end_s)}, {why}. Remedy: {_advice(day, moves)}."
+    )
+    return Conflict(
+        kind="window",
+        start=day.moment(job.due_s),
+        end=day.moment(end_s),
+        jobs=(job.id,),
+        required_kwh=float(timing.energy_kwh[index]),
+        available_kwh=0.0,
+        message=message,
+        required_min=(end_s - float(timing.release[index])) / 60,
+        available_min=max(job.due_s - float(timing.release[index]), 0) / 60,
+        due_moves=moves,
+    )
+
+
+def _own_move(day: Day, job: Job, end_s: float) -> tuple[DueMove, ...]:
+    minutes = math.ceil((end_s - job.due_s) / 60)
+    return (DueMove(job.id, minutes, day.moment(job.due_s + 60 * minutes)),)
+
+
+def _from_to(day: Day, start_s: float, end_s: float) -> str:
+    return f"From {day.clock(start_s)} to {day.clock(end_s)}"
+
+
+def _in_kwh(kwh: float) -> str:
+    return f"{kwh:,.1f}".removesuffix(".0") + " kWh"
+
+
+def _in_minutes(seconds: float) -> str:
+    return f"{seconds / 60:,.2f}".rstrip("0").rstrip(".") + " min"

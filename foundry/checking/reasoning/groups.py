@@ -12,7 +12,7 @@ import numpy as np
 from foundry.arrays import Floats
 from foundry.checking.reasoning.resources import BREAK, Kind, Resource, melts_of
 from foundry.checking.reasoning.timing import Timing
-from foundry.checking.reasoning.words import listed
+from foundry.checking.rules.findings import listed
 from foundry.energetic.ensp import Jobs
 from foundry.model.calendar import merged
 from foundry.model.day import Day, Window

@@ -11,7 +11,7 @@ import numpy as np
 
 from foundry.arrays import Floats, Ints
 from foundry.checking.reasoning.timing import Timing
-from foundry.checking.rules import SLACK_KWH, SLACK_S
+from foundry.checking.rules.findings import SLACK_KWH, SLACK_S
 from foundry.energetic.ensp import Intervals, Jobs, Supply, propagate, restricted, thinned
 from foundry.model.day import Day
 

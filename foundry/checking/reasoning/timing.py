@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from foundry.arrays import Floats
-from foundry.checking.rules import SLACK_KW, SLACK_KWH
+from foundry.checking.rules.findings import SLACK_KW, SLACK_KWH
 from foundry.model.day import Day, Job, Mode
 
 

@@ -1,5 +1,6 @@
 """What the rules find, and how much they let pass."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from foundry.checking.audit import Violation
@@ -49,3 +50,10 @@ class Findings:
         if by_s > SLACK_S:
             size = f"{by_s / 60:.4g} min" if by_s >= 60 else f"{by_s:.3g} s"
             self.add(rule, message.replace("{}", size), job, at_s, by_s / 60, "min", settled_s)
+
+
+def listed(names: Sequence[str], most: int = 8) -> str:
+    """Names as in a sentence, a long list cut short."""
+    if len(names) > most:
+        return f"{', '.join(names[: most - 2])} and {len(names) - most + 2} others"
+    return " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))

@@ -1,11 +1,14 @@
-"""The odds and thresholds of the searches, all in one place."""
+"""The odds and thresholds of the searches, all in one place; and the stages of a run."""
 
+import time
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from foundry.arrays import Floats
+from foundry.planning.run.budget import Budget
 
 
 class LoadMoves(NamedTuple):
@@ -223,3 +226,16 @@ TUNING = Tuning()
 
 def thresholds(shares: tuple[float, ...] | Floats) -> Floats:
     return np.asarray(np.cumsum(shares) / np.sum(shares), np.float64)
+
+
+def stages(moves: int, budget: Budget) -> Iterator[tuple[float, int]]:
+    """For each stage, the share of the annealing that is done, and its moves."""
+    count = max(TUNING.least_stages, moves // TUNING.moves_per_stage)
+    began, allowed_s = time.monotonic(), max(budget.left_s, 1e-3)
+    for stage in range(count):
+        # If the moves would outlast the budget, the clock sets the pace instead.
+        hurried = 1.1 * (time.monotonic() - began) / allowed_s - 0.1
+        done = min(max(stage / (count - 1), hurried), 1.0)
+        yield done, moves // count
+        if done == 1 or budget.spent:
+            return

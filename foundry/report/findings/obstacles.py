@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from foundry.checking.audit import Run
-from foundry.checking.rules import SLACK_KW
+from foundry.checking.rules.findings import SLACK_KW
 from foundry.model.day import Job, Mode
 from foundry.report.facts import PlanFacts
 from foundry.report.findings.activities import Activity, furnace_activities, operator_activities

@@ -8,7 +8,7 @@ import numpy as np
 from foundry.arrays import Floats
 from foundry.billing.allocation import charges_by_interval
 from foundry.billing.levels import paid_kw
-from foundry.checking.rules import SLACK_KW
+from foundry.checking.rules.findings import SLACK_KW
 from foundry.report.facts import PlanFacts
 
 

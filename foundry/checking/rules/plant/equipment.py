@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 
 from foundry.checking.audit import Run
-from foundry.checking.reasoning.words import listed
-from foundry.checking.rules.findings import Findings
+from foundry.checking.rules.findings import Findings, listed
 from foundry.checking.rules.stays import (
     Stay,
     crowded,

@@ -5,8 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from foundry.checking.audit import Run
-from foundry.checking.reasoning.words import listed
-from foundry.checking.rules.findings import SLACK_KW, Findings
+from foundry.checking.rules.findings import SLACK_KW, Findings, listed
 from foundry.checking.rules.stays import (
     Stay,
     crowded,

@@ -16,9 +16,8 @@ from foundry.planning.annealing.load.costs import STAGE
 from foundry.planning.annealing.load.kernel import Course, Kept, anneal_slots
 from foundry.planning.annealing.load.kinks import Kinks
 from foundry.planning.annealing.load.moves import MOST_MOVED
-from foundry.planning.annealing.stages import stages
 from foundry.planning.annealing.tables import new_stream, plant_of
-from foundry.planning.annealing.tuning import TUNING, Annealing, between, thresholds
+from foundry.planning.annealing.tuning import TUNING, Annealing, between, stages, thresholds
 from foundry.planning.problem.constraints import NONE
 from foundry.planning.problem.problem import Problem
 from foundry.planning.problem.score import HOLD_COST_PER_S

@@ -8,9 +8,8 @@ from foundry.model.events import LOAD, MELT, UNLOAD
 from foundry.planning.annealing.order.kernel import Goal, Sequence, anneal_order
 from foundry.planning.annealing.order.placing import POLICY, UNPLACED_S
 from foundry.planning.annealing.order.shop import BOOKING, STEP, TALLY, Shop
-from foundry.planning.annealing.stages import stages
 from foundry.planning.annealing.tables import new_stream, plant_of
-from foundry.planning.annealing.tuning import TUNING, thresholds
+from foundry.planning.annealing.tuning import TUNING, stages, thresholds
 from foundry.planning.problem.constraints import NEVER_S, NONE
 from foundry.planning.problem.problem import Problem
 from foundry.planning.problem.solution import Solution
