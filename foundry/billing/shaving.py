@@ -41,12 +41,11 @@ def dearest_spike(
     spikes: list[Spike] = []
     for top in np.argsort(-interval_costs, kind="stable")[:_SPIKES_TRIED].tolist():
         if interval_costs[top] > 0 and (found := _spike_at(load.kw, top, contract.hours)):
-            kw = load.kw.copy()
-            kw[found[0]] = found[1]
+            intervals, beside_kw = found
+            kw, peak_kw = load.kw.copy(), float(load.kw[intervals].max())
+            kw[intervals] = beside_kw
             without = sum(month.overrun_cost for month in bill_months(contract, load.with_kw(kw)))
-            spikes.append(
-                Spike(found[0], float(load.kw[found[0]].max()), found[1], charged - without)
-            )
+            spikes.append(Spike(intervals, peak_kw, beside_kw, charged - without))
     return max((each for each in spikes if each.cost > 0.005), key=lambda s: s.cost, default=None)
 
 

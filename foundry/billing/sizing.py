@@ -63,9 +63,8 @@ def subscriptions(tariff: Tariff) -> list[Subscription]:
     for number, charge in enumerate(tariff.overrun):
         if (price := charge.subscription_price_per_kw_year) is not None:
             kw = tariff.subscribed_kw if charge.subscribed_kw is None else charge.subscribed_kw
-            own.append(
-                Subscription(charge.name or f"{charge.rule} {number + 1}", kw, price, (number,))
-            )
+            name = charge.name or f"{charge.rule} {number + 1}"
+            own.append(Subscription(name, kw, price, (number,)))
         elif charge.subscribed_kw is None:
             following.append(number)
     if (price := tariff.subscription_price_per_kw_year) is None:
@@ -101,10 +100,8 @@ def size(contract: Contract, load: Load) -> Sizing | None:
     present_kw = [each.kw for each in chosen if each.kw]
     low_kw = 0.75 * min([uniform.subscribed_kw, costs.peak_kw, *present_kw])
     high_kw = 1.05 * max([costs.peak_kw, *present_kw])
-    levels_kw = {
-        *np.linspace(low_kw, high_kw, _CURVE_POINTS).round().tolist(),
-        uniform.subscribed_kw,
-    }
+    levels_kw = set(np.linspace(low_kw, high_kw, _CURVE_POINTS).round().tolist())
+    levels_kw.add(uniform.subscribed_kw)
     return Sizing(
         subscriptions=chosen,
         present_cost=sum(costs.at([each], each.kw).cost for each in chosen),

@@ -57,14 +57,13 @@ def bill_months(contract: Contract, load: Load) -> list[Month]:
     for number, run in enumerate(contract.runs):
         share, days = float(contract.shares[number]), int(contract.days[number])
         added = tariff.low_use.add_per_kwh if tariff.low_use and low_use[number] else 0.0
+        energy_cost = kwh[run] @ (contract.price_per_kwh[run] + added) + tier_costs[number]
         month = Month(
             month=str(contract.months[number].astype("datetime64[M]")),
             share=share,
             energy_kwh=float(kwh[run].sum()),
             peak_kw=float(load.kw[run].max()),
-            energy_cost=float(
-                kwh[run] @ (contract.price_per_kwh[run] + added) + tier_costs[number]
-            ),
+            energy_cost=float(energy_cost),
             charges=tuple(lines[number]),
             subscription_cost=subscription_cost(tariff, share / 12),
             fixed_cost=share * (tariff.fixed_per_month + days * tariff.fixed_per_day),

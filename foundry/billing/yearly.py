@@ -69,9 +69,8 @@ class YearlyCharge:
     def _yearly(self) -> list[_Sample]:
         contract, when = self.contract, self.charge.when
         years = [list(range(run.start, run.stop)) for run in runs_of(contract.months // 12)]
-        season = {m for each in when or () for m in each.months or range(1, 13)} or set(
-            range(1, 13)
-        )
+        all_year = set(range(1, 13))
+        season = {m for each in when or () for m in each.months or all_year} or all_year
         samples = []
         for group in _pooled(years, contract.shares / 12):
             in_season = [month for month in group if contract.months[month] % 12 + 1 in season]

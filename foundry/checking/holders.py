@@ -1,6 +1,6 @@
 """A holder's level over a schedule, and when its line stood still."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ from foundry.checking.audit import Holder, Run
 from foundry.model.day import Day
 
 _ROUNDING_T = 1e-6
+_Pair = tuple[float, float]
 
 
 class _Event(NamedTuple):
@@ -44,21 +45,16 @@ def holder_of(day: Day, index: int, runs: Sequence[Run]) -> Holder:
         if event.run:
             filled.append((event.run, received_t - called_t))
     times_s, levels_t = np.array(points).T
-    stood_still = _joined(_short_of_metal(points, line.min_t))
+    stood_still = _short_of_metal(points, line.min_t)
     return Holder(index, times_s, levels_t, stood_still, tuple(filled))
 
 
-def _short_of_metal(
-    points: list[tuple[float, float]], min_t: float
-) -> Iterator[tuple[float, float]]:
+def _short_of_metal(points: list[_Pair], min_t: float) -> tuple[_Pair, ...]:
+    """From when to when, given the level at these times."""
+    spans: list[_Pair] = []
     for (from_s, from_t), (to_s, to_t) in pairwise(points):
         if from_s < to_s and to_t < min(from_t, min_t) - _ROUNDING_T:
-            yield from_s + (to_s - from_s) * max(from_t - min_t, 0) / (from_t - to_t), to_s
-
-
-def _joined(spans: Iterator[tuple[float, float]]) -> tuple[tuple[float, float], ...]:
-    joined: list[tuple[float, float]] = []
-    for from_s, to_s in spans:
-        goes_on = joined and from_s <= joined[-1][1]
-        joined.append((joined.pop()[0] if goes_on else from_s, to_s))
-    return tuple(joined)
+            dry_s = from_s + (to_s - from_s) * max(from_t - min_t, 0) / (from_t - to_t)
+            goes_on = spans and dry_s <= spans[-1][1]
+            spans.append((spans.pop()[0] if goes_on else dry_s, to_s))
+    return tuple(spans)

@@ -28,14 +28,7 @@ class Jobs(NamedTuple):
     discrete: bool = False  # time passes in whole periods
 
     def take(self, chosen: Ints | NDArray[np.bool_]) -> "Jobs":
-        return Jobs(
-            self.energy[chosen],
-            self.p_min[chosen],
-            self.p_max[chosen],
-            self.release[chosen],
-            self.deadline[chosen],
-            self.discrete,
-        )
+        return Jobs._make([*(column[chosen] for column in self[:-1]), self.discrete])
 
 
 class Intervals(NamedTuple):
@@ -55,9 +48,8 @@ class Intervals(NamedTuple):
     @property
     def total(self) -> int:
         """How many intervals are examined."""
-        return int(
-            np.maximum(self.reach - np.searchsorted(self.ends, self.starts, "right"), 0).sum()
-        )
+        first = np.searchsorted(self.ends, self.starts, "right")
+        return int(np.maximum(self.reach - first, 0).sum())
 
 
 class Supply(NamedTuple):
@@ -98,14 +90,8 @@ class Job(NamedTuple):
 
 @inlined
 def job_at(jobs: Jobs, j: int) -> Job:
-    return Job(
-        jobs.energy[j],
-        jobs.p_min[j],
-        jobs.p_max[j],
-        jobs.release[j],
-        jobs.deadline[j],
-        jobs.discrete,
-    )
+    release, deadline = jobs.release[j], jobs.deadline[j]
+    return Job(jobs.energy[j], jobs.p_min[j], jobs.p_max[j], release, deadline, jobs.discrete)
 
 
 @inlined

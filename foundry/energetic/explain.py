@@ -42,10 +42,8 @@ def select_jobs(energies: Floats, available: float, variant: int, chosen: Ints) 
 
 def blame(energies: Floats, available: float, variant: Variant = Variant.FEWEST) -> list[int]:
     """Jobs whose mandatory energies exceed the available amount, whatever kind of job they are."""
-    chosen = np.empty(len(energies), np.int64)
-    count = select_jobs(
-        np.ascontiguousarray(energies, float), float(available), int(variant), chosen
-    )
+    energies, chosen = np.ascontiguousarray(energies, float), np.empty(len(energies), np.int64)
+    count = select_jobs(energies, float(available), int(variant), chosen)
     if count < 0:
         raise ValueError("the jobs need no more energy than is available")
     return [int(job) for job in chosen[:count]]

@@ -119,10 +119,8 @@ def propagate_restricted(
             return True
         if start_count == 0:
             start_count, end_count = list_event_points(jobs, found)
-        opens, closes = (
-            histogram.time[histogram.order[first]],
-            histogram.time[histogram.order[last]],
-        )
+        opens = histogram.time[histogram.order[first]]
+        closes = histogram.time[histogram.order[last]]
         for start in found.starts[:start_count]:
             for end in found.ends[:end_count]:
                 if opens <= start < end <= closes and not check_interval(

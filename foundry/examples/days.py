@@ -87,17 +87,14 @@ class _Plant:
         random, furnace = self.random, int(np.argmin(self.free_min))
         busy, breaks = self.busy[furnace // 2], self.operators[furnace // 2]["breaks"]
         load_min, unload_min = (int(random.choice([10, 15, 20])) for _ in range(2))
-        melt_min, kw = (
-            int(random.integers(45, 130)),
-            random.uniform(self.min_kw + 20, _FULL_KW - 20),
-        )
+        melt_min = int(random.integers(45, 130))
+        kw = random.uniform(self.min_kw + 20, _FULL_KW - 20)
         if self.free_min[furnace] > 240 + 480 * len(breaks):
             from_min = max(to_min for _, to_min in busy)
             busy.append((from_min, from_min + _BREAK_MIN))
             window = (from_min - random.integers(30), from_min + _BREAK_MIN + random.integers(30))
-            breaks.append(
-                {"from": time_at(window[0]), "to": time_at(window[1]), "minutes": _BREAK_MIN}
-            )
+            opens, closes = map(time_at, window)
+            breaks.append({"from": opens, "to": closes, "minutes": _BREAK_MIN})
         start_min = self.free_min[furnace] + int(random.integers(0, 25))
         while True:
             melted_min = start_min + load_min + melt_min
@@ -117,9 +114,8 @@ class _Plant:
         self.heats.append((job, furnace, melted_min - melt_min, melted_min, kwh * 60 / melt_min))
 
     def end_min(self) -> int:
-        return 15 * math.ceil(
-            max(to_min for busy in self.busy for _, to_min in busy or [(0, 0)]) / 15
-        )
+        last_min = max((to_min for busy in self.busy for _, to_min in busy), default=0)
+        return 15 * math.ceil(last_min / 15)
 
     def load_kw(self) -> Floats:
         load_kw = np.zeros(self.end_min() // 15)
@@ -154,19 +150,13 @@ def _site(
         return np.ceil(np.maximum(subscribed_kw - load_kw, 0)), subscribed_kw, prices
     if family in ("spot", "mixed"):
         swing = 0.04 * np.cos((hour - 19) * np.pi / 6) + random.normal(0, 0.015, 24)[hour]
-        return (
-            np.full(len(load_kw), 200.0),
-            int(1.25 * load_kw.mean()) + 200,
-            (prices + swing).round(4),
-        )
+        subscribed_kw = int(1.25 * load_kw.mean()) + 200
+        return np.full(len(load_kw), 200.0), subscribed_kw, (prices + swing).round(4)
     room_kw = peak_kw - load_kw
     if family == "tou":
         cheap = hour // 4 % 2 == 1
-        return (
-            np.where(cheap, np.floor(room_kw * 1e4) / 1e4, 0),
-            peak_kw,
-            np.where(cheap, 0.08, 0.14),
-        )
+        base_kw = np.where(cheap, np.floor(room_kw * 1e4) / 1e4, 0)
+        return base_kw, peak_kw, np.where(cheap, 0.08, 0.14)
     return np.floor(room_kw * (0.97 if family == "track" else 0.85)), peak_kw, prices
 
 

@@ -35,10 +35,8 @@ def _add_plant_rules(scenario: Data, end_min: int, random: np.random.Generator) 
 
     def span(longest_min: int) -> Data:
         from_min = random.integers(end_min)
-        return {
-            "from": time_at(from_min),
-            "to": time_at(from_min + random.integers(15, longest_min)),
-        }
+        to_min = from_min + random.integers(15, longest_min)
+        return {"from": time_at(from_min), "to": time_at(to_min)}
 
     jobs, alloys = scenario["jobs"], ["brass", "bronze", "copper"]
     scenario["alloys"] = {
@@ -98,9 +96,8 @@ def _add_equipment(scenario: Data, random: np.random.Generator) -> None:
         "for": [["load"], ["unload"], ["load", "unload"]][random.integers(3)],
         "return_min": int(random.choice([0, 5, 15])),
     }
-    scenario["equipment"] = [
-        kit | ({"furnaces": ids[:-1]} if ids[2:] and random.random() < 0.4 else {})
-    ]
+    kit |= {"furnaces": ids[:-1]} if ids[2:] and random.random() < 0.4 else {}
+    scenario["equipment"] = [kit]
 
 
 def _add_attendance(scenario: Data, random: np.random.Generator) -> None:

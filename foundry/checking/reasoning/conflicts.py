@@ -12,7 +12,7 @@ from foundry.checking.reasoning.overloads import Overload
 from foundry.checking.reasoning.resources import BREAK, Kind, Resource
 from foundry.checking.reasoning.timing import Timing, carry_forward
 from foundry.checking.rules.findings import SLACK_KW, SLACK_S, listed
-from foundry.model.day import Day, Job
+from foundry.model.day import Day
 
 # Where time is short: what it is needed for, and the remedy.
 _SHORT_OF = {
@@ -136,14 +136,13 @@ def _shortage(day: Day, overload: Overload, names: list[str]) -> str:
     else:
         who = listed(names)
     need = "needs" if len(names) == 1 else "need"
+    figures = (required, overload.available, total)
+    amounts = [_in_kwh(each / 3600) if resource.in_kw else _in_minutes(each) for each in figures]
     if resource.in_kw:
-        amounts = [_in_kwh(energy / 3600) for energy in (required, overload.available, total)]
         text = f"{amounts[0]}, but {resource.name} leaves {amounts[1]} for melting"
     else:
-        amounts = [_in_minutes(seconds) for seconds in (required, overload.available, total)]
-        text = (
-            f"{amounts[0]} {_SHORT_OF[resource.kind][0]}, but {resource.name} can give {amounts[1]}"
-        )
+        use = _SHORT_OF[resource.kind][0]
+        text = f"{amounts[0]} {use}, but {resource.name} can give {amounts[1]}"
     text = f"{_from_to(day, overload.start, overload.end)}, {who} {need} at least {text}."
     if overload.chained:
         slowest = f" or go below {resource.tasks.p_min.min():,g} kW" * resource.in_kw
@@ -164,13 +163,13 @@ def _due_moves(day: Day, timing: Timing, delay: remedies.Delay | None) -> tuple[
     ends_s = np.full(len(dues_s), -np.inf)
     ends_s[delay.jobs] = timing.due[delay.jobs] + 60 * delay.minutes
     carry_forward(day, ends_s, timing.stay)
-    minutes = {
-        int(j): math.ceil((ends_s[j] - dues_s[j]) / 60) for j in np.flatnonzero(ends_s > dues_s)
-    }
-    return tuple(
-        DueMove(day.jobs[j].id, by, day.moment(day.jobs[j].due_s + 60 * by))
-        for j, by in minutes.items()
-    )
+    return tuple(_due_move(day, j, ends_s[j]) for j in np.flatnonzero(ends_s > dues_s).tolist())
+
+
+def _due_move(day: Day, index: int, end_s: float) -> DueMove:
+    job = day.jobs[index]
+    minutes = math.ceil((end_s - job.due_s) / 60)
+    return DueMove(job.id, minutes, day.moment(job.due_s + 60 * minutes))
 
 
 def _advice(day: Day, moves: tuple[DueMove, ...]) -> str:
@@ -190,16 +189,33 @@ def window_conflicts(day: Day, timing: Timing) -> list[Conflict]:
     """Jobs late even with the plant to themselves (the paper's Property 3), the latest first."""
     late_s = timing.earliest_end - [job.due_s for job in day.jobs]
     order = np.argsort(-late_s, kind="stable")
-    return [_too_short(day, timing, int(index)) for index in order if late_s[index] > 0]
+    return [_too_late(day, timing, int(index)) for index in order if late_s[index] > 0]
 
 
-def _too_short(day: Day, timing: Timing, index: int) -> Conflict:
+def _too_late(day: Day, timing: Timing, index: int) -> Conflict:
     job, start_s, end_s = day.jobs[index], timing.release[index], timing.earliest_end[index]
-    max_kw, energy_kwh = timing.max_kw[index], timing.energy_kwh[index]
+    open_s, moves = max(job.due_s - start_s, 0), (_due_move(day, index, end_s),)
     if end_s > start_s + timing.stay[index] + SLACK_S:
-        return _unloaded_too_late(day, timing, index)
-    open_s = max(job.due_s - start_s, 0)
-    moves = _own_move(day, job, end_s)
+        cause, other_s, melting_s = _unloaded_too_late(day, timing, index), float(end_s), 0
+    else:
+        cause, other_s = _window_too_short(day, timing, index), start_s
+        melting_s = max(open_s - job.load_s - job.unload_s, 0)
+    return Conflict(
+        kind="window",
+        start=day.moment(min(other_s, job.due_s)),
+        end=day.moment(max(other_s, job.due_s)),
+        jobs=(job.id,),
+        required_kwh=float(timing.energy_kwh[index]),
+        available_kwh=float(timing.max_kw[index] * melting_s / 3600),
+        message=f"{job.id} cannot be on time. {cause} Remedy: {_advice(day, moves)}.",
+        required_min=float(end_s - start_s) / 60,
+        available_min=float(open_s) / 60,
+        due_moves=moves,
+    )
+
+
+def _window_too_short(day: Day, timing: Timing, index: int) -> str:
+    job, start_s, end_s = day.jobs[index], timing.release[index], timing.earliest_end[index]
     why = "Released at"
     if start_s == job.pinned_s:
         why = "Pinned to"
@@ -207,27 +223,14 @@ def _too_short(day: Day, timing: Timing, index: int) -> Conflict:
         why = "With no furnace empty until"
     elif start_s > job.release_s:
         why = f"Waiting for {listed([day.jobs[first].id for first in job.after])} until at least"
-    message = (
-        f"{job.id} cannot be on time. {why} {day.clock(start_s)}, it needs "
-        f"{_in_minutes(end_s - start_s)} to load, melt {_in_kwh(energy_kwh)} at "
-        f"{max_kw:,g} kW and unload, but it is due at {day.clock(job.due_s)}. "
-        f"Remedy: {_advice(day, moves)}."
-    )
-    return Conflict(
-        kind="window",
-        start=day.moment(min(start_s, job.due_s)),
-        end=day.moment(max(start_s, job.due_s)),
-        jobs=(job.id,),
-        required_kwh=float(energy_kwh),
-        available_kwh=float(max_kw * max(open_s - job.load_s - job.unload_s, 0) / 3600),
-        message=message,
-        required_min=float(end_s - start_s) / 60,
-        available_min=float(open_s) / 60,
-        due_moves=moves,
+    return (
+        f"{why} {day.clock(start_s)}, it needs {_in_minutes(end_s - start_s)} to load, melt "
+        f"{_in_kwh(timing.energy_kwh[index])} at {timing.max_kw[index]:,g} kW and unload, but it "
+        f"is due at {day.clock(job.due_s)}."
     )
 
 
-def _unloaded_too_late(day: Day, timing: Timing, index: int) -> Conflict:
+def _unloaded_too_late(day: Day, timing: Timing, index: int) -> str:
     """What keeps this job late is when it may be unloaded, and not its melt."""
     job, end_s = day.jobs[index], float(timing.earliest_end[index])
     why = "because of its tap_from"
@@ -237,28 +240,10 @@ def _unloaded_too_late(day: Day, timing: Timing, index: int) -> Conflict:
             why = f"when the holder of {line.id} first has room for it"
         elif place and end_s == timing.earliest_end[line.jobs[place - 1]]:
             why = f"as {day.jobs[line.jobs[place - 1]].id} comes before it on {line.id}"
-    moves = _own_move(day, job, end_s)
-    message = (
-        f"{job.id} cannot be on time. It is due at {day.clock(job.due_s)}, but its unloading "
-        f"cannot end before {day.clock(end_s)}, {why}. Remedy: {_advice(day, moves)}."
+    return (
+        f"It is due at {day.clock(job.due_s)}, but its unloading cannot end before "
+        f"{day.clock(end_s)}, {why}."
     )
-    return Conflict(
-        kind="window",
-        start=day.moment(job.due_s),
-        end=day.moment(end_s),
-        jobs=(job.id,),
-        required_kwh=float(timing.energy_kwh[index]),
-        available_kwh=0.0,
-        message=message,
-        required_min=(end_s - float(timing.release[index])) / 60,
-        available_min=max(job.due_s - float(timing.release[index]), 0) / 60,
-        due_moves=moves,
-    )
-
-
-def _own_move(day: Day, job: Job, end_s: float) -> tuple[DueMove, ...]:
-    minutes = math.ceil((end_s - job.due_s) / 60)
-    return (DueMove(job.id, minutes, day.moment(job.due_s + 60 * minutes)),)
 
 
 def _from_to(day: Day, start_s: float, end_s: float) -> str:

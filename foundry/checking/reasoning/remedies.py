@@ -69,10 +69,8 @@ def _worst_nearby(overload: Overload, changed: Resource) -> tuple[float, float, 
     opens, closes = overload.scope
     starts = starts[(starts >= opens) & (starts < overload.end)]
     ends = ends[(ends > overload.start) & (ends <= closes)]
-    nearby = changed.supply.between(
-        np.append(starts, overload.start), np.append(ends, overload.end)
-    )
-    return worst_span(changed, nearby)
+    starts, ends = np.append(starts, overload.start), np.append(ends, overload.end)
+    return worst_span(changed, changed.supply.between(starts, ends))
 
 
 def _lifted(overload: Overload, changed: Resource) -> bool:

@@ -63,10 +63,8 @@ class Resource:
         ends = np.concatenate((tasks.deadline, tasks.release + run)).clip(0, last)
         if not self.metered:
             changes = self.edges[self.edges <= ends.max(initial=0)]
-            return (
-                thinned(np.append(starts, changes), _MOST_EVENTS),
-                thinned(np.append(ends, changes), _MOST_EVENTS),
-            )
+            starts, ends = np.append(starts, changes), np.append(ends, changes)
+            return thinned(starts, _MOST_EVENTS), thinned(ends, _MOST_EVENTS)
         step = self.edges[1]
         grid = self.edges[: int(np.ceil(ends.max(initial=0) / step)) + 1]
         if len(grid) > _MOST_EDGES:
@@ -102,10 +100,5 @@ def power(
 
 def melts_of(timing: Timing) -> Jobs:
     """A melt that draws more than its least energy holds one of these, at its start and its end."""
-    return Jobs(
-        timing.energy_kwh * 3600,
-        timing.min_kw,
-        timing.max_kw,
-        timing.earliest_melt,
-        timing.due - timing.unload,
-    )
+    energy_kws, deadline = timing.energy_kwh * 3600, timing.due - timing.unload
+    return Jobs(energy_kws, timing.min_kw, timing.max_kw, timing.earliest_melt, deadline)

@@ -52,17 +52,13 @@ def plant_of(problem: Problem) -> Plant:
         for mode in job.modes:
             lengths_s = (mode.shortest_s, max(min(mode.longest_s, most_s), mode.shortest_s))
             power = (mode.min_kw, mode.max_kw, mode.hold_kw, mode.loss_kw, mode.net_kws)
-            modes[index, mode.furnace] = (
-                *lengths_s,
-                problem.supply_of.get(mode.furnace, NONE),
-                *power,
-            )
+            supply = problem.supply_of.get(mode.furnace, NONE)
+            modes[index, mode.furnace] = (*lengths_s, supply, *power)
     first_events = np.searchsorted(problem.event_activity, np.arange(problem.activities))
     begin, end, tail_s, activity = problem.task_table
     kinds = [task.kind for task in problem.tasks]
-    tasks = _records(
-        TASK, begin - first_events[activity], end - first_events[activity], tail_s, kinds
-    )
+    first = first_events[activity]
+    tasks = _records(TASK, begin - first, end - first, tail_s, kinds)
     links, link_activities = _links(problem, first_events.tolist())
     activities = np.zeros(problem.activities, ACTIVITY)
     for index, job in enumerate(problem.jobs):
@@ -76,15 +72,10 @@ def plant_of(problem: Problem) -> Plant:
         activities[name], activities[f"{name}s"] = edges[:-1], np.diff(edges)
     drawn = [(n, *span) for n, supply in enumerate(problem.supplies) for span in supply.drawn]
     return Plant(
-        *(
-            activities,
-            modes,
-            allowed,
-            tasks,
-            *_choices(problem, furnaces),
-            links,
-            *_resources(problem),
-        ),
+        *(activities, modes, allowed, tasks),
+        *_choices(problem, furnaces),
+        links,
+        *_resources(problem),
         supplies_kw=np.array([supply.max_kw for supply in problem.supplies], np.float64),
         drawn=np.array(drawn, np.float64).reshape(-1, 4),
         interval_s=problem.meter.interval_s,
@@ -115,19 +106,16 @@ def _links(problem: Problem, first_events: list[int]) -> tuple[Records, Records]
         before, after = problem.activity(first), problem.activity(second)
         if before != after:
             first, second = first - first_events[before], second - first_events[after]
-            rows += [
-                (before, first, after, second, least_s, 1),
-                (after, second, before, first, least_s, -1),
-            ]
+            rows.append((before, first, after, second, least_s, 1))
+            rows.append((after, second, before, first, least_s, -1))
     table = np.array(sorted(rows), np.int64).reshape(-1, 6)
     return _records(LINK, table[:, 1:]), table[:, 0]
 
 
 def _resources(problem: Problem) -> tuple[Records, Records, Records]:
     tables = {id(gaps.table_s): gaps.table_s for gaps in problem.gaps}
-    gaps_s = np.zeros(
-        (len(tables) + 1, *max((t.shape for t in tables.values()), default=(1, 1))), np.int32
-    )
+    shape = max((table_s.shape for table_s in tables.values()), default=(1, 1))
+    gaps_s = np.zeros((len(tables) + 1, *shape), np.int32)
     for number, table_s in enumerate(tables.values(), 1):
         gaps_s[number, : len(table_s), : len(table_s)] = table_s
     resources = np.zeros(len(problem.resources), RESOURCE)

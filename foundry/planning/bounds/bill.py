@@ -46,9 +46,8 @@ def bill_bound(
     if relaxation.runs_on.any() and _may_earn_later(problem):
         return Bound(-math.inf)
     if relaxation.windows.shut:
-        return Bound(
-            -math.inf if (problem.due_s + late_s > problem.meter.last_s).any() else math.inf
-        )
+        is_cut_short = (problem.due_s + late_s > problem.meter.last_s).any()
+        return Bound(-math.inf if is_cut_short else math.inf)
     last_s = relaxation.windows.latest_s.max(initial=0)
     if last_s - problem.meter.end_s > _MOST_LATER_INTERVALS * problem.meter.interval_s:
         return Bound(crude_bound(problem, late_s))
@@ -84,15 +83,10 @@ class _Relaxation:
         self.windows = windows_of(problem, late_s)
         # These jobs could be done past the end of the arrays, at the lowest price there.
         arrays_end_s = len(self.meter.base_kw) * self.meter.interval_s
-        latest_s = self.windows.latest_s[UNLOAD : 4 * len(problem.jobs) : 4] + problem.tail_s
+        latest_s = problem.ends_at(self.windows.latest_s)
         self.runs_on = (problem.due_s + late_s > arrays_end_s) & (latest_s >= arrays_end_s - 1)
-        self.runs_on[
-            [
-                event // 4
-                for event in problem.fixed_events
-                if event % 4 == MELT and event < 4 * len(latest_s)
-            ]
-        ] = False
+        melts = range(MELT, 4 * len(problem.jobs), 4)
+        self.runs_on &= np.array([event not in problem.fixed_events for event in melts], bool)
         self.drawn_kw: dict[FurnaceGroup, dict[int, list[tuple[Term, Demand]]]] = {}
         self.idle: dict[FurnaceGroup, dict[int, list[tuple[Term, Demand]]]] = {}
         self.begun: dict[tuple[FurnaceGroup, int], list[Term]] = defaultdict(list)
@@ -100,12 +94,8 @@ class _Relaxation:
 
     def solve(self, groups: list[FurnaceGroup], priced: bool) -> Bound:
         problem, meter, program = self.problem, self.meter, self.program
-        sure, possible = (
-            meter.billed_intervals(
-                (times_s[UNLOAD : 4 * len(problem.jobs) : 4] + problem.tail_s).max(initial=0)
-            )
-            for times_s in (self.windows.earliest_s, self.windows.latest_s)
-        )
+        sure = meter.billed_intervals(problem.ends_at(self.windows.earliest_s).max(initial=0))
+        possible = meter.billed_intervals(problem.ends_at(self.windows.latest_s).max(initial=0))
         # An interval that work may not reach has its base load only as far as it is used.
         self.used: list[Term] = [1] * sure
         for _ in range(sure, possible):
@@ -209,18 +199,13 @@ class _Relaxation:
         self, jobs: list[int], group: FurnaceGroup, intervals: range
     ) -> tuple[Floats, Floats]:
         windows, from_s = self.windows, intervals.start * self.meter.interval_s
-        sure = [
-            (
-                windows.of(j, MELT)[1],
-                max(windows.of(j, MELT)[1], windows.of(j, MELTED)[0]),
-                group.demands[j].min_kw * (not self.runs_on[j]),
-            )
-            for j in jobs
-        ]
-        possible = [
-            (windows.of(j, MELT)[0], windows.of(j, MELTED)[1], group.demands[j].max_kw)
-            for j in jobs
-        ]
+        sure, possible = [], []
+        for job in jobs:
+            demand = group.demands[job]
+            starts_s, ends_s = windows.of(job, MELT), windows.of(job, MELTED)
+            least_kw = demand.min_kw * (not self.runs_on[job])
+            sure.append((starts_s[1], max(starts_s[1], ends_s[0]), least_kw))
+            possible.append((starts_s[0], ends_s[1], demand.max_kw))
         low_kw, high_kw = (
             self.meter.means_kw(np.array(spans) - (from_s, from_s, 0), len(intervals)).clip(0)
             for spans in (sure, possible)

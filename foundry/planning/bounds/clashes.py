@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -23,6 +23,7 @@ from foundry.planning.run.budget import Budget, OutOfTimeError
 from foundry.planning.sequencing.model import Sequencing
 
 Item = TypeVar("Item")
+_KINDS = ("windows", "lags", "closures", "gaps", "supplies", "tasks")  # of a Problem's constraints
 
 
 class Clash(NamedTuple):
@@ -130,20 +131,12 @@ def _with_shortcuts(problem: Problem) -> Problem:
     for table_s in tables.values():
         for kind, stay_s in least_s.items():
             np.minimum(table_s, table_s[:, [kind]] + stay_s + table_s[kind], out=table_s)
-    return replace(
-        problem, gaps=tuple(g._replace(table_s=tables[id(g.table_s)]) for g in problem.gaps)
-    )
+    gaps = tuple(each._replace(table_s=tables[id(each.table_s)]) for each in problem.gaps)
+    return replace(problem, gaps=gaps)
 
 
 def _origins(problem: Problem) -> list[Origin]:
-    groups = (
-        problem.windows,
-        problem.lags,
-        problem.closures,
-        problem.gaps,
-        problem.supplies,
-        problem.tasks,
-    )
+    groups = (getattr(problem, kind) for kind in _KINDS)
     found = dict.fromkeys(each.origin for group in groups for each in group if each.origin.text)
     return _pins_first([*found])
 
@@ -154,12 +147,8 @@ def _pins_first(origins: list[Origin]) -> list[Origin]:
 
 def _keeping(problem: Problem, origins: list[Origin]) -> Problem:
     dropped = set(_origins(problem)) - set(origins)
-    return replace(
-        problem,
-        windows=tuple(each for each in problem.windows if each.origin not in dropped),
-        lags=tuple(each for each in problem.lags if each.origin not in dropped),
-        tasks=tuple(each for each in problem.tasks if each.origin not in dropped),
-        closures=tuple(each for each in problem.closures if each.origin not in dropped),
-        gaps=tuple(each for each in problem.gaps if each.origin not in dropped),
-        supplies=tuple(each for each in problem.supplies if each.origin not in dropped),
-    )
+    kept: dict[str, Any] = {
+        kind: tuple(each for each in getattr(problem, kind) if each.origin not in dropped)
+        for kind in _KINDS
+    }
+    return replace(problem, **kept)

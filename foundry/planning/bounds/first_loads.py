@@ -29,7 +29,7 @@ def first_draws_kw(program: Program, problem: Problem, windows: Windows) -> dict
 
     Each furnace's first loading takes one turn of one resource, and no turn serves two furnaces.
     """
-    meter, melts_s = problem.meter, windows.earliest_s[MELT : 4 * len(problem.jobs) : 4]
+    meter, melts_s = problem.meter, windows.earliest_s[problem.events_of(MELT)]
     if not len(melts_s):
         return {}
     count = int((melts_s.min() + _SPAN_S) // meter.interval_s) + 1

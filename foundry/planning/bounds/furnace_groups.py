@@ -42,9 +42,8 @@ class Demand(NamedTuple):
         most_kws = sum(demand.most_kws for demand in demands)
         stay_s = most_kws * min(d.stay_s / max(d.most_kws, 1e-9) for d in demands)
         max_kw = max(demand.max_kw for demand in demands)
-        return Demand(
-            sum(demand.least_kws for demand in demands), most_kws, 0, max_kw, stay_s, 0, 0
-        )
+        least_kws = sum(demand.least_kws for demand in demands)
+        return Demand(least_kws, most_kws, 0, max_kw, stay_s, 0, 0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,16 +133,8 @@ def _group(
         for own in modes.values()
     )
     handling_s = max(leads_s, default=0) + int(problem.tail_s.max(initial=0))
-    return FurnaceGroup(
-        demands,
-        tuple(modes),
-        float(open_kw.max()),
-        open_kw,
-        extra_kw,
-        handling_s,
-        min(leads_s, default=0),
-        fine,
-    )
+    furnaces, top_kw, lead_s = tuple(modes), float(open_kw.max()), min(leads_s, default=0)
+    return FurnaceGroup(demands, furnaces, top_kw, open_kw, extra_kw, handling_s, lead_s, fine)
 
 
 def _open_shares(problem: Problem) -> dict[int, Floats]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from foundry.arrays import Floats
 from foundry.energetic.ensp import Jobs, Supply, propagate, thinned
-from foundry.model.events import MELT, MELTED, UNLOAD
+from foundry.model.events import MELT, MELTED
 from foundry.planning.bounds.furnace_groups import Demand
 from foundry.planning.problem.meter import SLACK_KW
 from foundry.planning.problem.problem import Problem
@@ -19,8 +19,7 @@ _TOLERANCE_KWS = 180.0
 
 def unavoidable_late_s(problem: Problem) -> Floats:
     """How late each job is even with the plant to itself."""
-    earliest_s = windows_of(problem).earliest_s[UNLOAD : 4 * len(problem.jobs) : 4]
-    return (earliest_s + problem.tail_s - problem.due_s).clip(0)
+    return (problem.ends_at(windows_of(problem).earliest_s) - problem.due_s).clip(0)
 
 
 def energetic_late_s(problem: Problem, known_s: int, budget: Budget) -> int:
@@ -37,32 +36,24 @@ def energetic_late_s(problem: Problem, known_s: int, budget: Budget) -> int:
 
 def _may_fit(problem: Problem, late_s: int) -> Iterator[bool]:
     """Energetic reasoning: on the metering grid for the cap, and at any time for a supply."""
-    meter, windows, count = problem.meter, windows_of(problem, late_s), 4 * len(problem.jobs)
+    meter, windows = problem.meter, windows_of(problem, late_s)
     if (problem.due_s + late_s > meter.last_s).any():
         return
     yield not windows.shut
-    kws, _, min_kw, max_kw, *_ = np.array(
-        [Demand.of(job.modes, 0) for job in problem.jobs]
-    ).T.copy()
-    melts = Jobs(
-        kws,
-        min_kw,
-        max_kw,
-        windows.earliest_s[MELT:count:4].copy(),
-        windows.latest_s[MELTED:count:4].copy(),
-    )
+    demands = [Demand.of(job.modes, 0) for job in problem.jobs]
+    kws, _, min_kw, max_kw, *_ = np.array(demands).T.copy()
+    release_s = windows.earliest_s[problem.events_of(MELT)].copy()
+    deadline_s = windows.latest_s[problem.events_of(MELTED)].copy()
+    melts = Jobs(kws, min_kw, max_kw, release_s, deadline_s)
     if meter.capped:
         edges_s = np.arange(meter.billed_intervals(melts.deadline.max()) + 1.0) * meter.interval_s
         room_kw = (meter.cap_kw - meter.base_kw)[: len(edges_s) - 1] + SLACK_KW
         points_s = thinned(edges_s, _MOST_POINTS)
-        power = Supply(edges_s, room_kw.clip(0, max_kw.sum()))
-        yield propagate(
-            melts.take(kws > 0), power.between(points_s, points_s), _TOLERANCE_KWS, 1.0
-        )[0]
+        intervals = Supply(edges_s, room_kw.clip(0, max_kw.sum())).between(points_s, points_s)
+        yield propagate(melts.take(kws > 0), intervals, _TOLERANCE_KWS, 1.0)[0]
     for supply in problem.supplies:
-        own = melts.take(
-            np.array([set(modes) <= set(supply.furnaces) for modes in problem.modes]) & (kws > 0)
-        )
+        fed = np.array([set(modes) <= set(supply.furnaces) for modes in problem.modes])
+        own = melts.take(fed & (kws > 0))
         if len(own.energy):
             power = Supply(np.array([0, own.deadline.max()]), np.array([supply.max_kw], float))
             ends_s = (thinned(times_s, _MOST_POINTS) for times_s in (own.release, own.deadline))

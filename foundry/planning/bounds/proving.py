@@ -60,10 +60,8 @@ def _gainful_late_s(problem: Problem) -> float | Floats:
     most_kw = meter.base_kw.max() + sum(
         max(m.max_kw + m.hold_kw for m in j.modes) for j in problem.jobs
     )
-    if (
-        0 < -meter.later_price_per_kwh * most_kw / 3600 < per_s
-        and problem.due_s.max() < meter.last_s
-    ):
+    earned_per_s = -meter.later_price_per_kwh * most_kw / 3600
+    if 0 < earned_per_s < per_s and problem.due_s.max() < meter.last_s:
         return meter.last_s - problem.due_s
     return math.inf
 

@@ -124,10 +124,8 @@ class Agenda:
         if not problem.meter.matters:
             return []
         if self.jobs <= 2 * DAY_JOBS:
-            return [
-                Assignment(ANNEAL_LOAD, whole, 1, self.experience.annealing(ANNEAL_LOAD))
-                for _ in range(2)
-            ]
+            annealings = [self.experience.annealing(ANNEAL_LOAD) for _ in range(2)]
+            return [Assignment(ANNEAL_LOAD, whole, 1, each) for each in annealings]
         # A cut would keep too much of the first plan's work before it, so it is a last resort.
         if self.jobs <= 2 * MANY_JOBS and not problem.gaps:
             return [Assignment(ANNEAL_LOAD, whole, 1.5, TUNING.long_horizon)] * 2
@@ -145,10 +143,7 @@ class Agenda:
         )
         # Neighbours are kept apart in time, as one would spoil the other's edge.
         in_turn = [*stretches[::2], *stretches[1::2], *seams * (size > DAY_JOBS)]
-        return [
-            *(quick._replace(stretch=each) for each in in_turn),
-            *self._latest(first, stretches),
-        ]
+        return [quick._replace(stretch=each) for each in in_turn] + self._latest(first, stretches)
 
     def _latest(self, solution: Solution, stretches: list[Span]) -> list[Assignment]:
         """Reorder the stretch with the latest job, once every stretch has been annealed."""
@@ -163,16 +158,12 @@ class Agenda:
         """One worker works on lateness while that brings something, and the others on the bill."""
         random, for_lateness = self.random, late and self.search.cost_proven
         if late and not self.closing and all(a.tactic.lessens == "cost" for a in self.busy):
-            for_lateness |= (
-                random.random() < _ODDS.lateness_fading**self.late_stalls + _ODDS.lateness_at_least
-            )
+            chance = _ODDS.lateness_fading**self.late_stalls + _ODDS.lateness_at_least
+            for_lateness |= random.random() < chance
         tactic = self.experience.tactic("lateness" if for_lateness else "cost")
         # If a stretch cannot shed its waste, there may be room for it further away.
-        widening = (
-            2 ** int(random.integers(min(self.stalls, 2) + 1))
-            if tactic is ANNEAL_LOAD and not self.problem.gaps
-            else 1
-        )
+        widens = tactic is ANNEAL_LOAD and not self.problem.gaps
+        widening = 2 ** int(random.integers(min(self.stalls, 2) + 1)) if widens else 1
         for _ in range(8):
             from_s, to_s = stretch_to_improve(
                 self.problem, lead, ideal_kw, tactic, random, widening
@@ -180,9 +171,8 @@ class Agenda:
             if not any(a.stretch[0] < to_s and from_s < a.stretch[1] for a in self.busy):
                 break
         passes = self.given / max(self.jobs / DAY_JOBS, 1)
-        effort = min(
-            1 + math.sqrt(passes) * random.uniform(*_ODDS.effort_growth), 1 + self.jobs**2 / 30
-        )
+        growth = math.sqrt(passes) * random.uniform(*_ODDS.effort_growth)
+        effort = 1 + min(growth, self.jobs**2 / 30)
         if self.jobs > DAY_JOBS and closes(self.search.score.cost, self.search.cost_bound, _NEARLY):
             effort *= 3  # the little waste that is left sits in a few hard places
         restart = float(random.choice(_ODDS.restarts))
@@ -192,11 +182,8 @@ class Agenda:
 
     def _is_crowded(self, lead: Solution) -> bool:
         problem = self.problem
-        if (
-            problem.in_force
-            or not PLAIN_DAY_JOBS < self.jobs <= 2 * DAY_JOBS
-            or self.search.budget.left_s < 1.5
-        ):
+        fits = PLAIN_DAY_JOBS < self.jobs <= 2 * DAY_JOBS and self.search.budget.left_s >= 1.5
+        if problem.in_force or not fits:
             return False
         if not problem.lateness_first and (
             late_cost(problem, lead) < _ODDS.dear_lateness * abs(score_of(problem, lead).cost)
@@ -225,16 +212,12 @@ class Agenda:
 
     def _reordering(self, lead: Solution) -> Assignment:
         """Ever longer annealings of the whole order. The last one takes most of the time left."""
-        effort, restart = (
-            min(2.0 * 8 ** min((self.reorders + 1) // self.workers, 5), 1 + self.jobs**3 / 30),
-            1.0,
-        )
+        effort = min(2.0 * 8 ** min((self.reorders + 1) // self.workers, 5), 1 + self.jobs**3 / 30)
+        restart = 1.0
         if self.seconds_per_effort and not self.search.rounds and self.jobs > PLAIN_DAY_JOBS:
             left_s = self.search.budget.left_s
-            affordable = (
-                max(left_s - _ODDS.closing_share * self.began_with_s, left_s / 3)
-                / self.seconds_per_effort
-            )
+            usable_s = max(left_s - _ODDS.closing_share * self.began_with_s, left_s / 3)
+            affordable = usable_s / self.seconds_per_effort
             effort = affordable if 12 * effort > affordable else effort
             restart = 1.0 if effort > self.greatest_effort / 2 else _ODDS.last_restart
         self.reorders, self.greatest_effort = self.reorders + 1, max(self.greatest_effort, effort)

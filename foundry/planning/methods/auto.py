@@ -101,6 +101,7 @@ class _Workers:
         late |= late_cost(self.problem, self.lead) > 0
         assignment = self.agenda.next(self.lead, late, self.ideal_kw)
         part, bound = Part(self.problem, self.lead, *assignment.stretch), self.search.cost_bound
+        enough = bound * (1 + 1e-5 * np.sign(bound))
         attempt = Attempt(
             problem=part.problem,
             start=part.solution,
@@ -108,9 +109,7 @@ class _Workers:
             effort=assignment.effort,
             restart=assignment.restart,
             annealing=assignment.annealing,
-            enough=bound * (1 + 1e-5 * np.sign(bound))
-            if part.problem is self.problem
-            else -math.inf,
+            enough=enough if part.problem is self.problem else -math.inf,
             with_step_2=assignment.with_step_2,
             random=self.random.spawn(1)[0],
             budget=self.budget,

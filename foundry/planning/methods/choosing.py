@@ -72,12 +72,8 @@ class Experience:
 
     def tactic(self, lessens: str) -> Tactic:
         fit = [each for each in self.tactics if each.lessens == lessens]
-        odds = np.array(
-            [
-                each.odds * (TUNING.attempts.merit_at_least + self.merit.get(each, 0.5))
-                for each in fit
-            ]
-        )
+        least = TUNING.attempts.merit_at_least
+        odds = np.array([each.odds * (least + self.merit.get(each, 0.5)) for each in fit])
         return fit[self.random.choice(len(fit), p=odds / odds.sum())]
 
     def annealing(self, tactic: Tactic) -> Annealing:
@@ -99,13 +95,13 @@ class Experience:
     def learn(self, tactic: Tactic, attempt: tactics.Attempt, merit: float) -> None:
         fading = TUNING.attempts.merit_fading
         self.merit[tactic] = fading * self.merit.get(tactic, 0.5) + (1 - fading) * merit
-        if tactic in self.reached and attempt.best:
-            self.reached[tactic] = min(
-                self.reached[tactic], score_of(attempt.problem, attempt.best)
-            )
-        if tactic is ANNEAL_LOAD and attempt.best:
-            problem = attempt.problem
-            self.annealings.append((score_of(problem, attempt.best), attempt.annealing))
+        if not attempt.best:
+            return
+        score = score_of(attempt.problem, attempt.best)
+        if tactic in self.reached:
+            self.reached[tactic] = min(self.reached[tactic], score)
+        if tactic is ANNEAL_LOAD:
+            self.annealings.append((score, attempt.annealing))
             self.annealings = sorted(self.annealings, key=lambda pair: pair[0])[:3]
 
 

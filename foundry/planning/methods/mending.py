@@ -59,9 +59,8 @@ def _mend(attempt: Attempt, wanted: Solution, unfit: Flags) -> None:
     if problem.lateness_first and late_s.any():
         # What was on time should stay so; what cannot is priced, and may be as late as the lead.
         attempt.late_cost_per_s = TUNING.replanning.moves_per_late_s * problem.move_cost
-    anneal_load_within(
-        attempt, wanted, late_s, replace(attempt.annealing, start=1.0), late_s, unfit
-    )
+    reanneals_only = replace(attempt.annealing, start=1.0)
+    anneal_load_within(attempt, wanted, late_s, reanneals_only, late_s, unfit)
 
 
 def fitted_in_force(

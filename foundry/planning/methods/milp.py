@@ -75,16 +75,10 @@ def _solve(
     budget: Budget,
     nodes: int | None,
 ) -> Solved:
-    problem, meter, proofs, began = (
-        search.problem,
-        search.problem.meter,
-        search.proofs,
-        time.monotonic(),
-    )
+    problem, meter, proofs = search.problem, search.problem.meter, search.proofs
+    began = time.monotonic()
     lateness_s = search.score.lateness_s
-    late_s: float | Floats = min(lateness_s)
-    if objective == "max":
-        late_s = lateness_s[0]
+    late_s: float | Floats = lateness_s[0] if objective == "max" else min(lateness_s)
     provable = True
     if not problem.lateness_first:
         affordable_s = affordable_late_s(problem, seed, budget)
@@ -96,16 +90,12 @@ def _solve(
     # A window that the arrays' end cuts short would make this a proof of another problem.
     provable &= bool((problem.due_s + late_s <= len(meter.base_kw) * meter.interval_s).all())
     program = Program(budget.share(0.9))
-    model = FullModel(
-        problem, seed, Events(program, windows, seed.times_s, meter.interval_s, True, whole)
-    )
+    events = Events(program, windows, seed.times_s, meter.interval_s, True, whole)
+    model = FullModel(problem, seed, events)
     if len(problem.jobs) <= SMALL_DAY_JOBS:
         program.branch_only()
-    cost = (
-        model.add_energy(FreeSlices)
-        if objective == "cost" or meter.capped or problem.supplies
-        else 0
-    )
+    needs_energy = objective == "cost" or meter.capped or problem.supplies
+    cost = model.add_energy(FreeSlices) if needs_energy else 0
     if objective != "max" and problem.lateness_first:
         program.at_most(total(model.late_s), lateness_s[1])
     goal = {"max": model.max_late_s(), "total": total(model.late_s), "cost": cost}[objective]

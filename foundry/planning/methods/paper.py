@@ -45,12 +45,9 @@ def _first_sequence(search: Search, budget: Budget, random: np.random.Generator)
     with suppress(OutOfTimeError):
         if solution := any_sequence(problem, budget.share(0.5), search.seed):
             proofs = search.proofs if problem.lateness_first and not problem.supplies else None
-            solution = (
-                least_late(
-                    problem, solution, budget.share(0.3), search.seed, _STEP_1_EFFORT, proofs
-                )
-                or solution
-            )
+            share = budget.share(0.3)
+            sooner = least_late(problem, solution, share, search.seed, _STEP_1_EFFORT, proofs)
+            solution = sooner or solution
     if solution:
         search.record("Step 1", solution, began, metered=False)
         solution = under_cap(search, solution, random)
@@ -65,9 +62,8 @@ def _sequence(search: Search, timed: Solution, budget: Budget) -> Solution:
     problem, began, found = search.problem, time.monotonic(), None
     with suppress(OutOfTimeError):
         # It gets no hint: hinted with step 2's schedule, it would hand that straight back.
-        step = Sequencing(
-            problem, windows_of(problem, lateness_s(problem, timed)[0]), budget, "as wanted", timed
-        )
+        windows = windows_of(problem, lateness_s(problem, timed)[0])
+        step = Sequencing(problem, windows, budget, "as wanted", timed)
         found = step.minimise(step.max_late_s, search.seed, _STEP_1_EFFORT, hasty=True).solution
     search.record("Step 1", found or timed, began, metered=False)
     return found or timed

@@ -66,10 +66,8 @@ class Attempt:
         now = time.monotonic()
         self.steps.append(Step(name, solution, now - self._since, metered))
         self._since = now
-        problem = self.problem
-        if valid and (
-            not self.best or score_of(problem, solution).beats(score_of(problem, self.best))
-        ):
+        problem, best = self.problem, self.best
+        if valid and (not best or score_of(problem, solution).beats(score_of(problem, best))):
             self.best = solution
         return solution
 
@@ -89,11 +87,8 @@ def anneal_load(attempt: Attempt, solution: Solution | None = None) -> None:
     problem, solution = attempt.problem, solution or attempt.start
     late_s = problem.tardiness_s(solution)
     if not problem.lateness_first:
-        late_s += (
-            attempt.random.choice(_ODDS.priced_late_s)
-            if attempt.effort > 1
-            else _ODDS.priced_late_s[-1]
-        )
+        leeways_s = _ODDS.priced_late_s
+        late_s += attempt.random.choice(leeways_s) if attempt.effort > 1 else leeways_s[-1]
     _, step_1_failed = anneal_load_within(attempt, solution, late_s, attempt.annealing, late_s)
     # The jobs that set the lateness have no slack, and an annealing seldom finds their order again.
     if step_1_failed and problem.lateness_first and late_s.any() and not attempt.budget.spent:
@@ -114,11 +109,8 @@ def anneal_load_sooner(attempt: Attempt) -> None:
     by_s = _ODDS.sooner_by * min(late_s.max(), _ODDS.sooner_melts * melt_s) * random.random() ** 2
     most_s = max(late_s.max() - by_s - random.uniform(*_ODDS.sooner_by_s), 0) // 1
     # With every job allowed the maximum, the order is freer; with its own, the total falls too.
-    late_s = (
-        np.full(len(late_s), most_s)
-        if random.random() < _ODDS.sooner_for_all
-        else np.minimum(late_s, most_s)
-    )
+    for_all = random.random() < _ODDS.sooner_for_all
+    late_s = np.full(len(late_s), most_s) if for_all else np.minimum(late_s, most_s)
     # Lateness runs on through the day, so one long annealing does more for it than reanneals.
     annealing = replace(attempt.annealing, start=random.choice(_ODDS.sooner_from), reannealed=0.0)
     repair_late_s = np.maximum(late_s, attempt.problem.tardiness_s(attempt.start))
@@ -144,9 +136,8 @@ def anneal_load_within(
     annealer = LoadAnnealer(problem, solution, windows, attempt.ideal_kw, attempt.late_cost_per_s)
     annealing = annealing.varied(TUNING.variation, attempt.random)
     proposal = annealer.propose(moves, annealing, attempt.random, budget, attempt.time_share)
-    clashing = proposal.clashing | (
-        unfit & unchanged(problem, proposal.solution, solution)[: len(late_s)]
-    )
+    unmoved = unchanged(problem, proposal.solution, solution)[: len(late_s)]
+    clashing = proposal.clashing | (unfit & unmoved)
     solution = attempt.note("Load annealing", proposal.solution, valid=False)
     if decided := repair(problem, solution, clashing, repair_late_s, budget, attempt.seed):
         return attempt.step_2(attempt.note("Step 1", decided, metered=False)), False
@@ -177,14 +168,11 @@ def anneal_order_without_crew(attempt: Attempt) -> None:
     if problem.lateness_first:
         most_s = max(lateness_s(problem, attempt.start)[0] - _ODDS.sooner_by_s[1], 0)
         late_s[:] = min(late_s.max(), most_s)
-    attempt.effort, annealing = (
-        _ODDS.crewless_effort,
-        replace(attempt.annealing, start=_ODDS.crewless_from),
-    )
+    attempt.effort = _ODDS.crewless_effort
+    annealing = replace(attempt.annealing, start=_ODDS.crewless_from)
+    repair_late_s = late_s + _ODDS.repair_leeway_s
     for _ in range(_ODDS.crewless_tries):
-        solution, _ = anneal_load_within(
-            attempt, solution, late_s, annealing, late_s + _ODDS.repair_leeway_s
-        )
+        solution, _ = anneal_load_within(attempt, solution, late_s, annealing, repair_late_s)
         if attempt.has_gained or attempt.budget.spent:
             return
 
@@ -207,10 +195,8 @@ def _lateness(problem: Problem, solution: Solution) -> float:
 
 def resequence(attempt: Attempt) -> None:
     """Step 1 by itself, for the least tardiness at full power."""
-    effort = 0.05 * attempt.effort
-    if solution := least_late(
-        attempt.problem, attempt.start, attempt.budget.share(0.6), attempt.seed, effort, None
-    ):
+    effort, budget = 0.05 * attempt.effort, attempt.budget.share(0.6)
+    if solution := least_late(attempt.problem, attempt.start, budget, attempt.seed, effort, None):
         _finish_sooner(attempt, attempt.note("Step 1", solution, metered=False))
 
 
@@ -236,13 +222,7 @@ def _finish_sooner(attempt: Attempt, solution: Solution) -> None:
 
 def branch_nearby(attempt: Attempt) -> None:
     """Step 2 as a MILP, with binaries for the intervals next to each event."""
-    problem = attempt.problem
-    if solution := branch(
-        problem,
-        attempt.start,
-        attempt.budget.share(0.7),
-        attempt.random,
-        problem.meter.interval_s,
-        50,
-    ):
+    problem, budget = attempt.problem, attempt.budget.share(0.7)
+    reach_s = problem.meter.interval_s
+    if solution := branch(problem, attempt.start, budget, attempt.random, reach_s, nodes=50):
         attempt.note("Step 2, branching", solution)

@@ -72,13 +72,14 @@ def _increases_kw(program: Program, charge: GridCharge, load: _Load, sure: int) 
     increases = []
     subscribed_kw = charge.subscribed_kw
     for period, already_kw in billed_kw(charge, np.zeros(len(load.fixed_kw))).items():
-        fixed_kw, chosen = load.within(charge.covers & (charge.period == period))
+        inside = charge.covers & (charge.period == period)
+        fixed_kw, chosen = load.within(inside)
         fixed_excess_kw = np.maximum(fixed_kw - subscribed_kw, 0)
         if charge.rule == "peak":
             billed = program.variable(float(fixed_excess_kw.max(initial=already_kw)))
             for kw in chosen:
                 program.at_most(kw - subscribed_kw, billed)
-            if (charge.covers & (charge.period == period))[:sure].any():
+            if inside[:sure].any():
                 _add_ratchet(program, charge, load, period, billed)
         else:
             excesses = [program.variable() for _ in chosen]
@@ -88,9 +89,7 @@ def _increases_kw(program: Program, charge: GridCharge, load: _Load, sure: int) 
                 billed = total(excesses) + float(already_kw + fixed_excess_kw.sum())
             else:
                 known_kw = math.hypot(already_kw, *fixed_excess_kw)
-                near_kw = load.near_excess_kw(
-                    charge.covers & (charge.period == period), subscribed_kw
-                )
+                near_kw = load.near_excess_kw(inside, subscribed_kw)
                 if near_kw and math.hypot(known_kw, *near_kw) > _LARGE_ROOT_KW:
                     billed = _norm_from_above(program, excesses, known_kw, near_kw)
                 else:
@@ -123,9 +122,8 @@ def _norm_from_above(
         parts = [program.variable(0, high - low) for low, high in pairwise([*edges_kw, math.inf])]
         program.equal(excess, total(parts))
         slopes = [(low + high) / (2 * root_kw) for low, high in pairwise(edges_kw)]
-        terms += [
-            slope * part for slope, part in zip([*slopes, max(1.0, slopes[-1])], parts, strict=True)
-        ]
+        slopes.append(max(1.0, slopes[-1]))
+        terms += [slope * part for slope, part in zip(slopes, parts, strict=True)]
     return total(terms)
 
 

@@ -143,8 +143,7 @@ class EnergyModel:
         return cuts
 
     def _billed(self, times_s: list[float]) -> int:
-        ends_s = times_s[UNLOAD : 4 * len(self.on) : 4] + self.problem.tail_s
-        return self.meter.billed_intervals(ends_s.max(initial=0))
+        return self.meter.billed_intervals(self.problem.ends_at(np.array(times_s)).max(initial=0))
 
     def _open_intervals(self) -> dict[int, Term]:
         """Past the horizon, an interval's base load is billed only if work reaches it."""
@@ -164,9 +163,8 @@ class EnergyModel:
         problem, interval_s = self.problem, self.meter.interval_s
         alike: dict[tuple[Mode, int | None], list[int]] = defaultdict(list)  # they share their rows
         for mode in problem.jobs[job].modes:
-            alike[replace(mode, furnace=0), problem.supply_of.get(mode.furnace)].append(
-                mode.furnace
-            )
+            kind = (replace(mode, furnace=0), problem.supply_of.get(mode.furnace))
+            alike[kind].append(mode.furnace)
         chosen = [total(self.on[job][furnace] for furnace in group) for group in alike.values()]
         melt, melted, unload = (event_of(job, step) for step in (MELT, MELTED, UNLOAD))
         holds = problem.lag_s.get((unload, melted)) != 0 and any(m.hold_kw for m, _ in alike)
@@ -180,9 +178,8 @@ class EnergyModel:
                     drawn_kw.append(stints[-1].mean_kw)
             self._add_needed_energy(mode, stints, chosen[number])
             self.stints |= {(job, furnace): stints for furnace in furnaces}
-            for interval, seconds, draws in self._stretches(
-                supply, melted, unload, holding[number]
-            ):
+            held = self._stretches(supply, melted, unload, holding[number])
+            for interval, seconds, draws in held:
                 kw = mode.hold_kw / interval_s * seconds
                 for drawn_kw in draws:
                     drawn_kw.append(kw)

@@ -81,10 +81,8 @@ class FullModel(EnergyModel):
 
     def _avoid(self, task: Task, uses: Term, span: Span) -> None:
         events, (from_s, to_s) = self.events, span
-        if (
-            events.latest_s[task.end] + task.tail_s > from_s
-            and events.earliest_s[task.begin] < to_s
-        ):
+        latest_end_s = events.latest_s[task.end] + task.tail_s
+        if latest_end_s > from_s and events.earliest_s[task.begin] < to_s:
             later = self.program.binary(events.seed_s[task.begin] >= to_s)
             self._keep_between(task, 0, from_s, unless=later + 1 - uses)
             self._keep_between(task, to_s, NEVER_S, unless=1 - later)

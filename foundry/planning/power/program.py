@@ -143,10 +143,8 @@ class Program:
         info = self._highs.getInfo()
         if info.primal_solution_status != highspy.kSolutionStatusFeasible:
             return Solved(False)
-        self.values, value = (
-            np.array(self._highs.getSolution().col_value),
-            info.objective_function_value,
-        )
+        self.values = np.array(self._highs.getSolution().col_value)
+        value = info.objective_function_value
         if self._starts:
             self._starts = {column: self.values[column] for column in self._starts}
             return Solved(True, value, info.mip_dual_bound)
@@ -188,9 +186,8 @@ class Program:
         if new := self._bounds[self._highs.getNumCol() :]:
             _must(self._highs.addVars(len(new), *np.array(new, float).T.copy()))
             whole = np.array([*self._starts], np.int32)
-            _must(
-                self._highs.changeColsIntegrality(len(whole), whole, np.ones_like(whole, np.uint8))
-            )
+            kinds = np.ones_like(whole, np.uint8)
+            _must(self._highs.changeColsIntegrality(len(whole), whole, kinds))
 
     def _send_rows(self) -> None:
         lows, highs = [], []
@@ -215,14 +212,11 @@ class Program:
 
     def _send_objective(self, objective: Term) -> None:
         if objective is not self._objective:
-            row, costs = (
-                generate_standard_repn(objective, quadratic=False),
-                np.zeros(len(self._bounds)),
-            )
+            row = generate_standard_repn(objective, quadratic=False)
+            costs = np.zeros(len(self._bounds))
             costs[self.columns(row.linear_vars)] = row.linear_coefs
-            _must(
-                self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
-            )
+            columns = np.arange(len(costs), dtype=np.int32)
+            _must(self._highs.changeColsCost(len(costs), columns, costs))
             _must(self._highs.changeObjectiveOffset(float(row.constant)))
             self._objective = objective
 

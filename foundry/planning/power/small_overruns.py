@@ -26,10 +26,8 @@ def without_small_overruns(
     charged = np.any([charge.covers for charge in meter.rates.charges], axis=0)
     free_kw = np.where(charged, np.maximum(meter.rates.subscribed_kw, meter.base_kw), np.inf)
     excess_kw = site_kw - free_kw[: len(site_kw)]
-    if (
-        excess_kw.max(initial=0) > SMALL_OVERRUN_KW
-        or not bill_load(meter.rates, site_kw).overrun_cost
-    ):
+    is_small = excess_kw.max(initial=0) <= SMALL_OVERRUN_KW
+    if not (is_small and bill_load(meter.rates, site_kw).overrun_cost):
         return solution
     cap_kw = np.minimum(meter.cap_kw, free_kw)
     capped = replace(problem, meter=replace(meter, cap_kw=cap_kw))
@@ -38,9 +36,8 @@ def without_small_overruns(
         if budget.spent or not is_left:
             continue
         before = int((solution.at(LOAD) < interval * meter.interval_s).sum())
-        part = Part(
-            capped, solution, *stretch_s(problem, solution, max(before - _JOBS // 2, 0), _JOBS)
-        )
+        stretch = stretch_s(problem, solution, max(before - _JOBS // 2, 0), _JOBS)
+        part = Part(capped, solution, *stretch)
         timed = descend(part.problem, part.solution, budget, random, models=1)
         timed = part.selection.grafted(solution, timed)
         if not score_of(problem, solution).beats(score_of(problem, timed), _WORTH):

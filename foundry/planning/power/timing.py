@@ -44,11 +44,8 @@ class Timing(EnergyModel):
     ) -> None:
         late_s: float | Floats = problem.tardiness_s(solution) + _PRICED_REACH_S
         if problem.lateness_first:
-            late_s = (
-                math.ceil(lateness_s(problem, solution)[0])
-                if lateness_s(problem, solution)[1]
-                else 0
-            )
+            most_s, total_s = lateness_s(problem, solution)
+            late_s = math.ceil(most_s) if total_s else 0
         if problem.meter.capped and score_of(problem, solution).over_cap_kw:
             late_s = late_s + _OVER_CAP_LATE_S
         still = unchanged(problem, solution, problem.in_force)[problem.event_activity]
@@ -57,15 +54,14 @@ class Timing(EnergyModel):
         self.billed = None if binaries else problem.billed_intervals(solution)
         if self.billed:  # else the bill's end would take binaries
             self.billed += 2 * bool(np.max(late_s) and problem.meter.capped)
-            unloads_s = high_s[UNLOAD : 4 * len(problem.jobs) : 4]
+            unloads_s = high_s[problem.events_of(UNLOAD)]
             last_s = self.billed * problem.meter.interval_s + spare_s - problem.tail_s
             unloads_s[:] = np.minimum(unloads_s, last_s)
             self.billed += bool(spare_s)
         kept = with_orders_of(problem, solution)
         windows = windows_of(kept, late_s + spare_s, Windows(low_s, high_s))
-        events = Events(
-            Program(budget), windows, solution.times_s, problem.meter.interval_s, binaries
-        )
+        program = Program(budget)
+        events = Events(program, windows, solution.times_s, problem.meter.interval_s, binaries)
         super().__init__(kept, solution, events)
 
     def add_objective(self, random: np.random.Generator | None = None) -> None:
@@ -77,9 +73,8 @@ class Timing(EnergyModel):
         most_kw = max((mode.max_kw for job in problem.jobs for mode in job.modes), default=0)
         dear_per_s = float(5 * per_kw * most_kw / self.meter.interval_s) + 0.01
         dear_per_s += (problem.late_cost_per_s or 0) * float(problem.weight.max(initial=0))
-        self.objective = (
-            cost + self.tie_break() + self._pull() + 1e3 * dear_per_s * self.over_cap_kw
-        )
+        over_cap = 1e3 * dear_per_s * self.over_cap_kw
+        self.objective = cost + self.tie_break() + self._pull() + over_cap
         if problem.lateness_first and not all(map(is_number, self.late_s)):
             self.objective += dear_per_s * (total(self.late_s) + 30 * self.max_late_s())
         self.tolerance = _ROUNDING_LOSS * abs(score.cost) + 1e-4
@@ -101,21 +96,15 @@ class Descent:
     """The model as an LP, with each event in one interval. Those on an edge then change sides."""
 
     def __init__(self, model: Timing, random: np.random.Generator) -> None:
-        self.model, self.program, self.events, self.random = (
-            model,
-            model.program,
-            model.events,
-            random,
-        )
+        self.model, self.random = model, random
+        self.program, self.events = model.program, model.events
         model.add_objective(random)
         stairs = {e: s for e, s in self.events.staircases.items() if len(s.steps) > 1}
         self.movers = np.array([*stairs], np.int64)
         self.first = np.array([s.first for s in stairs.values()], np.int64)
         counts = np.array([len(s.steps) for s in stairs.values()], np.int64)
-        self.last, self.activity = (
-            self.first + counts - 1,
-            np.repeat(np.arange(len(counts)), counts),
-        )
+        self.last = self.first + counts - 1
+        self.activity = np.repeat(np.arange(len(counts)), counts)
         self.intervals = np.array(
             [s.first + n for s in stairs.values() for n in range(len(s.steps))]
         )
@@ -170,9 +159,8 @@ class Descent:
         program.rebound(columns, rounded_s, rounded_s)
         alike = program.minimise(self.model.objective)
         solution = self.model.solution() if alike.found else None
-        if alike.value <= exact.value + self.model.tolerance and not self._overruns_a_little(
-            solution
-        ):
+        as_cheap = alike.value <= exact.value + self.model.tolerance
+        if as_cheap and not self._overruns_a_little(solution):
             return solution
         window_s = (np.take(events.earliest_s, free), np.take(events.latest_s, free))
         program.rebound(columns, *window_s)
@@ -195,10 +183,8 @@ class Descent:
             odd_s = np.where(np.abs(times_s - times_s.round()) < 1e-5, np.inf, times_s)
             if odd_s[index := int(odd_s.argmin())] == np.inf:
                 break
-            before, solved = (
-                solved.value,
-                self._round(columns[[index]], odd_s[[index]], solved.value),
-            )
+            before = solved.value
+            solved = self._round(columns[[index]], odd_s[[index]], solved.value)
             if solved.value > before + 10 * self.model.tolerance and index not in reopened:
                 reopened.add(index)
                 fixed, last = fixed[:-_REOPENED], fixed[-_REOPENED:]
@@ -237,7 +223,7 @@ def descend(
     exact, descent, score = solution, None, score_of(problem, solution)
     given, to_beat = score, min(score, to_beat or score)
     reach_s = np.full(problem.events, _REACH * problem.meter.interval_s)
-    reach_s[LOAD : 4 * len(problem.jobs) : 4] = reach_s[4 * len(problem.jobs) :] = np.inf
+    reach_s[problem.events_of(LOAD)] = reach_s[4 * len(problem.jobs) :] = np.inf
     for _ in range(models):
         began_with_s = budget.left_s
         latest = Descent(Timing(problem, exact, around(exact, reach_s), budget), random)
@@ -267,9 +253,8 @@ def settle(
 ) -> Solution | None:
     """A solution near this one, which may have fractional times, in whole seconds."""
     for spare_s in spares_s:
-        descent = Descent(
-            Timing(problem, solution, around(solution, 120), budget, spare_s=spare_s), random
-        )
+        model = Timing(problem, solution, around(solution, 120), budget, spare_s=spare_s)
+        descent = Descent(model, random)
         if descent.run(math.inf, budget) and (timed := descent.in_whole_seconds()):
             return timed
     return None

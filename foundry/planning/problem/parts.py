@@ -80,12 +80,10 @@ class Part:
             *(whole.meter.means_kw(d.steps[:, 1:], count) for d in (solution, source))
         )
         first, last = (at_s // whole.meter.interval_s for at_s in (self.from_s, self.to_s))
+        spans = (_activity_spans_s(whole, each) for each in (solution, source))
         return np.abs(shift_kw[first : last + 1]).max(initial=0) < 1e-4 and not any(
             (changed & (starts_s < self.to_s + near_s) & (ends_s > self.from_s - near_s)).any()
-            for starts_s, ends_s in (
-                _activity_spans_s(whole, solution),
-                _activity_spans_s(whole, source),
-            )
+            for starts_s, ends_s in spans
         )
 
     def _walled_in(self) -> Problem:
@@ -99,9 +97,9 @@ class Part:
         gaps = [self._gaps(gaps) for gaps in whole.gaps]
         # If all its free tasks left, the neighbours of a resource might be too close together.
         tight = [g.resource for g in gaps if g.earliest_s(g.kind_after) > g.until_s]
-        kept = np.isin(
-            np.arange(whole.activities), whole.task_table[3][np.isin(solution.resource, tight)]
-        )
+        on_tight = whole.task_table[3][np.isin(solution.resource, tight)]
+        kept = np.isin(np.arange(whole.activities), on_tight)
+        settled_late_s = int(whole.tardiness_s(solution)[still].max(initial=whole.settled_late_s))
         return replace(
             with_choices_of(whole, solution, kept) if tight else whole,
             windows=(*whole.windows, *self._windows()),
@@ -109,9 +107,7 @@ class Part:
             gaps=tuple(gaps),
             supplies=tuple(self._supply(supply, drawn) for supply in whole.supplies),
             meter=replace(meter, base_kw=base_kw, end_s=end_s),
-            settled_late_s=int(
-                whole.tardiness_s(solution)[still].max(initial=whole.settled_late_s)
-            ),
+            settled_late_s=settled_late_s,
         )
 
     def _windows(self) -> list[Window]:

@@ -66,6 +66,14 @@ class Problem:
         """The job of an event. Each break is an activity too, numbered after the jobs."""
         return event // 4 if event < 4 * len(self.jobs) else event - 3 * len(self.jobs)
 
+    def events_of(self, step: int) -> slice:
+        """Picks one of each job's four events from an array by event."""
+        return slice(step, 4 * len(self.jobs), 4)
+
+    def ends_at(self, times_s: Floats) -> Floats:
+        """By job, its end if the events have these times."""
+        return times_s[self.events_of(UNLOAD)] + self.tail_s
+
     @cached_property
     def due_s(self) -> Floats:
         return np.array([job.due_s for job in self.jobs], np.float64)
@@ -144,7 +152,7 @@ class Problem:
         return [own[f] for own, f in zip(self.modes, solution.furnace.tolist(), strict=True)]
 
     def ends_s(self, solution: Solution) -> Floats:
-        return solution.at(UNLOAD) + self.tail_s
+        return self.ends_at(solution.times_s)
 
     def tardiness_s(self, solution: Solution) -> Floats:
         return (self.ends_s(solution) - self.due_s).clip(0)
@@ -164,10 +172,8 @@ class Problem:
 
     def site_kw(self, solution: Solution) -> Floats:
         """The mean power of the whole site in each billed interval."""
-        count, drawn = (
-            self.billed_intervals(solution),
-            np.vstack([solution.steps, self.holds(solution)]),
-        )
+        count = self.billed_intervals(solution)
+        drawn = np.vstack([solution.steps, self.holds(solution)])
         return self.meter.base_kw[:count] + self.meter.means_kw(drawn[:, 1:], count)
 
     def at_even_power(self, furnace: Ints, times_s: Floats, resource: Ints) -> Solution:

@@ -56,9 +56,8 @@ def score_of(problem: Problem, solution: Solution) -> Score:
 def lateness_s(problem: Problem, solution: Solution) -> tuple[float, float]:
     """The maximum tardiness and the total."""
     late_s = problem.tardiness_s(solution)
-    return round(float(late_s.max(initial=problem.settled_late_s)), 2), round(
-        float(late_s.sum()), 2
-    )
+    most_s, total_s = late_s.max(initial=problem.settled_late_s), late_s.sum()
+    return round(float(most_s), 2), round(float(total_s), 2)
 
 
 def late_cost(problem: Problem, solution: Solution) -> float:

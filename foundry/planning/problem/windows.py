@@ -39,7 +39,7 @@ def windows_of(
     table = np.array([window[:3] for window in problem.windows], np.int64).reshape(-1, 3)
     np.maximum.at(low_s, table[:, 0], table[:, 1])
     np.minimum.at(high_s, table[:, 0], table[:, 2])
-    unloads_s = high_s[UNLOAD : 4 * len(problem.jobs) : 4]
+    unloads_s = high_s[problem.events_of(UNLOAD)]
     ends_s = np.minimum(problem.due_s + late_s, problem.meter.last_s)
     np.minimum(unloads_s, ends_s - problem.tail_s, out=unloads_s)
     first, second, least_s = np.array(lags_of(problem), np.int64).reshape(-1, 3).T

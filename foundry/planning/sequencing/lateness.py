@@ -22,9 +22,8 @@ def any_sequence(problem: Problem, budget: Budget, seed: int) -> Solution | None
         last = late_s == math.inf
         melts: Melts = "free" if last else "shortest"
         step = Sequencing(problem, windows, budget.share(1 if last else 0.3), melts)
-        if solution := step.minimise(
-            None, seed, math.inf if last else 3.0, hasty=not last
-        ).solution:
+        effort = math.inf if last else 3.0
+        if solution := step.minimise(None, seed, effort, hasty=not last).solution:
             return solution
     return None
 

@@ -31,10 +31,10 @@ class Sequenced:
 class Sequencing:
     """The model of a problem whose events lie in `windows`.
 
-    `melts` says how long they take, such as in the `wanted` solution.
-    A `relaxed` model is for proofs: each melt is at its shortest
-    and takes only its least power from a supply. Any schedule gives it a solution that is no
-    later, by starting each melt later and ending it as before. Its solutions may overload a supply.
+    `melts` says how long they take, such as in the `wanted` solution. A `relaxed` model is for
+    proofs: each melt is at its shortest and takes only its least power from a supply. Any schedule
+    gives it a solution that is no later, by starting each melt later and ending it as before. Its
+    solutions may overload a supply.
     """
 
     def __init__(
@@ -165,10 +165,8 @@ class Sequencing:
     def _share_supplies(self) -> None:
         """In watts, rounded against us for a schedule and in our favour for a proof."""
         for index, draws in self._draws.items():
-            supply, spare_w = (
-                self.problem.supplies[index],
-                -0.999 if self.melts == "relaxed" else -1e-3,
-            )
+            supply = self.problem.supplies[index]
+            spare_w = -0.999 if self.melts == "relaxed" else -0.001
             for from_s, to_s, kw in supply.drawn:
                 draws.append((self._block(from_s, to_s), min(kw, supply.max_kw) - ROUNDING_KW))
             demands_w = [max(math.ceil(1000 * kw + spare_w), 0) for _, kw in draws]
@@ -183,21 +181,16 @@ class Sequencing:
         idle = model.new_bool_var("")
         arcs: list[tuple[int, int, cp_model.LiteralT]] = [(0, 0, idle)]
         for node, (index, task) in enumerate(zip(own, tasks, strict=True), 1):
-            first, last, used = (
-                model.new_bool_var(""),
-                model.new_bool_var(""),
-                self.by[index][resource],
-            )
+            first, last = model.new_bool_var(""), model.new_bool_var("")
+            used = self.by[index][resource]
             arcs += [(0, node, first), (node, 0, last), (node, node, ~used)]
             model.add_implication(used, ~idle)
             model.add(self.time_s[task.begin] >= gaps.earliest_s(task.kind)).only_enforce_if(first)
             model.add(self._end_s(task) <= gaps.latest_s(task.kind)).only_enforce_if(last)
         for before, after in self._may_follow(own):
             self.budget.check()
-            follows, gap_s = (
-                model.new_bool_var(""),
-                gaps.table_s[tasks[before].kind, tasks[after].kind],
-            )
+            follows = model.new_bool_var("")
+            gap_s = gaps.table_s[tasks[before].kind, tasks[after].kind]
             arcs.append((before + 1, after + 1, follows))
             ready_s = self._end_s(tasks[before]) + int(gap_s)
             model.add(self.time_s[tasks[after].begin] >= ready_s).only_enforce_if(follows)
@@ -221,9 +214,8 @@ class Sequencing:
 
     def _lateness_s(self, job: int) -> cp_model.IntVar:
         spare_s = self.problem.jobs[job].due_s - self.problem.jobs[job].tail_s
-        late_s = self.model.new_int_var(
-            0, max(int(self.windows.of(job, UNLOAD)[1]) - spare_s, 0), ""
-        )
+        most_s = max(int(self.windows.of(job, UNLOAD)[1]) - spare_s, 0)
+        late_s = self.model.new_int_var(0, most_s, "")
         self.model.add_max_equality(late_s, [0, self.time_s[event_of(job, UNLOAD)] - spare_s])
         return late_s
 
@@ -272,7 +264,6 @@ class Sequencing:
             return next((option for option, flag in options.items() if solver.value(flag)), NONE)
 
         times_s = np.array([solver.value(time_s) for time_s in self.time_s], np.float64)
-        furnace, resource = (
-            np.array([*map(chosen, each)], np.int64) for each in (self.on, self.by)
-        )
+        furnace = np.array([*map(chosen, self.on)], np.int64)
+        resource = np.array([*map(chosen, self.by)], np.int64)
         return self.problem.at_even_power(furnace, times_s, resource)

@@ -27,16 +27,11 @@ def repair(
         job = int(clashing.argmax())
         first = int((target.at(LOAD) < target.at(LOAD)[job]).sum()) - _MOST_JOBS // 3
         from_s, to_s = stretch_s(problem, target, first, 2 * _MOST_JOBS // 3)
-        part = Part(
-            problem,
-            target,
-            min(from_s, int(target.at(LOAD)[job])),
-            max(to_s, int(problem.ends_s(target)[job])),
-        )
+        from_s = min(from_s, int(target.at(LOAD)[job]))
+        part = Part(problem, target, from_s, max(to_s, int(problem.ends_s(target)[job])))
         own = part.selection.jobs
-        if not (
-            fixed := _nearest(part.problem, part.solution, clashing[own], late_s[own], budget, seed)
-        ):
+        fixed = _nearest(part.problem, part.solution, clashing[own], late_s[own], budget, seed)
+        if not fixed:
             return None
         target, clashing[own] = part.selection.grafted(target, fixed), False
     return _nearest(problem, target, clashing, late_s, budget, seed)
@@ -52,9 +47,8 @@ def _nearest(
     for reach_s in _REACHES_S:
         free = away_s <= reach_s
         near = with_choices_of(problem, target, ~free)
-        windows = windows_of(
-            near, late_s, around(target, np.where(free, reach_s, 0)[problem.event_activity])
-        )
+        within = around(target, np.where(free, reach_s, 0)[problem.event_activity])
+        windows = windows_of(near, late_s, within)
         step = Sequencing(near, windows, budget.share(0.5), "free", target).hint(target)
         if solution := step.minimise(_distance_s(step, target), seed, _EFFORT, hasty=True).solution:
             same = unchanged(problem, solution, target)[:jobs]

@@ -66,19 +66,12 @@ class Gantt:
         furnace = self.day.furnaces[index]
         runs = [a.run for a in activities if a.kind == "load" and a.run and self._shows(a.run)]
         panel = self._row(furnace.id, _BAR_PX + (20 if self.named else 8), heading)
-        key = tag(
-            "rect",
-            x=self.chart.left - 13,
-            y=panel.y(4 + _BAR_PX),
-            width=7,
-            height=_BAR_PX,
-            fill=palette.furnace_colour(index),
-        )
-        self.chart.parts.append(key)
+        x_px, y_px = self.chart.left - 13, panel.y(4 + _BAR_PX)
+        colour = palette.furnace_colour(index)
+        self.chart.parts.append(tag("rect", x=x_px, y=y_px, width=7, height=_BAR_PX, fill=colour))
         # A loaded furnace may wait while nobody is there, so that goes underneath.
-        for activity in sorted(
-            filter(self._inside, activities), key=lambda a: a.kind != "unattended"
-        ):
+        inside = filter(self._inside, activities)
+        for activity in sorted(inside, key=lambda a: a.kind != "unattended"):
             # A job has one tip for all its phases.
             apart = activity.kind == "changeover" or not activity.run
             tip = self._tip(activity, furnace.id) if apart else ""
@@ -119,14 +112,8 @@ class Gantt:
         draw_grid(panel, self.ticks)
         panel.level(0, palette.GRID, width=1)
         label = shortened(name, self.chart.left - 22, 12)
-        self.chart.text(
-            self.chart.left - 18,
-            panel.y(8),
-            label,
-            tip=name if label != name else "",
-            text_anchor="end",
-            fill=palette.INK,
-        )
+        tip, x_px = name if label != name else "", self.chart.left - 18
+        self.chart.text(x_px, panel.y(8), label, tip, text_anchor="end", fill=palette.INK)
         return panel
 
     def _inside(self, activity: Activity) -> bool:

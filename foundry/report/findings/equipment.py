@@ -41,9 +41,8 @@ def _use(facts: PlanFacts, equipment: Equipment) -> EquipmentUse:
     from_s, to_s = facts.day.start_s, end_of(facts)
     busy_s = sum(max(min(t[-1].end_s, to_s) - max(t[0].start_s, from_s), 0) for t in trips)
     tasks = sum(trip[0].run is not None for trip in trips)
-    return EquipmentUse(
-        equipment, pieces, none_free, tasks, busy_s / (to_s - from_s) / equipment.count
-    )
+    busy_share = busy_s / (to_s - from_s) / equipment.count
+    return EquipmentUse(equipment, pieces, none_free, tasks, busy_share)
 
 
 def _trips(facts: PlanFacts, equipment: Equipment) -> list[list[Activity]]:

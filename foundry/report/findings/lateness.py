@@ -53,17 +53,10 @@ def _delays(run: Run, job: Job, obstacles: Obstacles) -> Iterator[str]:
     loss_kw = obstacles.day.furnaces[run.furnace].loss_kw
     melting_s = run.melt_end_s - run.melt_start_s
     fastest_s = (run.delivered_kwh * 3600 - loss_kw * melting_s) / max(full_kw - loss_kw, 1e-9)
+    waits_s, slower_s = run.melt_start_s - run.load[1], melting_s - fastest_s
     for seconds, delay, cause in (
-        (
-            run.melt_start_s - run.load[1],
-            "waits {} before melting",
-            obstacles.before_melting(run, job),
-        ),
-        (
-            melting_s - fastest_s,
-            "melts {} longer than at its highest power",
-            obstacles.while_melting(run, job),
-        ),
+        (waits_s, "waits {} before melting", obstacles.before_melting(run, job)),
+        (slower_s, "melts {} longer than at its highest power", obstacles.while_melting(run, job)),
         (run.hold_s, "held {} before unloading", obstacles.before_unloading(run)),
     ):
         if seconds >= WORTH_NAMING_S:

@@ -84,10 +84,8 @@ class Obstacles:
             if run.job not in line.jobs:
                 continue
             if room_s := line.room_s[line.jobs.index(run.job)]:
-                yield (
-                    room_s,
-                    f"the holder of {line.id} has no room for it until {when(day, room_s)}",
-                )
+                opens = when(day, room_s)
+                yield room_s, f"the holder of {line.id} has no room for it until {opens}"
             for ahead, behind in pairwise(line.jobs):
                 if behind == run.job and (end_s := self.unloaded_s.get(ahead)):
                     name = day.jobs[ahead].id

@@ -67,11 +67,8 @@ def search(jobs: Jobs, capacity: int, elastic: bool, time_limit_s: float) -> Sea
 def _root(jobs: Jobs) -> Path:
     depth = 64
     tables = np.zeros((depth, len(nodes.ROWS), len(jobs.energy)))
-    tables[0, [nodes.REMAINING, nodes.RELEASE, nodes.DEADLINE]] = (
-        jobs.energy,
-        jobs.release,
-        jobs.deadline,
-    )
+    tables[0, nodes.REMAINING] = jobs.energy
+    tables[0, nodes.RELEASE], tables[0, nodes.DEADLINE] = jobs.release, jobs.deadline
     times = np.full(depth, jobs.release.min())
     return Path(tables, times, np.full(depth, NOBODY), np.zeros(depth), np.zeros(2, np.int64))
 

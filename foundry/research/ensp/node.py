@@ -107,9 +107,8 @@ def _work_left(problem: Problem, node: Floats, time: float, rest: Jobs) -> tuple
             rest.deadline[count] = node[DEADLINE, j]
             count += 1
     energy, p_min, p_max = rest.energy[:count], rest.p_min[:count], rest.p_max[:count]
-    return Jobs(
-        energy, p_min, p_max, rest.release[:count], rest.deadline[:count], rest.discrete
-    ), used
+    release, deadline = rest.release[:count], rest.deadline[:count]
+    return Jobs(energy, p_min, p_max, release, deadline, rest.discrete), used
 
 
 @inner

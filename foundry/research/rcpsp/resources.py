@@ -196,11 +196,8 @@ def _weigh_energy(
         return
     for place, job in enumerate(users):
         if found.release[place] > jobs.release[place]:
-            start, end = (
-                int(found.release_interval[place, 0]),
-                int(found.release_interval[place, 1]),
-            )
-            _deduce(agenda, 2 * job, int(found.release[place]), start, end)
+            proof = found.release_interval[place]
+            _deduce(agenda, 2 * job, int(found.release[place]), int(proof[0]), int(proof[1]))
         if found.due[place] < jobs.due[place]:
             start, end = int(found.due_interval[place, 0]), int(found.due_interval[place, 1])
             _deduce(agenda, 2 * job + 1, int(jobs.duration[place] - found.due[place]), start, end)

@@ -18,9 +18,8 @@ def check_operators(found: Findings, runs: Sequence[Run], pauses: Sequence[Pause
         furnace = day.furnaces[run.furnace]
         for task, who, (from_s, _) in run.tasks:
             if (who or day.operators) and index_of.get(who or "") not in furnace.operators:
-                cause = (
-                    f"is by {who}, who does not serve {furnace.id}" if who else "has no operator"
-                )
+                stranger = f"is by {who}, who does not serve {furnace.id}"
+                cause = stranger if who else "has no operator"
                 found.add("operator", f"{task}ing {cause}", run.id, from_s, settled_s=from_s + 1)
     for who, own in operator_stays(runs, pauses).items():
         check_overlaps(found, "operator-overlap", who, own)

@@ -25,10 +25,8 @@ def check_steps(found: Findings, run: Run) -> None:
 
 
 def check_task_lengths(found: Findings, run: Run, job: Job) -> None:
-    for name, (from_s, to_s), due_s in (
-        ("load", run.load, job.load_s),
-        ("unload", run.unload, job.unload_s),
-    ):
+    tasks = (("load", run.load, job.load_s), ("unload", run.unload, job.unload_s))
+    for name, (from_s, to_s), due_s in tasks:
         if off_s := abs(to_s - from_s - due_s):
             minutes = (to_s - from_s) / 60
             message = f"{name}ing takes {minutes:g} min; its {name}_min is {due_s / 60:g}"

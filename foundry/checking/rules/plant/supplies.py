@@ -34,9 +34,8 @@ def _check_power(found: Findings, supply: Supply, fed: Sequence[Run]) -> None:
     over = load_kw > supply.max_kw + SLACK_KW * len(supply.furnaces)
     past = edges_s[1:] <= found.past_s
     for flags in (over & past, over & ~past):
-        for first, last in np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(
-            -1, 2
-        ):
+        bounds = np.flatnonzero(np.diff(flags, prepend=False, append=False))
+        for first, last in bounds.reshape(-1, 2):
             start_s, end_s, most_kw = edges_s[first], edges_s[last], load_kw[first:last].max()
             drawing = [run for run in fed if run.melt_start_s < end_s and start_s < run.unload[0]]
             if not drawing:
@@ -46,10 +45,8 @@ def _check_power(found: Findings, supply: Supply, fed: Sequence[Run]) -> None:
                 f"{listed([run.id for run in drawing])} until {found.day.clock(end_s)}; "
                 f"its max_kw is {supply.max_kw:g}"
             )
-            latest, over_kw = (
-                max(drawing, key=lambda run: run.melt_start_s),
-                most_kw - supply.max_kw,
-            )
+            latest = max(drawing, key=lambda run: run.melt_start_s)
+            over_kw = most_kw - supply.max_kw
             found.add("supply", message, latest.id, float(start_s), float(over_kw), "kW", end_s)
 
 

@@ -55,14 +55,10 @@ class LoadAnnealer:
             self.moves = self.moves._replace(return_to_force=TUNING.replanning.return_to_force)
             self.reannealing = TUNING.replanning.reannealing
         meter = problem.meter
-        last_s = (
-            np.maximum(windows.latest_s, solution.times_s)[3 : 4 * len(solution.furnace) : 4]
-            + problem.tail_s
-        ).max()
+        last_s = problem.ends_at(np.maximum(windows.latest_s, solution.times_s)).max()
         self.count = meter.billed_intervals(last_s)
-        in_play = slice(
-            int(windows.earliest_s.min() // meter.interval_s), int(last_s // meter.interval_s) + 1
-        )
+        first_s = windows.earliest_s.min()
+        in_play = slice(int(first_s // meter.interval_s), int(last_s // meter.interval_s) + 1)
         melt_kw = float(np.mean([job.modes[0].max_kw for job in problem.jobs]))
         self.minute_kw = melt_kw * 60 / meter.interval_s  # what a minute of melting adds to a mean
         ideal_kw = meter.base_kw[:1] if ideal_kw is None else ideal_kw
@@ -92,17 +88,12 @@ class LoadAnnealer:
         self.chances = (thresholds(self.moves), TUNING.odds, new_stream(random))
         movers = np.concatenate([np.tile(np.arange(jobs), 4), np.arange(jobs, activities)])
         most_main_moves = max(TUNING.load_moves_per_job * jobs, moves * (1 - annealing.reannealed))
-        main_moves, own = (
-            int(min(moves, most_main_moves * (1 - annealing.start))),
-            budget.share(share),
-        )
+        main_moves = int(min(moves, most_main_moves * (1 - annealing.start)))
+        own = budget.share(share)
         self._anneal(self._course(annealing, [1.0]), movers, 0)
         for done, count in stages(main_moves, own) if main_moves else ():
-            self._anneal(
-                self._course(annealing, [annealing.start + (1 - annealing.start) * done]),
-                movers,
-                count,
-            )
+            course = self._course(annealing, [annealing.start + (1 - annealing.start) * done])
+            self._anneal(course, movers, count)
         self._reanneal(moves - main_moves, annealing, random, own)
         self._remove_clashes(moves, annealing, random, budget)
         return Proposal(self._solution(), self.board.clashes_s[:jobs] > 0)
@@ -110,7 +101,7 @@ class LoadAnnealer:
     def _remove_clashes(
         self, moves: int, annealing: Annealing, random: np.random.Generator, budget: Budget
     ) -> None:
-        """Price clashes ever more dearly. Small moves remove a small one; a large one is reannealed."""
+        """Price clashes ever more dearly. Single moves remove a small one, reanneals a large."""
         clashes_s, reannealing = self.board.clashes_s, self.reannealing
         each = min(moves // TUNING.least_stages, TUNING.moves_per_stage // 2)
         for doublings in range(1, TUNING.clash_rounds + 1):
@@ -119,9 +110,8 @@ class LoadAnnealer:
             course = self._course(annealing, np.linspace(0, 1, reannealing.stages).tolist())
             course.stages["clash_per_s"] *= np.geomspace(1.3, 2, reannealing.stages) ** doublings
             self._anneal(course, self._near(clashes_s), each)
-            if len(
-                stuck := np.flatnonzero(clashes_s[: len(self.problem.jobs)] > reannealing.stuck_s)
-            ):
+            stuck = np.flatnonzero(clashes_s[: len(self.problem.jobs)] > reannealing.stuck_s)
+            if len(stuck):
                 jobs = random.choice(stuck, min(reannealing.per_clash_round, each // 500))
                 self._anneal(course, np.arange(self.problem.activities), 0, jobs)
 
@@ -189,9 +179,8 @@ class LoadAnnealer:
     def _near(self, clashes_s: Floats) -> Ints:
         starts_s = self.board.slots[:, LOAD]
         reach_s = 2 * self.plant.modes["shortest_s"].max(axis=1).mean()
-        return np.flatnonzero(
-            np.abs(starts_s[:, None] - starts_s[clashes_s > 0]).min(axis=1) <= reach_s
-        )
+        apart_s = np.abs(starts_s[:, None] - starts_s[clashes_s > 0]).min(axis=1)
+        return np.flatnonzero(apart_s <= reach_s)
 
     def _steepness(self, softness: Floats) -> Floats:
         if self.pull < 1e-4 * self.steepest:
@@ -201,9 +190,8 @@ class LoadAnnealer:
     def _board(self, solution: Solution, windows: Windows) -> Board:
         problem, meter, plant = self.problem, self.meter, self.plant
         jobs, interval_s = len(problem.jobs), meter.interval_s
-        widest_s = (
-            windows.latest_s[MELTED : 4 * jobs : 4] - windows.earliest_s[MELT : 4 * jobs : 4]
-        ).max()
+        begin, end = problem.events_of(MELT), problem.events_of(MELTED)
+        widest_s = (windows.latest_s[end] - windows.earliest_s[begin]).max()
         longest_s = min(int(plant.modes["longest_s"].max()), int(widest_s))
         longest_s = max(longest_s, int((solution.at(MELTED) - solution.at(MELT)).max()))
         kw, melts = np.zeros((jobs, longest_s // interval_s + 3)), solution.melts()
@@ -249,9 +237,8 @@ class LoadAnnealer:
         fixed += [
             [(int(a), int(b), kw) for a, b, kw in supply.drawn] for supply in problem.supplies
         ]
-        room = (
-            problem.activities + len(problem.jobs) + len(self.given.steps) * bool(problem.supplies)
-        )
+        on_supplies = len(self.given.steps) if problem.supplies else 0
+        room = problem.activities + len(problem.jobs) + on_supplies
         table = np.zeros((3, len(fixed), max(map(len, fixed)) + room))
         for row, entries in enumerate(fixed):
             table[:, row, : len(entries)] = np.array(entries).reshape(-1, 3).T
@@ -261,9 +248,8 @@ class LoadAnnealer:
 
     def _task_cells(self) -> tuple[Ints, Ints]:
         activity = self.problem.task_table[3]
-        return activity, RESOURCES + np.arange(len(activity)) - self.plant.activities["task"][
-            activity
-        ]
+        first_task = self.plant.activities["task"][activity]
+        return activity, RESOURCES + np.arange(len(activity)) - first_task
 
     def _slots(self, solution: Solution) -> Ints:
         jobs, activities = len(solution.furnace), self.plant.activities
@@ -277,17 +263,15 @@ class LoadAnnealer:
         problem, slots, length_s = self.problem, self.board.slots, self.meter.interval_s
         jobs = len(problem.jobs)
         times_s = np.append(slots[:jobs, :FURNACE], slots[jobs:, LOAD]).astype(np.float64)
-        even = problem.at_even_power(
-            slots[:jobs, FURNACE].copy(), times_s, slots[self._task_cells()]
-        )
+        furnace = slots[:jobs, FURNACE].copy()
+        even = problem.at_even_power(furnace, times_s, slots[self._task_cells()])
         melt_s, melted_s = slots[:jobs, [MELT]], slots[:jobs, [MELTED]]
         edges_s = (melt_s // length_s + np.arange(self.board.kw.shape[1] + 1)) * length_s
         edges_s = edges_s.clip(melt_s, melted_s)
         job, index = np.nonzero(np.diff(edges_s))
         from_s, to_s = edges_s[job, index], edges_s[job, index + 1]
-        steps = np.column_stack(
-            [job, from_s, to_s, self.board.kw[job, index] * length_s / (to_s - from_s)]
-        )
+        kw = self.board.kw[job, index] * length_s / (to_s - from_s)
+        steps = np.column_stack([job, from_s, to_s, kw])
         # The power that was filled in sees no supply, nor that a melt could be done too soon.
         modes = self.plant.modes[np.arange(jobs), even.furnace]
         unsure = (modes["supply"] != NONE) | (modes["min_kw"] < modes["loss_kw"])

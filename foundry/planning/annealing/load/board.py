@@ -69,12 +69,8 @@ def book(board: Board, row: int, from_s: int, to_s: int, activity: int, label: f
 
 @inlined
 def swap_entries(board: Board, row: int, one: int, two: int) -> None:
-    from_s, to_s, activity, label = (
-        board.from_s[row],
-        board.to_s[row],
-        board.activity[row],
-        board.label[row],
-    )
+    from_s, to_s = board.from_s[row], board.to_s[row]
+    activity, label = board.activity[row], board.label[row]
     from_s[one], from_s[two] = from_s[two], from_s[one]
     to_s[one], to_s[two] = to_s[two], to_s[one]
     activity[one], activity[two] = activity[two], activity[one]
@@ -104,11 +100,8 @@ def missing_gaps_s(plant: Plant, board: Board, row: int, from_s: int, to_s: int,
         if board.activity[row, column] == NONE:
             continue
         if before_s < start_s <= from_s:
-            before_s, before, free_s = (
-                start_s,
-                int(board.label[row, column]),
-                board.to_s[row, column],
-            )
+            before_s, before = start_s, int(board.label[row, column])
+            free_s = board.to_s[row, column]
         elif from_s < start_s < until_s:
             until_s, after = start_s, int(board.label[row, column])
     table_s = plant.gaps_s[resource["table"]]

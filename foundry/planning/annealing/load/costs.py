@@ -20,11 +20,8 @@ def slot_cost(plant: Plant, board: Board, stage: Any, activity: int) -> float:
     """What the activity's slot costs in lateness, in holding, in waste, and for having moved."""
     slot, own, cost = board.slots[activity], plant.activities[activity], 0.0
     if own["modes"]:
-        cost += (
-            stage["late_per_s"]
-            * own["weight"]
-            * max(slot[UNLOAD] + own["tail_s"] - own["due_s"], 0)
-        )
+        late_s = max(slot[UNLOAD] + own["tail_s"] - own["due_s"], 0)
+        cost += stage["late_per_s"] * own["weight"] * late_s
         mode, hold_s = plant.modes[activity, slot[FURNACE]], slot[UNLOAD] - slot[MELTED]
         lost_kws = mode["loss_kw"] * (slot[MELTED] - slot[MELT]) + mode["hold_kw"] * hold_s
         cost += stage["hold_per_s"] * hold_s + stage["per_kws"] * (mode["net_kws"] + lost_kws)
@@ -35,9 +32,8 @@ def slot_cost(plant: Plant, board: Board, stage: Any, activity: int) -> float:
         for column in range(FURNACE, len(slot)):
             reassigned |= slot[column] != old[column]
         if moved_s or reassigned:
-            cost += (
-                stage["move"] * own["move_share"] * (1 + 0.3 * reassigned + moved_s / (40 * 3600))
-            )
+            extent = 1 + 0.3 * reassigned + moved_s / (40 * 3600)
+            cost += stage["move"] * own["move_share"] * extent
     return float(cost)
 
 

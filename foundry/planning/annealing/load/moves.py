@@ -70,9 +70,8 @@ def return_to_force(board: Board, activity: int, slot: Records) -> None:
 def reinsert(board: Board, job: int, slot: Records, by_s: int, stream: Records) -> None:
     """Anywhere in its window, with no wait and no hold."""
     length_s, earliest_s = slot[MELTED] - slot[MELT] + by_s, board.earliest_s[4 * job + MELT]
-    melt_s = earliest_s + below(
-        stream, max(board.latest_s[4 * job + MELTED] - length_s - earliest_s, 1)
-    )
+    room_s = max(board.latest_s[4 * job + MELTED] - length_s - earliest_s, 1)
+    melt_s = earliest_s + below(stream, room_s)
     slot[LOAD] = slot[MELT] = melt_s
     slot[MELTED] = slot[UNLOAD] = melt_s + length_s
 
@@ -263,9 +262,8 @@ def propose(
         elif move == MOVE.swap_places:
             swap_places(slot, second)
         else:
-            swap_keeping_lengths(
-                slot, second, furnace == slot[FURNACE] and uniform(stream) < odds.reorder
-            )
+            reorder = furnace == slot[FURNACE] and uniform(stream) < odds.reorder
+            swap_keeping_lengths(slot, second, reorder)
     for number in range(count):
         if not fit(plant, board, board.moved[number], board.spare_slots[NEW + number]):
             return 0

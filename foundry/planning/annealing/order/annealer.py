@@ -4,7 +4,7 @@ import numpy as np
 
 from foundry.arrays import Floats
 from foundry.model.clock import DAY_S
-from foundry.model.events import LOAD, MELT, UNLOAD
+from foundry.model.events import LOAD, MELT
 from foundry.planning.annealing.order.kernel import Goal, Sequence, anneal_order
 from foundry.planning.annealing.order.placing import POLICY, UNPLACED_S
 from foundry.planning.annealing.order.shop import BOOKING, STEP, TALLY, Shop
@@ -29,9 +29,8 @@ class OrderAnnealer:
         self.problem, self.plant, self.crewless = problem, plant_of(problem), crewless
         self.stream, self.windows = new_stream(random), windows_of(problem)
         shortest_s = np.array([min(m.shortest_s for m in job.modes) for job in problem.jobs])
-        self.stay_s = (
-            shortest_s + problem.tail_s + self.plant.activities["lead_s"][: len(shortest_s)]
-        )
+        lead_s = self.plant.activities["lead_s"][: len(shortest_s)]
+        self.stay_s = shortest_s + problem.tail_s + lead_s
         self.shop, self.odds, self.shares = self._shop(), TUNING.odds, TUNING.order_moves
         self.goal, self.plain = self._goal(), self._only_furnaces_bind()
         self.best = self._sequence(np.zeros(problem.activities))
@@ -45,9 +44,10 @@ class OrderAnnealer:
     def start_from_rules(self, budget: Budget) -> "OrderAnnealer":
         """Try the orders that a planner would: by release, by due date, and between the two."""
         jobs, windows = len(self.stay_s), self.windows
-        soonest_s = windows.earliest_s[UNLOAD : 4 * jobs : 4] + self.problem.tail_s - self.stay_s
-        pinned_s = windows.latest_s[LOAD : 4 * jobs : 4]
-        pinned = pinned_s <= windows.earliest_s[LOAD : 4 * jobs : 4]
+        loads = self.problem.events_of(LOAD)
+        soonest_s = self.problem.ends_at(windows.earliest_s) - self.stay_s
+        pinned_s = windows.latest_s[loads]
+        pinned = pinned_s <= windows.earliest_s[loads]
         latest_s = np.minimum(self.problem.due_s - self.stay_s, pinned_s)
         for share in (0.0, 0.5, 0.25, 0.75, 1.0):
             if self.on_time or (share and budget.spent):
@@ -61,18 +61,16 @@ class OrderAnnealer:
 
     def start_from(self, solution: Solution) -> "OrderAnnealer":
         jobs = len(solution.furnace)
+        breaks_s = solution.times_s[4 * jobs :]
         for step in (LOAD, MELT):
-            sequence = self._sequence(np.append(solution.at(step), solution.times_s[4 * jobs :]))
+            sequence = self._sequence(np.append(solution.at(step), breaks_s))
             sequence.policies["furnace"][:jobs] = solution.furnace
             self._run(sequence)
-        if len(
-            breaks_s := solution.times_s[4 * jobs :]
-        ):  # placed in their turn, they may find no room
+        if len(breaks_s):  # placed in their turn, they may find no room
             sequence = self._sequence(np.append(solution.at(LOAD), breaks_s - 1e10))
             sequence.policies["furnace"][:jobs] = solution.furnace
-            sequence.policies["wait_s"][jobs:] = (breaks_s - self.shop.earliest_s[4 * jobs :]).clip(
-                0
-            )
+            waits_s = breaks_s - self.shop.earliest_s[4 * jobs :]
+            sequence.policies["wait_s"][jobs:] = waits_s.clip(0)
             self._run(sequence)
         return self
 
@@ -170,18 +168,9 @@ class OrderAnnealer:
     def _run(self, sequence: Sequence, moves: int = 0, temperature: float = 0.0) -> None:
         shop = self.shop._replace(plain=self.plain and moves > 0)
         shop.filled[:], shop.site_kw[:] = 0, self.problem.meter.base_kw[: len(shop.site_kw)]
-        trial = _copy(sequence)
+        sequences, reach_s = (sequence, _copy(sequence), self.best), float(self.stay_s.mean())
         chances = (self._thresholds(), self.odds, self.stream)
-        anneal_order(
-            self.plant,
-            shop,
-            (sequence, trial, self.best),
-            self.goal,
-            chances,
-            moves,
-            temperature,
-            float(self.stay_s.mean()),
-        )
+        anneal_order(self.plant, shop, sequences, self.goal, chances, moves, temperature, reach_s)
 
     def _thresholds(self) -> Floats:
         """Moves that cannot help on this problem are left out."""
@@ -189,9 +178,8 @@ class OrderAnnealer:
         shared = len(self.shop.site_kw) > 0 or len(plant.supplies_kw) > 0
         chooses = plant.activities["modes"].max() > 1 and not self.odds.any_furnace
         waits = shared or len(plant.tasks) > len(plant.modes)
-        paces = (shared or bool(self.problem.in_force)) and (
-            plant.modes["min_kw"] < plant.modes["max_kw"]
-        ).any()
+        has_range = (plant.modes["min_kw"] < plant.modes["max_kw"]).any()
+        paces = (shared or bool(self.problem.in_force)) and has_range
         return thresholds(
             shares._replace(
                 change_furnace=shares.change_furnace * chooses,
@@ -219,19 +207,12 @@ class OrderAnnealer:
         policies["furnace"], policies["pace"] = NONE, 1.0
         policies["holds"] = self.problem.meter.capped  # room that is left unused is lost
         tallies["most_s"] = self.problem.settled_late_s
-        return Sequence(
-            np.array([*order], np.int64),
-            policies,
-            tallies,
-            np.zeros((len(keys) + 1, self.plant.modes.shape[1]), np.int64),
-        )
+        freed_s = np.zeros((len(keys) + 1, self.plant.modes.shape[1]), np.int64)
+        return Sequence(np.array([*order], np.int64), policies, tallies, freed_s)
 
     def _shop(self) -> Shop:
         problem, meter, plant = self.problem, self.problem.meter, self.plant
-        last_s = min(
-            self._last_useful_s(),
-            int((self.windows.latest_s[UNLOAD : 4 * len(self.stay_s) : 4] + problem.tail_s).max()),
-        )
+        last_s = min(self._last_useful_s(), int(problem.ends_at(self.windows.latest_s).max()))
         count = meter.billed_intervals(last_s) if meter.capped else 0
         slowest_s = np.minimum(plant.modes["longest_s"], 5 * plant.modes["shortest_s"]).max(axis=1)
         steps = int((slowest_s // meter.interval_s + 12).sum()) + 4 * DAY_S // meter.interval_s

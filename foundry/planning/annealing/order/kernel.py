@@ -97,9 +97,8 @@ def stays_within(
         new, old, gain_s = trial.tallies[place + 1], current.tallies[place + 1], 0
         if place >= span[1]:
             for furnace in range(trial.freed_s.shape[1]):
-                gain_s = max(
-                    gain_s, current.freed_s[place + 1, furnace] - trial.freed_s[place + 1, furnace]
-                )
+                sooner_s = current.freed_s[place + 1, furnace] - trial.freed_s[place + 1, furnace]
+                gain_s = max(gain_s, sooner_s)
             missed_s = new["missed_s"] + (0 if gain_s else end["missed_s"] - old["missed_s"])
             norm = new["norm"] + end["norm"] - old["norm"]
             linear = new["linear"] + end["linear"] - old["linear"]
@@ -146,10 +145,8 @@ def copy_from(source: Sequence, target: Sequence, first: int) -> None:
         target.policies[source.order[place]] = source.policies[source.order[place]]
         for furnace in range(source.freed_s.shape[1]):
             target.freed_s[place + 1, furnace] = source.freed_s[place + 1, furnace]
-        target.order[place], target.tallies[place + 1] = (
-            source.order[place],
-            source.tallies[place + 1],
-        )
+        target.order[place] = source.order[place]
+        target.tallies[place + 1] = source.tallies[place + 1]
 
 
 @inlined
@@ -175,27 +172,16 @@ def anneal_order(
     The third keeps the best. The shop must be empty; it is left with the first's schedule.
     """
     plant, shop = by_reference(whole_plant), by_reference(whole_shop)
-    current, trial, best = (
-        by_reference(sequences[0]),
-        by_reference(sequences[1]),
-        by_reference(sequences[2]),
-    )
+    current, trial = by_reference(sequences[0]), by_reference(sequences[1])
+    best = by_reference(sequences[2])
     (thresholds, odds, stream), count = chances, len(current.order)
     copy_from(current, trial, 0)
     place, last, allowed = 0, count - 1, math.inf
     for move in range(moves + 1):
         if move:
-            last = propose(
-                plant,
-                trial.order,
-                current.order,
-                trial.policies,
-                place,
-                pick(stream, thresholds),
-                reach_s,
-                odds,
-                stream,
-            )
+            kind, policies = pick(stream, thresholds), trial.policies
+            order, kept = trial.order, current.order
+            last = propose(plant, order, kept, policies, place, kind, reach_s, odds, stream)
         if move and last != NONE and odds.added_gap_s:
             # Adding up gaps is far quicker than placing, and a move that adds to them seldom helps.
             reach = last + 2 * len(shop.kinds) - 1
@@ -207,10 +193,8 @@ def anneal_order(
         if last != NONE:
             reached = stays_within(plant, shop, goal, (current, trial), (place, last), allowed)
             end = trial.tallies[count]
-            if (
-                reached > count
-                and cost_of(goal, end["missed_s"], end["norm"], end["linear"]) <= allowed
-            ):
+            cost = cost_of(goal, end["missed_s"], end["norm"], end["linear"])
+            if reached > count and cost <= allowed:
                 copy_from(trial, current, place)
                 if is_better(goal, end, best.tallies[count]):
                     copy_from(trial, best, 0)

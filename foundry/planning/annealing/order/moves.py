@@ -105,9 +105,8 @@ def propose(
         if not left:
             return NONE
         near = int(odds.near_places * uniform(stream) ** 2)
-        later += 1 + (
-            below(stream, left) if uniform(stream) < odds.far_move else min(near, left - 1)
-        )
+        is_far = uniform(stream) < odds.far_move
+        later += 1 + (below(stream, left) if is_far else min(near, left - 1))
     if move == MOVE.bring_forward:
         bring_forward(order, kept, place, later)
     elif move == MOVE.put_off:

@@ -58,10 +58,8 @@ def book_tasks(plant: Plant, shop: Shop, tally: Any, own: Any, loading: bool) ->
         task = plant.tasks[index]
         overlaps = shop.crewless and task["begin"] == task["end"]
         if (task["end"] == LOAD) == loading and shop.resource[index] != NONE and not overlaps:
-            from_s, to_s = (
-                shop.times_s[own["event"] + task["begin"]],
-                shop.times_s[own["event"] + task["end"]],
-            )
+            from_s = shop.times_s[own["event"] + task["begin"]]
+            to_s = shop.times_s[own["event"] + task["end"]]
             book(shop, tally, shop.resource[index], from_s, to_s + task["tail_s"], task["kind"])
 
 
@@ -89,9 +87,8 @@ def place_on(
     mode, times_s = plant.modes[job, furnace], shop.times_s[own["event"] :]
     top_kw, length_s = mode["max_kw"], mode["shortest_s"]
     if policy["pace"] < 1:
-        top_kw -= (1 - policy["pace"]) * (
-            top_kw - max(mode["min_kw"], 0.8 * mode["loss_kw"] + 0.2 * top_kw)
-        )
+        least_kw = max(mode["min_kw"], 0.8 * mode["loss_kw"] + 0.2 * top_kw)
+        top_kw -= (1 - policy["pace"]) * (top_kw - least_kw)
         length_s = int(mode["net_kws"] / (top_kw - mode["loss_kw"]))
     latest_s, wait_s = shop.latest_s[own["event"] + MELT], policy["wait_s"]
     times_s[LOAD] = ready_s[LOAD]
@@ -104,18 +101,16 @@ def place_on(
             times_s[LOAD] = settled_s
         loaded_s, tries = times_s[LOAD] + own["lead_s"], tries + 1
         melt_s = max(times_s[MELT], loaded_s, min(loaded_s + wait_s, latest_s))
-        times_s[MELT] = melt_s = start_s(
-            plant, shop, own, furnace, MELT, melt_s, mode["shortest_s"]
-        )
+        melt_s = start_s(plant, shop, own, furnace, MELT, melt_s, mode["shortest_s"])
+        times_s[MELT] = melt_s
         may_wait = melt_s < latest_s
         times_s[MELTED] = melted_s = melt(plant, shop, tally, job, mode, melt_s, top_kw)
         if melted_s < 0:
             times_s[MELT] = -melted_s
             continue
         book_tasks(plant, shop, tally, own, True)
-        times_s[UNLOAD] = start_s(
-            plant, shop, own, furnace, UNLOAD, max(melted_s, ready_s[UNLOAD]), 0
-        )
+        unload_s = max(melted_s, ready_s[UNLOAD])
+        times_s[UNLOAD] = start_s(plant, shop, own, furnace, UNLOAD, unload_s, 0)
         held_s = times_s[UNLOAD] - melted_s
         if times_s[UNLOAD] + own["tail_s"] > shop.last_s:
             break
@@ -142,9 +137,8 @@ def ready_first(plant: Plant, shop: Shop, job: int, ready_s: int) -> int:
         furnace = plant.furnaces[job, number]
         length_s = own["lead_s"] + plant.modes[job, furnace]["shortest_s"] + own["tail_s"]
         row = plant.options[plant.choices[own["task"], furnace]["option"]]
-        end_s = (
-            free_from_s(plant, shop, row, plant.tasks[own["task"]], ready_s, length_s) + length_s
-        )
+        task = plant.tasks[own["task"]]
+        end_s = free_from_s(plant, shop, row, task, ready_s, length_s) + length_s
         if end_s < best_s:
             best, best_s = number, end_s
     return best
@@ -212,9 +206,8 @@ def place_activity(
             other_s = linked_s(plant, shop, order, place, link)
             if link["sign"] < 0 and other_s != NONE:
                 ready_s[link["step"]] = max(ready_s[link["step"]], other_s + link["least_s"])
-        first = (
-            ready_first(plant, shop, activity, ready_s[LOAD]) if policy["furnace"] == NONE else NONE
-        )
+        any_furnace = policy["furnace"] == NONE
+        first = ready_first(plant, shop, activity, ready_s[LOAD]) if any_furnace else NONE
         for number in range(own["modes"] if first != NONE else 1):
             number = first + number - (own["modes"] if first + number >= own["modes"] else 0)
             shop.furnace[activity] = (
@@ -224,9 +217,8 @@ def place_activity(
             if placed:
                 break
     else:
-        at_s = min(
-            shop.earliest_s[own["event"]] + max(policy["wait_s"], 0), shop.latest_s[own["event"]]
-        )
+        wanted_s = shop.earliest_s[own["event"]] + max(policy["wait_s"], 0)
+        at_s = min(wanted_s, shop.latest_s[own["event"]])
         shop.times_s[own["event"]] = start_s(plant, shop, own, NONE, LOAD, at_s, 0)
         book_tasks(plant, shop, tally, own, True)
     tally["missed_s"] += missed_s(plant, shop, order, place) if placed else UNPLACED_S

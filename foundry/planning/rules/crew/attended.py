@@ -12,9 +12,8 @@ def add(day: Day, constraints: Builder) -> None:
         if furnace.unattended:
             text = f"{furnace.id} is attended, and has nobody {listed(day, furnace.unattended)}"
             watches[index] = (watch,) = constraints.new_resources(furnace.id, 1)
-            constraints.closures.append(
-                Closure(watch, furnace.unattended, Origin("attended", text))
-            )
+            origin = Origin("attended", text)
+            constraints.closures.append(Closure(watch, furnace.unattended, origin))
     for job, modes in enumerate(constraints.modes):
         if choices := {m.furnace: watches[m.furnace] for m in modes if m.furnace in watches}:
             hot = (event_of(job, MELT), event_of(job, UNLOAD), 0)

@@ -10,6 +10,5 @@ def add(day: Day, constraints: Builder) -> None:
     for index, job in enumerate(day.jobs):
         if job.pinned_s is not None and not job.loaded:
             origin = Origin("pin", f"{job.id} is pinned to {day.clock(job.pinned_s)}")
-            constraints.windows.append(
-                Window(event_of(index, LOAD), job.pinned_s, job.pinned_s, origin)
-            )
+            load = event_of(index, LOAD)
+            constraints.windows.append(Window(load, job.pinned_s, job.pinned_s, origin))

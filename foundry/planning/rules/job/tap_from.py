@@ -10,6 +10,5 @@ def add(day: Day, constraints: Builder) -> None:
     for index, job in enumerate(day.jobs):
         if job.tap_from_s is not None:
             text = f"{job.id} is tapped from {day.clock(job.tap_from_s)} (tap_from)"
-            constraints.not_before(
-                event_of(index, UNLOAD), job.tap_from_s, Origin("tap_from", text)
-            )
+            origin = Origin("tap_from", text)
+            constraints.not_before(event_of(index, UNLOAD), job.tap_from_s, origin)

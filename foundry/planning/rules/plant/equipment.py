@@ -17,10 +17,8 @@ def add(day: Day, constraints: Builder) -> None:
             constraints.add_break((from_s, to_s), to_s - from_s, units, origin)
         for index, job in enumerate(day.jobs):
             choices = constraints.on_furnaces(index, kit.furnaces, units)
-            for name, step, task_s in (
-                ("load", LOAD, job.load_s),
-                ("unload", UNLOAD, job.unload_s),
-            ):
+            tasks = (("load", LOAD, job.load_s), ("unload", UNLOAD, job.unload_s))
+            for name, step, task_s in tasks:
                 event, away_s = event_of(index, step), task_s + kit.return_s
                 if name in kit.tasks and choices and away_s and not (job.loaded and step == LOAD):
                     constraints.tasks.append(Task(event, event, away_s, choices, origin))

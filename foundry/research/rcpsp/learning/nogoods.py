@@ -63,10 +63,8 @@ def slot_of(slots: Slots, view: int, bound: int) -> int:
 def _watch(nogoods: Nogoods, watch: int, watched: int, other: int) -> None:
     view, bound = unpack(watched)
     slot = slot_of(nogoods.slots, view, bound)
-    nogoods.watches[watch, 0], nogoods.watches[watch, 1] = (
-        nogoods.first_watch[slot],
-        negation(other),
-    )
+    nogoods.watches[watch, 0] = nogoods.first_watch[slot]
+    nogoods.watches[watch, 1] = negation(other)
     nogoods.first_watch[slot] = watch
 
 

@@ -143,10 +143,8 @@ def _scan(project: Project, resource: int, selection: Selection) -> None:
             depth, scanned = depth + 1, scanned + 1
             added = selection.path[depth]
             added.job, added.demand = option.job, last.demand + project.demand[resource, option.job]
-            added.share, added.largest = (
-                last.share + option.share,
-                max(last.largest, option.largest),
-            )
+            added.share = last.share + option.share
+            added.largest = max(last.largest, option.largest)
             _list_options(project, resource, selection, depth)
 
 
