@@ -2,9 +2,7 @@
 
 from foundry.checking.audit import Run
 from foundry.checking.rules.findings import Findings
-from foundry.checking.rules.stays import (
-    windows_met,
-)
+from foundry.checking.rules.stays import windows_met
 
 
 def check_attended(found: Findings, run: Run) -> None:

@@ -5,9 +5,7 @@ from collections.abc import Sequence
 
 from foundry.checking.audit import Run
 from foundry.checking.rules.findings import SLACK_S, Findings
-from foundry.checking.rules.stays import (
-    Pause,
-)
+from foundry.checking.rules.stays import Pause
 from foundry.model.day import Break
 
 

@@ -4,11 +4,7 @@ from collections.abc import Sequence
 
 from foundry.checking.audit import Run
 from foundry.checking.rules.findings import Findings
-from foundry.checking.rules.stays import (
-    Pause,
-    check_absence,
-    operator_stays,
-)
+from foundry.checking.rules.stays import Pause, check_absence, operator_stays
 
 
 def check_shifts(found: Findings, runs: Sequence[Run], pauses: Sequence[Pause]) -> None:

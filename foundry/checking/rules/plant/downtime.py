@@ -4,11 +4,7 @@ from collections.abc import Sequence
 
 from foundry.checking.audit import Run
 from foundry.checking.rules.findings import Findings
-from foundry.checking.rules.stays import (
-    by_furnace,
-    check_absence,
-    furnace_stays,
-)
+from foundry.checking.rules.stays import by_furnace, check_absence, furnace_stays
 
 
 def check_downtime(found: Findings, runs: Sequence[Run]) -> None:

@@ -4,10 +4,7 @@ from collections.abc import Sequence
 
 from foundry.checking.audit import Run
 from foundry.checking.rules.findings import Findings, listed
-from foundry.checking.rules.stays import (
-    Stay,
-    crowded,
-)
+from foundry.checking.rules.stays import Stay, crowded
 
 
 def check_equipment(found: Findings, runs: Sequence[Run]) -> None:

@@ -4,12 +4,7 @@ from collections.abc import Sequence
 
 from foundry.checking.audit import Run
 from foundry.checking.rules.findings import Findings
-from foundry.checking.rules.stays import (
-    by_furnace,
-    check_absence,
-    check_overlaps,
-    furnace_stays,
-)
+from foundry.checking.rules.stays import by_furnace, check_absence, check_overlaps, furnace_stays
 
 
 def check_furnaces(found: Findings, runs: Sequence[Run]) -> None:

@@ -6,10 +6,7 @@ import numpy as np
 
 from foundry.checking.audit import Run
 from foundry.checking.rules.findings import SLACK_KW, Findings, listed
-from foundry.checking.rules.stays import (
-    Stay,
-    crowded,
-)
+from foundry.checking.rules.stays import Stay, crowded
 from foundry.model.day import Supply
 
 

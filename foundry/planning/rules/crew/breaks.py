@@ -1,9 +1,7 @@
 """Each break is taken whole, inside its window. They are the first breaks."""
 
 from foundry.model.day import Day
-from foundry.planning.problem.constraints import (
-    Origin,
-)
+from foundry.planning.problem.constraints import Origin
 from foundry.planning.rules.builder import Builder, listed
 from foundry.planning.rules.crew.operators import resource_of
 

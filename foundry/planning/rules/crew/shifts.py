@@ -1,10 +1,7 @@
 """An operator works only on shift."""
 
 from foundry.model.day import Day
-from foundry.planning.problem.constraints import (
-    Closure,
-    Origin,
-)
+from foundry.planning.problem.constraints import Closure, Origin
 from foundry.planning.rules.builder import Builder, listed
 from foundry.planning.rules.crew.operators import resource_of
 

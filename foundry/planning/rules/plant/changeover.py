@@ -3,10 +3,7 @@
 import numpy as np
 
 from foundry.model.day import Day
-from foundry.planning.problem.constraints import (
-    Gaps,
-    Origin,
-)
+from foundry.planning.problem.constraints import Gaps, Origin
 from foundry.planning.rules.builder import Builder
 
 

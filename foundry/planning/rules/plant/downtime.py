@@ -1,10 +1,7 @@
 """A furnace takes no job while it is unavailable."""
 
 from foundry.model.day import Day
-from foundry.planning.problem.constraints import (
-    Closure,
-    Origin,
-)
+from foundry.planning.problem.constraints import Closure, Origin
 from foundry.planning.rules.builder import Builder, listed
 
 

@@ -8,14 +8,7 @@ from foundry.arrays import Ints
 from foundry.jit import inlined, inner
 from foundry.research.rcpsp.learning.branching import Activity, bump
 from foundry.research.rcpsp.learning.reasons import Causes, Reasons, explain, report
-from foundry.research.rcpsp.learning.trail import (
-    FLIPPED,
-    NOGOOD,
-    Trail,
-    literal,
-    place_of,
-    unpack,
-)
+from foundry.research.rcpsp.learning.trail import FLIPPED, NOGOOD, Trail, literal, place_of, unpack
 from foundry.research.rcpsp.project import Record
 
 NOTHING = -(2**40)
