@@ -1,5 +1,6 @@
 """The table of tiny days on each engine alone, and seeded days with every rule on all of them."""
 
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 import foundry
 from foundry.examples.days import generate
 from foundry.model.events import LOAD, MELT, MELTED, UNLOAD
+from foundry.planning.annealing.load.annealer import Proposal
 from foundry.planning.annealing.order.annealer import OrderAnnealer
 from foundry.planning.annealing.tuning import TUNING
 from foundry.planning.bounds.bill import bill_bound, crude_bound
@@ -167,35 +169,58 @@ def untidy(jobs, furnaces, seed):
     return foundry.Scenario.model_validate(data)
 
 
-@pytest.mark.parametrize("seed", range(16))
-def test_what_each_engine_yields_passes_the_checker(seed):
-    engines = Engines(untidy(7, 3, seed), seed)
-    solutions = {"dispatch": engines.anneal_order(), "step 1": engines.sequence()}
-    assert solutions["dispatch"] or not solutions["step 1"]
-    if start := solutions["dispatch"]:
+def test_repair_parts_two_melts_on_one_furnace_by_the_least_change():
+    # B is put 10 minutes into A's hour. A cannot start sooner, so B gives way by just that.
+    engines = Engines(scenario([job("A", due="07:00"), job("B", release="06:50")]))
+    start = engines.anneal_order()
+    times_s = start.times_s - np.repeat([0, 600], 4)
+    clashing = engines.problem.at_even_power(start.furnace, times_s, start.resource)
+    assert engines.violations(clashing) != []
+    repaired = engines.repair(Proposal(clashing, np.ones(2, bool)), start)
+    assert engines.violations(repaired) == []
+    assert (repaired.at(MELT) - engines.day.start_s).tolist() == [0, 3600]
+
+
+def test_what_each_engine_yields_passes_the_checker_and_most_days_gain():
+    days = Counter()
+    for seed in range(16):
+        engines = Engines(untidy(7, 3, seed), seed)
+        start = engines.anneal_order()
         proposal = engines.anneal_load(start, 3000)
-        solutions["load annealing"] = None if proposal.clashing.any() else proposal.solution
-        solutions["repair"] = engines.repair(proposal, start)
-        solutions["step 2"] = engines.descend(solutions["repair"] or start)
-        solutions["smoothing"] = engines.smooth(solutions["step 2"])
-    assert {
-        name: engines.violations(solution) for name, solution in solutions.items() if solution
-    } == {name: [] for name, solution in solutions.items() if solution}
+        repaired = engines.repair(proposal, start)
+        timed = engines.descend(repaired or start)
+        for solution in (start, engines.sequence(), timed, engines.smooth(timed)):
+            assert engines.violations(solution) == [], seed
+        if not proposal.clashing.any():
+            assert engines.violations(proposal.solution) == [], seed
+            assert repaired, seed
+        if repaired:
+            assert engines.violations(repaired) == [], seed
+            before, after = (score_of(engines.problem, each).cost for each in (start, repaired))
+            days["clashes repaired" if proposal.clashing.any() else "no clashes"] += 1
+            days["cheaper"] += after < before - 1
+    # So short an annealing may leave clashes that cannot be repaired, but only on a few days.
+    assert days["no clashes"] >= 5
+    assert days["clashes repaired"] >= 2
+    assert days["cheaper"] >= 8
 
 
-@pytest.mark.parametrize("seed", range(8))
-def test_a_part_that_is_planned_by_itself_fits_back_into_the_day(seed):
-    whole = Engines(untidy(24, 3, seed), seed)
-    if (start := whole.anneal_order()) is None:
-        assert whole.sequence() is None
-        return
-    part = Part(whole.problem, start, *stretch_s(whole.problem, start, 7, 8))
-    own = Engines(untidy(24, 3, seed), seed)
-    own.problem = part.problem
-    assert 0 < len(part.problem.jobs) < 24
-    annealed = own.repair(own.anneal_load(part.solution, 5000), part.solution)
-    for solution in (own.anneal_order(), annealed, own.descend(annealed or part.solution)):
-        assert not solution or whole.violations(part.selection.grafted(start, solution)) == []
+def test_a_part_that_is_planned_by_itself_fits_back_into_the_day():
+    found = Counter()
+    for seed in range(8):
+        whole, own = (Engines(untidy(24, 3, seed), seed) for _ in range(2))
+        start = whole.anneal_order()
+        part = Part(whole.problem, start, *stretch_s(whole.problem, start, 7, 8))
+        own.problem = part.problem
+        assert 0 < len(part.problem.jobs) < 24
+        annealed = own.repair(own.anneal_load(part.solution, 5000), part.solution)
+        solutions = {"load": annealed, "order": own.anneal_order()}
+        solutions["step 2"] = own.descend(annealed or part.solution)
+        for name, solution in solutions.items():
+            if solution:
+                assert whole.violations(part.selection.grafted(start, solution)) == [], seed
+                found[name] += 1
+    assert min(found["load"], found["order"]) >= 5
 
 
 @pytest.mark.parametrize("seed", range(14))

@@ -1,13 +1,15 @@
 """Supplies, holders, equipment, attendance and lost energy in a plan's outputs."""
 
-from dataclasses import replace
+from dataclasses import astuple, replace
 from datetime import datetime
 
+import numpy as np
 import pytest
 
 from foundry.report.findings.activities import furnace_activities
 from foundry.report.findings.equipment import equipment_uses
 from foundry.report.findings.lateness import late_jobs
+from foundry.report.findings.losses import total_loss
 from foundry.report.findings.supplies import supply_loads
 from foundry.report.floor.dispatch import dispatch_page
 from foundry.report.plan.outputs import jobs_frame, plan_figure, summary_text
@@ -20,6 +22,40 @@ from tests.report.test_text import line
 
 def at(hour, minute):
     return datetime(2026, 3, 3, hour, minute)
+
+
+def test_the_supply_carries_what_its_two_furnaces_draw():
+    # A draws 1,000 kW from minute 10 to 64, and holds at 100 until 79. B draws 200 beside A,
+    # then 1,000 until 112, and holds until 120. That is 925 + 993.3 kWh in six hours.
+    (load,) = supply_loads(plans.shop())
+    assert (load.edges_s / 60).tolist() == [0, 10, 64, 79, 112, 120, 360]
+    assert load.total_kw.tolist() == [0, 1200, 1100, 1000, 100, 0]
+    assert load.melting.tolist() == [0, 2, 1, 1, 0, 0]
+    assert (load.mean_kw, load.full_s / 60) == pytest.approx((319.7, 54), abs=0.05)
+
+
+def test_a_ladle_is_busy_until_it_is_back_and_a_crane_only_while_it_loads():
+    # Of 360 minutes, the ladle is away for 21 + 20 twice. Two of three cranes load for 10 each.
+    ladle, crane = equipment_uses(plans.shop())
+    assert (np.array(ladle.none_free) / 60).tolist() == [[79, 120], [120, 161]]
+    assert (crane.none_free, len(crane.pieces)) == ([], 2)
+    assert (ladle.busy_share, crane.busy_share) == pytest.approx((0.228, 0.019), abs=0.001)
+
+
+def test_the_holder_falls_by_two_tonnes_an_hour_and_rises_by_each_heat():
+    # From 2 t at minute 60 it is at its least, 1 t, at 90, and at 0.67 t when A's 4 t come at 100.
+    # The line takes 1.37 t more until B's 4 t come at 141.
+    (holder,) = plans.shop().audit.holders
+    assert np.array(holder.stood_still) / 60 == pytest.approx(np.array([[90, 100]]))
+    assert [level_t for _, level_t in holder.filled] == pytest.approx([4.67, 7.3], abs=0.005)
+
+
+def test_slow_melting_loses_heat_only_for_the_time_that_it_adds():
+    # At full power B would gain 900 kW and take 54 minutes. It takes 102, and loses 100 kW in the
+    # other 48. The two hold at 100 kW for 15 and 8 minutes. A kWh costs 0.10.
+    first, second = (astuple(total_loss(plans.shop(), furnace)) for furnace in (0, 1))
+    assert first == pytest.approx((0, 25, 0, 2.5))
+    assert second == pytest.approx((80, 13.33, 8, 1.33), abs=0.005)
 
 
 def test_the_terminal_gives_standstills_and_lost_energy():
@@ -98,19 +134,17 @@ def test_what_the_day_before_still_takes_is_drawn():
     facts = replace(facts, day=replace(facts.day, supplies=(supply,), equipment=(ladle,)))
     (load,), (use,) = supply_loads(facts), equipment_uses(facts)
     assert (load.edges_s[:2].tolist(), load.total_kw[0], load.melting[0]) == ([0, 300], 700, 1)
-    assert (use.tasks, use.busy_share) == (2, pytest.approx((30 + 82) / 360))
+    # The ladle is away for the first 30 minutes too, which makes 112 of 360.
+    assert (use.tasks, use.busy_share) == (2, pytest.approx(0.311, abs=0.001))
     svg = plan_figure(facts).svg
     assert "Twin, 06:00–06:05: 700 kW of 1,200 kW\nThe day before: 700 kW" in svg
     assert "Ladle: From the day before" in svg
 
 
-def test_changeovers_are_the_checkers():
-    facts = plans.morning()
-    without = replace(facts, audit=replace(facts.audit, changeovers=()))
-    counts = [
-        [a.kind for a in furnace_activities(f, 0)].count("changeover") for f in (facts, without)
-    ]
-    assert counts == [1, 0]
+def test_a_changeover_starts_once_the_furnace_is_empty():
+    # F1 is empty of brass at minute 90, and takes 30 minutes to change to copper.
+    (change,) = (a for a in furnace_activities(plans.morning(), 0) if a.kind == "changeover")
+    assert (change.start_s / 60, change.end_s / 60, change.detail) == (90, 120, "brass to copper")
 
 
 def test_lateness_is_laid_to_the_supply_the_ladle_and_tap_from():

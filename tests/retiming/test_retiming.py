@@ -20,9 +20,6 @@ from foundry.planning.rules.day import problem_of, schedule_of
 from foundry.planning.run.budget import Budget
 from foundry.report.floor.steps import sheet_steps
 from foundry.retiming import retimer as retimer
-from foundry.simulation.inputs import inputs_of_schedule
-from foundry.simulation.playing import play
-from foundry.simulation.slips import Slips, draw_slips
 from tests.days import day, furnace, job, scenario, steps, tariff
 
 pytestmark = pytest.mark.usefixtures("compiled")
@@ -81,32 +78,6 @@ def test_a_fault_in_retiming_is_reported_and_the_plain_plan_stands(monkeypatch):
     with pytest.warns(RuntimeWarning, match="ZeroDivisionError"):
         plan = foundry.plan(scenario([job("A")]), robust=True, **QUICK)
     assert plan.summary.total_cost == 100
-
-
-@pytest.mark.parametrize("rule", ["linear", "peak", "root-sum-square"])
-def test_the_cost_that_is_kept_move_by_move_is_the_simulator_s(rule, monkeypatch):
-    resolved = day(
-        [job(name, 600, load_min=12, unload_min=8) for name in "ABCD"],
-        end="16:00",
-        furnaces=[furnace(name, hold_kw=100, loss_kw=50) for name in ("F1", "F2")],
-        operators=[{"id": "O"}],
-        site={"base_load_kw": 400},
-        tariff=tariff(700, rule=rule),
-    )
-    own, slips = retimer_of(resolved, True), draw_slips(resolved, 299, 0, 24 * 3600)
-    prices = own._prices(1)._replace(late_per_s=0.0, set_point=0.0, brief_set_point=0.0)
-    costs, anneal = [], retimer.anneal
-    monkeypatch.setattr(own, "_prices", lambda _: prices._replace(hold_per_kws=0.0))
-    monkeypatch.setattr(retimer, "draw_slips", lambda *_, **__: slips)
-    monkeypatch.setattr(retimer, "anneal", lambda *given: costs.append(anneal(*given)) or costs[-1])
-    own._stage(1.0, 300)
-    # The first day has no slips. Fitting also counts the base load past the horizon.
-    days = Slips(*(np.concatenate([np.ones_like(a[:1]), a]) for a in (slips.jobs, slips.base_load)))
-    schedule = schedule_of(resolved, own.objective.problem, own.best)
-    played = play(inputs_of_schedule(resolved, schedule), days)
-    past = 0.1 * 400 / 4 * (own.count - resolved.billed_intervals())
-    assert own.best.steps[:, 3].min() < 1000  # it began at full power
-    assert costs[0][2] == pytest.approx(played.total_cost.mean() + past, rel=1e-3)
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -65,7 +65,7 @@ def test_an_exhausted_tree_proves_nothing():
 
 def test_a_path_deeper_than_its_first_allocation():
     result = solve(instance_of([(3, 1, 3, t, t + 1) for t in range(150)], 3), "energetic")
-    assert (result.status, result.nodes) == ("feasible", 151)
+    assert result.schedule == [Profile(t, [3]) for t in range(150)]
 
 
 @pytest.mark.parametrize("method", METHODS)
