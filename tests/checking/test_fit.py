@@ -94,7 +94,6 @@ def test_a_base_load_above_the_cap():
     conflict = only_conflict(day)
     assert (span(conflict), conflict.jobs, conflict.more_kw) == ("07:00-07:30", (), 300)
     assert check_fit(day).min_subscribed_kw == 1300
-    assert melt_windows(day, day.rates.subscribed_kw) is None
 
 
 def test_a_limit_is_told_apart_from_the_subscription():

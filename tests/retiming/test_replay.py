@@ -41,7 +41,7 @@ def both(monkeypatch):
         monkeypatch.setattr(retimer, "draw_slips", lambda *_, **__: slips)
         monkeypatch.setattr(retimer, "anneal", lambda *a: costs.append(anneal(*a)) or costs[-1])
         own._stage(1.0, moves)
-        assert not moves or (own.best.times_s != start.times_s).any()
+        assert not moves or own.best.steps[:, 3].min() < 1000  # it began at full power
         times_s = own.timetable.times_s[: 4 * len(resolved.jobs)].T.reshape(DAYS + 1, -1, 4)
         # The replay also counts the base load past the horizon.
         past = 0.1 / 4 * resolved.base_kw[resolved.billed_intervals() : own.count].sum()
