@@ -2,8 +2,8 @@
 
 Counting references to every array of a NamedTuple at every call costs more than the work of a
 small propagator, so inner loops are lean: they may slice arrays, but neither create nor return
-one, and call only other lean kernels. Any kernel may call them. docs/architecture.md has what
-each internal gains, and pyproject.toml pins numba to the releases that they were tried with.
+one, and call only other lean kernels. Any kernel may call them. docs/researcher/benchmarks.md
+has what each internal gains, and pyproject.toml pins numba to the releases they were tried with.
 """
 
 import hashlib

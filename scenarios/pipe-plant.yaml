@@ -9,6 +9,11 @@ name: Pipe plant, Tuesday
 include: [../config/plants/pipe-plant.yaml]
 horizon: {start: 2026-03-03 06:00, end: 2026-03-03 22:00, timezone: Europe/Paris}
 
+site:
+  set_point_kw: 50    # the melters dial steps of this
+  set_point_min: 5    # and keep each for this long at least
+  controller: {}      # there is a demand controller, and the plan chooses its setting
+
 # A heat's energy is its tonnes times the alloy's kwh_per_t. Over 3 t, only F1 and F2 can take it.
 # `release` is when its charge is ready, and `due` when the casting machine needs the metal.
 jobs:

@@ -47,6 +47,11 @@ site:
   base_load_kw:
     - {from: "06:00", value: 1000}
     - {from: "22:00", value: 400}
+  # The melters dial steps of 50 kW, and keep each for 5 minutes at least.
+  set_point_kw: 50
+  set_point_min: 5
+  # The demand controller turns the jobbing furnace down first. The plan chooses its setting.
+  controller: {shed_order: [J1]}
 
 tariff:
   currency: EUR

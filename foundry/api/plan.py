@@ -52,7 +52,11 @@ class Plan:
 
     def write(self, folder: str | PathLike[str]) -> list[Path]:
         """Write the schedule, its tables and its pages: all of them, or none."""
-        return write_files(Path(folder), outputs.plan_files(self.facts))
+        files = outputs.plan_files(self.facts)
+        written = write_files(Path(folder), files)
+        if outputs.SETTINGS_FILE not in files:  # nobody must dial in those of an earlier plan
+            Path(folder, outputs.SETTINGS_FILE).unlink(missing_ok=True)
+        return written
 
     def __repr__(self) -> str:
         return outputs.summary_text(self.facts)
@@ -71,7 +75,8 @@ def plan(
 
     `after` is the schedule of the day before, and `against` the plant's own plan of this day, to
     measure the saving by. The options are `seed`, `rounds`, `threads`, `gap_percent`, `robust`,
-    `progress`, `on_progress` and `cancel`.
+    `progress`, `on_progress` and `cancel`. `robust` plans for days with slips; left out, it
+    does so if the scenario has a controller or an `on_time_percent`.
 
     Ctrl-C, or setting `cancel` from another thread, ends the search and returns the best so far.
     Raises InputError, ImpossibleError, NothingFoundError or InternalError.

@@ -52,7 +52,7 @@ def replan(
     if (move_cost := scenario.objective.move_cost) is None:
         move_cost = max(_MOVE_SHARE * abs(previous_cost) / max(len(schedule.jobs), 1), 0.01)
     task = Task(day, rest.day, rest.joined, partial(solution_in_force, rest), move_cost)
-    facts = solve(task, settings)
+    facts = solve(replace(task, settings_in_force=schedule.controller), settings)
     deviations = [f"Already happened: {deviation}." for deviation in facts.audit.deviations]
     return Plan(
         replace(

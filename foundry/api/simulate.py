@@ -2,7 +2,7 @@
 
 import json
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC
 from os import PathLike
 from pathlib import Path
@@ -10,11 +10,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from foundry.billing.levels import least_setting_kw
+from foundry.checking.audit import Audit
 from foundry.checking.schedule import audit_schedule
 from foundry.files.atomic import write_files
 from foundry.files.scenario import as_scenario
 from foundry.files.schedule import as_schedule
-from foundry.model.day import Day
+from foundry.model.controller import controller_for
+from foundry.model.day import Controller, Day
 from foundry.model.errors import Fault, ImpossibleError, InputError
 from foundry.model.resolving.resolve import resolve
 from foundry.model.scenario import Scenario
@@ -80,9 +83,10 @@ def simulate(
     seed: int = 0,
     controller_kw: float | None = None,
 ) -> Simulation:
-    """Play the schedule with the scenario's `uncertainty`, under a demand controller if one is set.
+    """Play the schedule with the scenario's `uncertainty`, under its demand controller.
 
-    Raises InputError; or ImpossibleError if the schedule breaks a rule other than `limit_kw`.
+    `controller_kw` stands in for the controller's setting, or adds a controller.
+    Raises InputError; or ImpossibleError if the schedule breaks a rule other than a cap on power.
     """
     _check(days, seed, controller_kw)
     scenario, schedule = as_scenario(scenario), as_schedule(schedule)
@@ -97,12 +101,21 @@ def simulate(
         cause = f"{days:,} days of this schedule are too many to keep in memory"
         raise InputError(Fault(cause, f"Play at most {most:,}.", "--days"))
     inputs = inputs_of_schedule(day, schedule, audit.runs)
-    settings_kw = None if controller_kw is None else np.full(len(day.base_kw), float(controller_kw))
-    played = play(inputs, draw_slips(day, days, seed, inputs.last_s), settings_kw)
+    controller = _controller(day, schedule, audit, controller_kw)
+    played = play(inputs, draw_slips(day, days, seed, inputs.last_s), controller)
     if not played.finished:
-        remedy = "Set --controller above the base load." if controller_kw else "Check the shifts."
+        remedy = "Set the controller above the base load." if controller else "Check the shifts."
         raise ImpossibleError(f"The work has not ended by {day.clock(day.last_s)}. {remedy}")
-    return Simulation(RiskFacts(day, audit, risk_of(played, audit), seed, controller_kw))
+    return Simulation(RiskFacts(day, audit, risk_of(played, audit), seed, controller))
+
+
+def _controller(day: Day, schedule: Schedule, audit: Audit, kw: float | None) -> Controller | None:
+    controller = controller_for(day, schedule)
+    if kw is not None:
+        return replace(controller or Controller(None), kw=np.full(len(day.base_kw), float(kw)))
+    if controller and controller.kw is None:  # nobody has chosen it, so do as a plan would
+        return replace(controller, kw=least_setting_kw(day, audit.total_kw))
+    return controller
 
 
 def _check(days: int, seed: int, controller_kw: float | None) -> None:

@@ -58,7 +58,7 @@ def sweep(
     method: str = "auto",
     time_limit_s: float = 30.0,
     seed: int = 0,
-    robust: bool = False,
+    robust: bool | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Callable[[str], None] = lambda _: None,

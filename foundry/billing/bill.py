@@ -1,6 +1,6 @@
 """The bill for a load curve."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
 
@@ -55,6 +55,29 @@ def bill_days(rates: Rates, mean_kw: Floats) -> tuple[Floats, Floats]:
         for period, kw in _billed_kw(charge, mean_kw).items():
             overrun_cost += charge.price_per_kw * (kw - already_kw[period])
     return mean_kw @ rates.price_per_kwh[:count] * (rates.interval_s / 3600), overrun_cost
+
+
+def bill_like_days(rates: Rates, mean_kw: Floats, days: int) -> Floats:
+    """The overrun charges of periods of that many days: one from each row on, going round."""
+    rows = (np.arange(len(mean_kw))[:, None] + np.arange(days)) % len(mean_kw)
+    cost, count = np.zeros(len(mean_kw)), mean_kw.shape[1]
+    for charge in rates.charges:
+        excess_kw = np.maximum(mean_kw[:, charge.covers[:count]] - charge.subscribed_kw, 0.0)
+        # Under each rule, a day's billed kW count towards the period's as one excess would.
+        kw = rule_kw(charge.rule, rule_kw(charge.rule, excess_kw, 0.0)[rows], charge.so_far_kw)
+        cost += charge.price_per_kw * (kw - charge.so_far_kw)
+    return cost
+
+
+def for_one_of(rates: Rates, days: int) -> Rates:
+    """Rates that bill a day its share of a period with that many days just like it."""
+    charges = []
+    for charge in rates.charges:
+        # The billed kW of all the days are this many times those of one.
+        times = {"linear": days, "root-sum-square": days**0.5, "peak": 1}[charge.rule]
+        price = charge.price_per_kw * times / days
+        charges.append(replace(charge, price_per_kw=price, so_far_kw=charge.so_far_kw / times))
+    return replace(rates, charges=tuple(charges))
 
 
 def billed_kw(charge: GridCharge, mean_kw: Floats) -> dict[int, float]:

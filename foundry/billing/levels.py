@@ -4,8 +4,11 @@ import numpy as np
 
 from foundry.arrays import Floats
 from foundry.billing.bill import runs_of
-from foundry.model.charges import GridCharge
+from foundry.model.charges import GridCharge, wall_times
 from foundry.model.day import Day
+
+_DIAL_KW = 10  # a setting that is chosen is a multiple of this
+_ROUNDING_KW = 0.005
 
 
 def paid_kw(charge: GridCharge) -> Floats:
@@ -47,6 +50,30 @@ def charged_from_kw(day: Day, planned_kw: Floats) -> Floats:
 def site_cap_kw(day: Day, planned_kw: Floats) -> Floats:
     """The most that keeps a plan's charges as they are, and `limit_kw`."""
     return np.minimum(charged_from_kw(day, planned_kw), day.limit_kw[: len(planned_kw)])
+
+
+def least_setting_kw(day: Day, planned_kw: Floats) -> Floats:
+    """For all the Day's intervals, the lowest controller setting that the plan keeps.
+
+    It is never below what is paid for anyway. Where power is free it lets all furnaces run.
+    """
+    free_kw = charged_from_kw(day, np.zeros(len(planned_kw)))
+    needed_kw = charged_from_kw(day, by_hour_kw(day, planned_kw))
+    round_kw = _DIAL_KW * np.ceil((needed_kw - _ROUNDING_KW) / _DIAL_KW)
+    setting_kw = np.where(needed_kw <= free_kw + _ROUNDING_KW, free_kw, round_kw)
+    all_kw = sum(furnace.max_kw for furnace in day.furnaces) + 1.25 * max(day.base_kw.max(), 0)
+    setting_kw[np.isinf(setting_kw)] = 100 * np.ceil(all_kw / 100)
+    setting_kw = np.minimum(setting_kw, day.limit_kw[: len(planned_kw)])
+    return np.pad(setting_kw, (0, len(day.base_kw) - len(planned_kw)), "edge")
+
+
+def by_hour_kw(day: Day, planned_kw: Floats) -> Floats:
+    """Each interval at the highest mean of its clock hour, since nobody resets a cap more often."""
+    starts_s, hourly_kw = day.interval_s * np.arange(len(planned_kw)), planned_kw.copy()
+    hours = wall_times(day.origin_s + starts_s, day.zone).astype("datetime64[h]").astype(np.int64)
+    for hour in runs_of(hours):
+        hourly_kw[hour] = hourly_kw[hour].max()
+    return hourly_kw
 
 
 def usual_controller_kw(day: Day, planned_kw: Floats) -> Floats:

@@ -103,13 +103,13 @@ def check_fit(day: Day, alpha: float = 0.0) -> Fit:
         raise InputError(Fault(f"alpha is {alpha:g}", "Give 0, or a number up to about 1."))
     timing, free_kw = timing_of(day), overrun_free_kw(day)
     caps = [
-        power(day, timing, day.limit_kw, "limit", _cap_name("limit_kw", day, day.limit_kw)),
+        power(day, timing, day.cap_kw, "limit", _cap_name(day.cap_key, day, day.cap_kw)),
         power(day, timing, free_kw, "subscription", _cap_name(_free_name(day), day, free_kw)),
     ]
     caps = [cap for cap in caps if np.isfinite(cap.capacity).any()]
     found = [conflict for cap in caps for conflict in _conflicts(day, timing, [cap], alpha)]
-    if not found and (day.limit_kw < free_kw).any() and (free_kw < day.limit_kw).any():
-        lower_kw, name = np.minimum(free_kw, day.limit_kw), "the subscription, with limit_kw,"
+    if not found and (day.cap_kw < free_kw).any() and (free_kw < day.cap_kw).any():
+        lower_kw, name = np.minimum(free_kw, day.cap_kw), f"the subscription, with {day.cap_key},"
         caps.append(power(day, timing, lower_kw, "subscription", name))
         found = _conflicts(day, timing, caps[-1:], alpha)
     resources = caps

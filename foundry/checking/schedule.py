@@ -29,6 +29,7 @@ from foundry.checking.rules.plant.limit import check_limit
 from foundry.checking.rules.plant.lines import check_lines
 from foundry.checking.rules.plant.set_points import check_set_points
 from foundry.checking.rules.plant.supplies import check_supplies
+from foundry.model.controller import controller_for
 from foundry.model.day import Day
 from foundry.model.errors import suggest
 from foundry.model.schedule import PlannedJob, Schedule, StoppedHeat, Summary
@@ -88,7 +89,7 @@ def audit_schedule(day: Day, schedule: Schedule) -> Audit:
     for run, (first, kw) in zip(runs, draws, strict=True):
         furnace_kw[run.furnace, first : first + len(kw)] += kw
     total_kw = furnace_kw.sum(axis=0) + day.base_kw[:count]
-    check_limit(found, total_kw)
+    check_limit(found, total_kw, controller_for(day, schedule))
     bill = bill_load(day.rates, total_kw)
     figures = _figures(day, runs, total_kw, tardiness_s, bill)
     return Audit(

@@ -83,7 +83,7 @@ def split_overrun(day: Day, audit: Audit) -> OverrunSplit:
 
 def overrun_floors(day: Day, late_s: float) -> list[Bill]:
     """For each charge, a bill that no schedule at most `late_s` late undercuts."""
-    melts = power(day, timing_of(day, late_s), day.limit_kw)
+    melts = power(day, timing_of(day, late_s), day.cap_kw)
     intervals = melts.intervals()
     grid = np.rint(intervals.starts / day.interval_s).astype(np.int64)
     needed = required_energy(melts.tasks, intervals) / day.interval_s  # in kW × metering intervals

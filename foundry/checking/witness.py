@@ -12,13 +12,14 @@ from foundry.checking.audit import Audit, Run, Violation
 from foundry.checking.reasoning.resources import Resource, power
 from foundry.checking.reasoning.timing import timing_of
 from foundry.checking.rules.findings import SLACK_KW, SLACK_KWH, Findings
+from foundry.checking.rules.plant import limit
 from foundry.model.day import Day
 
 
 def ensp_violations(day: Day, audit: Audit) -> list[Violation]:
-    """The windows allow the schedule's own lateness, and the capacity is `limit_kw`."""
+    """The windows allow the schedule's own lateness, and the capacity is `cap_kw`."""
     timing = timing_of(day, max(audit.tardiness_s.values(), default=0), lenient=True)
-    melts, found = power(day, timing, day.limit_kw), Findings(day)
+    melts, found = power(day, timing, day.cap_kw), Findings(day)
     # What happened before a replan need not have kept the rules.
     settled = {run.id for run in audit.runs if run.stopped} | {d.job for d in audit.deviations}
     for run in audit.runs:
@@ -29,11 +30,11 @@ def ensp_violations(day: Day, audit: Audit) -> list[Violation]:
     for from_s, to_s, kw in (step for run in audit.runs for step in run.melt):
         drawn += kw * np.maximum(np.minimum(edges_s, to_s) - from_s, 0)
     over_kw = np.diff(drawn) / day.interval_s - melts.capacity[: len(audit.total_kw)]
-    past = {deviation.time for deviation in audit.deviations if deviation.rule == "limit"}
+    past = {deviation.time for deviation in audit.deviations if deviation.rule in limit.RULES}
     for interval in np.flatnonzero(over_kw > SLACK_KW):
         at_s, kw = float(edges_s[interval]), float(over_kw[interval])
         if day.moment(at_s) not in past:
-            message = f"melting takes {kw:.6g} kW more than limit_kw leaves"
+            message = f"melting takes {kw:.6g} kW more than {day.cap_key} leaves"
             found.add("ensp-capacity", message, None, at_s, kw, "kW")
     return found.violations
 

@@ -35,7 +35,12 @@ GapFlag = Annotated[
 ]
 ThreadsFlag = Annotated[int, typer.Option(metavar="N", help="Cores to search on.")]
 RobustFlag = Annotated[
-    bool, typer.Option("--robust", help="Plan for the least mean bill under slips.")
+    bool | None,
+    typer.Option(
+        "--robust/--no-robust",
+        help="Plan for days with slips. Default: if there is a controller or an on_time_percent.",
+        show_default=False,
+    ),
 ]
 RoundsFlag = Annotated[
     int | None,
@@ -60,7 +65,7 @@ def plan(
         Path | None,
         typer.Option(metavar="SCHEDULE", help="Measure the saving by the plant's own plan."),
     ] = None,
-    robust: RobustFlag = False,
+    robust: RobustFlag = None,
     seed: SeedFlag = 0,
     rounds: RoundsFlag = None,
     gap: GapFlag = 0.01,
@@ -85,7 +90,7 @@ def replan(
     now: Annotated[str, typer.Option(metavar="TIME", help="A clock time or a date-time.")],
     out: OutFlag = Path("out"),
     time_limit: LimitFlag = 8,
-    robust: RobustFlag = False,
+    robust: RobustFlag = None,
     seed: SeedFlag = 0,
     rounds: RoundsFlag = None,
     gap: GapFlag = 0.01,

@@ -48,6 +48,9 @@ operators:                      # they load and unload; leave this out if nobody
 
 site:
   base_load_kw: 300             # the rest of the site, on the same meter
+  set_point_kw: 50              # melters dial steps of this,
+  set_point_min: 5              # and keep each for this long at least
+  controller: {}                # a demand controller; {kw: 1900} if its setting is fixed
   # limit_kw: 2600              # a cap that no 15-minute mean may pass
 
 tariff:
@@ -58,6 +61,10 @@ tariff:
     - {from: "08:00", value: 0.14}
     - {from: "12:00", value: 0.10}
   overrun: {rule: linear, price_per_kw: 0.5}   # or peak, or root-sum-square
+
+# objective:
+#   on_time_percent: 95         # of the days, when tasks and melts take longer or shorter
+#   like_days: 21               # this many such days share the month's charges
 
 jobs:                           # or a spreadsheet with these columns: jobs: {file: orders.xlsx}
   - {id: H1, energy_kwh: 1400, load_min: 15, unload_min: 10, due: "10:00"}

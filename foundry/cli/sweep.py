@@ -20,7 +20,7 @@ def sweep(
     out: OutFlag = Path("out"),
     time_limit: Annotated[float, typer.Option(metavar="S", help="Seconds for each case.")] = 30,
     method: MethodName = MethodName.AUTO,
-    robust: RobustFlag = False,
+    robust: RobustFlag = None,
     seed: SeedFlag = 0,
     set: SetFlag = None,
     workers: Annotated[

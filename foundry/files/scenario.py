@@ -24,10 +24,11 @@ from foundry.model.sources import JobsFile, SeriesFile, TableFile
 from foundry.model.tariff import Samples, Tariff
 
 Spec = TypeVar("Spec", bound=TableFile)
-_SERIES: dict[tuple[str, str], Literal["price", "power"]] = {
+SERIES: dict[tuple[str, ...], Literal["price", "power"]] = {
     ("tariff", "energy_price"): "price",
     ("site", "base_load_kw"): "power",
     ("site", "limit_kw"): "power",
+    ("site", "controller", "kw"): "power",
 }
 
 
@@ -47,7 +48,7 @@ def load_scenario(
     loader.override({key: value for key, value in (set or {}).items() if key not in on_jobs})
     zone = loader.zone()
     loader.read_order_book(zone)
-    loader.read_series_files(zone, *_SERIES)
+    loader.read_series_files(zone, *SERIES)
     loader.read_draw_files(zone)
     loader.read_series_file(loader.root.child("tariff"), ("tariff", "so_far"), zone, "power")
     loader.override({key: value for key, value in (set or {}).items() if key in on_jobs})
@@ -188,9 +189,12 @@ class _Loader:
             jobs += map(Node.of, book.jobs, [book.name] * len(book.rows), book.rows)
             _note(Path(book.name), book.notes)
 
-    def read_series_files(self, zone: ZoneInfo, *keys: tuple[str, str]) -> None:
+    def read_series_files(self, zone: ZoneInfo, *keys: tuple[str, ...]) -> None:
         for key in keys:
-            self.read_series_file(self.root.child(key[0]), key, zone, _SERIES[key])
+            section = self.root.child(key[0])
+            for name in key[1:-1]:
+                section = section and section.child(name)
+            self.read_series_file(section, key, zone, SERIES[key])
 
     def read_draw_files(self, zone: ZoneInfo) -> None:
         lines = self.root.child("lines")

@@ -163,6 +163,14 @@ class Line:
 
 
 @dataclass(frozen=True, eq=False)
+class Controller:
+    kw: Floats | None  # by interval; None until the plan has chosen it
+    shed_order: tuple[int, ...] = ()  # furnaces
+    catch_up: bool = False
+    reading_s: int = 0  # it acts this often, on the last reading; 0 for an ideal one
+
+
+@dataclass(frozen=True, eq=False)
 class Day:
     """Second 0 begins metering interval 0, in which the horizon starts.
 
@@ -189,6 +197,10 @@ class Day:
     equipment: tuple[Equipment, ...] = ()
     lines: tuple[Line, ...] = ()
     uncertainty: Uncertainty = field(default_factory=Uncertainty)
+    controller: Controller | None = None
+    for_slips: bool = False  # the scenario asks for a plan with room for slips
+    on_time_share: float = 0.95  # of the days with slips, in such a plan
+    like_days: int = 1
     # What a proof may assume about the time past `last_s`:
     repeats_from_s: int | None = None  # from then on each week is like the last; None if unknown
     later_price_per_kwh: float = -math.inf  # no price there is lower
@@ -203,6 +215,20 @@ class Day:
     @property
     def last_s(self) -> int:
         return len(self.base_kw) * self.interval_s
+
+    @property
+    def cap_kw(self) -> Floats:
+        """The most that a planned interval's mean may be."""
+        if self.controller is None or self.controller.kw is None:
+            return self.limit_kw
+        return np.minimum(self.limit_kw, self.controller.kw)
+
+    @property
+    def cap_key(self) -> str:
+        """What messages call `cap_kw`."""
+        if not (self.cap_kw < self.limit_kw).any():
+            return "limit_kw"
+        return "limit_kw and controller.kw" if np.isfinite(self.limit_kw).any() else "controller.kw"
 
     def billed_intervals(self, last_unloaded_s: float = 0) -> int:
         """The bill runs to the horizon's end or the last unloading, in whole intervals."""

@@ -151,6 +151,17 @@ class Alloy(Frozen):
     """Furnace time needed to come from each other alloy."""
 
 
+class Controller(Frozen):
+    """The plant's demand controller, which cuts melts to keep each interval's mean under `kw`."""
+
+    kw: Series | None = None
+    """Its setting. Default: the plan chooses it."""
+    shed_order: Names = ()
+    """The furnaces that are cut first, in turn. The others are then cut by equal shares."""
+    catch_up: bool = True
+    """A melt that is behind its plan asks for its highest power."""
+
+
 class Site(Frozen):
     base_load_kw: Series = 0.0
     """The rest of the site, on the same meter."""
@@ -162,6 +173,12 @@ class Site(Frozen):
     """Furnaces melt only at multiples of this, unless they have their own."""
     set_point_min: Minutes = 0.0
     """The least time between two changes of a melt's power, unless a furnace has its own."""
+    controller: Controller | None = None
+    """With one, the day is planned for slips."""
+
+    @property
+    def controller_kw(self) -> Series | None:
+        return self.controller.kw if self.controller else None
 
 
 class Pin(Frozen):
@@ -243,6 +260,14 @@ class Objective(Frozen):
     """Trade lateness against the bill at this price, instead of putting lateness first."""
     move_cost: Amount | None = None
     """When replanning, what moving one job must save. Default: 2% of a mean job's bill."""
+    on_time_percent: Percent | None = None
+    """The share of days with slips that should be on time. Default, if planned for slips: 95."""
+    like_days: Annotated[int, Field(ge=1, le=366)] = 1
+    """This many days like this one share the billing period's charges."""
+
+    @property
+    def on_time_share(self) -> float:
+        return (95 if self.on_time_percent is None else self.on_time_percent) / 100
 
 
 class Uncertainty(Frozen):
@@ -276,6 +301,11 @@ class Scenario(Frozen):
     jobs: Annotated[tuple[Job, ...], _at_most(MAX_JOBS)]
     actuals: tuple[Statement, ...] = ()
     """Read by `foundry replan`."""
+
+    @property
+    def for_slips(self) -> bool:
+        """Whether it asks for a plan with room for slips."""
+        return self.site.controller is not None or self.objective.on_time_percent is not None
 
     @model_validator(mode="before")
     @classmethod

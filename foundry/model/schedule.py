@@ -33,6 +33,12 @@ class BreakTaken(Stretch):
     operator: Name
 
 
+class Setting(Stretch):
+    """Of the demand controller. The last one holds for work that runs later still."""
+
+    kw: Number
+
+
 class PlannedJob(Frozen):
     id: Name
     alloy: RecordedAlloy = None
@@ -97,20 +103,26 @@ class Summary(Frozen):
     late_jobs: int | None = None
     currency: str | None = None
     played_days: int | None = None
-    """With slips, for the next four figures."""
+    """With slips, for the next seven figures."""
     mean_total_cost: float | None = None
     mean_overrun_cost: float | None = None
     overrun_probability: float | None = None
     mean_total_tardiness_min: float | None = None
+    on_time_probability: float | None = None
+    mean_standstill_min: float | None = None
+    mean_period_cost: float | None = None
+    """Of `like_days` days."""
     compared_with: Literal["usual-practice", "own-plan"] | None = None
     """Earliest due date first under a demand controller, or the schedule given as --against."""
     compared_cost: float | None = None
     compared_saving: float | None = None
-    """That bill minus this plan's, both without slips."""
+    """That bill minus this plan's, both without slips and over the same hours."""
     compared_max_tardiness_min: float | None = None
     compared_total_tardiness_min: float | None = None
     compared_mean_total_cost: float | None = None
     """With the same slips as `mean_total_cost`."""
+    compared_mean_saving: float | None = None
+    """With those slips, under one controller. None if the comparison is later than the plan."""
 
 
 class Schedule(Frozen):
@@ -123,6 +135,7 @@ class Schedule(Frozen):
     actuals: tuple[Statement, ...] = ()
     """The statements that are already worked in; a later replan does not apply them again."""
     breaks: tuple[BreakTaken, ...] = ()
+    controller: Annotated[tuple[Setting, ...], _IF_ANY] = ()
     readings: Annotated[tuple[Reading, ...], _IF_ANY] = ()
     """The holder levels that replans were given."""
     carried: Annotated[Carried | None, _IF_ANY] = None

@@ -8,7 +8,7 @@ from foundry.billing.levels import usual_controller_kw
 from foundry.checking.audit import Audit
 from foundry.checking.schedule import audit_schedule
 from foundry.files.schedule import as_schedule
-from foundry.model.day import Day
+from foundry.model.day import Controller, Day
 from foundry.model.errors import Fault, InputError
 from foundry.model.schedule import Schedule
 from foundry.report.facts import Comparison
@@ -54,10 +54,10 @@ def own_plan(day: Day, schedule: Schedule, slips: Slips) -> Comparison:
 def usual_practice(day: Day, usual: Schedule, plan: Audit, slips: Slips) -> Comparison | None:
     inputs = inputs_of_schedule(day, usual)
     controller_kw = usual_controller_kw(day, plan.total_kw)
-    smooth = play(inputs, no_slips(day), controller_kw)
+    smooth = play(inputs, no_slips(day), Controller(controller_kw))
     if not smooth.finished:
         return None
-    slipped = play(inputs, slips, controller_kw)
+    slipped = play(inputs, slips, Controller(controller_kw))
     settings_kw = controller_kw[: smooth.intervals[0]]
     return Comparison(
         kind="usual-practice",

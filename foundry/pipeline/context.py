@@ -2,9 +2,11 @@
 
 from dataclasses import replace
 
+from foundry.arrays import Floats
 from foundry.checking.audit import Audit, Violation
 from foundry.checking.rules.plant import set_points
 from foundry.checking.schedule import audit_schedule
+from foundry.model.controller import settings_of
 from foundry.model.schedule import Schedule
 from foundry.pipeline.settings import Settings
 from foundry.pipeline.supervisor import Supervisor
@@ -29,8 +31,14 @@ class Context:
     def interrupted(self) -> bool:
         return self.supervisor.interrupted
 
-    def schedule(self, solution: Solution) -> Schedule:
-        return self.task.complete(schedule_of(self.task.rest, self.problem, solution))
+    def schedule(self, solution: Solution, wished_kw: Floats | None = None) -> Schedule:
+        """`wished_kw` is a setting for the controller, where that is the plan's to choose."""
+        schedule = self.task.complete(schedule_of(self.task.rest, self.problem, solution))
+        if self.task.day.controller is None:
+            return schedule
+        planned_kw = self.problem.site_kw(solution)
+        setting_kw = self.task.setting_kw(planned_kw, wished_kw)[: len(planned_kw)]
+        return schedule.model_copy(update={"controller": settings_of(self.task.day, setting_kw)})
 
     def audit(self, solution: Solution) -> Audit:
         return audit_schedule(self.task.day, self.schedule(solution))

@@ -22,7 +22,7 @@ _MOST_LINES = 12
 
 
 def refuse_at_sight(day: Day) -> None:
-    if not np.isfinite(day.limit_kw).any():
+    if not np.isfinite(day.cap_kw).any():
         return
     if obstacle := limit.obstacle(day):
         raise ImpossibleError(obstacle)
@@ -52,7 +52,7 @@ def refuse_if_proven(day: Day, search: Search) -> None:
 
 
 def _refuse_if_melts_cannot_share_limit(day: Day, problem: Problem, budget: Budget) -> None:
-    room_kw, cap_kw = day.limit_kw - day.base_kw, problem.meter.cap_kw.copy()
+    room_kw, cap_kw = day.cap_kw - day.base_kw, problem.meter.cap_kw.copy()
     week = 8 * DAY_S // day.interval_s
     if day.repeats_from_s is not None and room_kw[-week:].max() <= 0:
         cap_kw[-1] = -math.inf  # no room is left for good, so no job can wait for a later week
@@ -77,9 +77,9 @@ def _refuse_if_melts_cannot_share_limit(day: Day, problem: Problem, budget: Budg
         cause = (
             f"the jobs need {sum(job.energy_kwh for job in day.jobs):,.0f} kWh, and cannot draw "
             f"that from the {usable_kw.sum() * day.interval_s / 3600:,.0f} kWh that it leaves, "
-            "given their releases and max_kw. Raise limit_kw."
+            f"given their releases and max_kw. Raise {day.cap_key}."
         )
-    raise ImpossibleError("No schedule can keep limit_kw: " + cause)
+    raise ImpossibleError(f"No schedule can keep {day.cap_key}: " + cause)
 
 
 def nothing_found(day: Day, settings: Settings, cancelled: bool) -> NothingFoundError:
@@ -91,7 +91,7 @@ def nothing_found(day: Day, settings: Settings, cancelled: bool) -> NothingFound
     remedy = SEARCH_LONGER
     if settings.method != "auto":
         remedy += Wording(", or try --method auto")
-    if np.isfinite(day.limit_kw).any():
-        remedy += "; or raise limit_kw, which may be too low for the pins, shifts and min_kw"
+    if np.isfinite(day.cap_kw).any():
+        remedy += f"; or raise {day.cap_key}, which may be too low for the pins, shifts and min_kw"
         remedy += "; or lower margin_kw" * bool(day.margin_kw)
     return NothingFoundError(f"{text} " + remedy + ".")

@@ -3,7 +3,7 @@
 from copy import copy
 from functools import partial
 
-from foundry.model.errors import InternalError, NothingFoundError
+from foundry.model.errors import SEARCH_LONGER, InternalError, NothingFoundError
 from foundry.pipeline.context import Context
 from foundry.planning.problem.solution import Solution
 from foundry.planning.run.search import Search
@@ -11,7 +11,7 @@ from foundry.simulation.inputs import SimulationInput, inputs_of_schedule
 
 _NOT_STEPPED = (
     "A schedule was found, but none that also keeps set_point_kw and set_point_min, nor a proof "
-    "that there is none. Raise --time-limit, or allow smaller steps or more frequent changes."
+    "that there is none. " + SEARCH_LONGER + ", or allow smaller steps or more frequent changes."
 )
 
 

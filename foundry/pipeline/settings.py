@@ -20,7 +20,7 @@ class Options(TypedDict, total=False):
     rounds: int | None
     threads: int
     gap_percent: float
-    robust: bool
+    robust: bool | None
     progress: Callable[[str], None] | None
     on_progress: Callable[[Progress], None] | None
     cancel: threading.Event | None
@@ -34,7 +34,7 @@ class Settings:
     rounds: int | None = None
     threads: int = 2
     gap_percent: float = 0.01
-    robust: bool = False
+    robust: bool | None = None  # None leaves it to the scenario
     progress: Callable[[str], None] | None = None
     on_progress: Callable[[Progress], None] | None = None
     cancel: threading.Event | None = None

@@ -20,6 +20,8 @@ def solve(task: Task, settings: Settings) -> PlanFacts:
     from foundry.pipeline.search import search
 
     refuse_at_sight(task.rest)
+    if settings.robust is None:
+        settings.robust = task.day.for_slips
     supervisor = Supervisor(settings)
     settings.began += warm_up(supervisor.announce_compiling, settings.robust or task.stepped)
     context = Context(task, settings, supervisor)

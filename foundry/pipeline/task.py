@@ -1,12 +1,19 @@
 """What the pipeline is asked to plan."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
+
+from foundry.arrays import Floats
+from foundry.billing.levels import least_setting_kw
+from foundry.model.controller import setting_kw_of
 from foundry.model.day import Day
 from foundry.model.resolving.resolve import resolve
 from foundry.model.scenario import Scenario
-from foundry.model.schedule import Schedule
+from foundry.model.schedule import Schedule, Setting
+from foundry.planning.problem.meter import SLACK_KW
 from foundry.planning.problem.problem import Problem
 from foundry.planning.problem.solution import Solution
 from foundry.replanning.day_before import day_after
@@ -23,11 +30,33 @@ class Task:
     move_cost: float = 0.0
     notes: tuple[str, ...] = ()
     against: Schedule | None = None  # the plant's own plan, to measure the saving by
+    settings_in_force: tuple[Setting, ...] = ()  # the controller's, when replanning
 
     @property
     def stepped(self) -> bool:
         """Whether some furnace takes only certain set-points."""
         return any(self.rest.furnaces[m.furnace].stepped for j in self.rest.jobs for m in j.modes)
+
+    def setting_kw(self, planned_kw: Floats, wished_kw: Floats | None = None) -> Floats:
+        """The controller's: the scenario's; or else the wished one, raised to what is planned.
+
+        A replan wishes for the setting in force. What the past drew does not raise it.
+        """
+        day = self.day
+        if day.controller and day.controller.kw is not None:
+            return day.controller.kw
+        past = self.rest.start_s // day.interval_s if self.in_force else 0
+        begun = math.ceil(self.rest.start_s / day.interval_s) if self.in_force else 0
+        setting_kw = least_setting_kw(day, planned_kw * (np.arange(len(planned_kw)) >= begun))
+        old_kw = setting_kw_of(day, self.settings_in_force) if self.settings_in_force else None
+        if (wished_kw := old_kw if wished_kw is None else wished_kw) is not None:
+            setting_kw = np.maximum(setting_kw, np.minimum(wished_kw, day.limit_kw))
+        if old_kw is not None:
+            setting_kw[:past] = old_kw[:past]
+        in_progress = slice(past, min(begun, len(planned_kw)))
+        least_kw = np.ceil(planned_kw[in_progress] - SLACK_KW)
+        setting_kw[in_progress] = np.maximum(setting_kw[in_progress], least_kw)
+        return setting_kw
 
 
 def whole_day(scenario: Scenario, after: Schedule | None = None) -> Task:

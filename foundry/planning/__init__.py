@@ -1,1 +1,1 @@
-"""The two-step loop and its parts. docs/architecture.md has the map."""
+"""The two-step loop and its parts. docs/contributor/architecture.md has the map."""

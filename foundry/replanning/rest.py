@@ -34,6 +34,8 @@ class Rest:
         jobs = tuple(self._job(whole.jobs[index]) for index in self.open)
         breaks = self._breaks(schedule)
         base_kw = whole.base_kw + self._drawn_so_far_kw()
+        if (controller := whole.controller) and controller.kw is not None:
+            controller = replace(controller, kw=self._from_now_kw(controller.kw, base_kw, jobs))
         self.day = replace(
             whole,
             start_s=self.now_s,
@@ -44,7 +46,8 @@ class Rest:
             breaks=tuple(due for due, _ in breaks),
             base_kw=base_kw,
             settled_late_s=self._settled_late_s(),
-            limit_kw=self._limit_kw(base_kw, jobs),
+            limit_kw=self._from_now_kw(whole.limit_kw, base_kw, jobs),
+            controller=controller,
             supplies=tuple(shared.supply_from(supply, self.now_s) for supply in whole.supplies),
             equipment=tuple(
                 shared.equipment_from(kit, self.now_s, [*self.over, *under_way])
@@ -162,9 +165,9 @@ class Rest:
             total_kw[first : first + len(kw)] += kw
         return total_kw
 
-    def _limit_kw(self, base_kw: Floats, jobs: tuple[Job, ...]) -> Floats:
-        """The limit cannot undo the past, nor stop a melt within the interval in progress."""
-        day, limit_kw = self.whole, self.whole.limit_kw.copy()
+    def _from_now_kw(self, cap_kw: Floats, base_kw: Floats, jobs: tuple[Job, ...]) -> Floats:
+        """A cap cannot undo the past, nor stop a melt within the interval in progress."""
+        day, limit_kw = self.whole, cap_kw.copy()
         current, elapsed_s = divmod(self.now_s, day.interval_s)
         limit_kw[:current] = np.inf
         left_s, modes = day.interval_s - elapsed_s, [job.modes[0] for job in jobs if job.melting]

@@ -5,7 +5,8 @@ from typing import Literal
 
 from foundry.arrays import Floats
 from foundry.checking.audit import Audit
-from foundry.model.day import Day
+from foundry.model.controller import controller_for
+from foundry.model.day import Controller, Day
 from foundry.model.progress import Change, Iteration
 from foundry.model.schedule import Schedule, Summary
 from foundry.simulation.risk import Risk
@@ -31,7 +32,7 @@ class RiskFacts:
     audit: Audit  # of the schedule as planned
     risk: Risk
     seed: int | None = None
-    controller_kw: float | None = None
+    controller: Controller | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,3 +54,14 @@ class PlanFacts:
     robust: bool = False  # planned for the lowest mean bill under slips
     risk: Risk | None = None
     comparison: Comparison | None = None
+    remedies: tuple[str, ...] = ()  # what would reach the share of days on time, if it is missed
+
+    @property
+    def controller(self) -> Controller | None:
+        return controller_for(self.day, self.schedule)
+
+    @property
+    def setting_kw(self) -> Floats | None:
+        """The controller's, by billed interval."""
+        kw = controller.kw if (controller := self.controller) else None
+        return None if kw is None else kw[: len(self.audit.total_kw)]

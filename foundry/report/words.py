@@ -54,3 +54,8 @@ def aligned(rows: Sequence[Sequence[str]]) -> str:
     return "\n".join(
         "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows
     )
+
+
+def power_range(levels_kw: Sequence[float]) -> str:
+    """Of levels with the lowest first."""
+    return f"{number(levels_kw[0])} to " * (len(levels_kw) > 1) + power(levels_kw[-1])

@@ -9,6 +9,7 @@ import numpy as np
 from foundry.arrays import Floats, Records
 from foundry.checking.audit import Audit, Run, Violation
 from foundry.checking.rules.findings import SLACK_KW
+from foundry.checking.rules.plant import limit
 from foundry.checking.rules.stays import Pause
 from foundry.checking.schedule import run_of
 from foundry.model.calendar import outside
@@ -37,8 +38,8 @@ class SimulationInput:
 
 
 def unplayable(audit: Audit) -> list[Violation]:
-    """A crew can follow a schedule that passes `limit_kw`, but none that breaks another rule."""
-    return [violation for violation in audit.violations if violation.rule != "limit"]
+    """A crew can follow a schedule whose load is too high, but none that breaks another rule."""
+    return [violation for violation in audit.violations if violation.rule not in limit.RULES]
 
 
 def inputs_of_schedule(
@@ -58,7 +59,7 @@ def inputs_of_schedule(
 def inputs_of(
     day: Day, runs: Sequence[Run], pauses: Sequence[Pause] = (), from_s: float = 0.0
 ) -> SimulationInput:
-    """The runs must keep the rules from `from_s` on; only `limit_kw` may be passed."""
+    """The runs must keep the rules from `from_s` on; only the load may be too high."""
     over = [run for run in runs if run.stopped or run.unload[1] <= from_s]
     ahead = [run for run in runs if not run.stopped and run.unload[1] > from_s]
     ahead.sort(key=lambda run: run.load)
@@ -91,6 +92,7 @@ def _tables(day: Day, orders: Orders, from_s: float) -> Tables:
     starts_s, ends_s = np.maximum(planned_s, from_s).T
     tasks = np.zeros(len(planned_s), t.TASK)
     tasks["start_s"], tasks["amount"] = starts_s, ends_s - starts_s
+    tasks["planned_end_s"] = ends_s
     tasks["begun"] = planned_s[:, 0] < from_s
     tasks["job"] = np.repeat([-1 if run.job is None else run.job for run in orders.runs], 3)
     furnaces = _furnaces(day, orders.runs, tasks)
@@ -123,24 +125,26 @@ def _furnaces(day: Day, runs: Sequence[Run], tasks: Records) -> Records:
 
 def _steps(day: Day, runs: Sequence[Run], tasks: Records, from_s: float) -> Records:
     """A melt needs what the plan gives it, so that a day without slips is billed as planned."""
-    steps: list[tuple[float, float]] = []
-    first, needed_kws, least_kw = [], [], []
+    steps: list[tuple[float, float, float, float]] = []
+    first, needed_kws, range_kw = [], [], []
     for run in runs:
         furnace = day.furnaces[run.furnace]
         modes = () if run.job is None else day.jobs[run.job].modes
         mode = next((mode for mode in modes if mode.furnace == run.furnace), None) or furnace
         first.append(len(steps))
-        least_kw.append(mode.min_kw)
-        needed_kws.append(
-            sum((kw - furnace.loss_kw) * max(b - max(a, from_s), 0) for a, b, kw in run.melt)
-        )
-        steps += [(to_s, kw) for _, to_s, kw in run.melt]
+        range_kw.append((mode.min_kw, mode.max_kw))
+        gained_kws = 0.0
+        for start_s, end_s, kw in run.melt:
+            steps.append((end_s, kw, max(start_s, from_s), gained_kws))
+            gained_kws += (kw - furnace.loss_kw) * max(end_s - max(start_s, from_s), 0)
+        needed_kws.append(gained_kws)
         if run.melt and run.melt[-1][2] > furnace.loss_kw:
-            steps[-1] = (math.inf, run.melt[-1][2])
+            steps[-1] = (math.inf, *steps[-1][1:])
         else:  # held for ever, it would never finish
-            steps.append((math.inf, mode.max_kw))
+            steps.append((math.inf, mode.max_kw, run.melt_end_s, gained_kws))
     melts = tasks[MELTING::3]
-    melts["first_step"], melts["amount"], melts["least_kw"] = first, needed_kws, least_kw
+    melts["first_step"], melts["amount"] = first, needed_kws
+    melts["least_kw"], melts["most_kw"] = np.reshape(range_kw, (-1, 2)).T
     return table(t.STEP, steps)
 
 

@@ -4,9 +4,10 @@ import math
 
 from foundry.arrays import Floats, Records
 from foundry.jit import inner, lean
-from foundry.simulation.tables import MELTING, UNLOADING
+from foundry.simulation.tables import MELTING, UNLOADING, Control
 
 _ROUNDING_KWS = 1e-4
+_BEHIND_KWS = 3600.0  # a melt catches up once it lacks more than this
 
 
 @lean
@@ -20,23 +21,29 @@ def play_days(
     draws: Records,
     from_s: float,
     interval_s: float,
-    controller_kw: Floats,
+    control: Control,
     amounts: Floats,
     load_kw: Floats,
     starts_s: Floats,
     ends_s: Floats,
-) -> None:
-    """The last four arrays have a row for each day.
+    trace: Records,
+) -> int:
+    """`amounts`, `load_kw` and the times have a row for each day. Returns the rows of `trace`.
 
     `amounts` are the tasks' own, with their slips. The furnaces are added to `load_kw`. The times
     come filled with inf, which stays for a task that the intervals of `load_kw` do not reach.
+    The melts' power goes into `trace` for as long as that has room.
     """
+    traced, catch_up = 0, control.catch_up
     for day in range(len(amounts)):
         for index in range(len(furnaces)):
             _turn_to(furnaces[index], furnaces[index].first_task)
         now_s, interval, stuck = from_s, int(from_s / interval_s), False
-        while interval < len(controller_kw):
-            next_s = _follow_set_points(furnaces, steps, tasks, ends_s[day], now_s)
+        base_kw = read_base_kw = load_kw[day, min(interval, len(control.kw) - 1)]
+        while interval < len(control.kw):
+            next_s = _follow_set_points(
+                furnaces, steps, tasks, ends_s[day], now_s, control.catch_up
+            )
             next_s = min(next_s, _sum_supplies(supplies, draws, furnaces, now_s))
             working = started = False
             for index in range(len(furnaces)):
@@ -58,43 +65,62 @@ def play_days(
                     ends_s[day, number] = end_s
                     _turn_to(furnace, task.then)
                 elif _takes_power(supplies[furnace.supply], task, steps, now_s) or stuck:
-                    furnace.melting, furnace.step = 1, task.first_step
-                    furnace.left_kws = amounts[day, number]
+                    furnace.melting, furnace.step, furnace.hurries = 1, task.first_step, -1
+                    furnace.left_kws = furnace.needed_kws = amounts[day, number]
                 else:
                     continue
                 starts_s[day, number], started = now_s, True
+                if furnace.melting:  # what it asks for decides whether the next may start
+                    break
             if not working:
                 break
             if started:  # others may have waited for just that
                 stuck = False
                 continue
             edge_s = (interval + 1) * interval_s
-            spare_kw = controller_kw[interval] - load_kw[day, interval]
-            allowed_kw = spare_kw * interval_s / (edge_s - now_s)
-            throttled = _share_power(furnaces, supplies, allowed_kw, stuck)
+            left_kws = (control.kw[interval] - load_kw[day, interval]) * interval_s
+            allowed_kw = left_kws / (edge_s - now_s)
+            _keep_within_supplies(furnaces, supplies, stuck)
+            if not control.reading_s or now_s % control.reading_s == 0:
+                if control.reading_s:  # it knows the base load only from its last reading
+                    allowed_kw, read_base_kw = allowed_kw + base_kw - read_base_kw, base_kw
+                _shed(furnaces, allowed_kw, control.turns)
+            throttled, looks_s = False, math.inf
             for index in range(len(furnaces)):
                 furnace = furnaces[index]
-                if furnace.melting and furnace.kw > furnace.loss_kw:
+                if not furnace.melting:
+                    continue
+                if furnace.share < 1:
+                    furnace.kw = furnace.least_kw + furnace.share * (furnace.kw - furnace.least_kw)
+                    throttled = True
+                if furnace.kw > furnace.loss_kw:
                     next_s = min(next_s, now_s + furnace.left_kws / (furnace.kw - furnace.loss_kw))
+                if catch_up:
+                    looks_s = min(looks_s, _next_look_s(furnace, tasks, steps, now_s))
             # Holding can leave a supply no room for the very melt that it waits for.
             stuck = next_s == math.inf and not throttled
-            next_s = min(next_s, edge_s)
+            next_s = min(next_s, edge_s, looks_s)
+            if control.reading_s:
+                next_s = min(next_s, _next_multiple(now_s, control.reading_s))
+            traced = _note(trace, traced, furnaces, now_s, next_s)
             load_kw[day, interval] += _draw_kws(furnaces, next_s - now_s) / interval_s
             now_s = next_s
             if now_s == edge_s:
                 interval += 1
+                base_kw = load_kw[day, min(interval, len(control.kw) - 1)]
+    return traced
 
 
 @inner
 def _turn_to(furnace: Records, task: int) -> None:
-    furnace.task, furnace.melting, furnace.ready_s = task, 0, math.inf
+    furnace.task, furnace.melting, furnace.ready_s, furnace.share = task, 0, math.inf, 1.0
     holds = task >= 0 and task % 3 == UNLOADING
     furnace.wanted_kw = furnace.least_kw = furnace.hold_kw if holds else 0.0
 
 
 @inner
 def _follow_set_points(
-    furnaces: Records, steps: Records, tasks: Records, ends_s: Floats, now_s: float
+    furnaces: Records, steps: Records, tasks: Records, ends_s: Floats, now_s: float, catch_up: bool
 ) -> float:
     """End the melts whose energy is in. Returns when a set-point changes next."""
     next_s = math.inf
@@ -109,10 +135,37 @@ def _follow_set_points(
             continue
         while steps[furnace.step].until_s <= now_s:
             furnace.step += 1
-        furnace.wanted_kw = steps[furnace.step].kw
-        furnace.least_kw = min(tasks[furnace.task].least_kw, furnace.wanted_kw)
+        task = tasks[furnace.task]
+        if furnace.hurries < 0 or now_s % 60 == 0:  # as it starts, and at each whole minute
+            furnace.hurries = catch_up and _is_behind(furnace, task, steps[furnace.step], now_s)
+        furnace.wanted_kw = task.most_kw if furnace.hurries else steps[furnace.step].kw
+        furnace.least_kw = min(task.least_kw, furnace.wanted_kw)
         next_s = min(next_s, steps[furnace.step].until_s)
     return next_s
+
+
+@inner
+def _is_behind(furnace: Records, task: Records, step: Records, now_s: float) -> bool:
+    planned_kws = step.gained_kws + (step.kw - furnace.loss_kw) * (now_s - step.from_s)
+    lacking_kws = planned_kws - (furnace.needed_kws - furnace.left_kws)
+    return bool(now_s >= task.planned_end_s or lacking_kws > _BEHIND_KWS)
+
+
+@inner
+def _next_look_s(furnace: Records, tasks: Records, steps: Records, now_s: float) -> float:
+    """The first whole minute at which a melt may begin or cease to catch up."""
+    task = tasks[furnace.task]
+    if furnace.hurries and now_s >= task.planned_end_s:
+        return math.inf
+    as_planned = not furnace.hurries and furnace.kw == furnace.wanted_kw
+    if as_planned and not _is_behind(furnace, task, steps[furnace.step], now_s):
+        return float(60 * math.ceil(task.planned_end_s / 60))
+    return _next_multiple(now_s, 60.0)
+
+
+@inner
+def _next_multiple(now_s: float, step_s: float) -> float:
+    return step_s * (math.floor(now_s / step_s) + 1)
 
 
 @inner
@@ -153,39 +206,55 @@ def _ready_s(task: Records, waits: Records, closed: Records, ends_s: Floats, now
 
 @inner
 def _takes_power(supply: Records, task: Records, steps: Records, now_s: float) -> bool:
-    """A melt starts once its supply has its least power to spare, and then counts on it."""
+    """A melt starts once its supply has its least power to spare."""
     step = task.first_step
     while steps[step].until_s <= now_s:
         step += 1
     needed_kw = min(steps[step].kw, max(task.least_kw, 1.0))
-    if supply.wanted_kw + needed_kw > supply.max_kw and not task.begun:
-        return False
-    supply.wanted_kw += steps[step].kw
-    return True
+    return bool(supply.wanted_kw + needed_kw <= supply.max_kw or task.begun)
 
 
 @inner
-def _share_power(furnaces: Records, supplies: Records, allowed_kw: float, stuck: bool) -> bool:
-    """Keep within the supplies, then within what the controller allows. True if it steps in.
-
-    Each melt gives up the same share of what it wants above its least power.
-    """
-    total_kw = least_kw = 0.0
+def _keep_within_supplies(furnaces: Records, supplies: Records, stuck: bool) -> None:
+    """Each melt gives up the same share of what it wants above its least power."""
     for index in range(len(furnaces)):
         supply, furnace = supplies[furnaces[index].supply], furnaces[index]
         furnace.kw = furnace.wanted_kw
         if supply.wanted_kw > max(supply.max_kw, supply.least_kw) and not stuck:
             share = max(supply.max_kw - supply.least_kw, 0.0) / (supply.wanted_kw - supply.least_kw)
             furnace.kw = furnace.least_kw + share * (furnace.kw - furnace.least_kw)
-        total_kw += furnace.kw
-        least_kw += furnace.least_kw
-    if total_kw <= max(allowed_kw, least_kw):
-        return False
-    share = max(allowed_kw - least_kw, 0.0) / (total_kw - least_kw)
+
+
+@inner
+def _shed(furnaces: Records, allowed_kw: float, turns: int) -> None:
+    """Set the `share` that each melt keeps of its power above the least, a turn at a time."""
+    over_kw = -allowed_kw
     for index in range(len(furnaces)):
-        furnace = furnaces[index]
-        furnace.kw = furnace.least_kw + share * (furnace.kw - furnace.least_kw)
-    return True
+        over_kw += furnaces[index].kw
+        furnaces[index].share = 1.0
+    for turn in range(turns):
+        if over_kw <= 0:
+            break
+        spare_kw = 0.0
+        for index in range(len(furnaces)):
+            if furnaces[index].turn == turn:
+                spare_kw += furnaces[index].kw - furnaces[index].least_kw
+        for index in range(len(furnaces) if spare_kw > 0 else 0):
+            if furnaces[index].turn == turn:
+                furnaces[index].share = max(1 - over_kw / spare_kw, 0.0)
+        over_kw -= spare_kw
+
+
+@inner
+def _note(trace: Records, traced: int, furnaces: Records, from_s: float, to_s: float) -> int:
+    for index in range(len(furnaces) if len(trace) else 0):
+        if furnaces[index].melting:
+            if traced < len(trace):
+                row = trace[traced]
+                row.from_s, row.to_s = from_s, to_s
+                row.kw, row.task = furnaces[index].kw, furnaces[index].task
+            traced += 1
+    return traced
 
 
 @inner

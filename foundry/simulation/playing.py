@@ -1,17 +1,19 @@
-"""Play a inputs on some days, and bill each of them."""
+"""Play a schedule on some days, and bill each of them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from foundry.arrays import Floats, Ints
-from foundry.billing.bill import bill_days
-from foundry.model.day import Day
+from foundry.arrays import Flags, Floats, Ints, Records
+from foundry.billing.bill import bill_days, bill_like_days
+from foundry.model.day import Controller, Day
 from foundry.simulation.inputs import SimulationInput
 from foundry.simulation.slips import Slips
-from foundry.simulation.tables import MELTING, UNLOADING, no_tables
+from foundry.simulation.tables import MELTING, TRACE, UNLOADING, Control, no_tables
 
+_NONE = Controller(None)
+_GRACE_S, _LINE_GRACE_S = 300, 1  # a job may be this much later than planned, and on time
 _SPARE_INTERVALS = 16  # past the plan's end, at the first try
 _FEWEST_DAYS, _MOST_DAYS = 5, 300
 _EFFORT = 1_000_000  # days times their size, which takes about 0.1 s
@@ -26,6 +28,7 @@ class Played:
     ends_s: Floats
     load_kw: Floats  # the site's, by interval; a day's bill covers only its first `intervals`
     base_kw: Floats
+    trace: Records  # empty unless it was asked for
 
     @property
     def finished(self) -> bool:
@@ -47,11 +50,34 @@ class Played:
     @cached_property
     def costs(self) -> tuple[Floats, Floats]:
         """Of energy, and of overruns."""
-        costs, rates = np.zeros((2, len(self.load_kw))), self.inputs.day.rates
-        for count in np.unique(self.intervals).tolist():
-            alike = self.intervals == count
-            costs[:, alike] = bill_days(rates, self.load_kw[alike, :count])
+        return self.costs_until(self.intervals)
+
+    def costs_until(self, intervals: Ints) -> tuple[Floats, Floats]:
+        """With each day billed over that many intervals, which is no fewer than its own."""
+        day, costs = self.inputs.day, np.zeros((2, len(self.load_kw)))
+        later_kw = day.base_kw[self.load_kw.shape[1] : intervals.max()]
+        load_kw = np.hstack([self.load_kw, np.tile(later_kw, (len(self.load_kw), 1))])
+        for count in np.unique(intervals).tolist():
+            alike = intervals == count
+            costs[:, alike] = bill_days(day.rates, load_kw[alike, :count])
         return costs[0], costs[1]
+
+    @cached_property
+    def period_cost(self) -> float:
+        """The mean bill of `like_days` such days in one billing period."""
+        day, (energy_cost, overrun_cost) = self.inputs.day, self.costs
+        if day.like_days == 1:
+            return float((energy_cost + overrun_cost).mean())
+        load_kw = self.billed_kw[:, : self.intervals.max()].clip(0)
+        charges = bill_like_days(day.rates, load_kw, day.like_days)
+        return float(day.like_days * energy_cost.mean() + charges.mean())
+
+    @cached_property
+    def once_cost(self) -> float:
+        """The mean of the charges that do not add up from day to day, such as a monthly peak."""
+        rates = self.inputs.day.rates
+        once = replace(rates, charges=tuple(c for c in rates.charges if c.rule != "linear"))
+        return float(bill_days(once, self.billed_kw[:, : self.intervals.max()].clip(0))[1].mean())
 
     @property
     def total_cost(self) -> Floats:
@@ -61,6 +87,23 @@ class Played:
     def late_s(self) -> Floats:
         """By heat of the inputs."""
         return np.maximum(self.ends_s[:, UNLOADING::3] - self.inputs.due_s, 0).round(3)
+
+    @cached_property
+    def overdue_s(self) -> Floats:
+        """By heat, how long after the last moment that counts as on time it ends; or below 0."""
+        planned_s = self.inputs.tables.tasks["planned_end_s"][UNLOADING::3]
+        last_s = np.maximum(self.inputs.due_s, planned_s) + self.grace_s
+        return np.asarray(self.ends_s[:, UNLOADING::3] - last_s)
+
+    @cached_property
+    def grace_s(self) -> Floats:
+        for_lines = {job for line in self.inputs.day.lines for job in line.jobs}
+        return np.where([run.job in for_lines for run in self.inputs.runs], _LINE_GRACE_S, _GRACE_S)
+
+    @property
+    def on_time(self) -> Flags:
+        """No line stands still and no other job is over 5 min late, beyond what is planned."""
+        return np.asarray((self.overdue_s <= 0).all(axis=1))
 
     @property
     def total_late_s(self) -> Floats:
@@ -81,43 +124,57 @@ def affordable_days(day: Day) -> int:
     return min(max(_EFFORT // size, _FEWEST_DAYS), _MOST_DAYS)
 
 
-def play(inputs: SimulationInput, slips: Slips, controller_kw: Floats | None = None) -> Played:
-    """`controller_kw` is the demand controller's setting in each of the Day's intervals."""
+def play(
+    inputs: SimulationInput, slips: Slips, controller: Controller | None = None, trace: bool = False
+) -> Played:
+    """With `trace`, which is for a single day, the result has each melt's power."""
     day, tasks = inputs.day, inputs.tables.tasks
     factors = np.concatenate([slips.jobs, np.ones((slips.days, 1, 3))], axis=1)  # for job -1
     amounts = tasks["amount"] * factors[:, tasks["job"], np.arange(len(tasks)) % 3]
-    reach = len(day.base_kw)
-    settings_kw = np.full(reach, np.inf) if controller_kw is None else controller_kw
-    count = day.billed_intervals(inputs.last_s) + _SPARE_INTERVALS
+    count, controller = day.billed_intervals(inputs.last_s) + _SPARE_INTERVALS, controller or _NONE
     while True:
-        played = _play(inputs, slips, np.ascontiguousarray(amounts), settings_kw[:count])
-        if played.finished or count >= reach:
+        count = min(count, len(day.base_kw))
+        played = _play(inputs, slips, np.ascontiguousarray(amounts), controller, count, trace)
+        if played.finished or count == len(day.base_kw):
             return played
         count *= 2
 
 
-def _play(inputs: SimulationInput, slips: Slips, amounts: Floats, controller_kw: Floats) -> Played:
+def _play(
+    inputs: SimulationInput,
+    slips: Slips,
+    amounts: Floats,
+    controller: Controller,
+    count: int,
+    traced: bool,
+) -> Played:
     from foundry.simulation.kernel import play_days  # the pages use this module without numba
 
-    day, count = inputs.day, len(controller_kw)
+    day, tables, order = inputs.day, inputs.tables, list(controller.shed_order)
     ahead = np.clip(np.arange(1, count + 1) - inputs.from_s / day.interval_s, 0, 1)
     factors, drawn = np.ones((slips.days, count)), slips.base_load[:, :count]
     factors[:, : drawn.shape[1]] = drawn
     base_kw = day.base_kw[:count] * (1 + ahead * (factors - 1))
-    load_kw = base_kw.copy()
-    load_kw[:, : len(inputs.past_kw)] += inputs.past_kw[:count]
-    starts_s, ends_s = np.full(amounts.shape, np.inf), np.full(amounts.shape, np.inf)
-    tables = inputs.tables
-    # The kernel keeps its state in these two, and threads may share a inputs.
+    # The kernel keeps its state in these two, and threads may share the inputs.
     tables = tables._replace(furnaces=tables.furnaces.copy(), supplies=tables.supplies.copy())
-    clock = (inputs.from_s, float(day.interval_s))
-    play_days(*tables, *clock, controller_kw, amounts, load_kw, starts_s, ends_s)
-    return Played(inputs, starts_s, ends_s, load_kw, base_kw)
+    tables.furnaces["turn"] = len(order)
+    tables.furnaces["turn"][order] = range(len(order))
+    setting_kw = np.full(count, np.inf) if controller.kw is None else controller.kw[:count].copy()
+    control = Control(setting_kw, len(order) + 1, controller.catch_up, float(controller.reading_s))
+    clock, trace = (inputs.from_s, float(day.interval_s)), np.zeros(int(traced), TRACE)
+    while True:
+        load_kw = base_kw.copy()
+        load_kw[:, : len(inputs.past_kw)] += inputs.past_kw[:count]
+        starts_s, ends_s = np.full(amounts.shape, np.inf), np.full(amounts.shape, np.inf)
+        rows = play_days(*tables, *clock, control, amounts, load_kw, starts_s, ends_s, trace)
+        if rows <= len(trace):
+            return Played(inputs, starts_s, ends_s, load_kw, base_kw, trace[:rows])
+        trace = np.zeros(rows, TRACE)
 
 
 def warm_up() -> None:
     """Compile the kernel, or load it from the cache."""
     from foundry.simulation.kernel import play_days
 
-    times_s = np.zeros((0, 0))
-    play_days(*no_tables(), 0.0, 1.0, np.zeros(0), times_s, times_s, times_s, times_s)
+    days, control = np.zeros((0, 0)), Control(np.zeros(0), 1, False, 0.0)
+    play_days(*no_tables(), 0.0, 1.0, control, days, days, days, days, np.zeros(0, TRACE))

@@ -13,7 +13,6 @@ from foundry.simulation.playing import Played
 from foundry.simulation.tables import LOADING, UNLOADING
 
 _A_CHARGE = 0.5  # less than this is not counted as an overrun
-_ROUNDING_T = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,9 +46,13 @@ class Risk:
     peak_kw: Spread
     max_tardiness_min: Spread
     total_tardiness_min: Spread
+    standstill_min: Spread
+    period_cost: float  # the mean bill of `like_days` days
+    once_cost: float  # of the mean bill, what is for the billing period
     # Shares of the days; None where the scenario has no such rule.
     overrun_probability: float
     late_probability: float
+    on_time_probability: float
     limit_probability: float | None
     standstill_probability: float | None
     max_hold_probability: float | None
@@ -66,6 +69,7 @@ def risk_of(played: Played, audit: Audit) -> Risk:
     """`audit` is that of the schedule that was played."""
     energy_cost, overrun_cost = played.costs
     shown = max(int(np.percentile(played.intervals, 95)), len(audit.total_kw))
+    still_s = _standstill_s(played, audit)
     return Risk(
         total_cost=Spread(played.total_cost),
         energy_cost=Spread(energy_cost),
@@ -73,10 +77,14 @@ def risk_of(played: Played, audit: Audit) -> Risk:
         peak_kw=Spread(played.billed_kw.max(axis=1)),
         max_tardiness_min=Spread(played.max_late_s / 60),
         total_tardiness_min=Spread(played.total_late_s / 60),
+        standstill_min=Spread((_past_standstill_s(played, audit) + still_s) / 60),
+        period_cost=played.period_cost,
+        once_cost=played.once_cost,
+        on_time_probability=float(played.on_time.mean()),
         overrun_probability=float((overrun_cost > _A_CHARGE).mean()),
         late_probability=float((played.max_late_s >= 1).mean()),
         limit_probability=_share(_passes_limit(played)),
-        standstill_probability=_share(_stands_still(played, audit)),
+        standstill_probability=float((still_s > SLACK_S).mean()) if audit.holders else None,
         max_hold_probability=_share(_holds_too_long(played)),
         overtime_probability=_share(_works_overtime(played)),
         band_kw=np.percentile(played.load_kw[:, :shown], [5, 50, 95], axis=0),
@@ -96,22 +104,38 @@ def _passes_limit(played: Played) -> Flags | None:
     return np.asarray(passed[:, int(played.inputs.from_s // day.interval_s) :].any(axis=1))
 
 
-def _stands_still(played: Played, audit: Audit) -> Flags | None:
-    """A holder is lowest just before an arrival, by what the line calls for during the delay."""
+def _past_standstill_s(played: Played, audit: Audit) -> float:
+    spans = (span for holder in audit.holders for span in holder.stood_still)
+    return sum(max(min(to_s, played.inputs.from_s) - from_s, 0) for from_s, to_s in spans)
+
+
+def _standstill_s(played: Played, audit: Audit) -> Floats:
+    """From the replan on: as planned, and what each arrival's delay adds to that."""
     inputs = played.inputs
-    if not inputs.day.lines:
-        return None
     heats = {run.job: heat for heat, run in enumerate(inputs.runs)}
-    still = np.zeros(len(played.ends_s), bool)
+    planned_s = sum(h.stood_still_s for h in audit.holders) - _past_standstill_s(played, audit)
+    still_s = np.full(len(played.ends_s), float(planned_s))
     for line, holder in zip(inputs.day.lines, audit.holders, strict=True):
-        still |= any(to_s > inputs.from_s for _, to_s in holder.stood_still)
-        for run, level_t in holder.filled:
-            if run.job is not None and run.job in heats:
-                arrives_s = played.ends_s[:, 3 * heats[run.job] + UNLOADING]
-                called_t = np.interp(arrives_s, line.called_s, line.called_t)
-                spare_t = level_t - (inputs.day.jobs[run.job].tonnes or 0) - line.min_t
-                still |= called_t - line.called_by_t(run.unload[1]) > max(spare_t, 0) + _ROUNDING_T
-    return still
+        filled = [(run, level_t) for run, level_t in holder.filled if run.job in heats]
+        if not filled:
+            continue
+        # By each arrival, the tonnes called for at which the line would run dry without it.
+        dry_t = [
+            line.called_by_t(run.unload[1]) + level_t - tonnes - line.min_t
+            for run, level_t in filled
+            for tonnes in [inputs.day.jobs[run.job or 0].tonnes or 0]
+        ]
+        played_s = played.ends_s[:, [3 * heats[run.job] + UNLOADING for run, _ in filled]]
+        times_s = np.vstack([[run.unload[1] for run, _ in filled], played_s])
+        # On a clock that runs only while the line calls for metal:
+        clock_s = np.append(0, (np.diff(line.called_s) * (np.diff(line.called_t) > 0)).cumsum())
+        arrives_s = np.interp(times_s, line.called_s, clock_s)
+        first_s = np.full((len(times_s), 1), np.interp(inputs.from_s, line.called_s, clock_s))
+        after_s = np.hstack([first_s, arrives_s[:, :-1]])
+        dry_s = np.maximum(np.interp(dry_t, line.called_t, clock_s), after_s)
+        waits_s = (arrives_s - dry_s).clip(0).sum(axis=1)
+        still_s += waits_s[1:] - waits_s[0]
+    return still_s.clip(0)
 
 
 def _holds_too_long(played: Played) -> Flags | None:

@@ -8,18 +8,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from foundry.arrays import Records, record
+from foundry.arrays import Floats, Records, record
 
 LOADING, MELTING, UNLOADING = range(3)
 
 TASK = record(
     # `amount` is what slips: seconds of work, or a melt's kW·s net of its heat loss.
     # `needs_s` is the work that starting it commits the furnace to.
-    floats="start_s amount needs_s earliest_end_s least_kw",
+    floats="start_s amount needs_s earliest_end_s least_kw most_kw planned_end_s",
     # -1 stands for none in `job`, in `then`, the furnace's next task, and in `ends_after`.
     ints="job then ends_after begun first_step first_wait last_wait first_closed last_closed",
 )
-STEP = record(floats="until_s kw")  # a melt's last step lasts for ever
+# A melt's last step lasts for ever. As planned, the melt has gained `gained_kws` by `from_s`.
+STEP = record(floats="until_s kw from_s gained_kws")
 WAIT = record(floats="lag_s", ints="task")  # for that task's end, and so much longer
 CLOSED = record(
     floats="from_s to_s", ints="whole"
@@ -28,9 +29,21 @@ DRAW = record(floats="from_s to_s kw", ints="supply")  # by the day before's hea
 # These two also hold the state of the day that is being played. Supply 0 has no limit.
 SUPPLY = record(floats="max_kw wanted_kw least_kw")
 FURNACE = record(
-    floats="hold_kw loss_kw ready_s left_kws wanted_kw least_kw kw",
-    ints="supply first_task task step melting",
+    floats="hold_kw loss_kw ready_s left_kws needed_kws wanted_kw least_kw kw share",
+    ints="supply first_task task step melting hurries turn",
 )
+
+
+TRACE = record(floats="from_s to_s kw", ints="task")  # a stretch of a melt, as it was played
+
+
+class Control(NamedTuple):
+    """The demand controller. Each furnace has its `turn` in shedding."""
+
+    kw: Floats  # by interval; inf for none
+    turns: int
+    catch_up: bool
+    reading_s: float  # 0 for an ideal one
 
 
 class Tables(NamedTuple):

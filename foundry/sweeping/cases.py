@@ -28,7 +28,7 @@ class Effort:
     method: str
     time_limit_s: float
     seed: int
-    robust: bool = False
+    robust: bool | None = None
 
 
 @dataclass(frozen=True)

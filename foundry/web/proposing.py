@@ -81,7 +81,9 @@ def propose(root: Path, request: Request, tell: Tell, cancel: Event) -> str:
     edited = _edited(versions, request)
     robust = request.robust
     if robust is None:
-        robust = bool(request.base) and versions.record(request.base).robust
+        robust = versions.record(request.base).robust if request.base else None
+    if robust is None:
+        robust = edited.scenario.for_slips
     seconds = _PLAN_S
     if edited.in_force:
         seconds = _QUICK_S + _QUICK_S_PER_JOB * len(edited.in_force.jobs)

@@ -109,7 +109,7 @@ class Request(Frozen):
     """Plan with no regard for the version's own plan, if the day has not begun."""
     after_day_before: bool = False
     robust: bool | None = None
-    """None: as the version was planned."""
+    """None: as the version was planned, or else as the scenario asks."""
     seconds: Annotated[float, Field(ge=1, le=MOST_SECONDS)] | None = None
     """None: as short as gives a fair plan."""
 

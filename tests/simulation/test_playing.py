@@ -8,6 +8,7 @@ import pytest
 
 import foundry
 from foundry.checking.schedule import audit_schedule
+from foundry.model.day import Controller
 from foundry.model.resolving.resolve import resolve
 from foundry.simulation.inputs import inputs_of_schedule
 from foundry.simulation.playing import play
@@ -51,7 +52,7 @@ def played(facts, *factors, controller_kw=None):
     for index, task, factor in factors:
         slips.jobs[0, index, task] = factor
     settings_kw = controller_kw and np.full(len(day.base_kw), float(controller_kw))
-    return play(inputs_of_schedule(day, facts.schedule), slips, settings_kw)
+    return play(inputs_of_schedule(day, facts.schedule), slips, Controller(settings_kw))
 
 
 def starts(result):
@@ -228,7 +229,9 @@ def test_what_precedes_a_replan_does_not_slip():
     facts = plans.morning()
     day = facts.day
     schedule = facts.schedule.model_copy(update={"replanned_at": day.moment(60 * 60)})
-    result = play(inputs_of_schedule(day, schedule), draw_slips(day, 20, 0), np.full(999, 1500.0))
+    result = play(
+        inputs_of_schedule(day, schedule), draw_slips(day, 20, 0), Controller(np.full(999, 1500.0))
+    )
     assert result.load_kw[:, :4] == pytest.approx(np.tile(facts.audit.total_kw[:4], (20, 1)))
     halfway = played(replace(facts, schedule=schedule), (0, LOADING, 3), (0, MELTING, 2))
     assert halfway.melted_s[0, 0] / 60 == pytest.approx(90)  # only its last 15 minutes double

@@ -22,6 +22,7 @@ BEHIND_THE_PAGE = (
     "files/**/*.py",
     "model/**/*.py",
     "pipeline/infeasibility.py",
+    "pipeline/retime.py",
     "replanning/*.py",
     "report/assess/*.py",
 )

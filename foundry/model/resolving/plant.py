@@ -4,11 +4,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+from foundry.arrays import Floats
 from foundry.model import clock
 from foundry.model.calendar import merged, outside, repeats
-from foundry.model.day import Break, Equipment, Furnace, Operator, Supply, Window
+from foundry.model.day import Break, Controller, Equipment, Furnace, Operator, Supply, Window
 from foundry.model.resolving.context import Context, seconds
-from foundry.model.scenario import Span
+from foundry.model.scenario import Scenario, Span
 
 
 def furnace_of(context: Context, index: int) -> Furnace:
@@ -149,3 +150,11 @@ def _written_length_s(span: Span, windows: list[Window]) -> int:
     if from_s is None or to_s is None:
         return windows[0][1] - windows[0][0]
     return (to_s - from_s) % clock.DAY_S or clock.DAY_S
+
+
+def controller_of(scenario: Scenario, setting_kw: Floats | None) -> Controller | None:
+    if (written := scenario.site.controller) is None:
+        return None
+    ids = [furnace.id for furnace in scenario.furnaces]
+    order = tuple(map(ids.index, dict.fromkeys(written.shed_order)))
+    return Controller(setting_kw, order, written.catch_up)

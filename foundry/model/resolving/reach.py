@@ -57,8 +57,9 @@ def _rule_dates_s(
     for span in (span for span in spans if not repeats(span)):
         with suppress(ValueError):  # it is reported with its furnace or operator
             yield calendar.occurrences(span, 0)[0][1]
-    if scenario.site.limit_kw is not None:
-        for series in (scenario.site.limit_kw, scenario.site.base_load_kw):
+    site = scenario.site
+    if caps := [kw for kw in (site.limit_kw, site.controller_kw) if kw is not None]:
+        for series in (*caps, site.base_load_kw):
             yield from (at_s for at_s, _ in _dated_values(series, calendar))
             if isinstance(series, tuple) and any(step.months for step in series):
                 yield end_s + 366 * clock.DAY_S

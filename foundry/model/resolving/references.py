@@ -28,9 +28,11 @@ def reference_faults(data: Mapping[str, Any]) -> list[Fault]:
     }
     pins = [((*key, "pin"), _mapping(job.get("pin"))) for key, job in jobs]
     heats = [((*key, "heats"), _mapping(line.get("heats"))) for key, line in lines]
+    controller = (("site", "controller"), _mapping(_mapping(data.get("site")).get("controller")))
     uses = [
         *_uses([*operators, *jobs, *supplies, *equipment, *heats], "furnaces", "furnace"),
         *_uses([*pins, *actuals], "furnace", "furnace"),
+        *_uses([controller], "shed_order", "furnace"),
         *_uses(jobs, "after", "job"),
         *_uses([*jobs, *actuals], "line", "line"),
         # Without a table of alloys, an alloy is only a label.

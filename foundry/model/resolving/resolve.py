@@ -30,7 +30,9 @@ def resolve(
     `record` is a schedule of this day. What it was given from the day before, and the holder
     levels that its replans were given, are then part of the Day.
     """
-    if faults := reference_faults(scenario.model_dump(exclude={"site", "tariff"})):
+    keys = scenario.model_dump(exclude={"site", "tariff"})
+    keys["site"] = scenario.site.model_dump(include={"controller": {"shed_order"}})
+    if faults := reference_faults(keys):
         raise InputError(*faults)
     context = Context(scenario, record or Schedule(jobs=()))
     carried = context.record.carried
@@ -68,10 +70,17 @@ def resolve(
         base_kw = interval_means(site.base_load_kw, *grid)
     with context.noting("site", "limit_kw"):
         limit_kw = interval_means(math.inf if site.limit_kw is None else site.limit_kw, *grid)
+    setting_kw = None
+    if site.controller_kw is not None:
+        with context.noting("site", "controller", "kw"):
+            setting_kw = interval_means(site.controller_kw, *grid)
+            if setting_kw.min() <= 0:
+                raise ValueError("it must be above 0. Leave kw out, and the plan chooses it.")
     with context.noting("tariff", "energy_price"):
         rates = lay_tariff(scenario.tariff, *grid)
     context.stop_at_faults()
     draws = [line.draw_t_per_h for line in scenario.lines]
+    of_site = (site.base_load_kw, site.limit_kw, site.controller_kw)
     day = Day(
         name=scenario.name,
         zone=calendar.zone,
@@ -92,11 +101,15 @@ def resolve(
         equipment=plant.equipment_of(context),
         lines=tuple(lines),
         uncertainty=scenario.uncertainty,
+        controller=plant.controller_of(scenario, setting_kw),
+        for_slips=scenario.for_slips,
+        on_time_share=scenario.objective.on_time_share,
+        like_days=scenario.objective.like_days,
         repeats_from_s=far.repeats_from_s,
         later_price_per_kwh=far.later_price_per_kwh,
         series_ends=tuple(
             (series.source, series.edges_s[-1] - calendar.origin_s)
-            for series in (site.base_load_kw, site.limit_kw, scenario.tariff.energy_price, *draws)
+            for series in (*of_site, scenario.tariff.energy_price, *draws)
             if isinstance(series, Samples)
         ),
     )

@@ -1,1 +1,1 @@
-"""The methods, which put the engines to work as docs/method.md tells."""
+"""The methods, which put the engines to work as docs/researcher/method.md tells."""

@@ -58,6 +58,8 @@ class LoadChart:
         self._threshold(panel, "Limit", self.limit_kw, palette.ALERT, "6 3")
         for name, kw in self.paid_kw:
             self._threshold(panel, name, kw, palette.INK, "6 3")
+        if (setting_kw := self.facts.setting_kw) is not None:
+            self._threshold(panel, "Controller", setting_kw, palette.GREEN, "3 3")
         return panel
 
     def price_panel(self) -> Panel:
@@ -148,6 +150,8 @@ class LoadChart:
             lines.append(f"{power(abs(spare_kw))} {side} the subscription of {power(subscribed)}")
         if math.isfinite(self.limit_kw[interval]):
             lines.append(f"Limit {power(self.limit_kw[interval])}")
+        if (setting_kw := self.facts.setting_kw) is not None:
+            lines.append(f"Controller {power(setting_kw[interval])}")
         lines += [
             f"{name} {power(kw[interval])}" for name, kw in self.paid_kw if kw[interval] < math.inf
         ]

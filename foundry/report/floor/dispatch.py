@@ -71,6 +71,7 @@ def dispatch_page(facts: PlanFacts) -> str:
         minute=whole_minute_s,
         changed=partial(_changed, day, _changes(facts)),
         cancelled=[change.job for change in facts.changes or () if change.kind == "cancelled"],
+        cap_name="Site cap" if facts.setting_kw is None else "Demand controller",
         no_cap=math.inf,
         date=lambda seconds: date_text(local(day, seconds)),
         steps=partial(sheet_steps, day),

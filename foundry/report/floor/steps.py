@@ -6,9 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from foundry.billing.bill import runs_of
-from foundry.billing.levels import charged_from_kw
+from foundry.billing.levels import by_hour_kw, site_cap_kw
 from foundry.checking.audit import Run
-from foundry.model.charges import wall_times
 from foundry.model.day import Day
 from foundry.report.draw.scales import Range
 from foundry.report.facts import PlanFacts
@@ -56,14 +55,11 @@ def _alike(first: Activity, step: Activity) -> bool:
 
 
 def site_caps(facts: PlanFacts) -> list[tuple[Range, float]]:
-    """Each stretch with one cap, which may be inf. A planned overrun raises it for its hour."""
-    day, hourly_kw = facts.day, facts.audit.total_kw.copy()
-    starts_s = day.interval_s * np.arange(len(hourly_kw))
-    hours = wall_times(day.origin_s + starts_s, day.zone).astype("datetime64[h]").astype(np.int64)
-    for hour in runs_of(hours):
-        hourly_kw[hour] = hourly_kw[hour].max()
-    cap_kw = np.minimum(charged_from_kw(day, hourly_kw), day.limit_kw[: len(hours)]).round()
-    _, levels = np.unique(cap_kw, return_inverse=True)
+    """Each stretch with one cap, which may be inf: the controller's setting, if there is one."""
+    day, cap_kw = facts.day, facts.setting_kw
+    if cap_kw is None:  # a planned overrun raises the cap for its hour
+        cap_kw = site_cap_kw(day, by_hour_kw(day, facts.audit.total_kw))
+    _, levels = np.unique(cap_kw := cap_kw.round(), return_inverse=True)
     return [
         ((same.start * day.interval_s, same.stop * day.interval_s), float(cap_kw[same.start]))
         for same in runs_of(levels)

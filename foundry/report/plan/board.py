@@ -40,6 +40,10 @@ def board_text(facts: PlanFacts) -> Json:
         "headlines": [asdict(h) | {"note": sentence(h.note)} for h in headlines(facts)],
         "details": plan_details(facts),
         "steps": {f.id: _steps(facts, index) for index, f in enumerate(day.furnaces)},
+        "settings": [
+            {"start_s": day.origin_s + day.seconds(setting.start), "text": power(setting.kw)}
+            for setting in facts.schedule.controller
+        ],
     }
 
 

@@ -7,7 +7,13 @@ from foundry.report.csv import csv_text
 from foundry.report.facts import PlanFacts
 from foundry.report.floor.dispatch import dispatch_page
 from foundry.report.plan.page import plan_page
-from foundry.report.plan.tables import jobs_frame, jobs_table, load_frame, load_table
+from foundry.report.plan.tables import (
+    controller_table,
+    jobs_frame,
+    jobs_table,
+    load_frame,
+    load_table,
+)
 from foundry.report.plan.text import iterations_text, summary_text
 from foundry.report.plan.workbook import workbook_bytes
 
@@ -19,12 +25,13 @@ __all__ = [
     "plan_files",
     "summary_text",
 ]
+SETTINGS_FILE = "controller.csv"
 
 
 def plan_files(facts: PlanFacts) -> dict[str, str | bytes]:
     """The content of each output file, by name."""
     jobs, load = jobs_table(facts), load_table(facts)
-    return {
+    files: dict[str, str | bytes] = {
         "schedule.json": _schedule_json(facts),
         "schedule.csv": csv_text(jobs.columns, jobs.rows),
         "load.csv": csv_text(load.columns, load.rows),
@@ -32,6 +39,9 @@ def plan_files(facts: PlanFacts) -> dict[str, str | bytes]:
         "report.html": plan_page(facts),
         "dispatch.html": dispatch_page(facts),
     }
+    if (settings := controller_table(facts)).rows:
+        files[SETTINGS_FILE] = csv_text(settings.columns, settings.rows)
+    return files
 
 
 def _schedule_json(facts: PlanFacts) -> str:

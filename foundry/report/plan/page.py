@@ -70,7 +70,8 @@ def _render(template: str, facts: PlanFacts, **more: object) -> str:
         overruns=find_overruns(facts),
         peak_s=peak * day.interval_s,
         peak_jobs=jobs_drawing(facts, peak, peak + 1),
-        slips=facts.risk and risk_section(RiskFacts(day, audit, facts.risk)),
+        slips=facts.risk
+        and risk_section(RiskFacts(day, audit, facts.risk, None, facts.controller)),
         supplies=supply_loads(facts),
         equipment=equipment_uses(facts),
         loss=total_loss(facts),

@@ -184,6 +184,11 @@ def _with_details(
     return Table(columns, [(*row, *map(own.get, headings)) for row, own in pairs])
 
 
+def controller_table(facts: PlanFacts) -> Table:
+    rows: list[tuple[Cell, ...]] = [(s.start, s.end, s.kw) for s in facts.schedule.controller]
+    return Table(("start", "end", "kw"), rows)
+
+
 def supplies_table(facts: PlanFacts) -> Table:
     """A row for each stretch in which nothing changes on a supply."""
     day = facts.day

@@ -14,6 +14,7 @@ from foundry.report.plan.headlines import headlines
 from foundry.report.plan.tables import (
     Cell,
     Table,
+    controller_table,
     dispatch_table,
     equipment_table,
     holders_table,
@@ -35,6 +36,7 @@ def workbook_bytes(facts: PlanFacts, jobs: Table, load: Table) -> bytes:
         writer.table("load", _with_offsets(load))
         writer.table("dispatch", dispatch_table(facts))
         for name, table in (
+            ("controller", controller_table(facts)),
             ("supplies", supplies_table(facts)),
             ("holders", holders_table(facts)),
             ("equipment", equipment_table(facts)),

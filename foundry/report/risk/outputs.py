@@ -10,6 +10,8 @@ from foundry.report.risk.words import (
     chances,
     handover_text,
     percent,
+    period_notes,
+    settings_kw,
     spread_rows,
 )
 from foundry.report.times import dated_span
@@ -24,7 +26,7 @@ _DIGITS = {
     "max_tardiness_min": 3,
     "total_tardiness_min": 3,
 }
-_CHANCES = ("overrun", "late", "limit", "standstill", "max_hold", "overtime")
+_CHANCES = ("overrun", "late", "limit", "standstill", "max_hold", "overtime", "on_time")
 
 
 def risk_text(facts: RiskFacts) -> str:
@@ -35,7 +37,8 @@ def risk_text(facts: RiskFacts) -> str:
         "Chance on one day": aligned([(event, percent(share)) for event, share in chances(facts)]),
         "Riskiest handovers": "\n".join(
             f"{handover_text(day, h)}: over the cap on {percent(h.probability)} of days"
-            + (f", {money(h.mean_cost, day.rates.currency)} a day" if h.mean_cost >= 0.005 else "")
+            + f", adding {money(h.mean_cost, day.rates.currency)} to the mean bill"
+            * (h.mean_cost >= 0.005)
             for h in facts.risk.handovers
         ),
         "Notes": "\n".join(_notes(facts)),
@@ -50,7 +53,7 @@ def risk_record(facts: RiskFacts) -> dict[str, Any]:
     record: dict[str, Any] = {
         "days": risk.days,
         "seed": facts.seed,
-        "controller_kw": facts.controller_kw,
+        "controller_kw": max(settings_kw(facts), default=None),
         "uncertainty": day.uncertainty.model_dump(),
         "currency": day.rates.currency,
     }
@@ -62,6 +65,8 @@ def risk_record(facts: RiskFacts) -> dict[str, Any]:
             record[f"{kind}_{name}"] = round(value, digits)
     for name in (f"{event}_probability" for event in _CHANCES):
         record[name] = round(getattr(risk, name) or 0.0, 6)
+    record["mean_standstill_min"] = round(risk.standstill_min.mean, 3)
+    record["mean_period_cost"] = round(risk.period_cost, 2)
     record["handovers"] = [
         {
             "job": handover.run.id,
@@ -114,4 +119,5 @@ def risk_page(facts: RiskFacts) -> str:
 
 def _notes(facts: RiskFacts) -> list[str]:
     audit = facts.audit
-    return [*(f"Even as planned: {found}" for found in audit.violations[:5]), *audit.warnings]
+    broken = [f"Even as planned: {found}" for found in audit.violations[:5]]
+    return [*broken, *period_notes(facts.day, facts.risk), *audit.warnings]

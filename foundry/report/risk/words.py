@@ -2,12 +2,13 @@
 
 from typing import NamedTuple
 
+from foundry.checking.audit import Audit
 from foundry.model.day import Day
 from foundry.report.facts import RiskFacts
 from foundry.report.times import when
-from foundry.report.words import counted, number, power
+from foundry.report.words import counted, money, number, power_range
 from foundry.simulation.handovers import Handover
-from foundry.simulation.risk import Spread
+from foundry.simulation.risk import Risk, Spread
 
 SPREAD_HEADER = ("", "As planned", "Mean", "5%", "Median", "95%")
 
@@ -24,15 +25,40 @@ def percent(share: float) -> str:
     return "over 99%" if 0.995 <= share < 1 else f"{100 * share:.0f}%"
 
 
+def on_time_words(plan: Audit) -> str:
+    return "No later than planned" if any(plan.tardiness_s.values()) else "On time"
+
+
 def assumptions(facts: RiskFacts) -> str:
     spread = facts.day.uncertainty
     text = (
         f"{counted(facts.risk.days, 'day')} played: tasks vary by {spread.task_percent:g}%, "
         f"energy by {spread.energy_percent:g}% and the base load by {spread.base_load_percent:g}%"
     )
-    if facts.controller_kw is not None:
-        text += f"; demand controller at {power(facts.controller_kw)}"
+    if levels_kw := settings_kw(facts):
+        text += f"; demand controller at {power_range(levels_kw)}"
     return text
+
+
+def settings_kw(facts: RiskFacts) -> list[float]:
+    """The controller's, over the plan's own intervals, with the lowest first."""
+    if facts.controller is None or facts.controller.kw is None:
+        return []
+    return sorted(set(facts.controller.kw[: len(facts.audit.total_kw)].tolist()))
+
+
+def period_notes(day: Day, risk: Risk) -> list[str]:
+    """A charge for the billing period is no daily cost, though a day's bill has all of its rise."""
+    currency = day.rates.currency
+    if day.like_days > 1:
+        total, each = (money(risk.period_cost / days, currency) for days in (1, day.like_days))
+        return [f"{day.like_days} such days in one billing period cost {total}, or {each} a day."]
+    if risk.once_cost < 0.5:
+        return []
+    return [
+        f"Of the mean bill, {money(risk.once_cost, currency)} is for the billing period, and is "
+        "not paid again on each such day. Give their number as objective.like_days."
+    ]
 
 
 def spread_rows(facts: RiskFacts) -> list[tuple[str, ...]]:
@@ -44,6 +70,9 @@ def spread_rows(facts: RiskFacts) -> list[tuple[str, ...]]:
         ("Late at worst, min", planned.max_tardiness_min, risk.max_tardiness_min, 1),
         ("Late in all, min", planned.total_tardiness_min, risk.total_tardiness_min, 1),
     ]
+    if facts.day.lines:
+        planned_min = sum(holder.stood_still_s for holder in facts.audit.holders) / 60
+        rows.append(("Standstill, min", planned_min, risk.standstill_min, 1))
     return [
         (name, *(number(value, digits) for value in (own, s.mean, s.low, s.median, s.high)))
         for name, own, s, digits in rows
@@ -55,8 +84,9 @@ def chances(facts: RiskFacts) -> list[Chance]:
     """Only of what can happen in this plant."""
     risk = facts.risk
     found = (
+        (on_time_words(facts.audit), risk.on_time_probability),
         ("An overrun charge", risk.overrun_probability if facts.day.rates.charges else None),
-        ("A late job", risk.late_probability),
+        ("A job is late at all", risk.late_probability),
         ("The site passes its limit", risk.limit_probability),
         ("A line stands still", risk.standstill_probability),
         ("Metal is held too long", risk.max_hold_probability),

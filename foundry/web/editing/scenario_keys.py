@@ -12,6 +12,7 @@ from zoneinfo import ZoneInfo
 import yaml
 
 from foundry.files.includes import beside
+from foundry.files.scenario import SERIES
 from foundry.files.tables.sources import sources_of
 from foundry.files.yaml_tree import Node
 from foundry.model.errors import KeyPath
@@ -51,8 +52,7 @@ def _has(items: Any, index: str | int) -> bool:
 
 
 def _tables(keys: Keys) -> Iterator[tuple[KeyPath, Keys]]:
-    places: list[KeyPath] = [("tariff", "energy_price"), ("tariff", "so_far")]
-    places += [("site", "base_load_kw"), ("site", "limit_kw")]
+    places: list[KeyPath] = [*SERIES, ("tariff", "so_far")]
     places += [("lines", n, "draw_t_per_h") for n in range(len(as_list(keys.get("lines"))))]
     for key in places:
         if isinstance(table := at(keys, key), dict) and table.get("file"):

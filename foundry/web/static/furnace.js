@@ -77,8 +77,17 @@ function draw() {
         .slice(0, 3)
         .map((step) => h("li", `${at(step.start_s)} `, h("b", step.order))),
     ),
+    !over && controllerLine(nowS, at),
     h("footer", `${plan.name} · version ${plan.version}`),
   );
+}
+
+function controllerLine(nowS, at) {
+  const setting = view.settings.findLast(({ start_s }) => start_s <= nowS) ?? view.settings[0];
+  if (!setting) return null;
+  const next = view.settings.find(({ start_s }) => start_s > setting.start_s);
+  const change = next && `, from ${at(next.start_s)} ${next.text}`;
+  return h("p.controller", "Demand controller ", h("b", setting.text), change);
 }
 
 function choice() {

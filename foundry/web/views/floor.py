@@ -26,6 +26,7 @@ def floor_view(folder: Folder, furnace: str | None, now_s: float) -> Json:
     if later := [other for other in plans if other["start_s"] >= plan["end_s"] > now_s]:
         steps += min(later, key=lambda other: other["start_s"])["steps"][furnace]
     shown = ("name", "zone", "start_s", "end_s", "version", "published_s")
+    view["settings"] = plan.get("settings", [])  # an earlier release stored none
     return view | {"plan": {key: plan[key] for key in shown}, "steps": steps[:_STEPS_AHEAD]}
 
 

@@ -1,4 +1,4 @@
-"""No interval's mean exceeds `limit_kw`."""
+"""No interval's mean exceeds `limit_kw`, or the setting that the scenario gives its controller."""
 
 import numpy as np
 
@@ -9,17 +9,17 @@ from foundry.planning.rules.builder import Builder
 
 
 def add(day: Day, constraints: Builder) -> None:
-    constraints.cap_kw = np.minimum(constraints.cap_kw, day.limit_kw)
+    constraints.cap_kw = np.minimum(constraints.cap_kw, day.cap_kw)
 
 
 def obstacle(day: Day) -> str | None:
     """Why no schedule keeps the limit, if the base load breaks it or one job alone cannot fit."""
-    room_kw = day.limit_kw - day.base_kw
+    room_kw, key = day.cap_kw - day.base_kw, day.cap_key
     if len(broken := np.flatnonzero(room_kw[: day.billed_intervals()] < -SLACK_KW)):
         at = int(broken[0])
         return (
-            f"No schedule can keep limit_kw: at {day.clock(at * day.interval_s)} the base load "
-            f"alone is {day.base_kw[at]:g} kW, above the limit of {day.limit_kw[at]:g} kW. "
+            f"No schedule can keep {key}: at {day.clock(at * day.interval_s)} the base load "
+            f"alone is {day.base_kw[at]:g} kW, above the limit of {day.cap_kw[at]:g} kW. "
             f"Raise the limit by {-room_kw[broken].min():g} kW, and more for the furnaces."
         )
     rooms_kw = room_kw.tolist()
@@ -30,10 +30,10 @@ def obstacle(day: Day) -> str | None:
             first = job.release_s // day.interval_s
             ahead_kw = room_kw[first : None if job.pinned_s is None else first + 2].max()
             return (
-                f"No schedule can keep limit_kw: {job.id} melts at {least_kw:g} kW or more "
+                f"No schedule can keep {key}: {job.id} melts at {least_kw:g} kW or more "
                 "(min_kw), and the limit less the base load never leaves that much for "
                 f"long enough{' from now on' * job.melting}; at best it leaves {ahead_kw:g} kW. "
-                "Raise limit_kw, or lower min_kw."
+                f"Raise {key}, or lower min_kw."
             )
     return None
 

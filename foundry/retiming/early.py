@@ -1,0 +1,23 @@
+"""Load and unload as early as the orders allow. It costs nothing, and absorbs slow tasks."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from foundry.arrays import Flags
+from foundry.model.events import MELT, MELTED
+from foundry.planning.problem.problem import Problem
+from foundry.planning.problem.solution import Solution
+from foundry.planning.problem.windows import Windows, windows_of, with_orders_of
+
+_LEAD_S = 20 * 60  # more would only leave a charge standing in a furnace that may be wanted
+
+
+def with_early_tasks(problem: Problem, solution: Solution, stays: Flags) -> Solution:
+    """The melts stay as they are, as does all of the activities that `stays` marks."""
+    fixed = stays[problem.event_activity]
+    for step in (MELT, MELTED):
+        fixed[step : 4 * len(problem.jobs) : 4] = True
+    allowed = Windows(np.where(fixed, 0, -_LEAD_S) + solution.times_s, solution.times_s)
+    windows = windows_of(with_orders_of(problem, solution), within=allowed)
+    return solution if windows.shut else replace(solution, times_s=windows.earliest_s)
