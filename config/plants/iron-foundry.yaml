@@ -50,8 +50,8 @@ site:
   # The melters dial steps of 50 kW, and keep each for 5 minutes at least.
   set_point_kw: 50
   set_point_min: 5
-  # The demand controller turns the jobbing furnace down first. The plan chooses its setting.
-  controller: {shed_order: [J1]}
+  # A demand controller turns melts down to keep the peak. The plan chooses its setting.
+  controller: {}
 
 tariff:
   currency: EUR

@@ -20,11 +20,9 @@ from foundry.pipeline.settings import Options, Settings
 from foundry.pipeline.solve import solve
 from foundry.pipeline.task import Task
 from foundry.replanning.changes import changes_between
-from foundry.replanning.in_force import solution_in_force
+from foundry.replanning.in_force import move_cost_of, solution_in_force
 from foundry.replanning.past import day_and_past
 from foundry.replanning.rest import Rest
-
-_MOVE_SHARE = 0.02  # of a mean job's part of the bill
 
 _NOW = Wording("--now")
 
@@ -49,10 +47,10 @@ def replan(
     previous_cost = schedule.summary.total_cost if schedule.summary else None
     if previous_cost is None:
         previous_cost = audit_schedule(day, schedule).bill.total_cost
-    if (move_cost := scenario.objective.move_cost) is None:
-        move_cost = max(_MOVE_SHARE * abs(previous_cost) / max(len(schedule.jobs), 1), 0.01)
+    move_cost = move_cost_of(scenario, schedule, previous_cost)
     task = Task(day, rest.day, rest.joined, partial(solution_in_force, rest), move_cost)
-    facts = solve(replace(task, settings_in_force=schedule.controller), settings)
+    task = replace(task, settings_in_force=schedule.controller, summary_in_force=schedule.summary)
+    facts = solve(task, settings)
     deviations = [f"Already happened: {deviation}." for deviation in facts.audit.deviations]
     return Plan(
         replace(

@@ -57,6 +57,13 @@ def bill_days(rates: Rates, mean_kw: Floats) -> tuple[Floats, Floats]:
     return mean_kw @ rates.price_per_kwh[:count] * (rates.interval_s / 3600), overrun_cost
 
 
+def dearer_by(rates: Rates, base_kw: Floats, mean_kw: Floats, other_kw: Floats) -> float:
+    """Over the same hours: the load that ends first goes on at the base load."""
+    count = max(len(mean_kw), len(other_kw))
+    own, other = (np.append(kw, base_kw[len(kw) : count]) for kw in (mean_kw, other_kw))
+    return bill_load(rates, own).total_cost - bill_load(rates, other).total_cost
+
+
 def bill_like_days(rates: Rates, mean_kw: Floats, days: int) -> Floats:
     """The overrun charges of periods of that many days: one from each row on, going round."""
     rows = (np.arange(len(mean_kw))[:, None] + np.arange(days)) % len(mean_kw)

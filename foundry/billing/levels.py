@@ -7,7 +7,8 @@ from foundry.billing.bill import runs_of
 from foundry.model.charges import GridCharge, wall_times
 from foundry.model.day import Day
 
-_DIAL_KW = 10  # a setting that is chosen is a multiple of this
+# A chosen setting is a multiple of one of these. Under a peak charge, every kW of it is paid for.
+_FINE_KW, _COARSE_KW = 10, 100
 _ROUNDING_KW = 0.005
 
 
@@ -59,7 +60,10 @@ def least_setting_kw(day: Day, planned_kw: Floats) -> Floats:
     """
     free_kw = charged_from_kw(day, np.zeros(len(planned_kw)))
     needed_kw = charged_from_kw(day, by_hour_kw(day, planned_kw))
-    round_kw = _DIAL_KW * np.ceil((needed_kw - _ROUNDING_KW) / _DIAL_KW)
+    step_kw = np.full(len(planned_kw), _COARSE_KW)
+    for charge in (charge for charge in day.rates.charges if charge.rule == "peak"):
+        step_kw[charge.covers[: len(planned_kw)]] = _FINE_KW
+    round_kw = step_kw * np.ceil((needed_kw - _ROUNDING_KW) / step_kw)
     setting_kw = np.where(needed_kw <= free_kw + _ROUNDING_KW, free_kw, round_kw)
     all_kw = sum(furnace.max_kw for furnace in day.furnaces) + 1.25 * max(day.base_kw.max(), 0)
     setting_kw[np.isinf(setting_kw)] = 100 * np.ceil(all_kw / 100)

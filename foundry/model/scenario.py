@@ -259,7 +259,8 @@ class Objective(Frozen):
     late_cost_per_min: Amount | None = None
     """Trade lateness against the bill at this price, instead of putting lateness first."""
     move_cost: Amount | None = None
-    """When replanning, what moving one job must save. Default: 2% of a mean job's bill."""
+    """When replanning, what moving one job must save. Default: 2% of a mean job's bill, or 10% if
+    the plan in force has room for slips."""
     on_time_percent: Percent | None = None
     """The share of days with slips that should be on time. Default, if planned for slips: 95."""
     like_days: Annotated[int, Field(ge=1, le=366)] = 1

@@ -102,6 +102,8 @@ class Summary(Frozen):
     """Each interval's mean above the subscription, summed."""
     late_jobs: int | None = None
     currency: str | None = None
+    robust: bool | None = None
+    """True if it was planned with room for slips."""
     played_days: int | None = None
     """With slips, for the next seven figures."""
     mean_total_cost: float | None = None

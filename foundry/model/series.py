@@ -8,6 +8,7 @@ import numpy as np
 
 from foundry.arrays import Floats, Ints
 from foundry.model import clock
+from foundry.model.errors import NO_VALUE_AT_START
 from foundry.model.fields import WEEKDAYS
 from foundry.model.sources import SeriesFile
 from foundry.model.tariff import Samples, Series, Step
@@ -63,10 +64,7 @@ def steady_pieces(
         starts_s, values = edges_s[:1], np.array([float(series)])
     needed_from_s = int(edges_s[0]) if needed_from_s is None else needed_from_s
     if not len(starts_s) or starts_s[0] > needed_from_s:
-        raise ValueError(
-            "the series has no value at the start of the period it must cover. "
-            "Add a value from that time or earlier."
-        )
+        raise ValueError(NO_VALUE_AT_START)
     inside = starts_s[(starts_s > edges_s[0]) & (starts_s < edges_s[-1])]
     cuts_s = np.union1d(edges_s, inside)
     return cuts_s, values[np.maximum(np.searchsorted(starts_s, cuts_s[:-1], side="right") - 1, 0)]

@@ -14,8 +14,8 @@ def choose(context: Context, found: Search, plan: PlayedPlan) -> PlanFacts:
     task, audit, baseline = context.task, plan.audit, context.checked(found.baseline)
     summary, least_late = summarise(found, found.real_proofs, audit, baseline)
     figures = risk_figures(plan.risk) | comparison_figures(plan.comparison, audit)
-    if context.settings.robust:  # nothing is proven of the mean bill
-        figures["status"] = "feasible"
+    if context.settings.robust or task.day.like_days > 1:  # only the day's own bill has a bound
+        figures |= {"status": "feasible", "robust": found.robust or None}
     summary = summary.model_copy(update=figures)
     patience_s = context.time.reasons_s(context.interrupted)
     late_reasons, overrun_reasons = explain(task.day, audit, least_late, patience_s)
@@ -35,6 +35,7 @@ def choose(context: Context, found: Search, plan: PlayedPlan) -> PlanFacts:
         robust=found.robust,
         risk=plan.risk,
         comparison=plan.comparison,
+        remedies=plan.remedies,
     )
 
 

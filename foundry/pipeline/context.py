@@ -51,12 +51,14 @@ class Context:
         return next(map(str, _but_set_points(self.audit(solution))), None)
 
     def checked(self, solution: Solution | None) -> Audit | None:
-        """For one that is only compared with. If the checker refuses it, that is our fault."""
         audit = self.audit(solution) if solution else None
-        if audit and (violations := _but_set_points(audit)):
-            self.faults.append(RefusedSolutionError(violations[0]))
-            return None
-        return audit
+        return audit if audit and self.passes(audit) else None
+
+    def passes(self, audit: Audit, *excused: str) -> bool:
+        """For a schedule that is only compared with. If it does not, that is our fault."""
+        violations = [found for found in _but_set_points(audit) if found.rule not in excused]
+        self.faults += map(RefusedSolutionError, violations[:1])
+        return not violations
 
 
 def _but_set_points(audit: Audit) -> list[Violation]:

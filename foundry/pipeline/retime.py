@@ -1,14 +1,23 @@
 """Retime: keep the orders that the search found, and move the starts and the set-points."""
 
+import time
 from copy import copy
 from functools import partial
+from typing import TYPE_CHECKING
 
 from foundry.model.errors import SEARCH_LONGER, InternalError, NothingFoundError
+from foundry.model.schedule import Summary
 from foundry.pipeline.context import Context
+from foundry.pipeline.in_hand import in_hand
+from foundry.planning.problem.score import unchanged
 from foundry.planning.problem.solution import Solution
+from foundry.planning.run.budget import Budget
 from foundry.planning.run.search import Search
-from foundry.simulation.inputs import SimulationInput, inputs_of_schedule
 
+if TYPE_CHECKING:
+    from foundry.retiming.judge import Judge, Verdict
+
+_SAME_BILL, _DEAREST_ROOM = 0.002, 0.05  # shares of the bill
 _NOT_STEPPED = (
     "A schedule was found, but none that also keeps set_point_kw and set_point_min, nor a proof "
     "that there is none. " + SEARCH_LONGER + ", or allow smaller steps or more frequent changes."
@@ -19,7 +28,10 @@ def retime(context: Context, found: Search) -> Search:
     if context.task.stepped:
         found = _in_steps(context, found)
     if context.settings.robust and not context.interrupted:
-        found = _for_slips(context, found)
+        return _for_slips(context, found)
+    for step, solution in in_hand(context):  # tidying and rounding may have lost to one of them
+        if found.offer(solution):
+            found.record(step, solution, time.monotonic())
     return found
 
 
@@ -43,21 +55,54 @@ def _in_steps(context: Context, found: Search) -> Search:
 
 
 def _for_slips(context: Context, found: Search) -> Search:
-    from foundry.retiming.robust import plan_robust
-
     own, budget = _branch(context, found, "with room for slips"), context.time.slips()
     own.robust = True
 
-    def inputs_of(solution: Solution) -> SimulationInput:
-        return inputs_of_schedule(context.task.day, context.schedule(solution))
-
     def work() -> None:
         with own.guarded():
-            plan_robust(context.task.rest, own, budget, inputs_of)
+            _make_room(context, own, budget)
 
     if context.task.rest.jobs:
         context.supervisor.run(work, budget)
     return copy(own)
+
+
+def _make_room(context: Context, search: Search, budget: Budget) -> None:
+    from foundry.retiming.controlled import ControlledPlanner
+    from foundry.retiming.early import with_early_tasks
+    from foundry.retiming.judge import Judge
+    from foundry.retiming.retimer import Objective
+    from foundry.retiming.robust import plan_robust
+
+    task, problem, plain = context.task, search.problem, search.best
+    assert plain is not None
+    judge = Judge(task.day, Objective(task.rest, problem, plain, True), search, context.schedule)
+    old = task.summary_in_force
+    has_room = bool(old and old.robust)
+    for step, solution in in_hand(context):
+        verdict = judge.take(solution, step)
+        if verdict and old and has_room and _stands(old, verdict, judge, plain):
+            return
+    judge.take(plain, "Plain")
+    judge.take(with_early_tasks(problem, plain), "Early tasks")
+    if has_room and judge.best.on_time >= judge.aim:
+        return
+    if task.day.controller:
+        kept = has_room & unchanged(problem, plain, problem.in_force)[: len(problem.jobs)]
+        ControlledPlanner(judge, context.settings.method, task.setting_kw, kept).plan(budget)
+    else:
+        plan_robust(judge, budget)
+
+
+def _stands(old: Summary, verdict: "Verdict", judge: "Judge", plain: Solution) -> bool:
+    """Whether nothing has happened that is a reason to change the plan in force."""
+    bill, least = judge.search.bill(verdict.solution), judge.search.bill(plain)
+    share = min(judge.day.on_time_share, old.on_time_probability or 0)
+    return (
+        abs(bill - (old.total_cost or 0)) <= _SAME_BILL * abs(bill)
+        and bill - least <= _DEAREST_ROOM * abs(bill)
+        and verdict.on_time >= share - 2 * judge.doubt(share)
+    )
 
 
 def _branch(context: Context, found: Search, remark: str) -> Search:

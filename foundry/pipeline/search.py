@@ -1,13 +1,13 @@
 """Search: run the method on the day as it would go without slips."""
 
 from copy import copy
-from dataclasses import replace
 
 from foundry.model.errors import InternalError
 from foundry.pipeline.context import Context
+from foundry.pipeline.in_hand import offer_usual_practice
 from foundry.pipeline.infeasibility import nothing_found, refuse_if_proven
 from foundry.planning.methods.running import finish, run_method
-from foundry.planning.rules.day import with_margin
+from foundry.planning.rules.day import problem_to_search
 from foundry.planning.run.proofs import Proofs
 from foundry.planning.run.search import Search
 
@@ -32,11 +32,9 @@ def search(context: Context) -> Search:
 
 
 def _new_search(context: Context) -> Search:
-    day, settings, problem = context.task.rest, context.settings, context.problem
-    if day.margin_kw:
-        problem = replace(problem, meter=replace(problem.meter, base_kw=with_margin(day).base_kw))
+    settings = context.settings
     found: Search = Search(
-        problem,
+        problem_to_search(context.task.rest, context.problem),
         context.problem,
         context.time.search(),
         context.violation_at_any_power,
@@ -54,6 +52,15 @@ def _with_last_touches(context: Context, found: Search) -> Search:
     found = copy(found)  # a solver that was left behind may go on with the original
     found.iterations = list(found.iterations)
     proofs = [found.proofs if found.real is found.problem else Proofs()]
+    if context.settings.method == "auto":  # the others are to show what they find by themselves
+        rescue = context.time.usual_practice()
+
+        def offer() -> None:
+            with found.guarded():
+                offer_usual_practice(context, found, rescue)
+
+        context.supervisor.run(offer, rescue, needed=True)
+        found = copy(found)
     budget = context.time.last_touches(context.interrupted)
     context.supervisor.run(lambda: proofs.append(finish(found, budget)), budget, needed=True)
     touched = copy(found)

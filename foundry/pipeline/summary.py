@@ -2,6 +2,7 @@
 
 import math
 
+from foundry.billing.bill import dearer_by
 from foundry.checking.audit import Audit
 from foundry.model.schedule import Summary
 from foundry.pipeline.supervisor import gap_percent
@@ -29,7 +30,9 @@ def summarise(
             figures["lower_bound"] = min(math.floor(bound * 100 + 1e-4) / 100, round(bill, 2))
         figures |= {"gap_percent": gap, "status": "optimal" if optimal else "feasible"}
     if baseline:
-        baseline_cost = round(baseline.bill.total_cost, 2)
+        base_kw = search.real.meter.base_kw  # past the ends, it is the whole day's too
+        saving = dearer_by(search.real.meter.rates, base_kw, baseline.total_kw, audit.total_kw)
+        baseline_cost = round(bill + saving, 2)
         figures |= {
             "baseline_cost": baseline_cost,
             "saving": round(baseline_cost - round(bill, 2), 2),
@@ -69,6 +72,9 @@ def risk_figures(risk: Risk | None) -> dict[str, object]:
         "mean_overrun_cost": round(risk.overrun_cost.mean, 2),
         "overrun_probability": round(risk.overrun_probability, 4),
         "mean_total_tardiness_min": round(risk.total_tardiness_min.mean, 3),
+        "on_time_probability": round(risk.on_time_probability, 4),
+        "mean_standstill_min": round(risk.standstill_min.mean, 3),
+        "mean_period_cost": round(risk.period_cost, 2),
     }
 
 
@@ -76,6 +82,7 @@ def comparison_figures(other: Comparison | None, plan: Audit) -> dict[str, objec
     if other is None:
         return {}
     cost, mean_cost = round(other.total_cost, 2), other.mean_total_cost
+    mean_saving = None if other.later else other.mean_saving
     return {
         "compared_with": other.kind,
         "compared_cost": cost,
@@ -83,4 +90,5 @@ def comparison_figures(other: Comparison | None, plan: Audit) -> dict[str, objec
         "compared_max_tardiness_min": round(other.max_late_s / 60, 3),
         "compared_total_tardiness_min": round(other.total_late_s / 60, 3),
         "compared_mean_total_cost": None if mean_cost is None else round(mean_cost, 2),
+        "compared_mean_saving": None if mean_saving is None else round(mean_saving, 2),
     }

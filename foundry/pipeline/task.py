@@ -12,7 +12,7 @@ from foundry.model.controller import setting_kw_of
 from foundry.model.day import Day
 from foundry.model.resolving.resolve import resolve
 from foundry.model.scenario import Scenario
-from foundry.model.schedule import Schedule, Setting
+from foundry.model.schedule import Schedule, Setting, Summary
 from foundry.planning.problem.meter import SLACK_KW
 from foundry.planning.problem.problem import Problem
 from foundry.planning.problem.solution import Solution
@@ -31,6 +31,7 @@ class Task:
     notes: tuple[str, ...] = ()
     against: Schedule | None = None  # the plant's own plan, to measure the saving by
     settings_in_force: tuple[Setting, ...] = ()  # the controller's, when replanning
+    summary_in_force: Summary | None = None
 
     @property
     def stepped(self) -> bool:

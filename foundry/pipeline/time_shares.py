@@ -28,7 +28,9 @@ class TimeShares:
         self._search_s = self._left_s(self._reserve_s)
 
     def search(self) -> Budget:
-        share = _PLAIN_WHILE_LATE if self.settings.robust else 1 - _SET_POINTS * self.task.stepped
+        share = 1 - _SET_POINTS * self.task.stepped
+        if self.settings.robust:
+            share = _PLAIN_WHILE_LATE - _SET_POINTS_BEFORE_SLIPS * self.task.stepped
         return Budget.of(share * self._left_s(self._reserve_s))
 
     def search_may_end(self, search: Search) -> bool:
@@ -39,6 +41,10 @@ class TimeShares:
         if not (late_at_a_price or self.task.in_force):
             most_s = min(max(_PLAIN * self._search_s, _PLAIN_S_PER_JOB * len(best.furnace)), most_s)
         return search.lateness_proven and self._search_s - self._left_s(self._reserve_s) >= most_s
+
+    def usual_practice(self) -> Budget:
+        """Only a search that has ended behind it needs this, and then it is worth a delay."""
+        return Budget.of(1.5)
 
     def last_touches(self, interrupted: bool) -> Budget:
         most_s = 0.5 if interrupted else 1.5 + len(self.task.rest.jobs) / 100

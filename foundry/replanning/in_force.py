@@ -4,10 +4,23 @@ from dataclasses import replace
 
 import numpy as np
 
+from foundry.model.scenario import Scenario
+from foundry.model.schedule import Schedule
 from foundry.planning.problem.problem import Problem
 from foundry.planning.problem.solution import Solution
 from foundry.planning.rules.day import solution_of
 from foundry.replanning.rest import Rest
+
+# Of a mean job's part of the bill. In a plan for slips, a move also puts its room at risk.
+_MOVE_SHARE, _ROBUST_MOVE_SHARE = 0.02, 0.1
+
+
+def move_cost_of(scenario: Scenario, schedule: Schedule, bill: float) -> float:
+    """What moving one job of the schedule in force must save."""
+    if scenario.objective.move_cost is not None:
+        return scenario.objective.move_cost
+    share = _ROBUST_MOVE_SHARE if schedule.summary and schedule.summary.robust else _MOVE_SHARE
+    return max(share * abs(bill) / max(len(schedule.jobs), 1), 0.01)
 
 
 def solution_in_force(rest: Rest, problem: Problem) -> Solution:

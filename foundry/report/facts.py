@@ -11,12 +11,14 @@ from foundry.model.progress import Change, Iteration
 from foundry.model.schedule import Schedule, Summary
 from foundry.simulation.risk import Risk
 
+Kind = Literal["usual-practice", "own-plan"]
+
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
     """Another way to run the day, which a plan's saving is measured against."""
 
-    kind: Literal["usual-practice", "own-plan"]
+    kind: Kind
     total_cost: float
     max_late_s: float
     total_late_s: float
@@ -24,6 +26,10 @@ class Comparison:
     mean_total_cost: float | None  # with the slips that the plan was played with
     controller_kw: tuple[float, ...] = ()  # its demand controller's settings, the lowest first
     valid: bool = True
+    later: bool = False  # than the plan, so that its bill is not for the same work
+    mean_saving: float | None = None
+    once_saving: float = 0.0  # the part of that which is for the billing period
+    on_time_probability: float | None = None
 
 
 @dataclass(frozen=True, eq=False)

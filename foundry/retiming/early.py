@@ -4,18 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from foundry.arrays import Flags
 from foundry.model.events import MELT, MELTED
 from foundry.planning.problem.problem import Problem
+from foundry.planning.problem.score import unchanged
 from foundry.planning.problem.solution import Solution
 from foundry.planning.problem.windows import Windows, windows_of, with_orders_of
 
 _LEAD_S = 20 * 60  # more would only leave a charge standing in a furnace that may be wanted
 
 
-def with_early_tasks(problem: Problem, solution: Solution, stays: Flags) -> Solution:
-    """The melts stay as they are, as does all of the activities that `stays` marks."""
-    fixed = stays[problem.event_activity]
+def with_early_tasks(problem: Problem, solution: Solution) -> Solution:
+    """The melts stay as they are, as does whatever a replan has not moved."""
+    fixed = unchanged(problem, solution, problem.in_force)[problem.event_activity]
     for step in (MELT, MELTED):
         fixed[step : 4 * len(problem.jobs) : 4] = True
     allowed = Windows(np.where(fixed, 0, -_LEAD_S) + solution.times_s, solution.times_s)

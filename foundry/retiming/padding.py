@@ -6,7 +6,8 @@ import numpy as np
 
 from foundry.model.day import Day, Job
 from foundry.planning.problem.problem import Problem
-from foundry.planning.rules.day import problem_of, with_margin
+from foundry.planning.rules.day import problem_of, problem_to_search
+from foundry.retiming.room import own_slip_s
 from foundry.retiming.tuning import Padding
 
 
@@ -22,15 +23,11 @@ def padded(day: Day, padding: Padding, late_per_s: float) -> Problem:
     def harder(job: Job) -> Job:
         if job.loaded:
             return job
-        melting_s = min(mode.shortest_s for mode in job.modes)
-        slip_s = np.hypot(
-            (job.load_s + job.unload_s) * spread.task_percent, melting_s * spread.energy_percent
-        )
         return replace(
             job,
             load_s=round(job.load_s * tasks),
             unload_s=round(job.unload_s * tasks),
-            due_s=job.due_s - round(padding.due * slip_s / 100),
+            due_s=job.due_s - round(padding.due * own_slip_s(day, job)),
             modes=tuple(replace(mode, net_kwh=mode.net_kwh * energy) for mode in job.modes),
         )
 
@@ -43,4 +40,4 @@ def padded(day: Day, padding: Padding, late_per_s: float) -> Problem:
         limit_kw=day.limit_kw + extra_kw,  # padding must not make the day impossible
         late_cost_per_min=60 * late_per_s,
     )
-    return problem_of(with_margin(hard))
+    return problem_to_search(hard, problem_of(hard))

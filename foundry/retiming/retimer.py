@@ -36,6 +36,7 @@ class Objective:
     problem: Problem
     plain: Solution
     with_slips: bool
+    strict: bool = False  # lateness under slips is much dearer
 
     @cached_property
     def unit(self) -> float:
@@ -51,9 +52,9 @@ class Objective:
 
     @cached_property
     def late_per_s(self) -> float:
-        if (own := self.problem.late_cost_per_s) is not None:
-            return own
-        return self.unit * TUNING.late_per_min / 60 * self.with_slips
+        if (price := self.problem.late_cost_per_s) is None:
+            price = self.unit * TUNING.late_per_min / 60 * self.with_slips
+        return max(price, self.unit * TUNING.strict_late_per_min / 60 * self.strict)
 
     @cached_property
     def allowed_late_s(self) -> Pair:
@@ -71,12 +72,8 @@ class Objective:
 class Retimer:
     def __init__(self, objective: Objective, start: Solution, random: np.random.Generator) -> None:
         """`start` gives the orders. Its times and power may break rules."""
-        self.objective, self.start, self.random, problem = (
-            objective,
-            start,
-            random,
-            objective.problem,
-        )
+        self.objective, self.start, self.random = objective, start, random
+        problem = objective.problem
         self.course = TUNING.for_slips if objective.with_slips else TUNING.for_set_points
         billed = problem.billed_intervals(start)
         self.count = min(billed + TUNING.spare_intervals + billed // 10, len(problem.meter.base_kw))
@@ -210,9 +207,7 @@ class Retimer:
     def _solution(self) -> Solution:
         timetable, jobs = self.timetable, len(self.needed_kws)
         times_s = timetable.times_s[:, 0].copy()
-        if (
-            not self.objective.with_slips
-        ):  # as in any plain plan, no furnace is loaded needlessly early
+        if not self.objective.with_slips:  # as in any plain plan, nothing is loaded too early
             free = [4 * job + LOAD for job in range(jobs) if not timetable.wished_s[4 * job + LOAD]]
             times_s = loaded_late(self.fixed, times_s, free)
         to_s = np.minimum(timetable.until_s, times_s[MELTED : 4 * jobs : 4, None])

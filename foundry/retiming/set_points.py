@@ -63,7 +63,7 @@ def retime_in_workers(
     search: Search,
     retimers: Sequence[Retimer],
     budget: Budget,
-    take: Callable[[Solution], None],
+    take: Callable[[Solution], object],
     skip: float = 0.0,
     effort: float = 1.0,
 ) -> None:

@@ -45,7 +45,22 @@ class Padding(NamedTuple):
 
 
 @dataclass(frozen=True)
+class Room:
+    """The search for the room that a demand controller needs."""
+
+    try_s_per_job: float = 0.12
+    least_try_s: float = 0.5
+    most_tries: int = 6
+    near: float = 0.3  # strengths that are this close give plans that differ only by luck
+    gap: float = 0.001  # a try stops this near to its bound
+    least_gain: float = 0.0005  # of the mean bill, for which a strength is tried once more
+    most_sooner_s: float = 900  # that one try adds to a job's buffer
+    raises: tuple[float, ...] = (0.01, 0.02, 0.035, 0.05, 0.075, 0.11, 0.17, 0.3)  # of the setting
+
+
+@dataclass(frozen=True)
 class Tuning:
+    room: Room = field(default_factory=Room)
     moves: Moves = field(default_factory=Moves)
     for_slips: Course = Course(
         (0.015, 0.0005), (32, 300), (0.3, 1.0), (0.05, 50), (0.03, 10), 60_000, 800
@@ -57,6 +72,7 @@ class Tuning:
     brief_set_point: float = 0.1
     hold_per_s: float = 1e-6  # only breaks ties
     late_per_min: float = 0.15  # of mean lateness under slips, unless the scenario has a price
+    strict_late_per_min: float = 2.0
     limit_per_percent: float = 0.1  # of an interval that slips take above `limit_kw`
     plateau_share: float = 1.0  # of a peak's price, on every interval that is above the old peak
     plain_step_share: float = 0.002  # of a furnace's top power, if the scenario gives no step

@@ -22,7 +22,7 @@ from foundry.simulation.tables import LOADING, MELTING, UNLOADING, Tables, table
 
 # Late work may run this far past the end of a shift or into downtime. Nobody holds metal
 # overnight for the sake of five minutes.
-GRACE_S = 30 * 60
+OVERTIME_S = 30 * 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -172,7 +172,7 @@ def _closed(day: Day, orders: Orders, tasks: Records) -> Records:
     """When late tasks must wait for a shift or for the end of downtime."""
     lengths_s = np.diff(np.array(orders.spans, float).reshape(-1, 2)).reshape(-1, 3)
     # Not even a short heat is loaded during downtime.
-    heat_s = np.maximum(lengths_s.sum(axis=1), GRACE_S)
+    heat_s = np.maximum(lengths_s.sum(axis=1), OVERTIME_S)
     tasks["needs_s"][LOADING::3], tasks["needs_s"][MELTING::3] = heat_s, lengths_s[:, MELTING]
     on = np.array([run.furnace for run in orders.runs], int)
     away_by_crew = {crew: nobody_there(day, crew) for crew in {f.operators for f in day.furnaces}}
@@ -180,7 +180,7 @@ def _closed(day: Day, orders: Orders, tasks: Records) -> Records:
     for index, furnace in enumerate(day.furnaces):
         away = _after_grace(away_by_crew[furnace.operators], whole=False)
         by_stage = (
-            [*away, *((a + GRACE_S, b, True) for a, b in furnace.down)],
+            [*away, *((a + OVERTIME_S, b, True) for a, b in furnace.down)],
             _after_grace(furnace.unattended, whole=True),
             [] if furnace.unattended else away,  # whoever attends a furnace stays to empty it
         )
@@ -193,7 +193,9 @@ def _closed(day: Day, orders: Orders, tasks: Records) -> Records:
 
 
 def _after_grace(windows: Sequence[Window], whole: bool) -> list[tuple[float, float, bool]]:
-    return [(from_s + GRACE_S, to_s, whole) for from_s, to_s in windows if to_s - from_s > GRACE_S]
+    return [
+        (from_s + OVERTIME_S, to_s, whole) for from_s, to_s in windows if to_s - from_s > OVERTIME_S
+    ]
 
 
 def nobody_there(day: Day, operators: Sequence[int]) -> tuple[Window, ...]:

@@ -13,7 +13,7 @@ from foundry.simulation.slips import Slips
 from foundry.simulation.tables import MELTING, TRACE, UNLOADING, Control, no_tables
 
 _NONE = Controller(None)
-_GRACE_S, _LINE_GRACE_S = 300, 1  # a job may be this much later than planned, and on time
+GRACE_S, _LINE_GRACE_S = 300, 1  # a job may be this much later than planned, and on time
 _SPARE_INTERVALS = 16  # past the plan's end, at the first try
 _FEWEST_DAYS, _MOST_DAYS = 5, 300
 _EFFORT = 1_000_000  # days times their size, which takes about 0.1 s
@@ -98,7 +98,7 @@ class Played:
     @cached_property
     def grace_s(self) -> Floats:
         for_lines = {job for line in self.inputs.day.lines for job in line.jobs}
-        return np.where([run.job in for_lines for run in self.inputs.runs], _LINE_GRACE_S, _GRACE_S)
+        return np.where([run.job in for_lines for run in self.inputs.runs], _LINE_GRACE_S, GRACE_S)
 
     @property
     def on_time(self) -> Flags:

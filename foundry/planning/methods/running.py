@@ -49,7 +49,7 @@ def run_method(search: Search, method: str) -> None:
 
 
 def finish(search: Search, budget: Budget) -> Proofs:
-    """Remove small overruns and needless changes of power. Returns the real problem's proofs."""
+    """Prove what there is time for, and tidy up. Returns the real problem's proofs."""
     problem, real, solution = search.problem, search.real, search.best
     assert solution is not None
     # What is proven with the margin says nothing of the real bill, nor of lateness under a cap.
@@ -64,6 +64,14 @@ def finish(search: Search, budget: Budget) -> Proofs:
             prove_priced(real, solution, proofs, budget.share(0.4))
     with search.guarded():
         _try_less_punctually(search, solution, budget.share(0.4))
+    tidy(search, budget)
+    return proofs
+
+
+def tidy(search: Search, budget: Budget) -> None:
+    """Remove the best solution's small overruns and needless changes of power."""
+    problem, solution = search.problem, search.best
+    assert solution is not None
     with search.guarded():
         solution = without_small_overruns(problem, solution, budget.share(0.5), search.seed)
     with search.guarded():
@@ -78,7 +86,6 @@ def finish(search: Search, budget: Budget) -> Proofs:
         if solution is not search.best:
             search.check(solution)
             search.best, search.score = solution, score_of(problem, solution)
-    return proofs
 
 
 def _try_less_punctually(search: Search, solution: Solution, budget: Budget) -> None:

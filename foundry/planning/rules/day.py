@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from foundry.arrays import Floats
+from foundry.billing.bill import for_one_of
 from foundry.model.day import Day, Mode
 from foundry.model.events import LOAD, UNLOAD, event_of
 from foundry.model.schedule import BreakTaken, MeltStep, PlannedJob, Schedule, Task
@@ -52,6 +53,14 @@ def problem_of(day: Day) -> Problem:
     )
     tasks = sorted(constraints.tasks, key=lambda task: problem.activity(task.begin))
     return replace(problem, tasks=tuple(tasks))
+
+
+def problem_to_search(day: Day, problem: Problem) -> Problem:
+    """With the margin in its base load, and billed as one of its `like_days`."""
+    if not day.margin_kw and day.like_days == 1:
+        return problem
+    base_kw, rates = with_margin(day).base_kw, for_one_of(day.rates, day.like_days)
+    return replace(problem, meter=replace(problem.meter, base_kw=base_kw, rates=rates))
 
 
 def with_margin(day: Day) -> Day:

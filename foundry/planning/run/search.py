@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from foundry.arrays import Floats
 from foundry.billing.bill import bill_load
 from foundry.model.errors import FoundryError
 from foundry.model.events import MELTED, UNLOAD
@@ -24,8 +25,8 @@ class RefusedSolutionError(RuntimeError):
 
 @dataclass
 class Search:
-    problem: Problem  # with the margin in its base load
-    real: Problem  # without it: what bills are worked out on
+    problem: Problem  # with the margin in its base load, and a like day's share of the charges
+    real: Problem  # without them: what bills are worked out on
     budget: Budget
     violation: Callable[[Solution], str | None]  # the independent checker's first objection
     on_news: Callable[[], None] = lambda: None  # a better solution or a better bound
@@ -44,6 +45,7 @@ class Search:
     faults: list[Exception] = field(default_factory=list)  # ours, not the user's
     ended: str = "time"
     robust: bool = False  # the best was chosen for days with slips
+    wished_kw: Floats | None = None  # and with it, this setting of the demand controller
 
     def __post_init__(self) -> None:
         self.proofs = Proofs(self.problem.settled_late_s)

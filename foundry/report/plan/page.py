@@ -16,7 +16,12 @@ from foundry.report.findings.losses import loses_heat, total_loss
 from foundry.report.findings.overruns import find_overruns, jobs_drawing
 from foundry.report.findings.supplies import supply_loads
 from foundry.report.html import render
-from foundry.report.plan.headlines import charge_word, load_headlines, main_headlines, peak_interval
+from foundry.report.plan.headlines import (
+    charge_word,
+    main_headlines,
+    paper_headlines,
+    peak_interval,
+)
 from foundry.report.plan.text import ITERATION_HEADER, iteration_cells, remarks
 from foundry.report.risk.outputs import risk_section
 from foundry.report.times import dated_span, span_text, when
@@ -65,7 +70,7 @@ def _render(template: str, facts: PlanFacts, **more: object) -> str:
         when=partial(when, day),
         span=partial(span_text, day),
         headlines=main_headlines(facts),
-        load_headlines=load_headlines(facts),
+        paper_headlines=paper_headlines(facts),
         late=late_jobs(facts),
         overruns=find_overruns(facts),
         peak_s=peak * day.interval_s,

@@ -14,7 +14,7 @@ ITERATION_HEADER = ("Step", "Tmax, min", "Overrun, kW", "Holding, min", "Bill", 
 def summary_text(facts: PlanFacts) -> str:
     """Plain text with users' names in it: print it without markup."""
     lines = [facts.day.name]
-    lines += [f"  {h.label:<8} {h.figure:<15} {h.note}".rstrip() for h in headlines(facts)]
+    lines += [f"  {h.label:<10} {h.figure:<15} {h.note}".rstrip() for h in headlines(facts)]
     late = sorted(facts.audit.tardiness_s.items(), key=lambda item: -item[1])
     names = listing([f"{job} ({duration(late_s)})" for job, late_s in late if late_s > 0], 6)
     for heading, entries in (

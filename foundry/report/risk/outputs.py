@@ -120,4 +120,4 @@ def risk_page(facts: RiskFacts) -> str:
 def _notes(facts: RiskFacts) -> list[str]:
     audit = facts.audit
     broken = [f"Even as planned: {found}" for found in audit.violations[:5]]
-    return [*broken, *period_notes(facts.day, facts.risk), *audit.warnings]
+    return [*broken, *(f"{note}." for note in period_notes(facts.day, facts.risk)), *audit.warnings]

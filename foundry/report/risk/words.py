@@ -52,13 +52,11 @@ def period_notes(day: Day, risk: Risk) -> list[str]:
     currency = day.rates.currency
     if day.like_days > 1:
         total, each = (money(risk.period_cost / days, currency) for days in (1, day.like_days))
-        return [f"{day.like_days} such days in one billing period cost {total}, or {each} a day."]
-    if risk.once_cost < 0.5:
+        return [f"{day.like_days} such days in one billing period cost {total}, or {each} a day"]
+    if risk.once_cost < max(0.5, 0.002 * abs(risk.total_cost.mean)):
         return []
-    return [
-        f"Of the mean bill, {money(risk.once_cost, currency)} is for the billing period, and is "
-        "not paid again on each such day. Give their number as objective.like_days."
-    ]
+    once = money(risk.once_cost, currency)
+    return [f"{once} of the mean bill comes once in the billing period, not every day"]
 
 
 def spread_rows(facts: RiskFacts) -> list[tuple[str, ...]]:

@@ -11,6 +11,7 @@ _COLUMNS = {  # heading: figure and digits
     "Subscription": ("subscription_cost", 2),
     "Together": ("cost_with_subscription", 2),
     "With slips": ("mean_cost_with_subscription", 2),
+    "On time, %": ("on_time_percent", 0),
     "Gap, %": ("gap_percent", 2),
     "Peak, kW": ("peak_kw", 0),
     "Late, min": ("max_tardiness_min", 1),

@@ -9,6 +9,7 @@ FIGURES = (
     *("cost_with_subscription", "late_cost", "lower_bound", "gap_percent", "currency", "peak_kw"),
     *("hold_min", "max_tardiness_min", "total_tardiness_min", "late_jobs", "error"),
     *("mean_total_cost", "mean_cost_with_subscription", "overrun_probability"),
+    *("on_time_probability", "mean_standstill_min", "mean_period_cost"),
 )
 
 
@@ -29,15 +30,16 @@ class SweepRow:
 
     @property
     def mean_cost(self) -> float | None:
-        """With slips, and with the subscription."""
-        return self.figures.get("mean_cost_with_subscription")
+        """With slips and the subscription, and a day's share of what its `like_days` run up."""
+        return self.figures.get("like_day_cost", self.figures.get("mean_cost_with_subscription"))
 
-    def rank(self, with_slips: bool) -> tuple[float, float, float]:
+    def rank(self, with_slips: bool) -> tuple[float, ...]:
         """As between schedules: lateness comes first, unless it has a price."""
         cost = self.mean_cost if with_slips and self.mean_cost is not None else self.cost
+        missed = self.figures.get("missed_share", 0) * with_slips
         if (late_cost := self.figures.get("late_cost")) is not None:
-            return 0, 0, cost + late_cost
-        return self.figures["max_tardiness_min"], self.figures["total_tardiness_min"], cost
+            return 0, 0, missed, cost + late_cost
+        return self.figures["max_tardiness_min"], self.figures["total_tardiness_min"], missed, cost
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ export function planControls(
   start = (chosen) => day.search({ ...chosen, afresh: true }),
   label = "Plan",
 ) {
-  const robust = day.plan?.record.robust ?? false;
+  const robust = day.plan?.record.robust ?? day.history.for_slips;
   const kind = select(
     [
       ["normal", "Normal"],
@@ -32,7 +32,7 @@ export function planControls(
   const explain = () =>
     (hint.textContent =
       (kind.value === "robust"
-        ? "Leaves room for the usual slips, for the lowest mean bill."
+        ? "On time despite the usual slips, then the lowest mean bill."
         : "On time first, then the lowest bill as planned.") +
       (day.base ? " What has begun, and pins, stay." : ""));
   kind.addEventListener("change", explain);

@@ -18,8 +18,10 @@ import { planControls } from "./plan-controls.js";
 import { proposalPanel } from "./proposal.js";
 import { searchPanel } from "./progress.js";
 
-const IN_STRIP = ["Jobs", "Bill", "Slips", "Saving", "Gap", "Peak", "Lines"];
-const LABELS = { Slips: "Bill with slips" };
+const WITH_SLIPS = ["Mean bill", "On time", "As planned", "Standstill", "Slips"];
+const IN_STRIP = ["Jobs", ...WITH_SLIPS, "Saving", "Bill", "Peak"];
+// An earlier release has stored the mean bill as "Slips".
+const LABELS = { Slips: "Mean bill", Bill: "Planned bill" };
 
 export function planTab(day, on, signal) {
   const chart = new Chart(day, signal);
@@ -102,7 +104,7 @@ function card({ label, value, unit, note, tone }) {
     document
       .getElementById(
         (label === "Jobs" && tone === "bad" && "lateness") ||
-          (label === "Slips" && "slips") ||
+          (WITH_SLIPS.includes(label) && "slips") ||
           "figures",
       )
       ?.scrollIntoView({ behavior: "smooth" });

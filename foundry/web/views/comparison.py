@@ -8,6 +8,7 @@ from foundry.model.day import Day
 from foundry.model.scenario import Scenario
 from foundry.model.schedule import PlannedJob, Schedule, Summary
 from foundry.replanning.changes import changes_between
+from foundry.replanning.in_force import move_cost_of
 from foundry.report.facts import PlanFacts
 from foundry.report.times import when
 from foundry.report.words import duration, money, number, power
@@ -15,7 +16,6 @@ from foundry.web.editing.heats import all_jobs
 from foundry.web.store.versions import Versions
 from foundry.web.views.plans import Opened, opened
 
-_MOVE_SHARE = 0.02  # as a replan weighs a move by default
 _EVENTS = ("loaded", "melts", "melted", "unloaded")
 _MANY_MOVES, _DEARER = 12, 0.01
 
@@ -65,7 +65,7 @@ def is_rough(versions: Versions, proposal: str, base: int) -> bool:
     changes = _changes(new.day, old.schedule, new.schedule)
     old_cost, new_cost = (facts.audit.bill.total_cost for facts in (old, new))
     return new.summary.status != "optimal" and (
-        versions.record(proposal).robust
+        (versions.record(proposal).robust and _missed_share(new) > 0)
         or sum(change["kind"] == "moved" for change in changes) > _MANY_MOVES
         or new_cost - old_cost > _DEARER * abs(old_cost)
         or (new.summary.total_tardiness_min or 0) > (old.summary.total_tardiness_min or 0) + 1
@@ -74,17 +74,21 @@ def is_rough(versions: Versions, proposal: str, base: int) -> bool:
 
 def _rank(proposal: Opened, in_force: Schedule, robust: bool) -> tuple[float, ...]:
     scenario, facts, _ = proposal
-    own = facts.summary
+    own, missed = facts.summary, robust * _missed_share(facts)
     cost = (robust and own.mean_total_cost) or facts.audit.bill.total_cost
     if facts.schedule.replanned_at:
-        if (move_cost := scenario.objective.move_cost) is None:
-            bill = in_force.summary.total_cost if in_force.summary else None
-            move_cost = _MOVE_SHARE * abs(bill or cost) / max(len(in_force.jobs), 1)
+        bill = in_force.summary.total_cost if in_force.summary else None
+        move_cost = move_cost_of(scenario, in_force, bill or cost)
         changes = changes_between(facts.day, in_force, facts.schedule)
         cost += move_cost * sum(change.kind == "moved" for change in changes)
     if own.late_cost is not None:
-        return (round(cost + own.late_cost, 2),)
-    return (own.max_tardiness_min or 0, own.total_tardiness_min or 0, round(cost, 2))
+        return (missed, round(cost + own.late_cost, 2))
+    return (own.max_tardiness_min or 0, own.total_tardiness_min or 0, missed, round(cost, 2))
+
+
+def _missed_share(facts: PlanFacts) -> float:
+    """How far its days on time are below those wanted, in steps that are more than chance."""
+    return max(round(20 * (facts.day.on_time_share - (facts.summary.on_time_probability or 0))), 0)
 
 
 def _slips_from_s(facts: PlanFacts) -> float:

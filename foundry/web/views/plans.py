@@ -20,8 +20,9 @@ from foundry.model.scenario import Scenario
 from foundry.report.facts import Comparison, PlanFacts
 from foundry.report.findings.activities import end_of
 from foundry.report.plan.board import board_chart, board_text
-from foundry.web.editing.draft import source_digest
+from foundry.web.editing.draft import drafted, source_digest
 from foundry.web.editing.heats import barred_furnaces
+from foundry.web.requests import Draft
 from foundry.web.store.folder import Folder
 from foundry.web.store.versions import PAGE, SCENARIO, SCHEDULE, Versions, days_in, digest_of
 from foundry.web.wording import noting
@@ -94,10 +95,18 @@ def history(versions: Versions) -> Json:
     before, digest = day_before(versions), source_digest(versions) if records else None
     return {
         "versions": records,
+        "for_slips": not records and _asks_for_slips(versions),
         "home": versions.folder.said(versions.home),
         "source_changed": digest is not None and digest != records[-1]["source_digest"],
         "day_before": before and {"date": before.date, "version": before.version},
     }
+
+
+def _asks_for_slips(versions: Versions) -> bool:
+    with noting(), suppress(FoundryError):  # the inputs' own view says what is wrong
+        scenario = drafted(versions, 0, Draft()).load()
+        return scenario is not None and scenario.for_slips
+    return False
 
 
 def day_before(versions: Versions) -> DayBefore | None:

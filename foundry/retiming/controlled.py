@@ -1,0 +1,162 @@
+"""Plan for slips in a plant with a demand controller, where they cause delays.
+
+Room costs money, so the day is searched several times, with room of some strength from 0 to 1. The
+simulator says each time whether that was enough.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from foundry.arrays import Flags, Floats
+from foundry.billing.bill import bill_load
+from foundry.planning.methods.running import run_method, tidy
+from foundry.planning.problem.problem import Problem
+from foundry.planning.problem.solution import Solution
+from foundry.planning.run.budget import Budget
+from foundry.planning.run.search import Search
+from foundry.retiming.early import with_early_tasks
+from foundry.retiming.judge import Judge, Verdict
+from foundry.retiming.room import drawn_by, spare_kw, usual_buffers_s, with_room
+from foundry.retiming.set_points import step_set_points
+from foundry.retiming.tuning import TUNING
+
+_STEP = "Room for slips"
+
+
+class ControlledPlanner:
+    def __init__(
+        self, judge: Judge, method: str, setting_of: Callable[[Floats], Floats], kept: Flags
+    ) -> None:
+        """`setting_of` gives the setting for a planned load. The `kept` jobs have their room."""
+        self.judge, self.method, self.setting_of, self.kept = judge, method, setting_of, kept
+        self.search, self.day = judge.search, judge.objective.day
+        self.problem, self.plain = problem, plain = judge.objective.problem, judge.objective.plain
+        self.random = np.random.default_rng(self.search.seed)
+        self.chooses = self.day.controller is not None and self.day.controller.kw is None
+        # To raise the setting in mid-shift is the shift leader's decision.
+        self.may_raise = self.chooses and not problem.in_force
+        self.pays = bill_load(problem.meter.rates, problem.site_kw(plain)).overrun_cost > 0.005
+        # A new peak is dear, so that is the last thing to try.
+        has_peak = any(charge.rule == "peak" for charge in problem.meter.rates.charges)
+        self.raises_first = self.may_raise and (self.pays or not has_peak)
+        self.learnt_s = np.zeros(len(problem.jobs))  # buffers that jobs were found to need
+        # By strength:
+        self.found: dict[float, Solution] = {0.0: plain}
+        self.tried: dict[float, Verdict | None] = {}
+        self.too_weak: set[float] = set()  # without a higher setting
+
+    def plan(self, budget: Budget) -> None:
+        judge, tuning = self.judge, TUNING.room
+        searching = replace(budget, ends_at=budget.ends_at - 4 * judge.took_s * self.may_raise)
+        try_s = max(tuning.try_s_per_job * len(self.problem.jobs), tuning.least_try_s)
+        tries = min(self.search.rounds or round(searching.left_s / try_s) or 1, tuning.most_tries)
+        strength = 0.0 if tries > 2 else 1.0
+        if self.raises_first:
+            self._raised(judge.best, searching)
+        for left in range(tries, 0, -1):
+            if searching.spent:
+                break
+            before, again, verdict = judge.best, strength in self.tried, None
+            with self.search.guarded():
+                verdict = self._try(strength, searching.share(1 / left))
+            if verdict and self.raises_first and verdict.on_time < judge.aim:
+                self.too_weak.add(strength)
+                verdict = self._raised(verdict, searching)
+            if verdict is judge.best or not again:
+                self.tried[strength] = verdict
+            gained = judge.best.cost < before.cost - tuning.least_gain * abs(before.cost)
+            if again and not gained and before.on_time >= judge.aim:
+                break
+            strength = self._next_strength()
+        if self.may_raise and judge.best.on_time < self.day.on_time_share:
+            self._raised(judge.best, budget)
+
+    def _next_strength(self) -> float:
+        """More room until that is enough; then half-way to the next weaker that was tried."""
+        tried, ranked = self.tried, self.judge.ranked()
+        played = {strength: verdict for strength, verdict in tried.items() if verdict}
+        if not played:  # all were too late even as planned
+            return min(tried) / 2
+        own = min(played, key=lambda strength: ranked.index(played[strength]))
+        if played[own].on_time >= self.judge.aim:
+            stronger = min((strength for strength in tried if strength > own), default=1.0)
+            if own in self.too_weak and stronger - own >= TUNING.room.near:
+                return (own + stronger) / 2
+            weaker = max((strength for strength in tried if strength < own), default=0.0)
+            return own if own - weaker < TUNING.room.near else (own + weaker) / 2
+        if max(tried) < 1 and all(tried.values()):
+            return 1.0
+        own = max(played, key=lambda strength: (played[strength].on_time > 0.5, strength))
+        stronger = min((strength for strength in tried if strength > own), default=own)
+        if stronger - own >= TUNING.room.near:
+            return (own + stronger) / 2
+        self._learn(played[own])
+        return own
+
+    def _learn(self, verdict: Verdict) -> None:
+        """The jobs that were late on a bad day are to end sooner."""
+        sooner_s = np.minimum(verdict.overdue_s + 60, TUNING.room.most_sooner_s)
+        buffers_s = self.problem.due_s - self.problem.ends_s(verdict.solution) + sooner_s
+        self.learnt_s = np.maximum(self.learnt_s, buffers_s * (verdict.overdue_s > 0))
+
+    def _try(self, strength: float, budget: Budget) -> Verdict | None:
+        search, problem = self.search, self._problem(strength)
+        budget = replace(budget, ends_at=budget.ends_at - self.judge.took_s)
+        stepped = any(furnace.stepped for furnace in self.day.furnaces)
+        own = Search(
+            problem,
+            problem,
+            budget.share(0.55 if stepped else 0.85).branch(),
+            lambda _: None,  # only what is made of it is checked
+            seed=int(self.random.integers(2**31)),
+            threads=search.threads,
+            rounds=search.rounds,
+            gap=max(search.gap, TUNING.room.gap),
+            faults=search.faults,
+        )
+        if stronger := [each for each in self.found if each >= strength]:
+            own.offer(self.found[min(stronger)])
+        run_method(own, self.method)
+        if own.best is None:
+            return None
+        self.found[strength] = own.best
+        tidy(own, budget.share(0.3 if stepped else 1))
+        if stepped:
+            own.violation = search.violation
+            step_set_points(self.day, own, budget)
+        if own.best is None:
+            return None
+        wished_kw = self.setting_of(problem.site_kw(own.best)) if self.may_raise else None
+        return self.judge.take(with_early_tasks(self.problem, own.best), _STEP, wished_kw)
+
+    def _problem(self, strength: float) -> Problem:
+        """Jobs that are kept, or late whatever is done, may stay as the plain solution has them."""
+        day, problem, plain = self.day, self.problem, self.plain
+        late, setting_kw = problem.tardiness_s(plain) > 0, self.setting_of(problem.site_kw(plain))
+        stay = self.kept | late
+        due_s = problem.due_s - usual_buffers_s(day, problem) * (0.6 + 0.4 * strength)
+        due_s = np.where(stay, np.maximum(due_s, problem.ends_s(plain)), due_s)
+        due_s = np.where(late, due_s, np.minimum(due_s, problem.due_s - self.learnt_s))
+        drawn_kw, least_kw = drawn_by(problem, plain, stay)
+        least_kw[[job.loaded for job in day.jobs]] = np.inf
+        left_kw = (setting_kw - problem.meter.base_kw - drawn_kw).clip(0)
+        margin_kw = np.minimum(spare_kw(day, setting_kw, strength), left_kw)
+        if self.chooses and not self.pays:  # a buffer is no reason to begin paying for power
+            cap_kw = np.minimum(problem.meter.cap_kw, np.maximum(setting_kw, problem.meter.base_kw))
+            problem = replace(problem, meter=replace(problem.meter, cap_kw=cap_kw))
+        return with_room(day, problem, due_s, margin_kw, least_kw, strength)
+
+    def _raised(self, verdict: Verdict, budget: Budget) -> Verdict:
+        """The same solution under ever higher settings, for as long as that could be the best."""
+        judge, setting_kw = self.judge, verdict.wished_kw
+        if setting_kw is None:
+            setting_kw = self.setting_of(self.problem.site_kw(verdict.solution))
+        for share in TUNING.room.raises:
+            beaten = judge.best.on_time >= judge.aim and verdict.cost >= judge.best.cost
+            if verdict.on_time >= judge.aim or beaten or budget.spent:
+                break
+            raised_kw = 10 * np.ceil(setting_kw * (1 + share) / 10)
+            verdict = judge.take(verdict.solution, _STEP, raised_kw) or verdict
+        return verdict

@@ -1,0 +1,74 @@
+"""A harder problem than the real one, whose solutions leave a demand controller room.
+
+A controller turns overruns into delays. Earlier due times absorb those. Power that the plan leaves
+unused, on each furnace and under the setting, lets a melt that has fallen behind catch up.
+Every solution of it keeps the real rules.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from foundry.arrays import Flags, Floats
+from foundry.model.day import Day, Job, Mode
+from foundry.planning.problem.problem import Problem
+from foundry.planning.problem.solution import Solution
+from foundry.planning.problem.windows import windows_of
+
+_BUFFER_SLIPS = 5.5  # a due time's buffer, in standard deviations of a mean heat's own slip
+_FIRST_SHARE, _BUILD_UP_S = 0.3, 8 * 3600  # delays add up over a shift
+_MOST_OF_SLACK = 0.35  # of the time that a job has to spare when it is alone
+
+
+def usual_buffers_s(day: Day, problem: Problem) -> Floats:
+    """By job, how much sooner than its due time it should end."""
+    slip_s = np.mean([own_slip_s(day, job) for job in day.jobs])
+    built_up = np.clip(_FIRST_SHARE + (problem.due_s - day.start_s) / _BUILD_UP_S, 0, 1)
+    slack_s = (problem.due_s - problem.ends_at(windows_of(problem).earliest_s)).clip(0)
+    return np.asarray(np.minimum(_BUFFER_SLIPS * slip_s * built_up, _MOST_OF_SLACK * slack_s))
+
+
+def own_slip_s(day: Day, job: Job) -> float:
+    """The standard deviation of the time that a job takes by itself."""
+    spread = day.uncertainty
+    tasks_s, melting_s = job.load_s + job.unload_s, min(mode.shortest_s for mode in job.modes)
+    return math.hypot(tasks_s * spread.task_percent, melting_s * spread.energy_percent) / 100
+
+
+def spare_kw(day: Day, setting_kw: Floats, strength: float) -> Floats:
+    """By interval, what is left unused under the setting: 2% with the default slips."""
+    spread = day.uncertainty
+    share = min(strength * (spread.energy_percent + spread.base_load_percent) / 300, 0.3)
+    ahead = np.arange(len(setting_kw)) * day.interval_s >= day.start_s
+    return np.where(ahead & np.isfinite(setting_kw), share * (setting_kw - day.base_kw).clip(0), 0)
+
+
+def with_room(
+    day: Day, problem: Problem, due_s: Floats, margin_kw: Floats, least_kw: Floats, strength: float
+) -> Problem:
+    """No job's highest power is turned down below its `least_kw`."""
+    spread = day.uncertainty
+    # 12% with the default slips
+    share = min(strength * (0.4 * spread.task_percent + 2 * spread.energy_percent) / 100, 0.3)
+
+    def turned_down(mode: Mode, floor_kw: float) -> Mode:
+        step_kw = day.furnaces[mode.furnace].set_point_kw or 10
+        kw = max(mode.max_kw - share * (mode.max_kw - mode.loss_kw), mode.min_kw, floor_kw)
+        return replace(mode, max_kw=min(step_kw * math.ceil(kw / step_kw - 1e-6), mode.max_kw))
+
+    jobs = tuple(
+        job._replace(due_s=round(due), modes=tuple(turned_down(m, kw) for m in job.modes))
+        for job, due, kw in zip(problem.jobs, due_s.tolist(), least_kw.tolist(), strict=True)
+    )
+    meter = replace(problem.meter, base_kw=problem.meter.base_kw + margin_kw)
+    return replace(problem, jobs=jobs, meter=meter, settled_late_s=0)
+
+
+def drawn_by(problem: Problem, solution: Solution, jobs: Flags) -> tuple[Floats, Floats]:
+    """What those jobs add to each interval's mean; and by job, the highest set-point of each."""
+    rows = np.vstack([solution.steps, problem.holds(solution)])
+    rows = rows[jobs[rows[:, 0].astype(np.int64)]]
+    top_kw = np.zeros(len(jobs))
+    np.maximum.at(top_kw, rows[:, 0].astype(np.int64), rows[:, 3])
+    return problem.meter.means_kw(rows[:, 1:], len(problem.meter.base_kw)), top_kw
