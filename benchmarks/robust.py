@@ -1,63 +1,95 @@
-"""Plan days plainly and with --robust, and play both schedules on days that neither has seen.
+"""Plan days for slips, and play each schedule on days that it has not seen.
 
-    python benchmarks/robust.py SCENARIO... [--time-limit S] [--player PLAYER] [--padded CSV]
+    python benchmarks/robust.py SCENARIO... [--controller paid] [--player PLAYER] [--best CSV]
 
+`--controller paid` adds one at the level that is paid for anyway, which `--tighten` lowers.
 PLAYER is as in simulate.py; default: `foundry simulate`. CSV has the columns `day` and
-`padded_mean_overrun_cost`: the mean overrun charge of a plan that was padded by hand.
+`total_cost`: the best known bill on paper. Without it, the plan's own is used.
 """
 
 import argparse
 import csv
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import yaml
 from planner_runs import print_header, print_row
 from simulate import outside_figures
 
 import foundry
+from foundry.billing.levels import overrun_free_kw
+from foundry.model.resolving.resolve import resolve
+from foundry.simulation.inputs import inputs_of_schedule
+from foundry.simulation.playing import play
+from foundry.simulation.slips import draw_slips
 
 JUDGING_SEED = 1234
+READING_S = 30
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("scenarios", type=Path, nargs="+")
-    parser.add_argument("--time-limit", type=float, default=60)
-    parser.add_argument("--plain-limit", type=float, help="default: the same; 0 leaves it out")
-    parser.add_argument("--threads", type=int, default=2)
+    parser.add_argument("--controller", choices=["own", "paid"], default="own")
+    parser.add_argument("--tighten", type=float, default=0, metavar="PERCENT")
+    parser.add_argument("--no-robust", dest="robust", action="store_false")
+    parser.add_argument("--time-limit", type=float, default=30)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--days", type=int, default=1000)
     parser.add_argument("--player", type=Path)
-    parser.add_argument("--padded", type=Path)
+    parser.add_argument("--best", type=Path)
     given = parser.parse_args()
-    rows = csv.DictReader(given.padded.read_text("utf-8").splitlines()) if given.padded else ()
-    padded = {row["day"]: float(row["padded_mean_overrun_cost"] or 0) for row in rows}
-    plain_s = given.time_limit if given.plain_limit is None else given.plain_limit
+    rows = csv.DictReader(given.best.read_text("utf-8").splitlines()) if given.best else ()
+    best = {row["day"]: float(row["total_cost"]) for row in rows}
     print_header(
-        *("Day", "Plan", "Bill as planned", "Late as planned, min", "Mean bill"),
-        *("Mean overrun charge", "Of the padded plan's", "Mean lateness in all, min"),
+        *("Day", "Late as planned, min", "On time, as reported", "On time", "Mean bill"),
+        *("Above the paper bill", "Saving", f"Acting every {READING_S} s: on time", "Mean bill"),
     )
     for path in given.scenarios:
-        for robust, limit_s in ((False, plain_s), (True, given.time_limit))[not plain_s :]:
-            plan = foundry.plan(
-                path, robust=robust, time_limit_s=limit_s, threads=given.threads, seed=given.seed
-            )
-            played = _played(path, plan, given.player, given.days)
-            overrun, other = played["mean_overrun_cost"], padded.get(path.stem)
-            print_row(
-                *(path.stem, "robust" if robust else "plain", f"{plan.summary.total_cost:,.0f}"),
-                *(f"{plan.summary.total_tardiness_min:.1f}", f"{played['mean_total_cost']:,.0f}"),
-                *(f"{overrun:,.0f}", f"{overrun / other:.2f}" if other else ""),
-                f"{played['mean_total_tardiness_min']:.1f}",
-            )
+        with TemporaryDirectory() as folder:
+            own = path if given.controller == "own" else _controlled(path, given.tighten, folder)
+            options = {"robust": given.robust, "time_limit_s": given.time_limit, "seed": given.seed}
+            plan = foundry.plan(own, **options)
+            plan.write(folder)
+            schedule = Path(folder, "schedule.json")
+            if given.player:
+                played = outside_figures(given.player, own, schedule, given.days)
+            else:
+                options = {"days": given.days, "seed": JUDGING_SEED}
+                played = foundry.simulate(own, schedule, **options).to_dict()
+        summary, mean = plan.summary, played["mean_total_cost"]
+        print_row(
+            *(path.stem, f"{summary.max_tardiness_min:.0f}", f"{summary.on_time_probability:.1%}"),
+            *(f"{played['on_time_probability']:.1%}", f"{mean:,.0f}"),
+            f"{mean / best.get(path.stem, summary.total_cost) - 1:+.1%}",
+            "" if summary.compared_mean_saving is None else f"{summary.compared_mean_saving:,.0f}",
+            *_on_readings(plan, given.days),
+        )
 
 
-def _played(path: Path, plan: foundry.Plan, player: Path | None, days: int) -> dict[str, float]:
-    if player is None:
-        return foundry.simulate(path, plan.schedule, days=days, seed=JUDGING_SEED).to_dict()
-    with TemporaryDirectory() as folder:
-        plan.write(folder)
-        return outside_figures(player, path, Path(folder, "schedule.json"), days)
+def _controlled(path: Path, tighten_percent: float, folder: str) -> Path:
+    """A copy of a scenario that names no other files."""
+    scenario = foundry.load_scenario(path)
+    keys = yaml.safe_load(path.read_text("utf-8"))
+    paid_kw = float(overrun_free_kw(resolve(scenario)).min())
+    keys.setdefault("site", {})["controller"] = {"kw": paid_kw * (1 - tighten_percent / 100)}
+    (copy := Path(folder, path.name)).write_text(yaml.safe_dump(keys), "utf-8")
+    return copy
+
+
+def _on_readings(plan: foundry.Plan, days: int) -> list[str]:
+    """What changes, on the same days, if the controller is not ideal."""
+    day, controller = plan.facts.day, plan.facts.controller
+    if controller is None:
+        return ["", ""]
+    inputs = inputs_of_schedule(day, plan.schedule)
+    slips = draw_slips(day, days, JUDGING_SEED, inputs.last_s)
+    ideal, real = (play(inputs, slips, replace(controller, reading_s=s)) for s in (0, READING_S))
+    return [
+        f"{100 * (real.on_time.mean() - ideal.on_time.mean()):+.1f} points",
+        f"{real.total_cost.mean() - ideal.total_cost.mean():+,.0f}",
+    ]
 
 
 if __name__ == "__main__":

@@ -50,3 +50,9 @@ def test_the_iron_foundry_keeps_its_line_fed_under_the_peak_already_paid():
     assert (len(plan.schedule.jobs), plan.summary.max_tardiness_min) == (21, 0)
     assert plan.summary.overrun_cost == pytest.approx(0, abs=0.5)
     assert plan.facts.baseline.figures.peak_kw > 5800
+    assert [setting.kw for setting in plan.schedule.controller] == [5800]
+    assert {step.kw % 50 for job in plan.schedule.jobs for step in job.melt} == {0}
+    played = foundry.simulate(SCENARIOS / "iron-foundry.yaml", plan.schedule, seed=9).to_dict()
+    assert played["on_time_probability"] >= 0.95
+    assert played["mean_total_cost"] < 1.03 * plan.summary.total_cost
+    assert plan.summary.compared_mean_saving > 0

@@ -158,6 +158,6 @@ def _row(case: Case, summary: dict[str, Any] | None) -> SweepRow:
         figures["mean_cost_with_subscription"] = round(mean_cost + subscribed, 2)
     if (on_time := summary.get("on_time_probability")) is not None:
         figures["on_time_percent"] = 100 * on_time
-        figures["missed_share"] = max(day.on_time_share - on_time, 0) * summary.get("robust", 0)
+        figures["missed_share"] = max(day.on_time_share - on_time, 0) * bool(summary.get("robust"))
         figures["like_day_cost"] = summary["mean_period_cost"] / day.like_days + subscribed
     return SweepRow(case.name, case.values, figures, f"cases/{case.key}")

@@ -34,9 +34,16 @@ def in_hand(context: Context) -> Iterator[tuple[str, Solution]]:
     task, problem = context.task, context.problem
     own = task.against and _solution_of(task.day, problem, task.against)
     for name, solution in (("The plan in force", problem.in_force), ("The plant's own plan", own)):
-        whole = solution and (solution.furnace != NONE).all() and (solution.times_s >= 0).all()
-        if solution and whole and context.violation(solution) is None:
+        if solution and _fits(problem, solution) and context.violation(solution) is None:
             yield name, solution
+
+
+def _fits(problem: Problem, solution: Solution) -> bool:
+    """The checker has some slack, and what is proven does not cover a plan that needs it."""
+    if (solution.furnace == NONE).any() or (solution.times_s < 0).any():
+        return False
+    exactly = Windows(solution.times_s, solution.times_s)
+    return not windows_of(with_orders_of(problem, solution), within=exactly).shut
 
 
 def _solution_of(day: Day, problem: Problem, schedule: Schedule) -> Solution | None:

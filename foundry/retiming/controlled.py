@@ -48,30 +48,46 @@ class ControlledPlanner:
         self.too_weak: set[float] = set()  # without a higher setting
 
     def plan(self, budget: Budget) -> None:
-        judge, tuning = self.judge, TUNING.room
+        judge = self.judge
         searching = replace(budget, ends_at=budget.ends_at - 4 * judge.took_s * self.may_raise)
-        try_s = max(tuning.try_s_per_job * len(self.problem.jobs), tuning.least_try_s)
-        tries = min(self.search.rounds or round(searching.left_s / try_s) or 1, tuning.most_tries)
-        strength = 0.0 if tries > 2 else 1.0
         if self.raises_first:
             self._raised(judge.best, searching)
+        self._search_strengths(searching)
+        if not self._must_raise:
+            return
+        best, self.pays, verdict = judge.best, True, None
+        self.learnt_s[:] = 0
+        with self.search.guarded():
+            verdict = None if searching.spent else self._try(0.5, searching.share(0.8))
+        for each in filter(None, (verdict, best)):
+            self._raised(each, budget)
+
+    @property
+    def _must_raise(self) -> bool:
+        """Only a higher setting is left to bring the share of days on time."""
+        return self.may_raise and self.judge.best.on_time < self.day.on_time_share
+
+    def _search_strengths(self, budget: Budget) -> None:
+        judge, tuning = self.judge, TUNING.room
+        try_s = max(tuning.try_s_per_job * len(self.problem.jobs), tuning.least_try_s)
+        tries = min(self.search.rounds or round(budget.left_s / try_s) or 1, tuning.most_tries)
+        strength = 0.0 if tries > 2 else 1.0
         for left in range(tries, 0, -1):
-            if searching.spent:
+            if budget.spent:
                 break
             before, again, verdict = judge.best, strength in self.tried, None
+            kept_back = self._must_raise and left == 1  # for a last try with a higher setting
             with self.search.guarded():
-                verdict = self._try(strength, searching.share(1 / left))
+                verdict = self._try(strength, budget.share(0.6 if kept_back else 1 / left))
             if verdict and self.raises_first and verdict.on_time < judge.aim:
                 self.too_weak.add(strength)
-                verdict = self._raised(verdict, searching)
+                verdict = self._raised(verdict, budget)
             if verdict is judge.best or not again:
                 self.tried[strength] = verdict
             gained = judge.best.cost < before.cost - tuning.least_gain * abs(before.cost)
             if again and not gained and before.on_time >= judge.aim:
                 break
             strength = self._next_strength()
-        if self.may_raise and judge.best.on_time < self.day.on_time_share:
-            self._raised(judge.best, budget)
 
     def _next_strength(self) -> float:
         """More room until that is enough; then half-way to the next weaker that was tried."""

@@ -50,8 +50,8 @@ class Judge:
         # Of several that only just pass, the winner would be the one that was lucky.
         share = day.on_time_share
         self.aim = min(share + self.doubt(share), (1 + share) / 2)
-        if objective.problem.in_force:  # the crew is not to be upset for what may be chance
-            self.aim = share - self.doubt(share)
+        if objective.problem.in_force:  # the crew is not to be upset for that
+            self.aim = share
         self.verdicts: list[Verdict] = []
         self.took_s, self._since = 0.0, time.monotonic()
 

@@ -55,7 +55,7 @@ def with_room(
     def turned_down(mode: Mode, floor_kw: float) -> Mode:
         step_kw = day.furnaces[mode.furnace].set_point_kw or 10
         kw = max(mode.max_kw - share * (mode.max_kw - mode.loss_kw), mode.min_kw, floor_kw)
-        return replace(mode, max_kw=min(step_kw * math.ceil(kw / step_kw - 1e-6), mode.max_kw))
+        return replace(mode, max_kw=float(min(step_kw * np.ceil(kw / step_kw - 1e-6), mode.max_kw)))
 
     jobs = tuple(
         job._replace(due_s=round(due), modes=tuple(turned_down(m, kw) for m in job.modes))

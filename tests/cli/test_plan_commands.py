@@ -45,7 +45,10 @@ def test_init_plan_check_and_replan(run, tmp_path):
     code, out, _ = run("plan plant/scenario.yaml --out out --rounds 1 --json")
     summary = json.loads(out)
     assert (code, summary["max_tardiness_min"]) == (0, 0)
-    assert {path.name for path in (tmp_path / "out").iterdir()} == OUTPUTS
+    assert {path.name for path in (tmp_path / "out").iterdir()} == {*OUTPUTS, "controller.csv"}
+    assert summary["on_time_probability"] >= 0.95
+    assert summary["mean_total_cost"] < 1.03 * summary["total_cost"]
+    assert summary["compared_mean_saving"] > 0
     code, out, _ = run("check plant/scenario.yaml out/schedule.json --json")
     verdict = json.loads(out)
     assert (code, verdict["valid"], verdict["total_cost"]) == (0, True, summary["total_cost"])

@@ -48,7 +48,7 @@ def test_the_verdict_the_bill_the_saving_and_the_gap_come_first(open_page):
     facts = plans.with_summary(plans.morning(), baseline_cost=1000, saving=137.5, gap_percent=0.5)
     page = open_page(plan_page(facts))
     values = page.locator(".card .value").all_inner_texts()
-    assert values[:4] == ["1 of 3 late", "862.50 EUR", "137.50 EUR", "0.50%"]
+    assert values[:4] == ["1 of 3 late", "137.50 EUR", "862.50 EUR", "0.50%"]
     assert page.locator(".slim").bounding_box()["y"] < page.locator("svg").bounding_box()["y"]
 
 

@@ -26,7 +26,7 @@ def one_job(start_min, **job):
 def test_the_summary_gives_lateness_bill_overrun_and_peak():
     facts = plans.morning()
     assert line(facts, "Jobs") == "Jobs 1 of 3 late by 30 min"
-    assert line(facts, "Bill") == "Bill 862.50 EUR energy 362.50, overrun 500.00"
+    assert line(facts, "Bill") == "Bill 862.50 EUR as planned: energy 362.50, overrun 500.00"
     assert (
         line(facts, "Overrun") == "Overrun 500 kW at worst; over in 2 intervals, by 1,000 kW in all"
     )
@@ -41,12 +41,8 @@ def test_the_summary_gives_lateness_bill_overrun_and_peak():
     [
         (0, 0, 25, "25.00 EUR 20.0% against {} (125.00 EUR)"),
         (0, 0, 0, "None costs the same as {} (100.00 EUR)"),
-        (
-            0,
-            20,
-            -10,
-            "None costs 10.00 EUR more than {} (90.00 EUR, and it is 20 min late at worst)",
-        ),
+        (0, 4, -10, "None costs 10.00 EUR more than {} (90.00 EUR, and it is 4 min late at worst)"),
+        (0, 20, 25, "No sum the work is not done on time by {}: up to 20 min late"),
         (20, 0, 25, "25.00 EUR 20.0% against {} (125.00 EUR, and it is on time)"),
     ],
 )

@@ -46,13 +46,15 @@ def pair(second_at, on="F2", operator=None, a=(), b=(), pauses=(), **keys):
     return plans.facts_of(day, heats, breaks=breaks)
 
 
-def played(facts, *factors, controller_kw=None):
+def played(facts, *factors, controller_kw=None, **controller):
     """Each factor is (job, task, factor)."""
     day, slips = facts.day, no_slips(facts.day)
     for index, task, factor in factors:
         slips.jobs[0, index, task] = factor
     settings_kw = controller_kw and np.full(len(day.base_kw), float(controller_kw))
-    return play(inputs_of_schedule(day, facts.schedule), slips, Controller(settings_kw))
+    return play(
+        inputs_of_schedule(day, facts.schedule), slips, Controller(settings_kw, **controller)
+    )
 
 
 def starts(result):
@@ -217,6 +219,47 @@ def test_a_controller_turns_an_overrun_into_lateness():
     # A gets 100 kW and 9/16 of the 1,100 above the two least powers, for its last 500 kWh.
     assert result.melted_s[0, 0] / 60 == pytest.approx(45 + 60 * 500 / (100 + 1100 * 9 / 16))
     assert result.total_late_s[0] > played(facts).total_late_s[0]
+
+
+def test_a_controller_cuts_the_furnaces_of_its_shed_order_first():
+    # From 06:15, 1,500 kW leave F2 500 beside F1. When A is in at 07:10, B has 542 of 1,000 kWh.
+    result = played(pair(0), controller_kw=1500, shed_order=(1,))
+    assert result.melted_s[0] / 60 == pytest.approx([70, 70 + 27.5])
+
+
+@pytest.mark.parametrize(("catch_up", "melted_min"), [(False, 140), (True, 130)])
+def test_a_melt_that_is_behind_catches_up_at_its_highest_power(catch_up, melted_min):
+    day = plans.day_of(furnaces=furnaces(), jobs=[job("A", **TASKS)])
+    slow = plans.heat(day, "A", "F1", (0, 10), [(10, 130, 500)], (130, 140))
+    result = played(plans.facts_of(day, [slow]), (0, LOADING, 2), catch_up=catch_up)
+    assert result.melted_s[0, 0] / 60 == pytest.approx(melted_min, abs=0.15)
+
+
+@pytest.mark.parametrize(
+    ("due", "factor", "on_time"),
+    [("07:20", 1.45, True), ("07:20", 1.55, False), ("07:00", 1.45, True), ("07:00", 1.55, False)],
+)
+def test_a_day_is_on_time_up_to_five_minutes_past_the_due_time_or_the_plan(due, factor, on_time):
+    result = played(pair(100, a={"due": due}), (0, LOADING, factor))
+    assert result.on_time.tolist() == [on_time]
+
+
+def test_a_line_stands_still_for_as_long_as_its_metal_is_overdue():
+    # Its 1.5 t last until 07:30, and A arrives at 07:20 as planned.
+    line = {"id": "L", "holder_t": 9, "start_t": 1.5, "draw_t_per_h": 1}
+    facts = pair(100, a={"line": "L", "tonnes": 5}, lines=[line])
+    for factor, still_min in ((1.9, 0), (2.2, 2), (4, 20)):
+        risk = risk_of(played(facts, (0, LOADING, factor)), facts.audit)
+        assert risk.standstill_min.mean == pytest.approx(still_min, abs=0.02)
+        assert risk.on_time_probability == (still_min == 0)
+
+
+def test_a_controller_that_acts_on_readings_lets_a_melt_run_free_until_the_next():
+    facts = pair(0)
+    ideal, read = (played(facts, controller_kw=500, reading_s=s) for s in (0, 420))
+    assert ideal.load_kw[0, 0] == pytest.approx(500)
+    # Both melt from 06:10 at 1,000 kW, and are first seen at 06:14. Then they get their least.
+    assert read.load_kw[0, 0] == pytest.approx((2000 * 4 + 400) / 15)
 
 
 def test_a_controller_stops_at_the_least_power():

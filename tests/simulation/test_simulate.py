@@ -132,7 +132,42 @@ def test_the_saving_is_against_a_plant_with_a_controller():
     summary = facts.summary
     assert (summary.compared_cost, summary.compared_saving) == (200, 0)
     assert (summary.compared_with, summary.compared_max_tardiness_min) == ("usual-practice", 60)
-    assert "demand controller at 1,000 kW (200.00 EUR, up to 1 h late)" in summary_text(facts)
+    assert summary.compared_mean_saving is None
+    assert "not done on time by earliest due date first" in summary_text(facts)
+    assert "under a controller at 1,000 kW: up to 1 h late" in summary_text(facts)
+
+
+def test_the_plan_has_the_controller_that_its_comparison_has():
+    # Under 1,000 kW neither overruns, and both buy the same energy at one price.
+    facts = with_risk(relay()[1], relay(0)[1].schedule, None, 0)
+    assert facts.summary.mean_overrun_cost > 20  # as the plant is, without one
+    assert facts.summary.compared_mean_saving == pytest.approx(0, abs=0.01)
+
+
+def test_a_comparison_that_ends_later_is_not_billed_for_more_base_load():
+    # B is melted six hours after the horizon's end, for the same energy at the same price.
+    keys = {"site": {"base_load_kw": 300}, "tariff": days.tariff(5000)}
+    facts, late = relay(**keys)[1], relay(600, **keys)[1]
+    assert late.audit.bill.total_cost == facts.audit.bill.total_cost + 7 * 30
+    summary = with_risk(facts, None, late.schedule, 0).summary
+    assert (summary.compared_saving, summary.compared_mean_saving) == (0, None)
+    summary = with_risk(late, None, facts.schedule, 0).summary
+    assert (summary.compared_saving, summary.compared_mean_saving) == (0, 0)
+
+
+@pytest.mark.usefixtures("compiled")
+def test_pins_that_make_the_bill_rise_make_the_saving_fall_by_as_much():
+    def planned(**pin):
+        jobs = [days.job(name, due="08:00", **pin) for name in "AB"]
+        keys, rates = {"site": {"controller": {}}}, days.tariff(1000, 0.1, "peak", 12)
+        keys["furnaces"] = [days.furnace(name, min_kw=600) for name in ("F1", "F2")]
+        return foundry.plan(days.scenario(jobs, tariff=rates, **keys), robust=False, rounds=1)
+
+    free, pinned = planned().summary, planned(pin={"start": "07:00"}).summary
+    assert pinned.total_cost > free.total_cost + 1000
+    assert pinned.compared_saving == pytest.approx(
+        free.compared_saving - (pinned.total_cost - free.total_cost), abs=0.01
+    )
 
 
 def test_with_nothing_paid_for_the_controller_is_at_the_plans_peak():
@@ -146,7 +181,9 @@ def test_the_saving_against_the_plants_own_plan():
     facts, own = relay()[1], relay(0)[1].schedule  # 1,000 kW over in four intervals
     facts = with_risk(facts, own, schedule_against(facts.day, own), 0)
     assert (facts.summary.compared_with, facts.summary.compared_saving) == ("own-plan", 2000)
-    assert "against the plant's own plan (2,200.00 EUR, on time)" in summary_text(facts)
+    assert "against the plant's own plan on the same days" in summary_text(facts)
+    saved = facts.summary.compared_mean_total_cost - facts.summary.mean_total_cost
+    assert facts.summary.compared_mean_saving == pytest.approx(saved, abs=0.02)
     with pytest.raises(foundry.InputError, match="--against: B: is not scheduled"):
         schedule_against(facts.day, own.model_copy(update={"jobs": own.jobs[:1]}))
 

@@ -30,7 +30,7 @@ def _compared(facts: PlanFacts, other: Comparison) -> Headline:
         punctuality = f"up to {duration(other.max_late_s)} late"
     broken = "" if other.valid else ", and it breaks the plant's rules"
     name += f" ({money(cost, currency)}, {punctuality}{broken})"
-    if abs(once := other.once_saving) >= max(0.5, 0.02 * abs(saving)):
+    if (once := abs(other.once_saving)) >= max(0.5, 0.02 * abs(saving)):
         effect = f"{money(once, currency)} {'less' if other.once_saving > 0 else 'more'}"
         name += f"; that counts {effect} in charges that come once in the billing period"
     return _against(round(saving, 2), cost, name, currency)
