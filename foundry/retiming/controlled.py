@@ -71,7 +71,7 @@ class ControlledPlanner:
         judge, tuning = self.judge, TUNING.room
         try_s = max(tuning.try_s_per_job * len(self.problem.jobs), tuning.least_try_s)
         tries = min(self.search.rounds or round(budget.left_s / try_s) or 1, tuning.most_tries)
-        strength = 0.0 if tries > 2 else 1.0
+        strength = 0.0 if tries > 2 and judge.best.on_time >= tuning.hopeful else 1.0
         for left in range(tries, 0, -1):
             if budget.spent:
                 break
@@ -82,7 +82,7 @@ class ControlledPlanner:
             if verdict and self.raises_first and verdict.on_time < judge.aim:
                 self.too_weak.add(strength)
                 verdict = self._raised(verdict, budget)
-            if verdict is judge.best or not again:
+            if verdict is judge.best or not again or (verdict and judge.best.on_time < judge.aim):
                 self.tried[strength] = verdict
             gained = judge.best.cost < before.cost - tuning.least_gain * abs(before.cost)
             if again and not gained and before.on_time >= judge.aim:
@@ -94,7 +94,7 @@ class ControlledPlanner:
         tried, ranked = self.tried, self.judge.ranked()
         played = {strength: verdict for strength, verdict in tried.items() if verdict}
         if not played:  # all were too late even as planned
-            return min(tried) / 2
+            return min(tried) * TUNING.room.back_off
         own = min(played, key=lambda strength: ranked.index(played[strength]))
         if played[own].on_time >= self.judge.aim:
             stronger = min((strength for strength in tried if strength > own), default=1.0)
@@ -108,7 +108,11 @@ class ControlledPlanner:
         stronger = min((strength for strength in tried if strength > own), default=own)
         if stronger - own >= TUNING.room.near:
             return (own + stronger) / 2
-        self._learn(played[own])
+        if self.learnt_s.any():  # that has not helped, and other orders may
+            self.learnt_s[:] = 0
+            self.found = {each: found for each, found in self.found.items() if each < own}
+        else:
+            self._learn(played[own])
         return own
 
     def _learn(self, verdict: Verdict) -> None:

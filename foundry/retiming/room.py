@@ -16,7 +16,7 @@ from foundry.planning.problem.problem import Problem
 from foundry.planning.problem.solution import Solution
 from foundry.planning.problem.windows import windows_of
 
-_BUFFER_SLIPS = 5.5  # a due time's buffer, in standard deviations of a mean heat's own slip
+_BUFFER_SLIPS = 6  # a due time's buffer, in standard deviations of a mean heat's own slip
 _FIRST_SHARE, _BUILD_UP_S = 0.3, 8 * 3600  # delays add up over a shift
 _MOST_OF_SLACK = 0.35  # of the time that a job has to spare when it is alone
 
