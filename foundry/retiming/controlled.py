@@ -18,7 +18,7 @@ from foundry.planning.run.budget import Budget
 from foundry.planning.run.search import Search
 from foundry.retiming.early import with_early_tasks
 from foundry.retiming.judge import Judge, Verdict
-from foundry.retiming.room import drawn_by, spare_kw, usual_buffers_s, with_room
+from foundry.retiming.room import drawn_by, spare_kw, usual_buffers_s, with_room, without_prices
 from foundry.retiming.set_points import step_set_points
 from foundry.retiming.tuning import TUNING
 
@@ -75,18 +75,18 @@ class ControlledPlanner:
         for left in range(tries, 0, -1):
             if budget.spent:
                 break
-            before, again, verdict = judge.best, strength in self.tried, None
-            kept_back = self._must_raise and left == 1  # for a last try with a higher setting
+            again, verdict = strength in self.tried, None
+            is_last = again and judge.best.on_time >= judge.aim  # what is left goes to the bill
+            share = 1 if is_last else 0.6 if left == 1 and self._must_raise else 1 / left
             with self.search.guarded():
-                verdict = self._try(strength, budget.share(0.6 if kept_back else 1 / left))
+                verdict = self._try(strength, budget.share(share))
             if verdict and self.raises_first and verdict.on_time < judge.aim:
                 self.too_weak.add(strength)
                 verdict = self._raised(verdict, budget)
-            if verdict is judge.best or not again or (verdict and judge.best.on_time < judge.aim):
-                self.tried[strength] = verdict
-            gained = judge.best.cost < before.cost - tuning.least_gain * abs(before.cost)
-            if again and not gained and before.on_time >= judge.aim:
+            if is_last:
                 break
+            if verdict or not again:
+                self.tried[strength] = verdict
             strength = self._next_strength()
 
     def _next_strength(self) -> float:
@@ -125,20 +125,12 @@ class ControlledPlanner:
         search, problem = self.search, self._problem(strength)
         budget = replace(budget, ends_at=budget.ends_at - self.judge.took_s)
         stepped = any(furnace.stepped for furnace in self.day.furnaces)
-        own = Search(
-            problem,
-            problem,
-            budget.share(0.55 if stepped else 0.85).branch(),
-            lambda _: None,  # only what is made of it is checked
-            seed=int(self.random.integers(2**31)),
-            threads=search.threads,
-            rounds=search.rounds,
-            gap=max(search.gap, TUNING.room.gap),
-            faults=search.faults,
-        )
-        if stronger := [each for each in self.found if each >= strength]:
-            own.offer(self.found[min(stronger)])
-        run_method(own, self.method)
+        searching = budget.share(0.55 if stepped else 0.85)
+        stronger = [each for each in self.found if each >= strength]
+        start = self.found[min(stronger)] if stronger else None
+        if unpriced := without_prices(self.day, problem):
+            start = self._searched(unpriced, start, searching.share(0.75)).best or start
+        own = self._searched(problem, start, searching)
         if own.best is None:
             return None
         self.found[strength] = own.best
@@ -150,6 +142,24 @@ class ControlledPlanner:
             return None
         wished_kw = self.setting_of(problem.site_kw(own.best)) if self.may_raise else None
         return self.judge.take(with_early_tasks(self.problem, own.best), _STEP, wished_kw)
+
+    def _searched(self, problem: Problem, start: Solution | None, budget: Budget) -> Search:
+        search = self.search
+        own = Search(
+            problem,
+            problem,
+            budget.branch(),
+            lambda _: None,  # only what is made of it is checked
+            seed=int(self.random.integers(2**31)),
+            threads=search.threads,
+            rounds=search.rounds,
+            gap=max(search.gap, TUNING.room.gap),
+            faults=search.faults,
+        )
+        own.offer(start)
+        if problem.meter.matters or problem.in_force or own.score.total_late_s:
+            run_method(own, self.method)
+        return own
 
     def _problem(self, strength: float) -> Problem:
         """Jobs that are kept, or late whatever is done, may stay as the plain solution has them."""

@@ -11,7 +11,9 @@ from dataclasses import replace
 import numpy as np
 
 from foundry.arrays import Flags, Floats
+from foundry.billing.levels import charged_from_kw
 from foundry.model.day import Day, Job, Mode
+from foundry.planning.problem.meter import SLACK_KW
 from foundry.planning.problem.problem import Problem
 from foundry.planning.problem.solution import Solution
 from foundry.planning.problem.windows import windows_of
@@ -63,6 +65,19 @@ def with_room(
     )
     meter = replace(problem.meter, base_kw=problem.meter.base_kw + margin_kw)
     return replace(problem, jobs=jobs, meter=meter, settled_late_s=0)
+
+
+def without_prices(day: Day, problem: Problem) -> Problem | None:
+    """On a full day, a search that has only lateness to think of finds much more room.
+
+    None unless the cap already keeps the charges away.
+    """
+    meter, count = problem.meter, day.billed_intervals()
+    is_free = (meter.cap_kw[:count] <= charged_from_kw(day, np.zeros(count)) + SLACK_KW).all()
+    if problem.in_force or not (is_free and meter.capped and problem.lateness_first):
+        return None
+    rates = replace(meter.rates, price_per_kwh=0 * meter.rates.price_per_kwh, charges=())
+    return replace(problem, meter=replace(meter, rates=rates, later_price_per_kwh=0.0))
 
 
 def drawn_by(problem: Problem, solution: Solution, jobs: Flags) -> tuple[Floats, Floats]:

@@ -55,7 +55,6 @@ class Room:
     back_off: float = 0.7  # of a strength that made the plan itself late
     near: float = 0.3  # strengths that are this close give plans that differ only by luck
     gap: float = 0.001  # a try stops this near to its bound
-    least_gain: float = 0.0005  # of the mean bill, for which a strength is tried once more
     most_sooner_s: float = 900  # that one try adds to a job's buffer
     raises: tuple[float, ...] = (0.01, 0.02, 0.035, 0.05, 0.075, 0.11, 0.17, 0.3)  # of the setting
 
