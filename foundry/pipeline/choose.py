@@ -9,6 +9,8 @@ from foundry.planning.run.search import Search
 from foundry.replanning.day_before import closing
 from foundry.report.facts import PlanFacts
 
+_LEAST_BILL = "No schedule as punctual has a lower bill: the search has proved it."
+
 
 def choose(context: Context, found: Search, plan: PlayedPlan) -> PlanFacts:
     task, audit, baseline = context.task, plan.audit, context.checked(found.baseline)
@@ -19,6 +21,8 @@ def choose(context: Context, found: Search, plan: PlayedPlan) -> PlanFacts:
     summary = summary.model_copy(update=figures)
     patience_s = context.time.reasons_s(context.interrupted)
     late_reasons, overrun_reasons = explain(task.day, audit, least_late, patience_s)
+    if summary.status == "optimal" and overrun_reasons:  # that says more than the first of them
+        overrun_reasons = (_LEAST_BILL, *overrun_reasons[1:])
     later = [other for each in found.cheaper[:2] if (other := context.checked(each))]
     return PlanFacts(
         day=task.day,

@@ -9,6 +9,7 @@ from foundry.model.errors import SEARCH_LONGER, InternalError, NothingFoundError
 from foundry.model.schedule import Summary
 from foundry.pipeline.context import Context
 from foundry.pipeline.in_hand import in_hand
+from foundry.pipeline.rescue import rescue_robust
 from foundry.planning.problem.score import unchanged
 from foundry.planning.problem.solution import Solution
 from foundry.planning.run.budget import Budget
@@ -55,28 +56,33 @@ def _in_steps(context: Context, found: Search) -> Search:
 
 
 def _for_slips(context: Context, found: Search) -> Search:
-    own, budget = _branch(context, found, "with room for slips"), context.time.slips()
+    from foundry.retiming.judge import Judge
+    from foundry.retiming.retimer import Objective
+
+    own, task = _branch(context, found, "with room for slips"), context.task
     own.robust = True
-
-    def work() -> None:
-        with own.guarded():
-            _make_room(context, own, budget)
-
-    if context.task.rest.jobs:
-        context.supervisor.run(work, budget)
+    if not task.rest.jobs:
+        return own
+    assert own.best is not None
+    judge = Judge(
+        task.day, Objective(task.rest, own.problem, own.best, True), own, context.schedule
+    )
+    budget = context.time.slips()
+    context.supervisor.run(own.guarded()(partial(_make_room, context, judge, budget)), budget)
+    if task.day.controller and judge.verdicts and not (task.in_force or context.interrupted):
+        budget = context.time.rescue()
+        context.supervisor.run(
+            own.guarded()(partial(rescue_robust, context, judge, budget)), budget
+        )
     return copy(own)
 
 
-def _make_room(context: Context, search: Search, budget: Budget) -> None:
+def _make_room(context: Context, judge: "Judge", budget: Budget) -> None:
     from foundry.retiming.controlled import ControlledPlanner
     from foundry.retiming.early import with_early_tasks
-    from foundry.retiming.judge import Judge
-    from foundry.retiming.retimer import Objective
     from foundry.retiming.robust import plan_robust
 
-    task, problem, plain = context.task, search.problem, search.best
-    assert plain is not None
-    judge = Judge(task.day, Objective(task.rest, problem, plain, True), search, context.schedule)
+    task, problem, plain = context.task, judge.objective.problem, judge.objective.plain
     old = task.summary_in_force
     has_room = bool(old and old.robust)
     for step, solution in in_hand(context):

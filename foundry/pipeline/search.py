@@ -1,11 +1,12 @@
 """Search: run the method on the day as it would go without slips."""
 
 from copy import copy
+from functools import partial
 
 from foundry.model.errors import InternalError
 from foundry.pipeline.context import Context
-from foundry.pipeline.in_hand import offer_usual_practice
 from foundry.pipeline.infeasibility import nothing_found, refuse_if_proven
+from foundry.pipeline.rescue import rescue_plain
 from foundry.planning.methods.running import finish, run_method
 from foundry.planning.rules.day import problem_to_search
 from foundry.planning.run.proofs import Proofs
@@ -53,13 +54,9 @@ def _with_last_touches(context: Context, found: Search) -> Search:
     found.iterations = list(found.iterations)
     proofs = [found.proofs if found.real is found.problem else Proofs()]
     if context.settings.method == "auto":  # the others are to show what they find by themselves
-        rescue = context.time.usual_practice()
-
-        def offer() -> None:
-            with found.guarded():
-                offer_usual_practice(context, found, rescue)
-
-        context.supervisor.run(offer, rescue, needed=True)
+        rescue = context.time.rescue()
+        work = found.guarded()(partial(rescue_plain, context, found, rescue))
+        context.supervisor.run(work, rescue, needed=True)
         found = copy(found)
     budget = context.time.last_touches(context.interrupted)
     context.supervisor.run(lambda: proofs.append(finish(found, budget)), budget, needed=True)

@@ -42,9 +42,9 @@ class TimeShares:
             most_s = min(max(_PLAIN * self._search_s, _PLAIN_S_PER_JOB * len(best.furnace)), most_s)
         return search.lateness_proven and self._search_s - self._left_s(self._reserve_s) >= most_s
 
-    def usual_practice(self) -> Budget:
-        """Only a search that has ended behind it needs this, and then it is worth a delay."""
-        return Budget.of(1.5)
+    def rescue(self) -> Budget:
+        """Only a search that has ended behind usual practice needs this; it is worth a delay."""
+        return Budget.of(0.8)
 
     def last_touches(self, interrupted: bool) -> Budget:
         most_s = 0.5 if interrupted else 1.5 + len(self.task.rest.jobs) / 100

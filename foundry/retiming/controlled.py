@@ -71,7 +71,7 @@ class ControlledPlanner:
         judge, tuning = self.judge, TUNING.room
         try_s = max(tuning.try_s_per_job * len(self.problem.jobs), tuning.least_try_s)
         tries = min(self.search.rounds or round(budget.left_s / try_s) or 1, tuning.most_tries)
-        strength = 0.0 if tries > 2 and judge.best.on_time >= tuning.hopeful else 1.0
+        strength = 0.0 if judge.best.on_time >= tuning.hopeful[tries == 1] else 1.0
         for left in range(tries, 0, -1):
             if budget.spent:
                 break
@@ -144,18 +144,8 @@ class ControlledPlanner:
         return self.judge.take(with_early_tasks(self.problem, own.best), _STEP, wished_kw)
 
     def _searched(self, problem: Problem, start: Solution | None, budget: Budget) -> Search:
-        search = self.search
-        own = Search(
-            problem,
-            problem,
-            budget.branch(),
-            lambda _: None,  # only what is made of it is checked
-            seed=int(self.random.integers(2**31)),
-            threads=search.threads,
-            rounds=search.rounds,
-            gap=max(search.gap, TUNING.room.gap),
-            faults=search.faults,
-        )
+        seed = int(self.random.integers(2**31))
+        own = self.search.for_another(problem, budget, seed, TUNING.room.gap)
         own.offer(start)
         if problem.meter.matters or problem.in_force or own.score.total_late_s:
             run_method(own, self.method)
@@ -173,9 +163,8 @@ class ControlledPlanner:
         least_kw[[job.loaded for job in day.jobs]] = np.inf
         left_kw = (setting_kw - problem.meter.base_kw - drawn_kw).clip(0)
         margin_kw = np.minimum(spare_kw(day, setting_kw, strength), left_kw)
-        if self.chooses and not self.pays:  # a buffer is no reason to begin paying for power
-            cap_kw = np.minimum(problem.meter.cap_kw, np.maximum(setting_kw, problem.meter.base_kw))
-            problem = replace(problem, meter=replace(problem.meter, cap_kw=cap_kw))
+        if self.chooses:  # a buffer is no reason to begin paying for power, nor to pay any price
+            problem = problem.capped_at(setting_kw * (1 + self.pays * TUNING.room.raises[-1]))
         return with_room(day, problem, due_s, margin_kw, least_kw, strength)
 
     def _raised(self, verdict: Verdict, budget: Budget) -> Verdict:
@@ -183,10 +172,12 @@ class ControlledPlanner:
         judge, setting_kw = self.judge, verdict.wished_kw
         if setting_kw is None:
             setting_kw = self.setting_of(self.problem.site_kw(verdict.solution))
+        setting_kw = setting_kw[: self.problem.billed_intervals(verdict.solution)]
         for share in TUNING.room.raises:
             beaten = judge.best.on_time >= judge.aim and verdict.cost >= judge.best.cost
             if verdict.on_time >= judge.aim or beaten or budget.spent:
                 break
-            raised_kw = 10 * np.ceil(setting_kw * (1 + share) / 10)
-            verdict = judge.take(verdict.solution, _STEP, raised_kw) or verdict
+            raised_kw = self.setting_of(setting_kw * (1 + share))
+            if verdict.wished_kw is None or (raised_kw > verdict.wished_kw).any():
+                verdict = judge.take(verdict.solution, _STEP, raised_kw) or verdict
         return verdict

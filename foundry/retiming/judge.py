@@ -13,14 +13,14 @@ import numpy as np
 
 from foundry.arrays import Floats
 from foundry.model.controller import controller_for
-from foundry.model.day import Day
+from foundry.model.day import Controller, Day
 from foundry.model.schedule import Schedule
 from foundry.planning.problem.score import lateness_s, score_of, unchanged
 from foundry.planning.problem.solution import Solution
 from foundry.planning.run.search import Search
 from foundry.retiming.retimer import Objective
 from foundry.retiming.tuning import TUNING
-from foundry.simulation.inputs import inputs_of_schedule
+from foundry.simulation.inputs import SimulationInput, inputs_of_schedule
 from foundry.simulation.playing import Played, affordable_days, play
 from foundry.simulation.slips import draw_slips
 
@@ -93,11 +93,14 @@ class Judge:
         self.took_s = self._since - began
         return verdict
 
+    def played(self, inputs: SimulationInput, controller: Controller | None) -> Played:
+        slips = draw_slips(self.day, self.days, self.search.seed, inputs.last_s, retiming=True)
+        return play(inputs, slips, controller)
+
     def _verdict(self, solution: Solution, wished_kw: Floats | None) -> Verdict:
         day, objective, schedule = self.day, self.objective, self.schedule_of(solution, wished_kw)
         inputs, problem = inputs_of_schedule(day, schedule), objective.problem
-        slips = draw_slips(day, self.days, self.search.seed, inputs.last_s, retiming=True)
-        played = play(inputs, slips, controller_for(day, schedule))
+        played = self.played(inputs, controller_for(day, schedule))
         if not played.finished:
             return Verdict(solution, wished_kw, 0.0, math.inf, 0.0, np.zeros(len(problem.jobs)))
         over_kw = (played.billed_kw - day.limit_kw[: played.load_kw.shape[1]]).clip(0)

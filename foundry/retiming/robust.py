@@ -68,16 +68,6 @@ def _padded_solution(
 ) -> list[Solution]:
     """Its best solution, if it has any. Only what is made of it is checked."""
     problem = padded(objective.day, padding, objective.late_per_s)
-    inner = Search(
-        problem,
-        problem,
-        budget.branch(),
-        lambda _: None,
-        seed=seed,
-        threads=search.threads,
-        rounds=search.rounds,
-        gap=TUNING.padded_gap,
-        faults=search.faults,
-    )
+    inner = search.for_another(problem, budget, seed, TUNING.padded_gap)
     run_method(inner, "auto")
     return [inner.best] if inner.best else []

@@ -51,7 +51,8 @@ class Room:
     try_s_per_job: float = 0.12
     least_try_s: float = 0.5
     most_tries: int = 6
-    hopeful: float = 0.15  # from this share of days on time, earlier due times alone are tried
+    # From this share of days on time, earlier due times alone are tried; if there is one try only.
+    hopeful: Pair = (0.15, 0.5)
     back_off: float = 0.7  # of a strength that made the plan itself late
     near: float = 0.3  # strengths that are this close give plans that differ only by luck
     gap: float = 0.001  # a try stops this near to its bound

@@ -165,6 +165,16 @@ def test_a_search_that_ends_behind_usual_practice_goes_on_from_that(monkeypatch)
     assert plan.summary.total_cost == pytest.approx(200, abs=0.5)
 
 
+def test_a_search_for_room_that_ends_behind_usual_practice_goes_on_from_that(monkeypatch):
+    monkeypatch.setattr("foundry.retiming.controlled.ControlledPlanner.plan", lambda *_: None)
+    plant = just_in_time(
+        site={"controller": {}, "set_point_kw": 50}, uncertainty={"task_percent": 40}
+    )
+    plan = foundry.plan(plant, **QUICK)
+    assert plan.facts.iterations[-1].step == "Usual practice"
+    assert plan.summary.on_time_probability >= 0.95
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_room_keeps_every_shop_rule_and_makes_no_plan_later_or_less_punctual(seed):
     keys = generate("mixed", 8, 3, seed).scenario

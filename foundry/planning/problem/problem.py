@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 from itertools import islice
 from typing import NamedTuple
@@ -147,6 +147,11 @@ class Problem:
     def supply_of(self) -> dict[int, int]:
         """By furnace."""
         return {f: index for index, supply in enumerate(self.supplies) for f in supply.furnaces}
+
+    def capped_at(self, level_kw: Floats) -> "Problem":
+        """Where the base load alone is above that level, there is no room and no fault."""
+        cap_kw = np.minimum(self.meter.cap_kw, np.maximum(level_kw, self.meter.base_kw))
+        return replace(self, meter=replace(self.meter, cap_kw=cap_kw))
 
     def modes_in(self, solution: Solution) -> list[Mode]:
         return [own[f] for own, f in zip(self.modes, solution.furnace.tolist(), strict=True)]

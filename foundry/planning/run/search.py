@@ -72,6 +72,20 @@ class Search:
     def done(self) -> bool:
         return self.lateness_proven and self.cost_proven
 
+    def for_another(self, problem: Problem, budget: Budget, seed: int, gap: float = 0) -> "Search":
+        """A search of a problem that stands in for this one. Only what is made of it is checked."""
+        return Search(
+            problem,
+            problem,
+            budget.branch(),
+            lambda _: None,
+            seed=seed,
+            threads=self.threads,
+            rounds=self.rounds,
+            gap=max(self.gap, gap),
+            faults=self.faults,
+        )
+
     @contextmanager
     def guarded(self) -> Iterator[None]:
         """A fault of ours ends one piece of work and is reported; the best solution stands."""

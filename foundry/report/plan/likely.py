@@ -8,7 +8,7 @@ from foundry.simulation.risk import Risk
 
 _MATTERS = 0.01  # slips that add this share of the bill are worth planning against
 _LIKELY = 0.05  # a chance of passing the limit, or of stopping a line, that is worth a word
-_ADVICE = "a robust plan (--robust) allows for them"
+_ADVICE = "a robust plan (--robust) leaves room for slips"
 
 
 def likely_headlines(facts: PlanFacts) -> list[Headline]:
@@ -21,18 +21,23 @@ def likely_headlines(facts: PlanFacts) -> list[Headline]:
 def _mean_bill(facts: PlanFacts, risk: Risk) -> Headline:
     cost, bill = risk.total_cost, facts.audit.bill
     notes = [f"with usual slips; {number(cost.low)} to {number(cost.high)} on 9 days in 10"]
-    added = risk.overrun_cost.mean - bill.overrun_cost
-    matters = added > max(_MATTERS * abs(bill.total_cost), 1.0)
+    matters = _is_dear(facts, risk)
     if risk.overrun_probability and bill.overrun_cost < 0.5:
         days = percent(risk.overrun_probability)
         notes.append(f"{money(risk.overrun_cost.mean)} of it is overrun, on {days} of days")
     if (risk.limit_probability or 0) >= _LIKELY:
         notes.append(f"the limit is passed on {percent(risk.limit_probability or 0)} of days")
-        matters = True
     notes += period_notes(facts.day, risk)
     notes += [_ADVICE] * (matters and not facts.robust)
     tone = "bad" if matters else ""
     return Headline("Mean bill", money(cost.mean), "; ".join(notes), tone, facts.day.rates.currency)
+
+
+def _is_dear(facts: PlanFacts, risk: Risk) -> bool:
+    bill = facts.audit.bill
+    added = risk.overrun_cost.mean - bill.overrun_cost
+    passes_limit = (risk.limit_probability or 0) >= _LIKELY
+    return passes_limit or added > max(_MATTERS * abs(bill.total_cost), 1.0)
 
 
 def _on_time(facts: PlanFacts, risk: Risk) -> Headline:
@@ -43,7 +48,7 @@ def _on_time(facts: PlanFacts, risk: Risk) -> Headline:
     reached = risk.on_time_probability >= wanted
     if facts.remedies:
         notes.append(f"{100 * wanted:g}% would take {', or else '.join(facts.remedies)}")
-    elif not (reached or facts.robust):
+    elif not (reached or facts.robust or _is_dear(facts, risk)):  # else it has been said
         notes.append(_ADVICE)
     label, tone = ("As planned", "") if late_s else ("On time", "good")
     value = percent(risk.on_time_probability)

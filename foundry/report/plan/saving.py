@@ -25,6 +25,8 @@ def _compared(facts: PlanFacts, other: Comparison) -> Headline:
     if other.mean_total_cost is not None and other.mean_saving is not None:
         cost, saving = other.mean_total_cost, other.mean_saving
         name += " and on the same days" if other.controller_kw else " on the same days"
+        if other.controller_kw and facts.setting_kw is None:  # the plan too was lent one
+            name = name.replace(", under", ", both under")
         punctuality += f" on {percent(other.on_time_probability or 0)} of them"
     if other.max_late_s > GRACE_S:
         punctuality = f"up to {duration(other.max_late_s)} late"
