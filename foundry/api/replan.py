@@ -22,6 +22,7 @@ from foundry.pipeline.task import Task
 from foundry.replanning.changes import changes_between
 from foundry.replanning.in_force import move_cost_of, solution_in_force
 from foundry.replanning.past import day_and_past
+from foundry.replanning.peaks import risk_note
 from foundry.replanning.rest import Rest
 
 _NOW = Wording("--now")
@@ -52,12 +53,13 @@ def replan(
     task = replace(task, settings_in_force=schedule.controller, summary_in_force=schedule.summary)
     facts = solve(task, settings)
     deviations = [f"Already happened: {deviation}." for deviation in facts.audit.deviations]
+    risk = risk_note(day, facts.audit.total_kw, past.unconfirmed)
     return Plan(
         replace(
             facts,
             changes=tuple(changes_between(day, schedule, facts.schedule)),
             previous_cost=previous_cost,
-            notes=(*past.notes, *deviations, *facts.notes),
+            notes=(*filter(None, [risk]), *past.notes, *deviations, *facts.notes),
         )
     )
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from foundry.arrays import Floats
 from foundry.billing.bill import Bill, bill_load
-from foundry.checking.audit import Audit, Run, losses_of
+from foundry.checking.audit import Audit, Holder, Run, losses_of
 from foundry.checking.holders import holder_of
 from foundry.checking.rules.crew.attended import check_attended
 from foundry.checking.rules.crew.breaks import check_breaks
@@ -91,7 +91,7 @@ def audit_schedule(day: Day, schedule: Schedule) -> Audit:
     total_kw = furnace_kw.sum(axis=0) + day.base_kw[:count]
     check_limit(found, total_kw, controller_for(day, schedule))
     bill = bill_load(day.rates, total_kw)
-    figures = _figures(day, runs, total_kw, tardiness_s, bill)
+    figures = _figures(day, runs, total_kw, tardiness_s, bill, holders)
     return Audit(
         violations=tuple(found.violations),
         deviations=tuple(found.deviations),
@@ -178,7 +178,12 @@ def drawn_kw(day: Day, run: Run, count: int) -> tuple[int, Floats]:
 
 
 def _figures(
-    day: Day, runs: list[Run], total_kw: Floats, tardiness_s: dict[str, float], bill: Bill
+    day: Day,
+    runs: list[Run],
+    total_kw: Floats,
+    tardiness_s: dict[str, float],
+    bill: Bill,
+    holders: tuple[Holder, ...],
 ) -> Summary:
     weighted_min = sum(job.weight * tardiness_s.get(job.id, 0) for job in day.jobs) / 60
     excess_kw = np.maximum(total_kw - day.rates.subscribed_kw[: len(total_kw)], 0)
@@ -195,6 +200,7 @@ def _figures(
         energy_kwh=round(bill.energy_kwh, 2),
         overrun_kw=round(float(excess_kw.sum()), 2) if day.rates.charges else 0.0,
         late_jobs=sum(late_s > 0 for late_s in tardiness_s.values()),
+        standstill_min=round(sum(h.stood_still_s for h in holders) / 60, 3) if holders else None,
         currency=day.rates.currency,
     )
 

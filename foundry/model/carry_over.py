@@ -1,6 +1,7 @@
 """The parts of schedule.json that hand a day's state on: to `check`, a replan or the next day."""
 
 from foundry.model.fields import Amount, Frozen, Instant, Name, Number
+from foundry.model.scenario import Job
 
 
 class Level(Frozen):
@@ -20,6 +21,22 @@ class Arrival(Frozen):
     line: Name
     at: Instant
     tonnes: Amount
+
+
+class Outage(Frozen):
+    """Downtime with a date, which the next day's scenario may not know of."""
+
+    furnace: Name
+    start: Instant
+    end: Instant
+
+
+class Stop(Frozen):
+    """A heat of the day before goes on only until then. If that is before its loading, never."""
+
+    job: Name
+    at: Instant
+    kept_kwh: Amount = 0.0
 
 
 class BaseLoad(Frozen):
@@ -42,3 +59,6 @@ class Closing(Frozen):
     """With what the day before's jobs drew."""
     holders: dict[Name, tuple[Level, ...]]
     """By line. A level runs straight between its points, and has two at a jump."""
+    downtime: tuple[Outage, ...] = ()
+    orders: tuple[Job, ...] = ()
+    """The jobs that run past the horizon's end, in case the next day has to melt one again."""

@@ -87,6 +87,7 @@ class Furnace:
     energy_factor: float = 1.0
     set_point_kw: float = 0.0  # it melts only at multiples of this; 0 for any power
     set_point_s: int = 0  # the least time between two changes of a melt's power
+    outages: tuple[Window, ...] = ()  # the part of `down` that does not come back every day
 
     @property
     def stepped(self) -> bool:

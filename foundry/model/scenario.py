@@ -2,9 +2,10 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from foundry.model import clock
+from foundry.model.actuals import Statement
 from foundry.model.fields import (
     Amount,
     DateTime,
@@ -71,6 +72,8 @@ class Furnace(Frozen):
     alloy: Name | None = None
     """What it melted last."""
     unavailable: Annotated[tuple[Span, ...], _ONE_OR_MANY] = ()
+    back: Moment | None = None
+    """When it is back from downtime that was carried from the day before, if that is sooner."""
     energy_factor: Annotated[float, Field(ge=0.1, le=10)] = 1.0
     """At its own max_kw it needs this many times a job's energy_kwh."""
     loss_kw: Amount = 0.0
@@ -219,42 +222,6 @@ class Job(Frozen):
     """Text of your own, such as part and customer, which is shown in the outputs."""
 
 
-class Actual(Frozen):
-    """What really happened to a job, where that differs from the schedule in force."""
-
-    job: Name
-    started: Moment | None = None
-    """When loading really began. A time still to come means that it has not begun."""
-    furnace: Name | None = None
-    """The furnace it really went into."""
-    delivered_kwh: Amount | None = None
-    """Melting energy really delivered so far."""
-    stopped: Moment | None = None
-    """When the heat was cut short. If the job is still wanted it is melted again."""
-    kept_kwh: Amount = 0.0
-    """Energy of a stopped heat that need not be delivered again."""
-
-
-class ActualLevel(Frozen):
-    """A holder's level as it was measured."""
-
-    line: Name
-    level_t: Amount
-    at: Moment | None = None
-    """Default: the time of the replan."""
-
-
-def _statement_kind(value: Any) -> str:
-    of_a_line = isinstance(value, dict) and value.keys() & {"line", "level_t"}
-    return "<line>" if of_a_line or isinstance(value, ActualLevel) else "<job>"
-
-
-Statement = Annotated[
-    Annotated[Actual, Tag("<job>")] | Annotated[ActualLevel, Tag("<line>")],
-    Discriminator(_statement_kind),
-]
-
-
 class Objective(Frozen):
     late_cost_per_min: Amount | None = None
     """Trade lateness against the bill at this price, instead of putting lateness first."""
@@ -300,6 +267,10 @@ class Scenario(Frozen):
     objective: Objective = Field(default_factory=Objective)
     uncertainty: Uncertainty = Field(default_factory=Uncertainty)
     jobs: Annotated[tuple[Job, ...], _at_most(MAX_JOBS)]
+    pins: dict[Name, Pin] = Field(default_factory=dict)
+    """By job, in place of its `pin`. This reaches the heats that are made for a line too."""
+    cancelled: Names = ()
+    """Jobs that are left out. A line with `heats` is made others, as far as it needs them."""
     actuals: tuple[Statement, ...] = ()
     """Read by `foundry replan`."""
 

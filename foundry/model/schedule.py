@@ -4,9 +4,10 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from foundry.model.carry_over import Arrival, Closing, Reading
+from foundry.model.actuals import Statement
+from foundry.model.carry_over import Arrival, Closing, Outage, Reading, Stop
 from foundry.model.fields import Amount, Format, Frozen, Instant, Name, Number
-from foundry.model.scenario import Statement
+from foundry.model.scenario import Job
 
 # So that the next changeover is known even after the job is deleted from the scenario.
 RecordedAlloy = Annotated[Name | None, Field(exclude_if=lambda name: name is None)]
@@ -60,6 +61,34 @@ class StoppedHeat(Frozen):
     kept_kwh: Annotated[float, Field(ge=0)] = 0.0
 
 
+class HeatReport(Frozen):
+    """What replans were told of a heat, and how it was planned, so that both can be corrected."""
+
+    job: Name
+    attempt: Annotated[int, Field(ge=0)] = 0
+    """How many heats of this job were stopped before it."""
+    furnace: Name | None = None
+    started: Instant | None = None
+    tapped: Instant | None = None
+    delivered_kwh: Amount | None = None
+    planned: PlannedJob | None = None
+    """Before a report, of this heat or of another, moved it."""
+
+
+class AddedLoad(Stretch):
+    """Of one metering interval."""
+
+    kw: Number
+
+
+class PeakReading(Frozen):
+    """The highest interval mean on the site's meter, from the horizon's start to `read`."""
+
+    peak_kw: Amount
+    at: Instant | None = None
+    read: Instant
+
+
 class Carried(Frozen):
     """What the day before left to a day that was planned after it."""
 
@@ -75,6 +104,13 @@ class Carried(Frozen):
     arrivals: tuple[Arrival, ...] = ()
     so_far_kw: dict[str, Amount] = Field(default_factory=dict)
     """By charge."""
+    downtime: Annotated[tuple[Outage, ...], _IF_ANY] = ()
+    orders: Annotated[tuple[Job, ...], _IF_ANY] = ()
+    """The jobs of those heats, as far as the day before recorded them."""
+    stops: Annotated[tuple[Stop, ...], _IF_ANY] = ()
+    """The heats that downtime has cut short, or has kept from being loaded."""
+    taken_over: Annotated[tuple[Job, ...], _IF_ANY] = ()
+    """What this day melts in their place."""
     notes: tuple[str, ...] = ()
 
 
@@ -101,6 +137,8 @@ class Summary(Frozen):
     overrun_kw: float | None = None
     """Each interval's mean above the subscription, summed."""
     late_jobs: int | None = None
+    standstill_min: float | None = None
+    """Of all lines together, for want of metal."""
     currency: str | None = None
     robust: bool | None = None
     """True if it was planned with room for slips."""
@@ -140,6 +178,12 @@ class Schedule(Frozen):
     controller: Annotated[tuple[Setting, ...], _IF_ANY] = ()
     readings: Annotated[tuple[Reading, ...], _IF_ANY] = ()
     """The holder levels that replans were given."""
+    reports: Annotated[tuple[HeatReport, ...], _IF_ANY] = ()
+    peak: Annotated[PeakReading | None, _IF_ANY] = None
+    corrections: Annotated[tuple[AddedLoad, ...], _IF_ANY] = ()
+    """What that reading adds to the load as worked out. It counts as base load."""
+    unconfirmed: Annotated[tuple[AddedLoad, ...], _IF_ANY] = ()
+    """The part of a peak that is only worked out from reports. No plan takes it as paid for."""
     carried: Annotated[Carried | None, _IF_ANY] = None
     closing: Annotated[Closing | None, _IF_ANY] = None
     summary: Summary | None = None

@@ -179,6 +179,10 @@ def _run_up_kw(
     edges_s = day.interval_s * np.arange(min(math.floor(start_s / day.interval_s), 0), 2)
     epoch_s = day.origin_s + edges_s
     load_kw = mean_kw_of([draw for job in jobs for draw in draws_of(day, job)], edges_s)
+    doubted = [
+        (round(day.seconds(a.start)), round(day.seconds(a.end)), a.kw) for a in before.unconfirmed
+    ]
+    load_kw -= mean_kw_of(doubted, edges_s)
     if before.closing:
         load_kw += mean_kw_of(_base_load(day, before.closing), edges_s)
     else:
@@ -207,6 +211,8 @@ def _base_load(day: Day, record: Closing) -> list[Draw]:
 def _notes(day: Day, before: Schedule, carried: Carried, end_s: float) -> Iterator[str]:
     if going := [job.id for job in carried.jobs if day.seconds(job.unload.end) > day.start_s]:
         yield f"From the day before, and on this day's meter: {listed(going)}."
+    if before.unconfirmed:
+        yield "The day before has a peak that no meter has shown, so it is not taken as paid for."
     if end_s < day.start_s - DAY_S:
         yield (
             f"The day before ended at {day.clock(end_s)}. "

@@ -6,17 +6,20 @@ from dataclasses import replace
 import numpy as np
 
 from foundry.arrays import Floats
-from foundry.checking.schedule import drawn_kw
 from foundry.model.calendar import merged
 from foundry.model.day import Break, Day, Furnace, Job, Mode, Operator
 from foundry.model.schedule import BreakTaken, MeltStep, Schedule, StoppedHeat
 from foundry.replanning import shared_plant as shared
 from foundry.replanning.past import Past
-from foundry.replanning.runs import entry_of, gained_kwh, until
+from foundry.replanning.peaks import by_interval_kw
+from foundry.replanning.runs import entry_of, gained_kwh, load_kw_of, until
 
 
 class Rest:
-    """What was drawn so far becomes base load, so the interval and the peak in progress count."""
+    """What was drawn so far becomes base load, so the interval and the peak in progress count.
+
+    A peak that no meter has shown is left out, lest the rest be planned up to it.
+    """
 
     def __init__(self, whole: Day, schedule: Schedule, past: Past) -> None:
         self.whole, self.past, self.now_s = whole, past, past.now_s
@@ -25,15 +28,16 @@ class Rest:
         self.over = [run for run in self.begun.values() if past.is_over(run.id)]
         under_way = [run for run in self.begun.values() if not past.is_over(run.id)]
         self.over += [run for run, _ in past.stopped]
-        self.taken = [p for p in schedule.breaks if whole.seconds(p.start) < self.now_s]
+        self.taken = [pause for pause in past.pauses if pause[1] < self.now_s]
         self.kept_kwh: Counter[str] = Counter()
         for run, kwh in past.stopped:
             self.kept_kwh.update({run.id: kwh})
         self.open = [index for index, job in enumerate(whole.jobs) if not past.is_over(job.id)]
         self.place = {index: place for place, index in enumerate(self.open)}
         jobs = tuple(self._job(whole.jobs[index]) for index in self.open)
-        breaks = self._breaks(schedule)
-        base_kw = whole.base_kw + self._drawn_so_far_kw()
+        breaks = self._breaks()
+        so_far = (replace(until(r, self.now_s), unload=(self.now_s,) * 2) for r in under_way)
+        base_kw = load_kw_of(whole, [*self.over, *so_far]) - by_interval_kw(whole, past.unconfirmed)
         if (controller := whole.controller) and controller.kw is not None:
             controller = replace(controller, kw=self._from_now_kw(controller.kw, base_kw, jobs))
         self.day = replace(
@@ -67,6 +71,8 @@ class Rest:
 
     def _job(self, job: Job) -> Job:
         past, now_s = self.past, self.now_s
+        if job.id in past.tap_from_s:
+            job = replace(job, tap_from_s=max(job.tap_from_s or 0, past.tap_from_s[job.id]))
         waits_for = [self.whole.jobs[other].id for other in job.after]
         ready_s = [past.runs[name].unload[1] for name in waits_for if past.is_over(name)]
         release_s = max(job.release_s, now_s, past.not_before_s.get(job.id, 0), *ready_s)
@@ -125,7 +131,7 @@ class Rest:
         """Whoever is in the middle of a task or a break finishes it."""
         ends_s = [run.load[1] for run in (*self.over, *self.begun.values()) if run.loader == who]
         ends_s += [run.unload[1] for run in self.over if run.unloader == who]
-        ends_s += [self.whole.seconds(pause.end) for pause in self.taken if pause.operator == who]
+        ends_s += [to_s for own, _, to_s in self.taken if own == who]
         return int(max([self.now_s, *ends_s]))
 
     def _operator(self, operator: Operator) -> Operator:
@@ -135,14 +141,14 @@ class Rest:
             operator, off_shift=merged([*operator.off_shift, (0, free_s)], self.whole.last_s)
         )
 
-    def _breaks(self, schedule: Schedule) -> list[tuple[Break, float]]:
+    def _breaks(self) -> list[tuple[Break, float]]:
         """The breaks still to be taken, each with its start in the schedule in force or -1."""
-        day, left = self.whole, sorted(schedule.breaks, key=lambda p: self.whole.seconds(p.start))
+        day, left = self.whole, sorted(self.past.pauses, key=lambda pause: pause[1])
         found = []
         for due in sorted(day.breaks, key=lambda due: due.latest_end_s):
             who, start_s = day.operators[due.operator].id, -1.0
-            for pause in (pause for pause in left if pause.operator == who):
-                from_s, to_s = day.seconds(pause.start), day.seconds(pause.end)
+            for pause in (pause for pause in left if pause[0] == who):
+                _, from_s, to_s = pause
                 if from_s < due.latest_end_s and to_s > due.earliest_s:
                     left.remove(pause)
                     start_s = from_s
@@ -153,17 +159,6 @@ class Rest:
             ):
                 found.append((replace(due, earliest_s=max(due.earliest_s, self.now_s)), start_s))
         return found
-
-    def _drawn_so_far_kw(self) -> Floats:
-        total_kw, now_s = np.zeros(len(self.whole.base_kw)), self.now_s
-        under_way = [run for run in self.begun.values() if run not in self.over]
-        for run in (
-            *self.over,
-            *(replace(until(r, now_s), unload=(now_s, now_s)) for r in under_way),
-        ):
-            first, kw = drawn_kw(self.whole, run, len(total_kw))
-            total_kw[first : first + len(kw)] += kw
-        return total_kw
 
     def _from_now_kw(self, cap_kw: Floats, base_kw: Floats, jobs: tuple[Job, ...]) -> Floats:
         """A cap cannot undo the past, nor stop a melt within the interval in progress."""
@@ -198,15 +193,22 @@ class Rest:
                 StoppedHeat(**same, stopped=day.moment(run.unload[0]), kept_kwh=kept_kwh)
             )
         in_order = [entries.pop(job.id) for job in day.jobs]
-        breaks: list[BreakTaken] = [*self.taken, *future.breaks]
+        taken = (
+            BreakTaken(start=day.moment(from_s), end=day.moment(to_s), operator=who)
+            for who, from_s, to_s in self.taken
+        )
         return Schedule(
             scenario=day.name,
             replanned_at=day.moment(self.now_s),
             jobs=(*in_order, *entries.values()),
             stopped=tuple(stopped),
             actuals=self.past.actuals,
-            breaks=tuple(breaks),
+            breaks=(*taken, *future.breaks),
             readings=tuple(self.past.readings),
+            reports=self.past.reports,
+            peak=self.past.peak,
+            corrections=self.past.corrections,
+            unconfirmed=self.past.unconfirmed,
             carried=self.carried,
         )
 

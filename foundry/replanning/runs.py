@@ -1,14 +1,18 @@
 """A run, corrected to what is known of it."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 
+from foundry.arrays import Floats
 from foundry.checking.audit import Run
-from foundry.checking.rules.findings import SLACK_KWH
+from foundry.checking.schedule import drawn_kw
+from foundry.model.actuals import Actual
 from foundry.model.day import Day
 from foundry.model.errors import suggest
-from foundry.model.scenario import Actual
 from foundry.model.schedule import MeltStep, PlannedJob, Task
+
+Step = tuple[float, float, float]  # from, to, kW
 
 
 def until(run: Run, at_s: float) -> Run:
@@ -16,12 +20,12 @@ def until(run: Run, at_s: float) -> Run:
     return replace(run, melt=tuple((a, min(b, at_s), kw) for a, b, kw in run.melt if a < at_s))
 
 
-def unplanned(day: Day, actual: Actual) -> Run:
+def unplanned(day: Day, actual: Actual, start_s: float | None) -> Run:
     """A job that was begun without a plan is taken to melt at full power."""
     ids = [job.id for job in day.jobs]
     if actual.job not in ids:
         raise ValueError(f"there is no job '{actual.job}'. {suggest(actual.job, ids)}")
-    if not (actual.started and actual.furnace):
+    if start_s is None or not actual.furnace:
         raise ValueError(
             f"{actual.job} is not in the schedule. Give its furnace and when it started."
         )
@@ -33,9 +37,9 @@ def unplanned(day: Day, actual: Actual) -> Run:
     melted_s = job.load_s + mode.shortest_s
     melt = ((job.load_s, melted_s, mode.even_kw(mode.shortest_s)),)
     unload = (melted_s, melted_s + job.unload_s)
-    return Run(
-        job.id, index, mode.furnace, (0, job.load_s), melt, unload, None, None, alloy=job.alloy
-    )
+    load = (0, job.load_s)
+    run = Run(job.id, index, mode.furnace, load, melt, unload, None, None, alloy=job.alloy)
+    return shifted(on_furnace(day, run, mode.furnace), start_s)
 
 
 def on_furnace(day: Day, run: Run, furnace: int) -> Run:
@@ -43,7 +47,17 @@ def on_furnace(day: Day, run: Run, furnace: int) -> Run:
     loader, unloader = (
         who if who in crew else next(iter(crew), None) for who in (run.loader, run.unloader)
     )
-    return replace(run, furnace=furnace, loader=loader, unloader=unloader)
+    moved = replace(run, furnace=furnace, loader=loader, unloader=unloader)
+    old, new = day.furnaces[run.furnace], day.furnaces[furnace]
+    alike = (old.net_kwh(1.0), old.loss_kw) == (new.net_kwh(1.0), new.loss_kw)
+    if not run.melt or (alike and all(new.min_kw <= kw <= new.max_kw for *_, kw in run.melt)):
+        return moved
+    # It melts evenly, for as near to the planned time as this furnace allows.
+    net_kws = 3600 * gained_kwh(day, run) * new.net_kwh(1.0) / old.net_kwh(1.0)
+    kw = net_kws / (run.melt_end_s - run.melt_start_s) + new.loss_kw
+    length_s = math.ceil(net_kws / (min(max(kw, new.min_kw), new.max_kw) - new.loss_kw) - 1e-6)
+    melt = (run.melt_start_s, run.melt_start_s + length_s, net_kws / length_s + new.loss_kw)
+    return delayed(replace(moved, melt=(melt,)), run.load[0])
 
 
 def shifted(run: Run, by_s: float) -> Run:
@@ -55,41 +69,34 @@ def shifted(run: Run, by_s: float) -> Run:
     )
 
 
+def delayed(run: Run, load_s: float) -> Run:
+    """Loaded then. What follows moves only as far as it must."""
+    load = (load_s, load_s + run.load[1] - run.load[0])
+    melt = shifted(run, max(load[1] - run.melt_start_s, 0)).melt
+    later_s = max((melt[-1][1] if melt else load[1]) - run.unload[0], 0)
+    return replace(run, load=load, melt=melt, unload=shifted(run, later_s).unload)
+
+
+def hastened(run: Run, by_s: float, load_from_s: float) -> Run:
+    """Melted up to so much sooner. The loading moves only as far as it must, and may."""
+    wait_s = run.melt_start_s - run.load[1]
+    by_s = max(min(by_s, wait_s + max(run.load[0] - load_from_s, 0)), 0)
+    return replace(shifted(run, -by_s), load=shifted(run, min(wait_s - by_s, 0)).load)
+
+
 def gained_kwh(day: Day, run: Run) -> float:
     """What its melt has drawn, less the heat lost meanwhile."""
     hours = (run.melt_end_s - run.melt_start_s) / 3600
     return run.delivered_kwh - day.furnaces[run.furnace].loss_kw * hours
 
 
-def having_delivered(day: Day, run: Run, kwh: float, at_s: float) -> Run:
-    """Scale the power so far to the energy measured. A melt that is short of it is still going."""
-    done, net_kwh = until(run, at_s), gained_kwh(day, run)
-    loss_kw, start_s = day.furnaces[run.furnace].loss_kw, run.melt_start_s if kwh else at_s
-
-    def needed_kwh(end_s: float) -> float:
-        return net_kwh + loss_kw * max(end_s - start_s, 0) / 3600
-
-    if kwh > needed_kwh(at_s) + 0.5:
-        raise ValueError(f"{run.id} needs only {needed_kwh(at_s):.1f} kWh. Correct delivered_kwh.")
-    if kwh and not done.melt:
-        start = day.clock(run.melt_start_s)
-        raise ValueError(f"{run.id} does not melt until {start}. Say when it started.")
-    if abs(done.delivered_kwh - kwh) < SLACK_KWH:
-        return run
-    until_s, going = done.melt_end_s, kwh < needed_kwh(done.melt_end_s) - SLACK_KWH
-    if going:
-        until_s = at_s
-    elif loss_kw:  # it took as long as it needs to have lost the difference
-        until_s = min(max(start_s + math.floor((kwh - net_kwh) * 3600 / loss_kw), until_s), at_s)
-    steps = (*done.melt[:-1], (done.melt[-1][0], until_s, done.melt[-1][2]))
-    scale = kwh / max(replace(run, melt=steps).delivered_kwh, 1e-9)
-    steps = tuple((a, b, round(kw * scale, 4)) for a, b, kw in steps) if kwh else ()
-    melted_s = at_s
-    if going:  # the rest is for the planner; this only holds its place
-        melted_s = max(run.melt_end_s, at_s + 1)
-        steps = (*steps, (at_s, melted_s, (needed_kwh(melted_s) - kwh) * 3600 / (melted_s - at_s)))
-    later_s = max(melted_s - run.unload[0], 0)
-    return replace(run, melt=steps, unload=(run.unload[0] + later_s, run.unload[1] + later_s))
+def load_kw_of(day: Day, runs: Iterable[Run]) -> Floats:
+    """The site's mean in each of the Day's intervals."""
+    total_kw = day.base_kw.copy()
+    for run in runs:
+        first, kw = drawn_kw(day, run, len(total_kw))
+        total_kw[first : first + len(kw)] += kw
+    return total_kw
 
 
 def entry_of(day: Day, run: Run) -> PlannedJob:

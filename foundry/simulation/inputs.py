@@ -74,7 +74,7 @@ def inputs_of(
     return SimulationInput(
         day=day,
         runs=tuple(ahead),
-        tables=_tables(day, Orders(day, ahead, pauses), from_s),
+        tables=tables_of(day, Orders(day, ahead, pauses), from_s),
         from_s=float(from_s),
         last_s=max((run.unload[1] for run in runs), default=0.0),
         past_kw=mean_kw_of(drawn, edges_s) if drawn else np.zeros(0),
@@ -87,7 +87,7 @@ def _due_s(day: Day, run: Run) -> float:
     return math.inf if run.job is None or run.stopped else day.jobs[run.job].due_s
 
 
-def _tables(day: Day, orders: Orders, from_s: float) -> Tables:
+def tables_of(day: Day, orders: Orders, from_s: float) -> Tables:
     planned_s = np.array(orders.spans, float).reshape(-1, 2)
     starts_s, ends_s = np.maximum(planned_s, from_s).T
     tasks = np.zeros(len(planned_s), t.TASK)
@@ -162,7 +162,12 @@ def _waits(day: Day, orders: Orders, tasks: Records, ends_s: Floats) -> Records:
                 task = 3 * orders.heat_of[job] + UNLOADING
                 tasks["earliest_end_s"][task] = min(room_s, ends[task])
     # No lag is longer than the plan leaves: before a replan, a rule may have been broken.
-    rows = sorted((a, min(lag_s, starts[a] - ends[b]), b) for a, b, lag_s in waits if not begun[a])
+    moved = [own != planned for own, planned in zip(orders.expected, orders.spans, strict=True)]
+    rows = sorted(
+        (a, lag_s if moved[a] or moved[b] else min(lag_s, starts[a] - ends[b]), b)
+        for a, b, lag_s in waits
+        if not begun[a]
+    )
     bounds = np.searchsorted([row[0] for row in rows], np.arange(len(tasks) + 1))
     tasks["first_wait"], tasks["last_wait"] = bounds[:-1], bounds[1:]
     return table(t.WAIT, [row[1:] for row in rows])

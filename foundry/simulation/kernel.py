@@ -53,6 +53,13 @@ def play_days(
                 if number < 0 or furnace.melting:
                     continue
                 task = tasks[number]
+                if task.cut_s > now_s:
+                    next_s = min(next_s, task.cut_s)
+                elif task.cut_s:  # it never got to melt
+                    starts_s[day, number] = ends_s[day, number] = now_s
+                    _turn_to(furnace, task.then)
+                    started = True
+                    continue
                 if furnace.ready_s == math.inf:
                     furnace.ready_s = _ready_s(task, waits, closed, ends_s[day], now_s)
                 if furnace.ready_s > now_s:
@@ -94,7 +101,8 @@ def play_days(
                     furnace.kw = furnace.least_kw + furnace.share * (furnace.kw - furnace.least_kw)
                     throttled = True
                 if furnace.kw > furnace.loss_kw:
-                    next_s = min(next_s, now_s + furnace.left_kws / (furnace.kw - furnace.loss_kw))
+                    end_s = now_s + furnace.left_kws / (furnace.kw - furnace.loss_kw)
+                    next_s = min(next_s, math.ceil(end_s) if tasks[furnace.task].whole_s else end_s)
                 if catch_up:
                     looks_s = min(looks_s, _next_look_s(furnace, tasks, steps, now_s))
             # Holding can leave a supply no room for the very melt that it waits for.
@@ -128,19 +136,20 @@ def _follow_set_points(
         furnace = furnaces[index]
         if not furnace.melting:
             continue
+        task = tasks[furnace.task]
         # Far from second 0, the smallest step in time is worth some energy.
-        if furnace.left_kws <= _ROUNDING_KWS + furnace.wanted_kw * now_s * 1e-15:
+        is_in = furnace.left_kws <= _ROUNDING_KWS + furnace.wanted_kw * now_s * 1e-15
+        if is_in or 0 < task.cut_s <= now_s:
             ends_s[furnace.task] = now_s
             _turn_to(furnace, furnace.task + 1)
             continue
         while steps[furnace.step].until_s <= now_s:
             furnace.step += 1
-        task = tasks[furnace.task]
         if furnace.hurries < 0 or now_s % 60 == 0:  # as it starts, and at each whole minute
             furnace.hurries = catch_up and _is_behind(furnace, task, steps[furnace.step], now_s)
         furnace.wanted_kw = task.most_kw if furnace.hurries else steps[furnace.step].kw
         furnace.least_kw = min(task.least_kw, furnace.wanted_kw)
-        next_s = min(next_s, steps[furnace.step].until_s)
+        next_s = min(next_s, steps[furnace.step].until_s, task.cut_s if task.cut_s else math.inf)
     return next_s
 
 

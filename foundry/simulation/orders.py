@@ -3,7 +3,7 @@
 import heapq
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import pairwise
 
 from foundry.checking.audit import Run
@@ -16,18 +16,30 @@ Wait = tuple[int, int, float]  # a task, the one that it waits for, and the lag 
 _NOT_PLAYED = -1
 
 
-class Orders:
-    """Of runs sorted by their loading. Each wait points back in the plan, so none is circular."""
+def _spans(runs: Sequence[Run]) -> list[Span]:
+    return [s for run in runs for s in (run.load, (run.melt_start_s, run.melt_end_s), run.unload)]
 
-    def __init__(self, day: Day, runs: Sequence[Run], pauses: Sequence[Pause]) -> None:
-        self.day, self.runs, self.pauses = day, runs, pauses
-        self.spans: list[Span] = [
-            span
-            for run in runs
-            for span in (run.load, (run.melt_start_s, run.melt_end_s), run.unload)
-        ]
-        self.in_turn = sorted(range(len(self.spans)), key=self._turn)
-        self.heat_of = {run.job: heat for heat, run in enumerate(runs)}
+
+class Orders:
+    """Of runs sorted by their loading. Each wait points back in the plan, so none is circular.
+
+    Where delays are known, the tasks take their turns as `expected`, and those at a `known` time
+    take none with an operator or a piece of equipment.
+    """
+
+    def __init__(
+        self,
+        day: Day,
+        runs: Sequence[Run],
+        pauses: Sequence[Pause],
+        expected: Sequence[Run] | None = None,
+        known: Collection[int] = (),
+    ) -> None:
+        self.day, self.runs, self.pauses, self.known = day, runs, pauses, known
+        self.spans = _spans(runs)
+        self.expected = self.spans if expected is None else _spans(expected)
+        self.in_turn = sorted(set(range(len(self.spans))).difference(known), key=self._turn)
+        self.heat_of = {run.job: heat for heat, run in enumerate(runs) if not run.stopped}
 
     def waits(self) -> Iterator[Wait]:
         for rule in (self._furnaces, self._operators, self._after, self._equipment, self._melting):
@@ -41,7 +53,7 @@ class Orders:
 
     def _turn(self, task: int) -> tuple[Span, bool, int]:
         """Of two tasks that take no time, an unloading goes first."""
-        return self.spans[task], task % 3 != UNLOADING, task
+        return self.expected[task], task % 3 != UNLOADING, task
 
     def _furnaces(self) -> Iterator[Wait]:
         last: dict[int, int] = {}
@@ -58,7 +70,7 @@ class Orders:
         for task in (task for task in self.in_turn if task % 3 != MELTING):
             run = self.runs[task // 3]
             duties[run.loader if task % 3 == LOADING else run.unloader].append(
-                (self.spans[task], task)
+                (self.expected[task], task)
             )
         for who, from_s, to_s in self.pauses:
             duties[who].append(((from_s, to_s), _NOT_PLAYED))
@@ -93,13 +105,14 @@ class Orders:
 
     def _tasks(self, furnaces: Sequence[int], stages: Sequence[int]) -> list[int]:
         heats = [heat for heat, run in enumerate(self.runs) if run.furnace in furnaces]
-        return sorted((3 * heat + stage for heat in heats for stage in stages), key=self._turn)
+        tasks = (3 * heat + stage for heat in heats for stage in stages)
+        return sorted((task for task in tasks if task not in self.known), key=self._turn)
 
     def _pieces(
         self, tasks: Sequence[int], count: int, return_s: float, taken: Iterable[Span]
     ) -> Iterator[Wait]:
         """Each task gets the piece that the plan leaves free for longest."""
-        uses = [(self.spans[t][0], self.spans[t][1] + return_s, t) for t in tasks]
+        uses = [(self.expected[t][0], self.expected[t][1] + return_s, t) for t in tasks]
         uses += [(from_s, to_s, _NOT_PLAYED) for from_s, to_s in taken]
         pieces = [(-math.inf, _NOT_PLAYED)] * count
         for _, back_s, task in sorted(uses, key=lambda use: use[:2]):

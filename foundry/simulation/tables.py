@@ -15,9 +15,12 @@ LOADING, MELTING, UNLOADING = range(3)
 TASK = record(
     # `amount` is what slips: seconds of work, or a melt's kW·s net of its heat loss.
     # `needs_s` is the work that starting it commits the furnace to.
-    floats="start_s amount needs_s earliest_end_s least_kw most_kw planned_end_s",
+    # In a past that is played from reports, a melt ends by `cut_s`, unless that is 0, and on a
+    # whole second, if `whole_s`.
+    floats="start_s amount needs_s earliest_end_s least_kw most_kw planned_end_s cut_s",
     # -1 stands for none in `job`, in `then`, the furnace's next task, and in `ends_after`.
-    ints="job then ends_after begun first_step first_wait last_wait first_closed last_closed",
+    ints="job then ends_after begun whole_s "
+    "first_step first_wait last_wait first_closed last_closed",
 )
 # A melt's last step lasts for ever. As planned, the melt has gained `gained_kws` by `from_s`.
 STEP = record(floats="until_s kw from_s gained_kws")

@@ -74,10 +74,11 @@ def test_the_energy_left_allows_for_the_heat_lost(now, actual, net_kwh):
     assert verdict.valid and not verdict.audit.deviations
 
 
-def test_a_melt_that_ended_late_is_as_long_as_its_loss_shows():
+def test_a_melt_that_took_more_energy_went_on_at_its_last_set_point():
+    # 25 kWh more than planned, at 550 kW
     actuals = [{"job": "A", "delivered_kwh": 1125}]
     rest = rest_of(scenario_of(jobs("A"), furnaces=LOSSY, actuals=actuals), schedule_of(SLOW), 150)
-    assert rest.past.runs["A"].melt_end_s == pytest.approx(135 * 60, abs=1)
+    assert rest.past.runs["A"].melt_end_s == pytest.approx(7200 + 25 / 550 * 3600, abs=1)
 
 
 def test_equipment_in_use_or_returning_is_taken_up_to_its_count():

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from foundry.model import scenario as written
+from foundry.model.actuals import ActualLevel
 from foundry.model.day import Job, Line
 from foundry.model.errors import Fault
 from foundry.model.resolving.context import Context
@@ -156,7 +157,7 @@ def _replanned_s(context: Context) -> float:
 def _awaits_reading(context: Context, line: Line) -> bool:
     """A level that a replan has yet to work in may make room for more jobs."""
     return any(
-        isinstance(actual, written.ActualLevel) and actual.line == line.id
+        isinstance(actual, ActualLevel) and actual.line == line.id
         for actual in context.scenario.actuals
         if actual not in context.record.actuals
     )

@@ -46,6 +46,8 @@ def reference_faults(data: Mapping[str, Any]) -> list[Fault]:
     groups = (furnaces, operators, jobs, supplies, equipment, lines)
     faults = [fault for group in groups for fault in _repeats(group, "id")]
     faults += [*_repeats(actuals, "job"), *_repeats(actuals, "line")]
+    peaks = [key for key, actual in actuals if "peak_kw" in actual]
+    faults += [Fault("there is a peak already", "Keep the later one.", key=k) for k in peaks[1:]]
     return faults + [
         Fault(f"there is no {kind} '{name}'", suggest(name, sorted(known[kind])), key=key)
         for key, name, kind in uses

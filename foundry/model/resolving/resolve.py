@@ -68,6 +68,9 @@ def resolve(
     grid = (edges_s, calendar.zone, calendar.origin_s + calendar.start_s)
     with context.noting("site", "base_load_kw"):
         base_kw = interval_means(site.base_load_kw, *grid)
+        for added in context.record.corrections:
+            if 0 <= (interval := context.at_s(added.start) // context.interval_s) < count:
+                base_kw[interval] += added.kw
     with context.noting("site", "limit_kw"):
         limit_kw = interval_means(math.inf if site.limit_kw is None else site.limit_kw, *grid)
     setting_kw = None
