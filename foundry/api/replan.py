@@ -21,9 +21,9 @@ from foundry.pipeline.solve import solve
 from foundry.pipeline.task import Task
 from foundry.replanning.changes import changes_between
 from foundry.replanning.in_force import move_cost_of, solution_in_force
-from foundry.replanning.past import day_and_past
-from foundry.replanning.peaks import risk_note
+from foundry.replanning.peaks import by_interval_kw, risk_note
 from foundry.replanning.rest import Rest
+from foundry.replanning.whole_day import day_and_past, refuse_contradictions
 
 _NOW = Wording("--now")
 
@@ -44,6 +44,7 @@ def replan(
     scenario, schedule = as_scenario(scenario), as_schedule(schedule)
     day = resolve(scenario)
     day, past = day_and_past(scenario, schedule, day.moment(_now_s(day, schedule, now)))
+    refuse_contradictions(day, past)
     rest = Rest(day, schedule, past)
     previous_cost = schedule.summary.total_cost if schedule.summary else None
     if previous_cost is None:
@@ -51,6 +52,7 @@ def replan(
     move_cost = move_cost_of(scenario, schedule, previous_cost)
     task = Task(day, rest.day, rest.joined, partial(solution_in_force, rest), move_cost)
     task = replace(task, settings_in_force=schedule.controller, summary_in_force=schedule.summary)
+    task = replace(task, unconfirmed_kw=by_interval_kw(day, past.unconfirmed))
     facts = solve(task, settings)
     deviations = [f"Already happened: {deviation}." for deviation in facts.audit.deviations]
     risk = risk_note(day, facts.audit.total_kw, past.unconfirmed)

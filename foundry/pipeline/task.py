@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -32,6 +32,14 @@ class Task:
     against: Schedule | None = None  # the plant's own plan, to measure the saving by
     settings_in_force: tuple[Setting, ...] = ()  # the controller's, when replanning
     summary_in_force: Summary | None = None
+    unconfirmed_kw: Floats | None = None  # by interval: of a past peak that no meter has shown
+
+    @property
+    def trusted_day(self) -> Day:
+        """The day that plans are ranked on, so that none takes such a peak as paid for."""
+        if self.unconfirmed_kw is None:
+            return self.day
+        return replace(self.day, base_kw=self.day.base_kw - self.unconfirmed_kw)
 
     @property
     def stepped(self) -> bool:

@@ -1,8 +1,7 @@
 """What has happened by now: the schedule in force, played with the scenario's `actuals`."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from datetime import datetime
 
 import numpy as np
 
@@ -16,20 +15,13 @@ from foundry.model.carry_over import Reading
 from foundry.model.controller import controller_for
 from foundry.model.day import Day
 from foundry.model.errors import Fault, InputError, Wording
-from foundry.model.resolving.resolve import resolve
-from foundry.model.scenario import Scenario
 from foundry.model.schedule import AddedLoad, HeatReport, PeakReading, Schedule
 from foundry.replanning import peaks
 from foundry.replanning.breaks import breaks_between
 from foundry.replanning.playback import Playback
 from foundry.replanning.reports import Heat, heats_of, news_in, take_news
-from foundry.replanning.runs import entry_of, load_kw_of, until
+from foundry.replanning.runs import load_kw_of, until
 from foundry.replanning.turns import could_not_begin
-
-_KEEP_JOB = Wording(
-    "Keep the job, or say in `actuals` when it stopped.", "Keep it, or report it as cancelled."
-)
-_MOVE_PIN = Wording("Move the pin, or say in `actuals` when it started.", "Unpin it, or move it.")
 
 
 @dataclass
@@ -61,28 +53,6 @@ class Past:
         """With the stopped heats."""
         runs = [run for run in self.runs.values() if self.has_begun(run.id)]
         return [*runs, *(run for run, _ in self.stopped)]
-
-
-def day_and_past(scenario: Scenario, schedule: Schedule, now: datetime) -> tuple[Day, Past]:
-    """The whole day as it is now known, and what has happened in it.
-
-    A measured level sets the due times and the number of a line's jobs, and what it means
-    depends on which of them have arrived. So with lines both are worked out twice.
-    """
-    record = schedule.model_copy(update={"replanned_at": now, "corrections": ()})
-    day = resolve(scenario, record=record)
-    past = past_of(day, schedule, scenario.actuals, round(day.seconds(now)))
-    if day.lines:
-        begun = tuple(entry_of(day, run) for run in past.begun if not run.stopped)
-        known = {"jobs": begun, "readings": tuple(past.readings), "actuals": past.actuals}
-        record = record.model_copy(update=known)
-        day = resolve(scenario, record=record)
-        past = past_of(day, schedule, scenario.actuals, past.now_s)
-    if past.corrections:
-        day = resolve(scenario, record=record.model_copy(update={"corrections": past.corrections}))
-    if faults := list(_contradictions(day, past)):
-        raise InputError(*faults)
-    return day, past
 
 
 def past_of(day: Day, schedule: Schedule, actuals: tuple[Statement, ...], now_s: int) -> Past:
@@ -216,16 +186,3 @@ def _refuse_more_kept_than_got(day: Day, heat: Heat, run: Run) -> None:
             kept + f" must be below the {run.delivered_kwh:.1f} kWh that {run.id} got."
         )
     heat.kept_kwh = min(heat.kept_kwh, run.delivered_kwh)  # another report may have held it up
-
-
-def _contradictions(day: Day, past: Past) -> Iterator[Fault]:
-    for run in past.runs.values():
-        if run.job is None and past.has_begun(run.id) and not past.is_over(run.id):
-            cause = f"{run.id} is in {day.furnaces[run.furnace].id} now, but not in the scenario"
-            yield Fault(cause, _KEEP_JOB)
-        elif run.job is None and past.is_over(run.id) and day.changeovers_s and not run.alloy:
-            past.notes.append(f"{run.id}'s alloy is not known, so no changeover follows it.")
-    for job in day.jobs:
-        if job.pinned_s is not None and job.pinned_s < past.now_s and not past.has_begun(job.id):
-            cause = f"{job.id} is pinned to {day.clock(job.pinned_s)}, which has passed"
-            yield Fault(cause, _MOVE_PIN)

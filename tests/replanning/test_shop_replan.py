@@ -6,8 +6,8 @@ import pytest
 
 import foundry
 from foundry.checking.schedule import audit_schedule
-from foundry.replanning.past import day_and_past
 from foundry.replanning.rest import Rest
+from foundry.replanning.whole_day import day_and_past
 from tests.checking.shop_days import heat, planted, scenario_of, schedule_of
 from tests.checking.small_days import START, at
 

@@ -1,6 +1,6 @@
 """What every part of resolving needs: the scenario, its calendar, and the faults so far."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime
 
@@ -17,8 +17,10 @@ def seconds(minutes: float) -> int:
 
 
 class Context:
-    def __init__(self, scenario: Scenario, record: Schedule) -> None:
-        self.scenario, self.record = scenario, record
+    def __init__(
+        self, scenario: Scenario, record: Schedule, line_order: Sequence[str] = ()
+    ) -> None:
+        self.scenario, self.record, self.line_order = scenario, record, line_order
         self.faults: list[Fault] = []
         self.interval_s = scenario.tariff.interval_min * 60
         zone = clock.zone_named(scenario.horizon.timezone)

@@ -10,7 +10,7 @@ import numpy as np
 from foundry.model import scenario as written
 from foundry.model.actuals import ActualLevel
 from foundry.model.day import Job, Line
-from foundry.model.errors import Fault
+from foundry.model.errors import Fault, suggest
 from foundry.model.resolving.context import Context
 from foundry.model.resolving.jobs import Entry
 from foundry.model.scenario import MAX_JOBS
@@ -71,6 +71,7 @@ def entries_of(context: Context, lines: Sequence[Line]) -> list[Entry]:
             with context.noting("lines", index, "heats"):
                 made = _made_jobs(context, line, heats, {entry.job.id for entry in entries})
                 entries += [Entry(("lines", index, "heats"), job) for job in made]
+    entries = _pinned_and_cancelled(context, entries)
     holders_t = {line.id: line.holder_t for line in lines}
     for key, job in entries:
         if job.line and (job.tonnes or math.inf) > holders_t[job.line]:
@@ -84,25 +85,53 @@ def entries_of(context: Context, lines: Sequence[Line]) -> list[Entry]:
     return entries
 
 
+def _pinned_and_cancelled(context: Context, entries: list[Entry]) -> list[Entry]:
+    scenario, names = context.scenario, [entry.job.id for entry in entries]
+    # How many heats a line is made changes during the day, so any of its numbers will do.
+    lines = [line.id for line in scenario.lines if line.heats]
+    for key, named in (("pins", scenario.pins), ("cancelled", scenario.cancelled)):
+        for name in (name for name in named if name not in names):
+            if not any(_number(line, name) for line in lines):
+                cause = f"there is no job '{name}'"
+                context.faults.append(Fault(cause, suggest(name, names), key=(key,)))
+    if not (scenario.pins or scenario.cancelled):
+        return entries
+    left = []
+    for key, job in entries:
+        after = tuple(name for name in job.after if name not in scenario.cancelled)
+        update = {"pin": scenario.pins.get(job.id, job.pin), "after": after}
+        left += [] if job.id in scenario.cancelled else [Entry(key, job.model_copy(update=update))]
+    return left
+
+
+def _number(line: str, name: str) -> int:
+    """Of a heat that is made for the line; 0 for any other name."""
+    found = re.fullmatch(rf"{re.escape(line[:190])}-(\d{{1,6}})", name)
+    return int(found[1]) if found and found[1] == f"{int(found[1]):02}" else 0
+
+
 def _made_jobs(
     context: Context, line: Line, heats: written.Heats, taken: set[str]
 ) -> list[written.Job]:
-    """As many as the line needs, and at least those that were begun before a replan."""
-    stem, now_s = f"{line.id[:190]}-", _replanned_s(context)
-    begun = [
-        job
-        for job in context.record.jobs
-        if re.fullmatch(rf"{re.escape(stem)}\d+", job.id) and context.at_s(job.load.start) < now_s
-    ]
-    arrived = [(context.at_s(job.unload.end), heats.tonnes) for job in begun]
+    """As many as the line needs: all that were begun before a replan, then first the pinned."""
+    scenario, now_s = context.scenario, _replanned_s(context)
+    cancelled = {_number(line.id, name) for name in scenario.cancelled} | {0}
+    recorded = {_number(line.id, job.id): job for job in context.record.jobs}
+    recorded = {number: job for number, job in recorded.items() if number not in cancelled}
+    begun = {n for n, job in recorded.items() if context.at_s(job.load.start) < now_s}
+    arrived = [(context.at_s(recorded[number].unload.end), heats.tonnes) for number in begun]
     short_t = float(line.called_t[-1]) + line.min_t - _openings_t(line, arrived)[-1]
-    needed = math.ceil((short_t - _ROUNDING_T) / heats.tonnes)
-    count = max([needed, *(int(job.id.removeprefix(stem)) for job in begun)])
+    count = math.ceil((short_t - _ROUNDING_T) / heats.tonnes)
     if count + len(taken) > MAX_JOBS:
         raise ValueError(
             f"{line.id} needs {count} of them, past the limit of {MAX_JOBS} jobs. Check the units."
         )
-    names = [f"{stem}{number + 1:02}" for number in range(count)]
+    pinned = sorted(_number(line.id, name) for name in scenario.pins)
+    wanted = dict.fromkeys([*begun, *pinned, *range(count + len(cancelled))])
+    numbers = {*begun, *[number for number in wanted if number not in cancelled][: max(count, 0)]}
+    # Earlier releases made every heat below the highest that had begun.
+    numbers |= {number for number in recorded if number < max(begun, default=0)}
+    names = [f"{line.id[:190]}-{number:02}" for number in sorted(numbers)]
     if clash := next((name for name in names if name in taken), None):
         raise ValueError(f"one of them would be named {clash}, as a job is. Rename that job.")
     return [written.Job(id=name, line=line.id, **dict(heats)) for name in names]
@@ -110,7 +139,9 @@ def _made_jobs(
 
 def call_off(context: Context, line: Line, entries: Sequence[Entry], jobs: list[Job]) -> Line:
     """The line with its jobs. Their due times in `jobs` move up to when it needs them."""
-    own = [index for index, entry in enumerate(entries) if entry.job.line == line.id]
+    own = _in_order(
+        context, [i for i, entry in enumerate(entries) if entry.job.line == line.id], jobs
+    )
     unloads = {job.id: job.unload for job in context.record.jobs}
     unloading_s = {
         index: (context.at_s(unload.start), context.at_s(unload.end))
@@ -138,6 +169,17 @@ def call_off(context: Context, line: Line, entries: Sequence[Entry], jobs: list[
     if no_room and not _awaits_reading(context, line):
         _refuse_surplus(context, line, no_room[0], openings_t[-1] + own_t)
     return replace(line, jobs=tuple(own), room_s=tuple(room_s))
+
+
+def _in_order(context: Context, listed: list[int], jobs: Sequence[Job]) -> list[int]:
+    """The alloys come as listed. After a replan, the jobs of each may have changed places."""
+    rank = {name: float(place) for place, name in enumerate(context.line_order)}
+    if context.record.replanned_at and not rank:
+        rank = {job.id: context.at_s(job.unload.end) for job in context.record.jobs}
+    by_alloy: dict[str | None, list[int]] = {}
+    for index in sorted(listed, key=lambda index: rank.get(jobs[index].id, math.inf)):
+        by_alloy.setdefault(jobs[index].alloy, []).append(index)
+    return [by_alloy[jobs[index].alloy].pop(0) for index in listed]
 
 
 def first_room_s(line: Line, received_t: float, not_before_s: int) -> int | None:

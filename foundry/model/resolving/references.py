@@ -27,6 +27,7 @@ def reference_faults(data: Mapping[str, Any]) -> list[Fault]:
         "line": _ids(lines),
     }
     pins = [((*key, "pin"), _mapping(job.get("pin"))) for key, job in jobs]
+    pins += [(("pins", name), _mapping(pin)) for name, pin in _mapping(data.get("pins")).items()]
     heats = [((*key, "heats"), _mapping(line.get("heats"))) for key, line in lines]
     controller = (("site", "controller"), _mapping(_mapping(data.get("site")).get("controller")))
     uses = [

@@ -1,6 +1,7 @@
 """From a Scenario to a Day, with every fault that shows on the way."""
 
 import math
+from collections.abc import Sequence
 from datetime import datetime
 
 import numpy as np
@@ -23,18 +24,22 @@ from foundry.model.tariff import Samples
 
 
 def resolve(
-    scenario: Scenario, reach: datetime | None = None, record: Schedule | None = None
+    scenario: Scenario,
+    reach: datetime | None = None,
+    record: Schedule | None = None,
+    line_order: Sequence[str] = (),
 ) -> Day:
     """Raises InputError. The Day's arrays extend at least to `reach`, if that is given.
 
     `record` is a schedule of this day. What it was given from the day before, and the holder
-    levels that its replans were given, are then part of the Day.
+    levels that its replans were given, are then part of the Day. If it is a replan, a line's jobs
+    of one alloy come in the order in which it has them arrive, or else in `line_order`.
     """
     keys = scenario.model_dump(exclude={"site", "tariff"})
     keys["site"] = scenario.site.model_dump(include={"controller": {"shed_order"}})
     if faults := reference_faults(keys):
         raise InputError(*faults)
-    context = Context(scenario, record or Schedule(jobs=()))
+    context = Context(scenario, record or Schedule(jobs=()), line_order)
     carried = context.record.carried
     calendar, site = context.calendar, scenario.site
     furnaces = [plant.furnace_of(context, index) for index in range(len(scenario.furnaces))]

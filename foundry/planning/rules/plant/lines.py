@@ -16,7 +16,7 @@ def add(day: Day, constraints: Builder) -> None:
             origin = Origin("lines", f"the holder of {line.id} has room for {job.id} {when}")
             from_s = NEVER_S if room_s is None else room_s - job.unload_s
             constraints.not_before(event_of(index, UNLOAD), from_s, origin)
-        origin = Origin("lines", f"{line.id} takes its jobs in the order listed")
+        origin = Origin("lines", f"{line.id} takes its jobs in their order")
         for first, second in pairwise(line.jobs):
             least_s = day.jobs[first].unload_s - day.jobs[second].unload_s
             unloads = (event_of(first, UNLOAD), event_of(second, UNLOAD))

@@ -1,0 +1,59 @@
+"""The whole day as it is known at a replan, and what has happened in it."""
+
+from collections.abc import Iterator
+from datetime import datetime
+
+from foundry.model.day import Day
+from foundry.model.errors import Fault, InputError, Wording
+from foundry.model.resolving.resolve import resolve
+from foundry.model.scenario import Scenario
+from foundry.model.schedule import Schedule
+from foundry.replanning.line_order import line_order
+from foundry.replanning.past import Past, past_of
+from foundry.replanning.runs import entry_of
+
+_KEEP_JOB = Wording(
+    "Keep the job, or say in `actuals` when it stopped.", "Keep it, or report it as cancelled."
+)
+_MOVE_PIN = Wording("Move the pin, or say in `actuals` when it started.", "Unpin it, or move it.")
+
+
+def day_and_past(scenario: Scenario, schedule: Schedule, now: datetime) -> tuple[Day, Past]:
+    """Raises InputError.
+
+    A measured level sets the due times and the number of a line's jobs, and what it means
+    depends on which of them have arrived. So with lines both are worked out twice.
+    """
+    record = schedule.model_copy(update={"replanned_at": now, "corrections": ()})
+    day = resolve(scenario, record=record)
+    past = past_of(day, schedule, scenario.actuals, round(day.seconds(now)))
+    if day.lines:
+        begun = tuple(entry_of(day, run) for run in past.begun if not run.stopped)
+        known = {"jobs": begun, "readings": tuple(past.readings), "actuals": past.actuals}
+        record = record.model_copy(update=known)
+        in_force = [day.jobs[index].id for line in day.lines for index in line.jobs]
+        before, day = day, resolve(scenario, record=record, line_order=in_force)
+        if [job.id for job in day.jobs] != [job.id for job in before.jobs]:
+            past = past_of(day, schedule, scenario.actuals, past.now_s)
+    if day.lines or past.corrections:
+        record = record.model_copy(update={"corrections": past.corrections})
+        day = resolve(scenario, record=record, line_order=line_order(day, schedule, past))
+    return day, past
+
+
+def refuse_contradictions(day: Day, past: Past) -> None:
+    if faults := list(_contradictions(day, past)):
+        raise InputError(*faults)
+
+
+def _contradictions(day: Day, past: Past) -> Iterator[Fault]:
+    for run in past.runs.values():
+        if run.job is None and past.has_begun(run.id) and not past.is_over(run.id):
+            cause = f"{run.id} is in {day.furnaces[run.furnace].id} now, but not in the scenario"
+            yield Fault(cause, _KEEP_JOB)
+        elif run.job is None and past.is_over(run.id) and day.changeovers_s and not run.alloy:
+            past.notes.append(f"{run.id}'s alloy is not known, so no changeover follows it.")
+    for job in day.jobs:
+        if job.pinned_s is not None and job.pinned_s < past.now_s and not past.has_begun(job.id):
+            cause = f"{job.id} is pinned to {day.clock(job.pinned_s)}, which has passed"
+            yield Fault(cause, _MOVE_PIN)
