@@ -18,7 +18,7 @@ from foundry.model.errors import Fault, InputError, Wording
 from foundry.model.schedule import AddedLoad, HeatReport, PeakReading, Schedule
 from foundry.replanning import peaks
 from foundry.replanning.breaks import breaks_between
-from foundry.replanning.playback import Playback
+from foundry.replanning.playback import play_back
 from foundry.replanning.reports import Heat, heats_of, news_in, take_news
 from foundry.replanning.runs import load_kw_of, until
 from foundry.replanning.turns import could_not_begin
@@ -71,9 +71,8 @@ def past_of(day: Day, schedule: Schedule, actuals: tuple[Statement, ...], now_s:
         if controller and controller.kw is not None:
             level_kw = np.minimum(level_kw, controller.kw)
         _take_back_what_followed(heats)
-        playback = Playback(day, heats, pauses, controller, level_kw, now_s)
-        runs = {h: h.run if _same_so_far(h.run, r, now_s) else r for h, r in playback.runs.items()}
-        past.notes += playback.notes
+        played, past.notes = play_back(day, heats, pauses, controller, level_kw, now_s)
+        runs = {h: h.run if _same_so_far(h.run, r, now_s) else r for h, r in played.items()}
     _note_heats(day, past, heats, runs)
     past.pauses = breaks_between(day, pauses, past.begun, now_s) if news else pauses
     past.corrections = peaks.corrections_of(day, past.begun, past.peak)

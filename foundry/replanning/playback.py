@@ -20,6 +20,7 @@ _SAME_KWH = 1.0  # sheets and meters show whole kWh
 # With no word of its tapping, a heat is out if it has most of its energy and was due out long ago.
 _MOST_OF_IT, _LONG_AGO_S = 0.8, 30 * 60
 _LEAST, _MOST = 0.5, 1.5  # of a job's energy: a melt that took less or more is a slip of the pen
+_USUAL = 0.95
 _NEVER_IN_KWS = 1e12
 _STOP_ONE = Wording(
     "Correct `actuals`, or say when another heat was tapped or stopped.",
@@ -27,16 +28,49 @@ _STOP_ONE = Wording(
 )
 
 
-class Playback:
-    """`runs` has the heats that have begun. `level_kw` is what the site tries to stay under."""
+class _LoadedSoonerError(Exception):
+    """A heat has too little time before its tapping, so it cannot have waited as it was played."""
 
+    def __init__(self, heat: Heat, start_s: float) -> None:
+        self.heat, self.start_s = heat, start_s
+
+
+def play_back(
+    day: Day,
+    heats: Sequence[Heat],
+    pauses: Sequence[Pause],
+    controller: Controller | None,
+    level_kw: Floats,
+    now_s: int,
+) -> tuple[dict[Heat, Run], list[str]]:
+    """The heats that have begun, and what was assumed of them. Raises InputError.
+
+    `level_kw` is what the site tries to stay under.
+    """
+    assumed = []
+    while True:
+        playback = _Playback(day, heats, pauses, controller, now_s)
+        try:
+            runs = playback.runs(level_kw)
+            break
+        except _LoadedSoonerError as sooner:
+            sooner.heat.started_s = sooner.start_s
+            assumed.append(sooner.heat)
+    for heat in assumed:
+        heat.started_s = None
+    for heat, run in runs.items():
+        if run.melt_end_s > now_s:  # its reading is in the record, and will not be the whole
+            heat.delivered_kwh = None
+    return runs, playback.notes
+
+
+class _Playback:
     def __init__(
         self,
         day: Day,
         heats: Sequence[Heat],
         pauses: Sequence[Pause],
         controller: Controller | None,
-        level_kw: Floats,
         now_s: int,
     ) -> None:
         self.day, self.heats, self.now_s = day, heats, now_s
@@ -47,11 +81,13 @@ class Playback:
         self.emptied: set[Heat] = set()  # in time for a heat whose start is reported
         self.melting: set[Heat] = set()  # their meters show that they are not done
         self.gains_kws = {heat: self._planned_gain_kws(heat) for heat in self.expected}
+
+    def runs(self, level_kw: Floats) -> dict[Heat, Run]:
         self._make_way(self.expected)
         runs = self._play()
         if [heat for heat in runs if self._reads_otherwise(heat, runs[heat])]:
             runs = self._play()
-        self.runs = self._with_their_energy(runs, level_kw)
+        return self._with_their_energy(runs, level_kw)
 
     def _play(self) -> dict[Heat, Run]:
         while self.expected:
@@ -153,8 +189,8 @@ class Playback:
         """The simulator has placed the melts. Each now gets the energy that it is known to have."""
         for heat, run in runs.items():
             if run.stopped and run.load[0] < (at_s := self.expected[heat].unload[0]):
-                runs[heat] = run = ended(run, at_s, 0)
-            self._refuse_if_too_late(heat, run)
+                runs[heat] = ended(run, at_s, 0)
+            self._refuse_if_too_late(heat, runs)
         metered = Metered(self.day, runs, level_kw, self.now_s)
         for heat in sorted(runs, key=lambda heat: runs[heat].melt_end_s):
             if (kwh := heat.delivered_kwh) is not None:
@@ -162,38 +198,45 @@ class Playback:
                 differs = abs(kwh - so_far_kwh) > _SAME_KWH
                 short_kwh = metered.give(heat, kwh, heat in self.melting) if differs else 0
                 if short_kwh > _SAME_KWH:
+                    self._load_sooner(heat, runs)
                     raise heat.refusal(self._no_room(runs[heat], kwh, short_kwh), _STOP_ONE)
                 metered.keep(heat)
             elif self._has_end(heat) and not runs[heat].stopped:
                 self._complete(heat, metered)
         for heat in self.melting & runs.keys():
             runs[heat] = self._going_on(heat, runs[heat])
-        for heat, run in runs.items():
-            if run.melt_end_s <= self.now_s or heat in self.melting:
-                continue
-            heat.delivered_kwh = None  # it is in the record, and will not be the whole
         return runs
 
-    def _refuse_if_too_late(self, heat: Heat, run: Run) -> None:
-        if run.load[0] >= self.now_s or run.load[1] > run.unload[0] or math.isinf(run.unload[1]):
-            raise heat.refusal(self._too_late(run), SAY_STARTED)
-        if self._has_end(heat) and run.unload != self.expected[heat].unload:
-            raise heat.refusal(self._too_late(run), SAY_STARTED)
+    def _refuse_if_too_late(self, heat: Heat, runs: dict[Heat, Run]) -> None:
+        run = runs[heat]
+        in_order = run.load[0] < self.now_s and run.load[1] <= run.unload[0] < math.inf
+        if not in_order or (self._has_end(heat) and run.unload != self.expected[heat].unload):
+            self._load_sooner(heat, runs)
+            when = f"at {self.day.clock(run.load[0])}" if run.load[0] < self.now_s else "after now"
+            cause = f"by the plan and the other reports {run.id} is loaded only {when}"
+            raise heat.refusal(cause, SAY_STARTED)
+
+    def _load_sooner(self, heat: Heat, runs: dict[Heat, Run]) -> None:
+        """Start all over, if it is tapped or stopped and its furnace was free before its loading."""
+        if heat.started_s is None and (heat.tapped_s or heat.stopped_s):
+            run, turn = self.plans[heat], self.expected[heat].load
+            before = (r for h, r in runs.items() if self.expected[h].load < turn)
+            start_s = max([run.load[0], *(r.unload[1] for r in before if r.furnace == run.furnace)])
+            if start_s < min(runs[heat].load[0], self.expected[heat].unload[0]):
+                raise _LoadedSoonerError(heat, start_s)
 
     def _complete(self, heat: Heat, metered: Metered) -> None:
         """It was out so soon that it must have melted faster, or have needed less."""
         net_kwh = self.gains_kws[heat] / 3600
-        if (short_kwh := metered.complete(heat, net_kwh)) > (1 - _LEAST) * net_kwh:
+        if (short_kwh := metered.complete(heat, net_kwh)) > (1 - _USUAL) * net_kwh:
+            self._load_sooner(heat, metered.runs)
+        if short_kwh > (1 - _LEAST) * net_kwh:
             run, clock = metered.runs[heat], self.day.clock
             cause = (
                 f"{run.id} cannot have been out by {clock(run.unload[1])}: loaded at "
                 f"{clock(run.load[0])}, it would have lacked {short_kwh:,.0f} kWh"
             )
             raise heat.refusal(cause, "Check the time, or say when it started.")
-
-    def _too_late(self, run: Run) -> str:
-        when = f"at {self.day.clock(run.load[0])}" if run.load[0] < self.now_s else "after now"
-        return f"by the plan and the other reports {run.id} is loaded only {when}"
 
     def _no_room(self, run: Run, kwh: float, short_kwh: float) -> str:
         supply = next((s.id for s in self.day.supplies if run.furnace in s.furnaces), None)
@@ -213,7 +256,6 @@ class Playback:
         rest = (from_s, to_s, left_kws / (to_s - from_s) + furnace.loss_kw)
         unload = self.plans[heat].unload
         later_s = max(to_s - unload[0], 0)
-        heat.delivered_kwh = None
         return replace(
             run, melt=(*done.melt, rest), unload=(unload[0] + later_s, unload[1] + later_s)
         )

@@ -162,9 +162,9 @@ def _waits(day: Day, orders: Orders, tasks: Records, ends_s: Floats) -> Records:
                 task = 3 * orders.heat_of[job] + UNLOADING
                 tasks["earliest_end_s"][task] = min(room_s, ends[task])
     # No lag is longer than the plan leaves: before a replan, a rule may have been broken.
-    moved = [own != planned for own, planned in zip(orders.expected, orders.spans, strict=True)]
+    as_planned = orders.expected is orders.spans
     rows = sorted(
-        (a, lag_s if moved[a] or moved[b] else min(lag_s, starts[a] - ends[b]), b)
+        (a, min(lag_s, starts[a] - ends[b]) if as_planned else lag_s, b)
         for a, b, lag_s in waits
         if not begun[a]
     )
