@@ -19,10 +19,12 @@ from foundry.model.schedule import Schedule
 from foundry.pipeline.settings import Options, Settings
 from foundry.pipeline.solve import solve
 from foundry.pipeline.task import Task
-from foundry.replanning.changes import changes_between
+from foundry.replanning.changes import changes_between, comparison_notes, further_hours_cost
+from foundry.replanning.day_before import carried_again
 from foundry.replanning.in_force import move_cost_of, solution_in_force
 from foundry.replanning.peaks import by_interval_kw, risk_note
 from foundry.replanning.rest import Rest
+from foundry.replanning.taking_over import takeover_notes
 from foundry.replanning.whole_day import day_and_past, refuse_contradictions
 
 _NOW = Wording("--now")
@@ -34,14 +36,18 @@ def replan(
     now: datetime | str,
     *,
     time_limit_s: float = 8.0,
+    after: Schedule | str | PathLike[str] | None = None,
     **options: Unpack[Options],
 ) -> Plan:
     """Plan the edited `scenario` from `now` on, given the `schedule` in force.
 
+    `after` is the schedule of the day before, if that has changed since this day was planned.
     The options are those of `plan`.
     """
     settings = Settings("auto", time_limit_s, **options)
     scenario, schedule = as_scenario(scenario), as_schedule(schedule)
+    if after is not None:
+        schedule = carried_again(scenario, schedule, as_schedule(after))
     day = resolve(scenario)
     day, past = day_and_past(scenario, schedule, day.moment(_now_s(day, schedule, now)))
     refuse_contradictions(day, past)
@@ -54,14 +60,22 @@ def replan(
     task = replace(task, settings_in_force=schedule.controller, summary_in_force=schedule.summary)
     task = replace(task, unconfirmed_kw=by_interval_kw(day, past.unconfirmed))
     facts = solve(task, settings)
-    deviations = [f"Already happened: {deviation}." for deviation in facts.audit.deviations]
     risk = risk_note(day, facts.audit.total_kw, past.unconfirmed)
+    notes = (
+        *filter(None, [risk]),
+        *comparison_notes(day, schedule, facts.schedule),
+        *takeover_notes(day, past.carried),
+        *past.notes,
+        *(f"Already happened: {deviation}." for deviation in facts.audit.deviations),
+    )
     return Plan(
         replace(
             facts,
             changes=tuple(changes_between(day, schedule, facts.schedule)),
             previous_cost=previous_cost,
-            notes=(*filter(None, [risk]), *past.notes, *deviations, *facts.notes),
+            further_hours_cost=further_hours_cost(day, schedule, facts.schedule),
+            previous_standstill_min=schedule.summary and schedule.summary.standstill_min,
+            notes=(*notes, *facts.notes),
         )
     )
 

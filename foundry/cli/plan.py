@@ -90,6 +90,9 @@ def replan(
     now: Annotated[str, typer.Option(metavar="TIME", help="A clock time or a date-time.")],
     out: OutFlag = Path("out"),
     time_limit: LimitFlag = 8,
+    after: Annotated[
+        Path | None, typer.Option(metavar="SCHEDULE", help="Carry the day before's schedule again.")
+    ] = None,
     robust: RobustFlag = None,
     seed: SeedFlag = 0,
     rounds: RoundsFlag = None,
@@ -99,7 +102,7 @@ def replan(
     json: JsonFlag = False,
 ) -> None:
     """Plan the rest of the day, from the edited scenario and the schedule in force."""
-    options: dict[str, Any] = {"schedule": schedule, "now": now, "robust": robust}
+    options: dict[str, Any] = {"schedule": schedule, "now": now, "after": after, "robust": robust}
     options |= {"seed": seed, "rounds": rounds, "gap_percent": gap, "threads": threads}
     _deliver(_run("replan", scenario, set, out, time_limit, options), out, json)
 

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any
 
-from pydantic import Discriminator, Tag
+from pydantic import Discriminator, Field, Tag
 
 from foundry.model.fields import Amount, Frozen, Moment, Name
 
@@ -23,6 +23,8 @@ class Actual(Frozen):
     """When the heat was cut short. If the job is still wanted it is melted again."""
     kept_kwh: Amount = 0.0
     """Energy of a stopped heat that need not be delivered again."""
+    withdrawn: Annotated[bool, Field(exclude_if=lambda value: not value)] = False
+    """What earlier replans were told of its last heat was wrong. Only this entry holds."""
 
 
 class ActualLevel(Frozen):

@@ -3,6 +3,13 @@
 from foundry.model.fields import Amount, Frozen, Instant, Name, Number
 from foundry.model.scenario import Job
 
+CARRIED = " (day before)"
+
+
+def carried_name(job: str) -> str:
+    """What a day calls a heat of the day before, as it may have a job of the same name."""
+    return job[: 200 - len(CARRIED)] + CARRIED
+
 
 class Level(Frozen):
     at: Instant

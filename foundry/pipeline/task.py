@@ -17,6 +17,7 @@ from foundry.planning.problem.meter import SLACK_KW
 from foundry.planning.problem.problem import Problem
 from foundry.planning.problem.solution import Solution
 from foundry.replanning.day_before import day_after
+from foundry.replanning.taking_over import takeover_notes
 
 _FROM_THE_START = "This plans the day from its start: only `foundry replan` reads `actuals`."
 
@@ -75,4 +76,5 @@ def whole_day(scenario: Scenario, after: Schedule | None = None) -> Task:
         day = resolve(scenario)
         return Task(day, day, lambda schedule: schedule, notes=notes)
     day, with_carried = day_after(scenario, after)
-    return Task(day, day, with_carried, notes=notes)
+    taken_over = takeover_notes(day, with_carried(Schedule(jobs=())).carried)
+    return Task(day, day, with_carried, notes=(*notes, *taken_over))

@@ -3,9 +3,11 @@
 from collections.abc import Iterator
 from datetime import datetime
 
+from foundry.checking.rules.findings import listed
 from foundry.model.day import Day
 from foundry.model.progress import Change
 from foundry.model.schedule import PlannedJob, Schedule
+from foundry.report.words import money
 
 
 def changes_between(day: Day, old: Schedule, new: Schedule) -> Iterator[Change]:
@@ -27,7 +29,8 @@ def changes_between(day: Day, old: Schedule, new: Schedule) -> Iterator[Change]:
         }
 
     before = {job.id: job for job in old.jobs}
-    stopped = {heat.id: heat for heat in new.stopped[len(old.stopped) :]}
+    known = {(heat.id, heat.stopped) for heat in old.stopped}
+    stopped = {heat.id: heat for heat in new.stopped if (heat.id, heat.stopped) not in known}
     for job in sorted(new.jobs, key=lambda job: day.seconds(job.load.start)):
         was = before.pop(job.id, None)
         if heat := stopped.get(job.id):
@@ -50,6 +53,42 @@ def changes_between(day: Day, old: Schedule, new: Schedule) -> Iterator[Change]:
     for pause in new.breaks:
         if (pause.operator, day.seconds(pause.start)) not in old_breaks:
             yield Change(pause.operator, "break", f"now at {at(pause.start)}")
+
+
+def billed_until_s(day: Day, schedule: Schedule) -> int:
+    last_s = max((day.seconds(job.unload.end) for job in schedule.jobs), default=0)
+    if schedule.closing:
+        last_s = day.seconds(schedule.closing.billed_until)
+    return day.billed_intervals(last_s) * day.interval_s
+
+
+def further_hours_cost(day: Day, old: Schedule, new: Schedule) -> float:
+    """The base load's energy in the hours that only the new bill covers; below 0 for the old one.
+
+    The site draws that under either plan, so it is no cost of the change.
+    """
+    old_s, new_s = billed_until_s(day, old), billed_until_s(day, new)
+    hours = slice(min(old_s, new_s) // day.interval_s, max(old_s, new_s) // day.interval_s)
+    cost = float(day.base_kw[hours] @ day.rates.price_per_kwh[hours]) * day.interval_s / 3600
+    return round(cost if new_s > old_s else -cost, 2)
+
+
+def comparison_notes(day: Day, old: Schedule, new: Schedule) -> Iterator[str]:
+    was_out_s = {job.id: day.seconds(job.unload.end) for job in old.jobs}
+    out_s = {job.id: day.seconds(job.unload.end) for job in new.jobs}
+    if left := [name for name in out_s if was_out_s.get(name, 0) <= day.end_s < out_s[name]]:
+        last_s = max(out_s[name] for name in left)
+        yield (
+            f"No longer done by {day.clock(day.end_s)}, when the horizon ends: {listed(left)}. "
+            f"The last is out at {day.clock(last_s // 60 * 60)}."
+        )
+    if cost := further_hours_cost(day, old, new):
+        from_s, to_s = sorted(billed_until_s(day, schedule) for schedule in (old, new))
+        yield (
+            f"The two bills are compared with all their heats, but without the base load from "
+            f"{day.clock(from_s)} to {day.clock(to_s)}, which only one of them covers: "
+            f"{money(abs(cost), day.rates.currency)}."
+        )
 
 
 def _set_points(day: Day, job: PlannedJob) -> list[tuple[float, float]]:

@@ -1,25 +1,22 @@
 """Start a day where the day before ends, and record what the next day will need."""
 
-import math
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
-from foundry.billing.bill import billed_kw
 from foundry.checking.audit import Audit
 from foundry.checking.rules.findings import listed
-from foundry.model.carry_over import Arrival, BaseLoad, Closing, Level
-from foundry.model.charges import lay_tariff
+from foundry.model.carry_over import Arrival, BaseLoad, Closing, Level, Outage
 from foundry.model.clock import DAY_S
 from foundry.model.day import Day
 from foundry.model.errors import Fault, InputError, Wording
-from foundry.model.resolving.carried import draws_of, keyed
+from foundry.model.resolving.carried import going_on, keyed
 from foundry.model.resolving.resolve import resolve
-from foundry.model.scenario import Scenario
+from foundry.model.scenario import Job, Scenario
 from foundry.model.schedule import BreakTaken, Carried, PlannedJob, Schedule, Task
-from foundry.model.series import Draw, interval_means, mean_kw_of
+from foundry.replanning.run_up import billed_so_far_kw
+from foundry.replanning.taking_over import with_heats_taken_over
 
 MAX_GAP_DAYS = 31  # a works holiday
 _FLAG = Wording("--after", "the day before")
@@ -31,12 +28,31 @@ def day_after(scenario: Scenario, before: Schedule) -> tuple[Day, Callable[[Sche
 
     Raises InputError if `before` is of another plant or not of an earlier day.
     """
-    carried = _carried(scenario, resolve(scenario), before)
+    first = _carried(scenario, resolve(scenario), before)
+    unreported = scenario.model_copy(update={"actuals": ()})
+    carried = with_heats_taken_over(
+        unreported, Schedule(jobs=(), carried=first), first.start
+    ).carried
 
     def stamped(schedule: Schedule) -> Schedule:
         return schedule.model_copy(update={"carried": carried})
 
     return resolve(scenario, record=stamped(Schedule(jobs=()))), stamped
+
+
+def carried_again(scenario: Scenario, schedule: Schedule, before: Schedule) -> Schedule:
+    """The schedule with the day before as it is now. What it has taken over stays its own."""
+    carried = _carried(scenario, resolve(scenario), before)
+    if old := schedule.carried:
+        carried = carried.model_copy(update={"stops": old.stops, "taken_over": old.taken_over})
+    return schedule.model_copy(update={"carried": carried})
+
+
+def has_changed(scenario: Scenario, schedule: Schedule, before: Schedule) -> bool:
+    """Whether the day before now leaves this one something else than it was planned with."""
+    old, new = schedule.carried, carried_again(scenario, schedule, before).carried
+    same = {"notes", "orders"}
+    return not (old and new) or old.model_dump(exclude=same) != new.model_dump(exclude=same)
 
 
 def closing(day: Day, audit: Audit, schedule: Schedule) -> Schedule:
@@ -61,28 +77,71 @@ def closing(day: Day, audit: Audit, schedule: Schedule) -> Schedule:
             )
             for line, holder in zip(day.lines, audit.holders, strict=True)
         },
+        downtime=tuple(
+            Outage(furnace=furnace.id, start=day.moment(from_s), end=day.moment(to_s))
+            for furnace in day.furnaces
+            for from_s, to_s in furnace.outages
+        ),
+        orders=tuple(
+            _as_written(day, run.job)
+            for run in audit.runs
+            if run.job is not None and not run.stopped and run.unload[1] > day.end_s
+        ),
     )
     return schedule.model_copy(update={"closing": record})
+
+
+def _as_written(day: Day, index: int) -> Job:
+    job = day.jobs[index]
+    return Job(
+        id=job.id,
+        energy_kwh=job.energy_kwh,
+        alloy=job.alloy,
+        tonnes=job.tonnes,
+        load_min=job.load_s / 60,
+        unload_min=job.unload_s / 60,
+        release=day.moment(job.release_s).isoformat(),
+        due=day.moment(job.due_s).isoformat(),
+        furnaces=tuple(day.furnaces[mode.furnace].id for mode in job.modes),
+        min_kw=min(mode.min_kw for mode in job.modes),
+        max_kw=max(mode.max_kw for mode in job.modes),
+        max_hold_min=None if job.max_hold_s is None else job.max_hold_s / 60,
+        weight=job.weight,
+        tap_from=None if job.tap_from_s is None else day.moment(job.tap_from_s).isoformat(),
+        line=next((line.id for line in day.lines if index in line.jobs), None),
+        details=dict(job.details),
+    )
 
 
 def _carried(scenario: Scenario, day: Day, before: Schedule) -> Carried:
     """`day` is the scenario's own, with nothing carried."""
     own = [*before.jobs, *_stopped_jobs(before)]
-    earlier = list(before.carried.jobs) if before.carried else []
+    earlier = going_on(before.carried) if before.carried else []
     jobs = sorted([*earlier, *own], key=lambda job: day.seconds(job.load.start))
     _refuse_other_plant(day, jobs, before.closing)
     start_s, end_s = _span_s(day, before, own)
     return_s = max((kit.return_s for kit in day.equipment), default=0)
     levels_t, arrivals = _holders(day, before.closing)
+    going = tuple(job for job in jobs if day.seconds(job.unload.end) + return_s > 0)
+    orders = [job for part in (before.carried, before.closing) if part for job in part.orders]
+    downtime = before.closing.downtime if before.closing else ()
+    furnaces = {furnace.id for furnace in day.furnaces}
     carried = Carried(
         start=day.moment(day.start_s),
-        jobs=tuple(job for job in jobs if day.seconds(job.unload.end) + return_s > 0),
+        jobs=going,
+        orders=tuple({o.id: o for o in orders if any(o.id == job.id for job in going)}.values()),
+        downtime=tuple(
+            # When it began makes no difference to this day, unless that is on this day.
+            outage.model_copy(update={"start": max(outage.start, day.moment(day.start_s))})
+            for outage in downtime
+            if day.seconds(outage.end) > day.start_s and outage.furnace in furnaces
+        ),
         breaks=_breaks(day, before),
         alloys=_alloys(day, before, jobs),
         levels_t=levels_t,
         arrivals=arrivals,
         # A recorded base load has the earlier jobs in it.
-        so_far_kw=_run_up_kw(scenario, day, before, own if before.closing else jobs, start_s),
+        so_far_kw=billed_so_far_kw(scenario, day, before, own if before.closing else jobs, start_s),
     )
     return carried.model_copy(update={"notes": tuple(_notes(day, before, carried, end_s))})
 
@@ -171,46 +230,11 @@ def _holders(day: Day, record: Closing | None) -> tuple[dict[str, float], tuple[
     return levels_t, tuple(arrivals)
 
 
-def _run_up_kw(
-    scenario: Scenario, day: Day, before: Schedule, jobs: list[PlannedJob], start_s: float
-) -> dict[str, float]:
-    """By charge, the billed kW of this day's period up to second 0, where its own meter starts."""
-    # One empty interval of this day is added, so that its period is among those billed.
-    edges_s = day.interval_s * np.arange(min(math.floor(start_s / day.interval_s), 0), 2)
-    epoch_s = day.origin_s + edges_s
-    load_kw = mean_kw_of([draw for job in jobs for draw in draws_of(day, job)], edges_s)
-    doubted = [
-        (round(day.seconds(a.start)), round(day.seconds(a.end)), a.kw) for a in before.unconfirmed
-    ]
-    load_kw -= mean_kw_of(doubted, edges_s)
-    if before.closing:
-        load_kw += mean_kw_of(_base_load(day, before.closing), edges_s)
-    else:
-        base = scenario.site.base_load_kw
-        load_kw += interval_means(base, epoch_s, day.zone, day.origin_s + day.start_s)
-    load_kw[-1] = 0
-    tariff = scenario.tariff.model_copy(update={"energy_price": 0.0})
-    opening, run_up_kw = before.closing or before.carried, {}
-    for key, charge in keyed(lay_tariff(tariff, epoch_s, day.zone).charges).items():
-        opening_kw = opening.so_far_kw.get(key, 0.0) if opening else 0.0
-        period = int(charge.period[-1])
-        unchanged_kw = opening_kw if period == charge.period[0] else 0.0
-        billed = billed_kw(replace(charge, so_far_kw=opening_kw), load_kw)
-        run_up_kw[key] = round(billed.get(period, unchanged_kw), 6)
-    return run_up_kw
-
-
-def _base_load(day: Day, record: Closing) -> list[Draw]:
-    ends = [*(step.at for step in record.base_load[1:]), record.billed_until]
-    return [
-        (round(day.seconds(step.at)), round(day.seconds(end)), step.kw)
-        for step, end in zip(record.base_load, ends, strict=False)
-    ]
-
-
 def _notes(day: Day, before: Schedule, carried: Carried, end_s: float) -> Iterator[str]:
     if going := [job.id for job in carried.jobs if day.seconds(job.unload.end) > day.start_s]:
         yield f"From the day before, and on this day's meter: {listed(going)}."
+    for outage in carried.downtime:
+        yield f"By the day before, {outage.furnace} is down until {day.clock(day.seconds(outage.end))}."
     if before.unconfirmed:
         yield "The day before has a peak that no meter has shown, so it is not taken as paid for."
     if end_s < day.start_s - DAY_S:

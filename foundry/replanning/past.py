@@ -15,7 +15,7 @@ from foundry.model.carry_over import Reading
 from foundry.model.controller import controller_for
 from foundry.model.day import Day
 from foundry.model.errors import Fault, InputError, Wording
-from foundry.model.schedule import AddedLoad, HeatReport, PeakReading, Schedule
+from foundry.model.schedule import AddedLoad, Carried, HeatReport, PeakReading, Schedule
 from foundry.replanning import peaks
 from foundry.replanning.breaks import breaks_between
 from foundry.replanning.playback import play_back
@@ -38,6 +38,7 @@ class Past:
     reports: tuple[HeatReport, ...] = ()
     corrections: tuple[AddedLoad, ...] = ()
     unconfirmed: tuple[AddedLoad, ...] = ()
+    carried: Carried | None = None
     notes: list[str] = field(default_factory=list)
 
     def has_begun(self, job: str) -> bool:
@@ -60,6 +61,7 @@ def past_of(day: Day, schedule: Schedule, actuals: tuple[Statement, ...], now_s:
     heats = heats_of(day, schedule, now_s)
     pauses = [(p.operator, day.seconds(p.start), day.seconds(p.end)) for p in schedule.breaks]
     past = Past(now_s, actuals, list(schedule.readings), schedule.peak, pauses)
+    past.carried = schedule.carried
     recorded_kw = load_kw_of(day, (heat.run for heat in heats))
     trusted_kw = recorded_kw - peaks.by_interval_kw(day, schedule.unconfirmed)
     _take_statements(day, schedule, heats, past)

@@ -113,7 +113,7 @@ def _recall(
 
 def news_in(day: Day, actual: Actual, known: Actual | None, now_s: int) -> Actual | None:
     """The statement without what an earlier replan has already worked in."""
-    if known is None:
+    if known is None or (actual.withdrawn and not known.withdrawn):
         return actual
     news = {
         key: value for key, value in actual if value is not None and value != getattr(known, key)
@@ -131,6 +131,10 @@ def take_news(day: Day, heats: list[Heat], news: Actual, statement: int, now_s: 
         None if text is None else _seconds(day, text)
         for text in (news.started, news.tapped, news.stopped)
     )
+    if news.withdrawn:
+        _withdraw(heats, name, statement, now_s)
+        if news == Actual(job=name, withdrawn=True):
+            return
     heat = _heat_meant(day, heats, news, started_s, stopped_s)
     heat.statement = statement
     if started_s is not None and started_s >= now_s:
@@ -138,7 +142,7 @@ def take_news(day: Day, heats: list[Heat], news: Actual, statement: int, now_s: 
             raise ValueError(
                 f"{name} has not started yet. Remove tapped, stopped and delivered_kwh."
             )
-        heat.corrected = heat.reported
+        heat.corrected |= heat.reported
         heat.furnace = heat.started_s = heat.tapped_s = heat.delivered_kwh = None
         heat.starts_s, heat.taps_s = started_s, tapped_s
         return
@@ -147,7 +151,7 @@ def take_news(day: Day, heats: list[Heat], news: Actual, statement: int, now_s: 
     if tapped_s is not None and (stopped_s is not None or heat.stopped_s is not None):
         raise ValueError(f"{name} cannot be both tapped and stopped. Remove one of them.")
     if tapped_s is not None and tapped_s > now_s:
-        heat.corrected = heat.tapped_s is not None
+        heat.corrected |= heat.tapped_s is not None
         heat.tapped_s, heat.taps_s, tapped_s = None, tapped_s, None
     furnaces = [furnace.id for furnace in day.furnaces]
     told = {
@@ -164,6 +168,24 @@ def take_news(day: Day, heats: list[Heat], news: Actual, statement: int, now_s: 
     if "kept_kwh" in news.model_fields_set:
         heat.kept_kwh = news.kept_kwh
     _refuse_nonsense(day, heat, now_s)
+
+
+def _withdraw(heats: list[Heat], name: str, statement: int, now_s: int) -> None:
+    """Its last report is taken back. If that was a stop, the job has had one heat fewer."""
+    if not (own := [heat for heat in heats if heat.run.id == name]):
+        raise ValueError(f"nothing is reported of {name}.")
+    heat = own[-1]
+    if own[1:] and not heat.reported:
+        again, heat = heat, own[-2]
+        if again.run.load[0] < now_s or heat.planned is None:  # that one was the only one
+            again, heat = heat, again
+            heat.attempt -= 1
+        heats.remove(again)
+    run = heat.planned or heat.run
+    if run.stopped:
+        heats.remove(heat)
+    else:
+        heats[heats.index(heat)] = Heat(run, heat.attempt, statement=statement, corrected=True)
 
 
 def _heat_meant(

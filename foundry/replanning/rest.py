@@ -23,7 +23,6 @@ class Rest:
 
     def __init__(self, whole: Day, schedule: Schedule, past: Past) -> None:
         self.whole, self.past, self.now_s = whole, past, past.now_s
-        self.carried = schedule.carried
         self.begun = {name: run for name, run in past.runs.items() if past.has_begun(name)}
         self.over = [run for run in self.begun.values() if past.is_over(run.id)]
         under_way = [run for run in self.begun.values() if not past.is_over(run.id)]
@@ -209,7 +208,7 @@ class Rest:
             peak=self.past.peak,
             corrections=self.past.corrections,
             unconfirmed=self.past.unconfirmed,
-            carried=self.carried,
+            carried=self.past.carried,
         )
 
 

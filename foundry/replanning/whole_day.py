@@ -11,6 +11,7 @@ from foundry.model.schedule import Schedule
 from foundry.replanning.line_order import line_order
 from foundry.replanning.past import Past, past_of
 from foundry.replanning.runs import entry_of
+from foundry.replanning.taking_over import with_heats_taken_over
 
 _KEEP_JOB = Wording(
     "Keep the job, or say in `actuals` when it stopped.", "Keep it, or report it as cancelled."
@@ -24,6 +25,7 @@ def day_and_past(scenario: Scenario, schedule: Schedule, now: datetime) -> tuple
     A measured level sets the due times and the number of a line's jobs, and what it means
     depends on which of them have arrived. So with lines both are worked out twice.
     """
+    schedule = with_heats_taken_over(scenario, schedule, now)
     record = schedule.model_copy(update={"replanned_at": now, "corrections": ()})
     day = resolve(scenario, record=record)
     past = past_of(day, schedule, scenario.actuals, round(day.seconds(now)))

@@ -57,6 +57,10 @@ class PlanFacts:
     notes: tuple[str, ...] = ()  # warnings and assumptions
     changes: tuple[Change, ...] | None = None  # None unless this is a replan
     previous_cost: float | None = None  # the bill of the schedule that was in force
+    further_hours_cost: float = (
+        0.0  # of base load that only this bill covers, or less only that one
+    )
+    previous_standstill_min: float | None = None
     robust: bool = False  # planned for the lowest mean bill under slips
     risk: Risk | None = None
     comparison: Comparison | None = None

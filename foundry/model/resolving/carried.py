@@ -6,39 +6,98 @@ from dataclasses import replace
 
 import numpy as np
 
+from foundry.arrays import Flags, Floats
 from foundry.model.calendar import at_most, merged
+from foundry.model.carry_over import Arrival
 from foundry.model.charges import GridCharge
 from foundry.model.day import Day, Equipment, Furnace, Operator, Supply, Window
 from foundry.model.errors import Fault, InputError
-from foundry.model.schedule import Carried, PlannedJob, Stretch
+from foundry.model.schedule import BreakTaken, Carried, PlannedJob, Stretch, Task
 from foundry.model.series import Draw, mean_kw_of
 
 
 def with_carried(day: Day, carried: Carried) -> Day:
     _refuse_misfit(day, carried)
-    on = [[job for job in carried.jobs if job.furnace == f.id] for f in day.furnaces]
+    heats = going_on(carried)
+    on = [[job for job in heats if job.furnace == f.id] for f in day.furnaces]
     edges_s = day.interval_s * np.arange(len(day.base_kw) + 1.0)
-    draws = [draw for job in carried.jobs for draw in draws_of(day, job)]
+    carried_kw = mean_kw_of([draw for job in heats for draw in draws_of(day, job)], edges_s)
     charges = tuple(
         # The scenario may state the same run-up, or one read from the meter since.
         replace(charge, so_far_kw=max(charge.so_far_kw, carried.so_far_kw.get(key, 0.0)))
         for key, charge in keyed(day.rates.charges).items()
     )
     equipment = tuple(_equipment(day, kit, on) for kit in day.equipment)
-    ends_s = [_window(day, job.unload)[1] for job in carried.jobs]
+    ends_s = [_window(day, job.unload)[1] for job in heats]
+    ends_s += [round(day.seconds(outage.end)) for outage in carried.downtime]
     ends_s += [_window(day, pause)[1] for pause in carried.breaks]
     ends_s += [to_s for kit in equipment for _, to_s in kit.taken]
-    return replace(
+    day = replace(
         day,
         furnaces=tuple(_furnace(day, f, carried, on[i]) for i, f in enumerate(day.furnaces)),
         operators=tuple(_operator(day, operator, carried) for operator in day.operators),
         supplies=tuple(_supply(day, supply, on) for supply in day.supplies),
         equipment=equipment,
-        base_kw=day.base_kw + mean_kw_of(draws, edges_s),
+        base_kw=day.base_kw + carried_kw,
         rates=replace(day.rates, charges=charges),
         repeats_from_s=day.repeats_from_s and max([day.repeats_from_s, *ends_s]),
         notes=(*day.notes, *carried.notes),
     )
+    return _with_room_for(day, carried_kw > 0)
+
+
+def going_on(carried: Carried) -> list[PlannedJob]:
+    """Its heats, without what a stop has taken off them."""
+    stops, heats = {stop.job: stop.at for stop in carried.stops}, []
+    for job in carried.jobs:
+        if (at := stops.get(job.id)) is None or job.unload.start < at:
+            heats.append(job)
+        elif job.load.start < at:
+            steps = (step for step in job.melt if step.start < at)
+            cut = {
+                "load": job.load.model_copy(update={"end": min(job.load.end, at)}),
+                "melt": tuple(step.model_copy(update={"end": min(step.end, at)}) for step in steps),
+                "unload": Task(start=at, end=at),
+            }
+            heats.append(job.model_copy(update=cut))
+    return heats
+
+
+def arrivals_of(carried: Carried) -> list[Arrival]:
+    """Without the metal of the heats that were stopped."""
+    arrivals, stopped = list(carried.arrivals), {stop.job for stop in carried.stops}
+    lines = {job.id: job.line for job in carried.orders}
+    for job in (job for job in carried.jobs if job.id in stopped):
+        own = [
+            a for a in arrivals if a.at == job.unload.end and a.line == lines.get(job.id, a.line)
+        ]
+        arrivals = [arrival for arrival in arrivals if not own or arrival is not own[0]]
+    return arrivals
+
+
+def duties_of(carried: Carried, operator: str) -> list[Task | BreakTaken]:
+    duties = [*(task for job in going_on(carried) for task in (job.load, job.unload))]
+    return [duty for duty in (*duties, *carried.breaks) if duty.operator == operator]
+
+
+def _with_room_for(day: Day, drawing: Flags) -> Day:
+    """This day cannot turn the heats of the day before down, so a cap gives way to them."""
+    if not (over := drawing & (day.base_kw > day.cap_kw + 1e-6)).any():
+        return day
+
+    def raised(cap_kw: Floats) -> Floats:
+        return np.where(over, np.maximum(cap_kw, day.base_kw), cap_kw)
+
+    controller, at = day.controller, int(over.argmax())
+    if controller and controller.kw is not None:
+        controller = replace(controller, kw=raised(controller.kw))
+    note = (
+        f"The heats of the day before take the site to {day.base_kw[at]:,.0f} kW at "
+        f"{day.clock(at * day.interval_s)}, above this day's {day.cap_key}. This day adds nothing "
+        "to that. To keep the cap, replan the day before with it."
+    )
+    limit_kw = raised(day.limit_kw)
+    return replace(day, limit_kw=limit_kw, controller=controller, notes=(*day.notes, note))
 
 
 def keyed(charges: Sequence[GridCharge]) -> dict[str, GridCharge]:
@@ -86,8 +145,7 @@ def _furnace(day: Day, furnace: Furnace, carried: Carried, jobs: Sequence[Planne
 
 
 def _operator(day: Day, operator: Operator, carried: Carried) -> Operator:
-    duties = [*(task for job in carried.jobs for task in (job.load, job.unload)), *carried.breaks]
-    own = [_window(day, duty) for duty in duties if getattr(duty, "operator", "") == operator.id]
+    own = [_window(day, duty) for duty in duties_of(carried, operator.id)]
     if not (busy := merged(_from_start(day, own), day.last_s)):
         return operator
     away = merged([*operator.off_shift, *busy], day.last_s)

@@ -22,6 +22,7 @@ class Context:
     ) -> None:
         self.scenario, self.record, self.line_order = scenario, record, line_order
         self.faults: list[Fault] = []
+        self.notes: list[str] = []
         self.interval_s = scenario.tariff.interval_min * 60
         zone = clock.zone_named(scenario.horizon.timezone)
         with self.noting("horizon"):

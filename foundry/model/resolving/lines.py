@@ -9,8 +9,10 @@ import numpy as np
 
 from foundry.model import scenario as written
 from foundry.model.actuals import ActualLevel
+from foundry.model.carry_over import CARRIED
 from foundry.model.day import Job, Line
 from foundry.model.errors import Fault, suggest
+from foundry.model.resolving.carried import arrivals_of
 from foundry.model.resolving.context import Context
 from foundry.model.resolving.jobs import Entry
 from foundry.model.scenario import MAX_JOBS
@@ -42,7 +44,8 @@ def lines_of(context: Context) -> list[Line]:
 
 def _as_recorded(context: Context, line: Line) -> Line:
     if carried := context.record.carried:
-        arriving = ((context.at_s(a.at), a.tonnes) for a in carried.arrivals if a.line == line.id)
+        own = (arrival for arrival in arrivals_of(carried) if arrival.line == line.id)
+        arriving = ((context.at_s(arrival.at), arrival.tonnes) for arrival in own)
         start_t = carried.levels_t.get(line.id, line.start_t)
         line = replace(line, start_t=start_t, arriving=tuple(sorted(arriving)))
     readings = [
@@ -62,9 +65,10 @@ def _openings_t(line: Line, arrived: Sequence[tuple[int, float]]) -> list[float]
 
 
 def entries_of(context: Context, lines: Sequence[Line]) -> list[Entry]:
-    """The listed jobs, then those that are made for each line that has none."""
-    scenario = context.scenario
-    entries = [Entry(("jobs", index), job) for index, job in enumerate(scenario.jobs)]
+    """The jobs taken over from the day before, the listed ones, and those made for a line."""
+    scenario, carried = context.scenario, context.record.carried
+    entries = [Entry((), job) for job in (carried.taken_over if carried else ())]
+    entries += [Entry(("jobs", index), job) for index, job in enumerate(scenario.jobs)]
     served = {job.line for job in scenario.jobs}
     for index, line in enumerate(lines):
         if (heats := scenario.lines[index].heats) and line.id not in served:
@@ -91,7 +95,7 @@ def _pinned_and_cancelled(context: Context, entries: list[Entry]) -> list[Entry]
     lines = [line.id for line in scenario.lines if line.heats]
     for key, named in (("pins", scenario.pins), ("cancelled", scenario.cancelled)):
         for name in (name for name in named if name not in names):
-            if not any(_number(line, name) for line in lines):
+            if not (name.endswith(CARRIED) or any(_number(line, name) for line in lines)):
                 cause = f"there is no job '{name}'"
                 context.faults.append(Fault(cause, suggest(name, names), key=(key,)))
     if not (scenario.pins or scenario.cancelled):

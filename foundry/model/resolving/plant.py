@@ -3,11 +3,13 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import datetime
 
 from foundry.arrays import Floats
 from foundry.model import clock
 from foundry.model.calendar import merged, outside, repeats
 from foundry.model.day import Break, Controller, Equipment, Furnace, Operator, Supply, Window
+from foundry.model.resolving.carried import duties_of
 from foundry.model.resolving.context import Context, seconds
 from foundry.model.scenario import Scenario, Span
 
@@ -63,11 +65,20 @@ def with_calendar(
 ) -> Furnace:
     written = context.scenario.furnaces[index]
     down = context.windows(written.unavailable, last_s, "furnaces", index, "unavailable")
+    dated = tuple(span for span in written.unavailable if not repeats(span))
+    outages = [] if context.faults else context.windows(dated, last_s)
+    with context.noting("furnaces", index, "back"):
+        calendar, carried = context.calendar, context.record.carried
+        back_s = calendar.first(written.back, calendar.start_s) if written.back else math.inf
+        for outage in (o for o in (carried.downtime if carried else ()) if o.furnace == furnace.id):
+            from_s, to_s = context.at_s(outage.start), context.at_s(outage.end)
+            outages.append((from_s, int(back_s) if from_s <= back_s < to_s else to_s))
     unattended: tuple[Window, ...] = ()
     if written.attended:
         crew = (operators[number] for number in furnace.operators)
         unattended = outside((s for who in crew for s in outside(who.off_shift, last_s)), last_s)
-    return replace(furnace, down=merged(down, last_s), unattended=unattended)
+    all_down, dated_down = merged([*down, *outages], last_s), merged(outages, last_s)
+    return replace(furnace, down=all_down, outages=dated_down, unattended=unattended)
 
 
 def supplies_of(context: Context) -> tuple[Supply, ...]:
@@ -141,8 +152,35 @@ def breaks_of(context: Context, index: int, operator: Operator) -> list[Break]:
                 away = any(a <= from_s and to_s <= b for a, b in operator.off_shift)
                 fits = from_s + length_s <= min(to_s, context.end_s)
                 if fits and not (away and repeats(span)):
-                    due.append(Break(index, from_s, to_s, length_s))
+                    due += _after_carried(context, operator, Break(index, from_s, to_s, length_s))
     return sorted(due, key=lambda pause: (pause.earliest_s, pause.latest_end_s))
+
+
+def _after_carried(context: Context, operator: Operator, due: Break) -> list[Break]:
+    """If the tasks of the day before leave no room in its span, it is due straight after them."""
+    if not (carried := context.record.carried):
+        return [due]
+
+    def first_end_s(away: Sequence[Window]) -> int:
+        start_s = due.earliest_s
+        for from_s, to_s in sorted(away):
+            if from_s < start_s + due.length_s and start_s < to_s:
+                start_s = to_s
+        return start_s + due.length_s
+
+    busy = [(context.at_s(d.start), context.at_s(d.end)) for d in duties_of(carried, operator.id)]
+    end_s = first_end_s([*operator.off_shift, *busy])
+    if end_s <= due.latest_end_s or first_end_s(operator.off_shift) > due.latest_end_s:
+        return [due]
+    opens = datetime.fromtimestamp(
+        context.calendar.origin_s + due.earliest_s, context.calendar.zone
+    )
+    cause = f"Work of the day before leaves {operator.id} no room for the break from {opens:%H:%M}"
+    if any(due.latest_end_s <= from_s < end_s for from_s, _ in operator.off_shift):
+        context.notes.append(f"{cause}, nor later in that shift.")
+        return []
+    context.notes.append(f"{cause}, so it is taken straight after that work.")
+    return [replace(due, latest_end_s=end_s)]
 
 
 def _written_length_s(span: Span, windows: list[Window]) -> int:

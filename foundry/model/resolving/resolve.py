@@ -59,6 +59,8 @@ def resolve(
     reach_s = reach.timestamp() - calendar.origin_s if reach else 0
     for job in carried.jobs if carried else ():
         reach_s = max(reach_s, context.at_s(job.unload.end))
+    for outage in carried.downtime if carried else ():
+        reach_s = max(reach_s, context.at_s(outage.end))
     changeover_s = max(changeovers_s.values(), default=0)
     far = reach_of(scenario, calendar, context.end_s, jobs, changeover_s, reach_s)
     count = far.last_s // context.interval_s
@@ -115,6 +117,7 @@ def resolve(
         like_days=scenario.objective.like_days,
         repeats_from_s=far.repeats_from_s,
         later_price_per_kwh=far.later_price_per_kwh,
+        notes=tuple(context.notes),
         series_ends=tuple(
             (series.source, series.edges_s[-1] - calendar.origin_s)
             for series in (*of_site, scenario.tariff.energy_price, *draws)

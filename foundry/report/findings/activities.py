@@ -1,11 +1,15 @@
 """What each furnace and each operator does, in order."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from foundry.checking.audit import Changeover, Run
+from foundry.checking.schedule import run_of
+from foundry.model.calendar import outside
+from foundry.model.carry_over import carried_name
 from foundry.model.day import Day, Furnace, Job, Window
+from foundry.model.resolving.carried import going_on
 from foundry.report.facts import PlanFacts
 
 Kind = Literal[
@@ -38,7 +42,7 @@ def line_of(day: Day, run: Run) -> str | None:
 def charge_text(day: Day, run: Run) -> str:
     """What is in the furnace, such as 3 t brass."""
     job = job_of(day, run)
-    parts = (job.tonnes and f"{job.tonnes:g} t", job.alloy) if job else ()
+    parts = (job.tonnes and f"{job.tonnes:g} t", job.alloy) if job else (run.alloy,)
     return " ".join(part for part in parts if part)
 
 
@@ -66,29 +70,45 @@ def phases(day: Day, run: Run) -> list[Activity]:
     return [*steps, Activity("stop" if run.stopped else "unload", *run.unload, run, run.unloader)]
 
 
+def carried_runs(facts: PlanFacts) -> list[Run]:
+    """The heats of the day before that are not out by this day's start."""
+    day, carried, runs = facts.day, facts.schedule.carried, []
+    furnaces = [furnace.id for furnace in day.furnaces]
+    for heat in going_on(carried) if carried else ():
+        if carried and day.seconds(heat.unload.end) > day.start_s:
+            run = run_of(day, heat, None, furnaces.index(heat.furnace))
+            stopped = heat not in carried.jobs
+            runs.append(replace(run, id=carried_name(heat.id), stopped=stopped))
+    return runs
+
+
 def furnace_activities(facts: PlanFacts, index: int) -> list[Activity]:
     day, furnace = facts.day, facts.day.furnaces[index]
     found = list(_absences("unattended", furnace.unattended, facts))
     found += _absences("down", furnace.down, facts)
     found += [_changeover(furnace, c) for c in facts.audit.changeovers if c.furnace == index]
-    for run in sorted((r for r in facts.audit.runs if r.furnace == index), key=lambda r: r.load):
+    runs = (*carried_runs(facts), *facts.audit.runs)
+    for run in sorted((r for r in runs if r.furnace == index), key=lambda r: r.load):
         found += phases(day, run)
     return sorted(found, key=lambda activity: activity.start_s)
 
 
 def operator_activities(facts: PlanFacts, index: int) -> list[Activity]:
     day, operator = facts.day, facts.day.operators[index]
-    found = list(_absences("off shift", operator.off_shift, facts))
-    for run in facts.audit.runs:
+    there = [*outside(operator.off_shift, day.last_s), *operator.busy]
+    found = list(_absences("off shift", outside(there, day.last_s), facts))
+    carried = facts.schedule.carried
+    for run in (*carried_runs(facts), *facts.audit.runs):
         if run.loader == operator.id:
             found.append(Activity("load", *run.load, run, operator.id))
         if run.unloader == operator.id:
             found.append(Activity("unload", *run.unload, run, operator.id))
     found += [
         Activity("break", day.seconds(pause.start), day.seconds(pause.end), operator=operator.id)
-        for pause in facts.schedule.breaks
+        for pause in (*(carried.breaks if carried else ()), *facts.schedule.breaks)
         if pause.operator == operator.id
     ]
+    found = [a for a in found if a.end_s > day.start_s or a.start_s == day.start_s]
     return sorted(found, key=lambda activity: (activity.start_s, activity.end_s))
 
 

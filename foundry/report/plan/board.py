@@ -8,6 +8,7 @@ from foundry.report.charts.plan import plan_drawing
 from foundry.report.facts import PlanFacts
 from foundry.report.findings.activities import (
     Activity,
+    carried_runs,
     charge_text,
     end_of,
     furnace_activities,
@@ -30,7 +31,7 @@ _WORDS = {
 
 def board_text(facts: PlanFacts) -> Json:
     """What the report says in words, and what each furnace is to do."""
-    day = facts.day
+    day, carried = facts.day, facts.schedule.carried
     return {
         "name": day.name,
         "zone": day.zone.key,
@@ -40,6 +41,9 @@ def board_text(facts: PlanFacts) -> Json:
         "headlines": [asdict(h) | {"note": sentence(h.note)} for h in headlines(facts)],
         "details": plan_details(facts),
         "steps": {f.id: _steps(facts, index) for index, f in enumerate(day.furnaces)},
+        "continues": carried is not None,
+        # From then on, the day before's own steps for that heat no longer hold.
+        "stops": {stop.job: stop.at.timestamp() for stop in (carried.stops if carried else ())},
         "settings": [
             {"start_s": day.origin_s + day.seconds(setting.start), "text": power(setting.kw)}
             for setting in facts.schedule.controller
@@ -68,7 +72,7 @@ def board_chart(facts: PlanFacts, width_px: float) -> Json:
 
 def _steps(facts: PlanFacts, furnace: int) -> list[Json]:
     """As on its dispatch sheet. A melt goes before downtime that lies over it."""
-    day, steps = facts.day, []
+    day, steps, carried = facts.day, [], carried_runs(facts)
     activities = furnace_activities(facts, furnace)
     heats = [a.run for a in activities if a.kind == "load" and a.run]
     told = [step for run in heats for step in sheet_steps(day, run)]
@@ -85,6 +89,7 @@ def _steps(facts: PlanFacts, furnace: int) -> list[Json]:
                     "end_s": day.origin_s + span_s[1],
                     "order": _order(step),
                     "heat": step.detail or (_heat(facts, step.run) if step.run else ""),
+                    "carried": step.run in carried,
                 }
             )
     return steps
