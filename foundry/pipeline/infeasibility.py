@@ -40,9 +40,12 @@ def refuse_if_proven(day: Day, search: Search) -> None:
     lines = [origin.text for origin in clash.origins]
     lines[_MOST_LINES:] = [f"and {len(lines) - _MOST_LINES} more"] if lines[_MOST_LINES:] else []
     remedy = "Relax or remove one of them."
-    if running := next((job for job in day.jobs if job.loaded), None):
+    clashing = (j for j in day.jobs if j.loaded and any(t.startswith(f"{j.id} ") for t in lines))
+    if running := next(clashing, None):
         stopped = f"{{job: {running.id}, stopped: {day.moment(day.start_s):%Y-%m-%d %H:%M}}}"
         remedy = f"If {running.id} was cut short, say so in the scenario: actuals: [{stopped}]"
+        if any(origin.rule in ("attended", "shifts") for origin in clash.origins):
+            remedy = f"If somebody stays on to finish {running.id}, lengthen that shift. {remedy}"
     if clash.for_good:
         found = Clash("No schedule exists, however late it runs.", tuple(lines))
         raise ImpossibleError(found.listed(remedy), found)

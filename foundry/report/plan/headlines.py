@@ -76,9 +76,15 @@ def _replan(facts: PlanFacts) -> Headline | None:
     if facts.previous_cost is None:
         return Headline("Replan", changes)
     currency = facts.day.rates.currency
-    rise = round(round(facts.audit.bill.total_cost, 2) - facts.previous_cost, 2)
+    cost = round(facts.audit.bill.total_cost, 2) - facts.further_hours_cost
+    rise = round(cost - facts.previous_cost, 2)
     effect = f"{'rises' if rise > 0 else 'falls'} by {money(abs(rise), currency)} from"
     note = f"the bill {effect if rise else 'stays at'} {money(facts.previous_cost, currency)}"
+    note += ", over the same hours" * bool(facts.further_hours_cost)
+    still_min, was_min = facts.summary.standstill_min, facts.previous_standstill_min
+    if still_min or was_min:
+        still, was = (duration(60 * each) if each else "none" for each in (still_min, was_min))
+        note += f"; standstill {still}" + f", was {was}" * (was_min is not None)
     return Headline("Replan", changes, note)
 
 
