@@ -61,11 +61,10 @@ def replan(
     task = replace(task, unconfirmed_kw=by_interval_kw(day, past.unconfirmed))
     facts = solve(task, settings)
     risk = risk_note(day, facts.audit.total_kw, past.unconfirmed)
+    assumptions = (*filter(None, [risk]), *takeover_notes(day, past.carried), *past.notes)
     notes = (
-        *filter(None, [risk]),
+        *assumptions,
         *comparison_notes(day, schedule, facts.schedule),
-        *takeover_notes(day, past.carried),
-        *past.notes,
         *(f"Already happened: {deviation}." for deviation in facts.audit.deviations),
     )
     return Plan(
@@ -74,7 +73,8 @@ def replan(
             changes=tuple(changes_between(day, schedule, facts.schedule)),
             previous_cost=previous_cost,
             further_hours_cost=further_hours_cost(day, schedule, facts.schedule),
-            previous_standstill_min=schedule.summary and schedule.summary.standstill_min,
+            previous_standstill_min=schedule.summary.standstill_min if schedule.summary else None,
+            assumptions=assumptions,
             notes=(*notes, *facts.notes),
         )
     )

@@ -234,7 +234,8 @@ def _notes(day: Day, before: Schedule, carried: Carried, end_s: float) -> Iterat
     if going := [job.id for job in carried.jobs if day.seconds(job.unload.end) > day.start_s]:
         yield f"From the day before, and on this day's meter: {listed(going)}."
     for outage in carried.downtime:
-        yield f"By the day before, {outage.furnace} is down until {day.clock(day.seconds(outage.end))}."
+        until = day.clock(day.seconds(outage.end))
+        yield f"The day before has left {outage.furnace} down until {until}."
     if before.unconfirmed:
         yield "The day before has a peak that no meter has shown, so it is not taken as paid for."
     if end_s < day.start_s - DAY_S:

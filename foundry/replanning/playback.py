@@ -217,7 +217,7 @@ class _Playback:
             raise heat.refusal(cause, SAY_STARTED)
 
     def _load_sooner(self, heat: Heat, runs: dict[Heat, Run]) -> None:
-        """Start all over, if it is tapped or stopped and its furnace was free before its loading."""
+        """Start all over, if its end is reported and its furnace was free before its loading."""
         if heat.started_s is None and (heat.tapped_s or heat.stopped_s):
             run, turn = self.plans[heat], self.expected[heat].load
             before = (r for h, r in runs.items() if self.expected[h].load < turn)

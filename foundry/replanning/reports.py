@@ -55,7 +55,7 @@ class Heat:
             started=None if self.started_s is None else day.moment(self.started_s),
             tapped=None if self.tapped_s is None else day.moment(self.tapped_s),
             delivered_kwh=self.delivered_kwh,
-            planned=self.planned and entry_of(day, self.planned),
+            planned=entry_of(day, self.planned) if self.planned else None,
         )
 
 

@@ -59,7 +59,8 @@ def _told_stops(
     day: Day, scenario: Scenario, schedule: Schedule, heats: dict[str, PlannedJob], now_s: int
 ) -> Iterator[tuple[Actual, Stop]]:
     calendar, own = Calendar(day.zone, day.origin_s, day.start_s), {job.id for job in day.jobs}
-    loads_s = {job.id: day.seconds(job.load.start) for job in (*schedule.jobs, *schedule.stopped)}
+    loads_s = {job.id: day.seconds(job.load.start) for job in schedule.jobs}
+    loads_s |= {heat.id: day.seconds(heat.load.start) for heat in schedule.stopped}
     by_name = heats | {carried_name(name): heat for name, heat in heats.items()}
     for number, actual in enumerate(scenario.actuals):
         if not isinstance(actual, Actual) or actual in schedule.actuals:

@@ -55,6 +55,7 @@ class PlanFacts:
     late_reasons: tuple[str, ...] = ()
     overrun_reasons: tuple[str, ...] = ()  # with the split into unavoidable and added
     notes: tuple[str, ...] = ()  # warnings and assumptions
+    assumptions: tuple[str, ...] = ()  # those of the notes that a replan has read into its reports
     changes: tuple[Change, ...] | None = None  # None unless this is a replan
     previous_cost: float | None = None  # the bill of the schedule that was in force
     further_hours_cost: float = (

@@ -30,12 +30,16 @@ from foundry.model.scenario import Scenario
 from foundry.model.schedule import Schedule
 from foundry.pipeline.compiling import warm_up
 from foundry.pipeline.reasons import ASK, explain
-from foundry.replanning.day_before import day_after
+from foundry.replanning.changes import changes_between
+from foundry.replanning.day_before import carried_again, has_changed
 from foundry.report.facts import PlanFacts
+from foundry.report.findings.activities import end_of
 from foundry.report.plan.outputs import plan_files
 from foundry.web.editing.clashes import is_short, short_clash
 from foundry.web.editing.draft import Drafted, drafted
-from foundry.web.editing.events import Editor
+from foundry.web.editing.editor import Editor
+from foundry.web.editing.events import apply
+from foundry.web.editing.going_back import keep_reports, keys_gone_back, schedule_gone_back
 from foundry.web.editing.scenario_keys import scenario_yaml
 from foundry.web.requests import Draft, Request
 from foundry.web.store.folder import Folder
@@ -48,12 +52,16 @@ from foundry.web.store.versions import (
     digest_of,
     write_record,
 )
-from foundry.web.views.plans import day_before, stored_page
-from foundry.web.wording import noting, refused
+from foundry.web.views.plans import day_before, opened, stored_page
+from foundry.web.wording import for_the_page, noting, refused
 
 Tell = Callable[[dict[str, Any]], None]
 _PLAN_S, _PATIENT_S, _REASONS_S = 30.0, 15.0, 0.5
 _QUICK_S, _QUICK_S_PER_JOB = 1.7, 0.012  # so that a day's replan is on the page within 3 s
+_GONE_BACK = (
+    "What has happened since stays: the heats that have begun, downtime, reports, and the jobs "
+    "that were added or cancelled."
+)
 
 
 @dataclass(frozen=True)
@@ -61,6 +69,7 @@ class _Edited:
     drafted: Drafted
     scenario: Scenario
     in_force: Schedule | None  # None if the day is planned afresh
+    after: Path | None  # the schedule of the day before, if it is then planned from that
     now_s: int | None  # None if it is planned afresh from its start
     titles: list[str]
     notes: list[str]  # what was assumed in editing
@@ -81,13 +90,12 @@ def propose(root: Path, request: Request, tell: Tell, cancel: Event) -> str:
     edited = _edited(versions, request)
     robust = request.robust
     if robust is None:
-        robust = versions.record(request.base).robust if request.base else None
+        robust = versions.record(request.back_to or request.base).robust if request.base else None
     if robust is None:
         robust = edited.scenario.for_slips
     seconds = _PLAN_S
     if edited.in_force:
         seconds = _QUICK_S + _QUICK_S_PER_JOB * len(edited.in_force.jobs)
-    after = day_before(versions) if request.after_day_before else None
     title = "; ".join(edited.titles) or _plain_title(edited, robust)
 
     def search(limit_s: float) -> PlanFacts:
@@ -97,7 +105,7 @@ def propose(root: Path, request: Request, tell: Tell, cancel: Event) -> str:
         tell({"title": title, "seconds": limit_s, "currency": edited.scenario.tariff.currency})
         options: dict[str, Any] = {"time_limit_s": limit_s, "robust": robust}
         options |= {"on_progress": on_progress, "cancel": cancel}
-        return _searched(edited, after and after.path, options)
+        return _searched(edited, options)
 
     with noting() as warnings, _in_the_pages_words(request):
         try:
@@ -109,6 +117,9 @@ def propose(root: Path, request: Request, tell: Tell, cancel: Event) -> str:
                 raise
             facts = search(_PATIENT_S)
     facts = _with_reasons(facts)
+    if request.back_to:  # the sheets mark what differs from the plan that the floor has
+        latest = opened(versions, request.base).facts.schedule
+        facts = replace(facts, changes=tuple(changes_between(facts.day, latest, facts.schedule)))
     if robust and not facts.robust:
         warnings.append("Stopped before it had made room for slips, so this is a normal plan.")
     proposal, path = versions.new_proposal()
@@ -117,17 +128,20 @@ def propose(root: Path, request: Request, tell: Tell, cancel: Event) -> str:
     except BaseException:
         shutil.rmtree(path, ignore_errors=True)
         raise
+    until_s = end_of(facts)
     record = Record(
         source=request.day.source,
         title="; ".join(edited.titles) or _plain_title(edited, facts.robust),
         made_s=int(time.time()),
         undone_to=request.base,
         robust=facts.robust,
-        notes=(*edited.notes, *warnings),
+        notes=(*edited.notes, *map(for_the_page, facts.assumptions), *warnings),
         name=facts.day.name,
         currency=facts.day.rates.currency,
         total_cost=round(facts.audit.bill.total_cost, 2),
         late_jobs=facts.summary.late_jobs or 0,
+        standstill_min=facts.summary.standstill_min,
+        billed_until_s=facts.day.origin_s + until_s if until_s > facts.day.end_s + 3600 else None,
         digest=digest_of(path),
         source_digest=edited.drafted.source_digest,
     )
@@ -135,18 +149,14 @@ def propose(root: Path, request: Request, tell: Tell, cancel: Event) -> str:
     return proposal
 
 
-def _searched(edited: _Edited, after: Path | None, options: dict[str, Any]) -> PlanFacts:
+def _searched(edited: _Edited, options: dict[str, Any]) -> PlanFacts:
     if edited.now_s is None:
-        return plan(edited.scenario, after=after, **options).facts
+        return plan(edited.scenario, after=edited.after, **options).facts
     now = datetime.fromtimestamp(edited.now_s, UTC)
     if edited.in_force:
         return replan(edited.scenario, edited.in_force, now, **options).facts
     # A first plan of a day that is running: nothing has been melted, and no heat can have moved.
-    idle = Schedule(jobs=())
-    if after:
-        _, with_carried = day_after(edited.scenario, load_schedule(after))
-        idle = with_carried(idle)
-    facts = replan(edited.scenario, idle, now, **options).facts
+    facts = replan(edited.scenario, Schedule(jobs=()), now, after=edited.after, **options).facts
     return replace(facts, changes=None, previous_cost=None)
 
 
@@ -167,25 +177,44 @@ def _edited(versions: Versions, request: Request) -> _Edited:
     scenario, titles = _loaded(found), _draft_titles(request)
     day = resolve(scenario)
     start_s = day.origin_s + day.start_s
+    before = None if request.after_day_before is False else day_before(versions)
     if not request.base:
         if request.events:
             raise refused("There is no plan to change yet", "Plan the day first.")
-        is_running = (request.now_s or 0) > start_s
-        return _Edited(found, scenario, None, request.now_s if is_running else None, [], [])
-    schedule = load_schedule(versions.path(request.base) / SCHEDULE)
+        now_s = request.now_s if (request.now_s or 0) > start_s else None
+        return _Edited(found, scenario, None, before and before.path, now_s, [], [])
+    latest = opened(versions, request.base)
+    schedule, notes = latest.facts.schedule, []
     replanned_s = round(schedule.replanned_at.timestamp()) if schedule.replanned_at else 0
     now_s = max(request.now_s or 0, start_s, replanned_s)
+    if request.draft and request.draft.anew:
+        keep_reports(found.keys, latest.scenario, latest.facts.day, now_s)
+    if request.back_to:
+        old = drafted(versions, request.back_to, Draft()).keys
+        found.keys = keys_gone_back(old, found.keys, schedule, now_s)
+        old_schedule = opened(versions, request.back_to).facts.schedule
+        schedule = schedule_gone_back(old_schedule, schedule, now_s)
+        titles.append(f"Back to version {request.back_to}")
+        notes.append(_GONE_BACK)
+    if schedule.carried:  # it cannot do without the day before any more
+        before = day_before(versions)
+    elif not request.after_day_before:
+        before = None
+    if before and has_changed(scenario, schedule, earlier := load_schedule(before.path)):
+        schedule = carried_again(scenario, schedule, earlier)
+        titles.append(f"From version {before.version} of {before.date}")
     # The schedule has worked these in, and a job that is gone cannot be waited for.
-    listed = {job.id for job in day.jobs}
-    actuals = [a for a in found.keys.pop("actuals", ()) if a.get("job") in (None, *listed)]
+    listed = {None, *(job.id for job in resolve(scenario, record=schedule).jobs)}
+    actuals = [actual for actual in found.keys.pop("actuals", ()) if actual.get("job") in listed]
     found.keys |= {"actuals": actuals} if actuals else {}
     editor = Editor(found.keys, partial(_loaded, found), schedule, now_s)
-    titles += filter(None, map(editor.apply, request.events))
-    scenario = _loaded(found)
-    afresh = request.afresh and now_s == start_s and not (scenario.actuals or schedule.carried)
-    if afresh:
-        return _Edited(found, scenario, None, None, titles, editor.notes)
-    return _Edited(found, scenario, schedule, now_s, titles, editor.notes)
+    titles += filter(None, (apply(editor, event) for event in request.events))
+    editor.settle()
+    scenario, notes = _loaded(found), [*notes, *editor.notes]
+    stops = editor.past.carried and (editor.past.carried.stops or not before)
+    if request.afresh and now_s == start_s and not (scenario.actuals or stops):
+        return _Edited(found, scenario, None, before and before.path, None, titles, notes)
+    return _Edited(found, scenario, editor.schedule, None, now_s, titles, notes)
 
 
 def _loaded(found: Drafted) -> Scenario:

@@ -59,6 +59,8 @@ class Down(Told):
     from_s: Epoch
     to_s: Epoch | None = None
     kept_kwh: Annotated[float, Field(ge=0)] = 0.0
+    corrects: bool = False
+    """It takes the place of the last downtime that was reported for this furnace."""
 
 
 class Back(Told):
@@ -71,6 +73,13 @@ class Level(Told):
     kind: Literal["level"]
     line: Text
     level_t: Annotated[float, Field(ge=0)]
+    at_s: Epoch | None = None
+
+
+class Peak(Told):
+    kind: Literal["peak"]
+    peak_kw: Annotated[float, Field(gt=0)]
+    at_s: Epoch | None = None
 
 
 class Rush(Told):
@@ -85,13 +94,20 @@ class LateStart(Told):
     start_s: Epoch
 
 
+class Tapped(Told):
+    kind: Literal["tapped"]
+    job: Text
+    at_s: Epoch
+    kwh: Annotated[float, Field(gt=0)] | None = None
+
+
 class Cancel(Told):
     kind: Literal["cancel"]
     job: Text
 
 
 Event = Annotated[
-    Move | Unpin | Down | Back | Level | Rush | LateStart | Cancel, Field(discriminator="kind")
+    Move | Unpin | Down | Back | Level | Peak | Rush | LateStart | Tapped | Cancel, Field(discriminator="kind")
 ]
 
 
@@ -107,7 +123,10 @@ class Request(Frozen):
     events: tuple[Event, ...] = ()
     afresh: bool = False
     """Plan with no regard for the version's own plan, if the day has not begun."""
-    after_day_before: bool = False
+    after_day_before: bool | None = None
+    """None: a first plan starts from the day before if there is one, and a later one if it did."""
+    back_to: int | None = None
+    """Go back to this version, as far as what has happened since allows."""
     robust: bool | None = None
     """None: as the version was planned, or else as the scenario asks."""
     seconds: Annotated[float, Field(ge=1, le=MOST_SECONDS)] | None = None
@@ -123,6 +142,8 @@ class Request(Frozen):
                 "draft": self.draft or earlier.draft,
                 "events": (*told, *self.events),
                 "afresh": self.afresh or (earlier.afresh and not self.events),
+                "after_day_before": self.after_day_before or earlier.after_day_before,
+                "back_to": self.back_to or earlier.back_to,
                 "robust": earlier.robust if self.robust is None else self.robust,
             }
         )

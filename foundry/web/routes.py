@@ -17,7 +17,7 @@ from foundry import FoundryError
 from foundry.files.fault_log import logged
 from foundry.report.html import STYLE
 from foundry.web.guard import EVERYWHERE, Access, Guard
-from foundry.web.requests import AssessRequest, DayName, Draft, Request
+from foundry.web.requests import AssessRequest, DayName, Draft, Epoch, Request
 from foundry.web.searches import Searches
 from foundry.web.store.folder import Folder, most_bytes
 from foundry.web.store.versions import StaleError, Versions
@@ -45,6 +45,7 @@ class OnDay(BaseModel):
     base: int = 0
     proposal: str | None = None
     version: int = 0
+    now_s: Epoch | None = None
     draft: Draft = Draft()
 
 
@@ -148,7 +149,7 @@ def _looking(folder: Folder, searches: Searches) -> APIRouter:
 
     @router.get("/state")
     def state(versions: Day) -> Json:
-        return searches.state(versions.day)
+        return searches.state(versions.day) | {"handover": showing.handover(versions)}
 
     @router.get("/history")
     def history(versions: Day) -> Json:
@@ -220,11 +221,11 @@ def _changing(folder: Folder, searches: Searches) -> APIRouter:
 
     @router.post("/undo")
     def undo(on: OnDay) -> None:
-        searches.go_back(on.day, on.base, None)
+        searches.go_back(on.day, on.base, None, on.now_s)
 
     @router.post("/restore")
     def restore(on: OnDay) -> None:
-        searches.go_back(on.day, on.base, on.version)
+        searches.go_back(on.day, on.base, on.version, on.now_s)
 
     @router.post("/publish")
     def publish(on: OnDay) -> None:

@@ -12,7 +12,7 @@ from foundry.web.requests import MOST_SECONDS, DayName, Request
 from foundry.web.search_client import SearchClient
 from foundry.web.store.folder import Folder
 from foundry.web.store.versions import StaleError, Versions
-from foundry.web.views.comparison import is_better, is_rough
+from foundry.web.views.comparison import is_better, is_overtaken, is_rough
 
 Json = dict[str, Any]
 _LONGER_S = 15.0
@@ -104,8 +104,11 @@ class Searches:
             _replace(versions, pending, None, [])
             pending.message = None
 
-    def go_back(self, day: DayName, base: int, number: int | None) -> None:
-        """To that version, or with None undo. What is not accepted yet would be lost by it."""
+    def go_back(self, day: DayName, base: int, number: int | None, now_s: int | None = None) -> None:
+        """To that version, or with None undo. What is not accepted yet would be lost by it.
+
+        Where a copy of the version would leave out what has happened since, it is a proposal.
+        """
         with self._lock:
             versions = Versions(self.folder, day)
             versions.require_latest(base)
@@ -113,7 +116,10 @@ class Searches:
                 raise StaleError("A proposal is waiting. Accept or discard it, then go back.")
             if self._running(day):
                 raise StaleError("A search is running. Wait for it, or cancel it, then go back.")
-            if number is None:
+            wanted = versions.record(base).undone_to if number is None else number
+            if wanted and is_overtaken(versions, wanted, base, now_s, undo=number is None):
+                self._start(Request(day=day, base=base, now_s=now_s, back_to=wanted))
+            elif number is None:
                 versions.undo(base)
             else:
                 versions.restore(number, base)

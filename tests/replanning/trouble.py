@@ -1,4 +1,4 @@
-"""Random reports on a planned day, and a judge of the past that uses none of the product's rules."""
+"""Random reports on a day, and a judge of the past that shares no code with the checker."""
 
 from itertools import combinations
 
@@ -79,7 +79,7 @@ def heat_log(day, schedule, seed):
 
 
 def impossibilities(day, runs, now_s, pauses=(), reported=()):
-    """What cannot have been, before now. Two reported heats may clash over the crew: that is told."""
+    """What cannot have been, before now. Two reported heats may clash over the crew."""
     now_s, tasks = int(now_s), [(who, None, None, (a, b)) for who, a, b in pauses if a < now_s]
     kw = np.zeros((len(day.furnaces), now_s))
     for run in runs:

@@ -76,8 +76,9 @@ def arrivals_of(carried: Carried) -> list[Arrival]:
 
 
 def duties_of(carried: Carried, operator: str) -> list[Task | BreakTaken]:
-    duties = [*(task for job in going_on(carried) for task in (job.load, job.unload))]
-    return [duty for duty in (*duties, *carried.breaks) if duty.operator == operator]
+    duties: list[Task | BreakTaken] = [*carried.breaks]
+    duties += [task for job in going_on(carried) for task in (job.load, job.unload)]
+    return [duty for duty in duties if duty.operator == operator]
 
 
 def _with_room_for(day: Day, drawing: Flags) -> Day:

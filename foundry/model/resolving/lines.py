@@ -93,11 +93,11 @@ def _pinned_and_cancelled(context: Context, entries: list[Entry]) -> list[Entry]
     scenario, names = context.scenario, [entry.job.id for entry in entries]
     # How many heats a line is made changes during the day, so any of its numbers will do.
     lines = [line.id for line in scenario.lines if line.heats]
-    for key, named in (("pins", scenario.pins), ("cancelled", scenario.cancelled)):
+    for field, named in (("pins", scenario.pins), ("cancelled", scenario.cancelled)):
         for name in (name for name in named if name not in names):
             if not (name.endswith(CARRIED) or any(_number(line, name) for line in lines)):
                 cause = f"there is no job '{name}'"
-                context.faults.append(Fault(cause, suggest(name, names), key=(key,)))
+                context.faults.append(Fault(cause, suggest(name, names), key=(field,)))
     if not (scenario.pins or scenario.cancelled):
         return entries
     left = []

@@ -42,6 +42,7 @@ def board_text(facts: PlanFacts) -> Json:
         "details": plan_details(facts),
         "steps": {f.id: _steps(facts, index) for index, f in enumerate(day.furnaces)},
         "continues": carried is not None,
+        "carried_down": [outage.furnace for outage in (carried.downtime if carried else ())],
         # From then on, the day before's own steps for that heat no longer hold.
         "stops": {stop.job: stop.at.timestamp() for stop in (carried.stops if carried else ())},
         "settings": [

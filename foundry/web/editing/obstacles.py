@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from foundry.model.day import Day, Job
-from foundry.model.schedule import Schedule
+from foundry.replanning.past import Past
 
 
 def obstacles(
-    day: Day, schedule: Schedule, job: Job, furnace: int, start_s: float, now_s: float
+    day: Day, past: Past, job: Job, furnace: int, start_s: float
 ) -> Iterator[str]:
     """In the Day's seconds. The job is unpinned, and the furnace is one that can take it."""
     own, clock = day.furnaces[furnace], day.clock
@@ -15,6 +15,8 @@ def obstacles(
     needs = f"{job.id} would need it until {clock(end_s // 60 * 60)} at least"
     if start_s < job.release_s:
         yield f"{job.id} is not released until {clock(job.release_s)}"
+    if start_s < own.emptied_s:
+        yield f"{own.id} has a heat of the day before until {clock(own.emptied_s)}"
     for from_s, to_s in own.down:
         if from_s < end_s and start_s < to_s:
             down = f"{own.id} is down from {clock(from_s)} to {clock(to_s)}"
@@ -24,9 +26,8 @@ def obstacles(
         for who in own.operators
     ):
         yield f"Nobody who serves {own.id} is on shift to load {job.id} at {clock(start_s)}"
-    begun = {heat.id for heat in schedule.jobs if day.seconds(heat.load.start) < now_s}
     for other in day.jobs:
-        if other.pinned_s is None or other.id in begun or other.modes[1:]:
+        if other.pinned_s is None or past.has_begun(other.id) or other.modes[1:]:
             continue
         until_s = other.pinned_s + _stay_s(other, other.modes[0].furnace)
         if other.modes[0].furnace == furnace and other.pinned_s < end_s and start_s < until_s:

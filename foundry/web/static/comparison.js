@@ -2,7 +2,7 @@
 
 import { counted, h, table } from "./dom.js";
 
-export function figureTable({ figures, currency }, before, after, keys) {
+export function figureTable({ figures, currency, notes }, before, after, keys) {
   const rows = figures
     .filter(({ key }) => !keys || keys.includes(key))
     .map((row) =>
@@ -15,11 +15,8 @@ export function figureTable({ figures, currency }, before, after, keys) {
         h(`td.num.change.${row.tone}`, row.change || "–"),
       ),
     );
-  return table(
-    ["", ...[before, after, "Change"].map((text) => h("th.num", text))],
-    rows,
-    "compared",
-  );
+  const headings = ["", ...[before, after, "Change"].map((text) => h("th.num", text))];
+  return [table(headings, rows, "compared"), notes.map((note) => h("p.note", note))];
 }
 
 export function changeSummary({ changes }) {

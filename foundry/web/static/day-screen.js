@@ -32,6 +32,7 @@ export function dayScreen(root, name, firstTab) {
       day.proposal,
       day.state.latest,
       day.state.published,
+      day.state.handover,
     ]);
     if (facts === drawnAs) return;
     drawnAs = facts;
@@ -49,7 +50,7 @@ export function dayScreen(root, name, firstTab) {
     );
     const show = button(`Show version ${day.state.latest}`, () => day.refresh(true), "primary");
     const stale = `This tab shows version ${day.base}, but version ${day.state.latest} was accepted elsewhere. Nothing can be changed from here until you have seen it.`;
-    fill(banner, day.isStale && notice("warn", h("span", stale), show));
+    fill(banner, day.isStale ? notice("warn", h("span", stale), show) : handover(day));
   }
 
   function showTab(wanted) {
@@ -78,6 +79,30 @@ export function dayScreen(root, name, firstTab) {
   return { opened, showTab, close };
 }
 
+/** This day and the next must fit together, however late the earlier one is changed. */
+function handover(day) {
+  const { day_before: before, next_day: next } = day.state.handover;
+  const carry = async () => {
+    await day.search({ after_day_before: true });
+    location.hash = dayAddress(day.name, "plan");
+  };
+  return [
+    before &&
+      !day.proposal &&
+      notice(
+        "warn",
+        h("span", `${dateText(before.date)} has changed since this day was planned.`),
+        button(`Replan from its version ${before.version}`, carry, "primary"),
+      ),
+    next &&
+      notice(
+        "warn",
+        h("span", `${dateText(next)} was planned before this day's last change.`),
+        h("a.button", { href: dayAddress({ ...day.name, date: next }, "plan") }, "Open it"),
+      ),
+  ];
+}
+
 function standing(day) {
   if (!day.base) return null;
   const { published } = day.state;
@@ -102,6 +127,6 @@ function standing(day) {
         disabled: Boolean(day.proposal),
         title: "Send it to the furnace views",
       }),
-    button("Undo", () => day.act("undo"), "", undo),
+    button("Undo", () => day.goBack("undo"), "", undo),
   );
 }

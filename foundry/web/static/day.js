@@ -3,6 +3,7 @@
 
 import { get, post } from "./api.js";
 import { Clock } from "./clock.js";
+import { dayAddress } from "./home.js";
 
 const POLL_MS = 1500;
 const SEARCH_POLL_MS = 150;
@@ -120,6 +121,12 @@ export class Day extends EventTarget {
     } finally {
       await this.refresh(done && ["accept", "undo", "restore"].includes(path));
     }
+  }
+
+  /** Once something has happened since that version, the answer is a proposal. */
+  async goBack(path, more) {
+    await this.act(path, { now_s: this.nowS, ...more });
+    if (this.state.search || this.proposal) location.hash = dayAddress(this.name, "plan");
   }
 
   async search(asked) {

@@ -77,9 +77,11 @@ export function downForm(day) {
     h("p.note"),
     field("Energy that the heat keeps, kWh", kept, "Leave it empty if it starts again from cold."),
   ];
+  const corrects = h("input", { type: "checkbox" });
+  const correction = h("label.check", corrects, "This corrects its last reported downtime");
   const look = () => {
     const atS = from.isValid() ? from.read() : 0;
-    const heat = day.basePlan.heats.find(
+    const heat = [...day.basePlan.heats, ...day.basePlan.other_heats].find(
       (own) =>
         own.furnace === furnace.value && own.start_s < atS && atS < own.unload_s && atS <= nowS,
     );
@@ -87,6 +89,7 @@ export function downForm(day) {
       ? `${heat.id} is in ${furnace.value} then. It is cut short and melted again.`
       : "";
     inside.hidden = keptField.hidden = !heat;
+    correction.hidden = !day.plan.reported_down.includes(furnace.value);
   };
   let [nowS, typed] = [day.nowS, false];
   from.element.addEventListener("input", () => ((typed = true), look()));
@@ -97,11 +100,12 @@ export function downForm(day) {
     from_s: from.read(),
     to_s: to.read(),
     kept_kwh: keptField.hidden ? 0 : Number(kept.value),
+    corrects: !correction.hidden && corrects.checked,
   });
   report(
     day,
     "A furnace is down",
-    [field("Furnace", furnace), from.element, to.element, inside, keptField],
+    [field("Furnace", furnace), from.element, to.element, inside, keptField, correction],
     read,
     (atS) => {
       nowS = atS;
@@ -130,13 +134,27 @@ export function levelForm(day) {
     select(day.plan.lines),
     h("input", { type: "number", min: 0, step: "any", required: true }),
   ];
-  const read = () => ({ kind: "level", line: line.value, level_t: Number(level.value) });
-  report(
-    day,
-    "A holder's level",
-    h(".pairs", field("Line", line), field("Tonnes in it now", level)),
-    read,
-  );
+  const at = earlierField(day, "Measured at", "Leave it empty if it is measured now.");
+  const read = () => ({
+    kind: "level",
+    line: line.value,
+    level_t: Number(level.value),
+    at_s: at.read(),
+  });
+  const content = h(".pairs", field("Line", line), field("Tonnes in it now", level));
+  report(day, "A holder's level", [content, at.element], read);
+}
+
+export function peakForm(day) {
+  const peak = h("input", { type: "number", min: 1, step: "any", required: true });
+  const hint = "The highest interval mean of the whole site since the day's start.";
+  const at = earlierField(day, "Reached at", "Any time in that interval, if you know it.");
+  const read = () => ({ kind: "peak", peak_kw: Number(peak.value), at_s: at.read() });
+  report(day, "The meter's peak", [field("Peak, kW", peak, hint), at.element], read);
+}
+
+function earlierField(day, label, hint) {
+  return timeField(day, label, null, { optional: true, hint, after: () => day.nowS - HALF_DAY_S });
 }
 
 export function rushForm(day) {
@@ -213,8 +231,8 @@ export function lateForm(day, chosen) {
   const isRecent = (heat, nowS) => heat.end_s > nowS - 4 * 3600;
   const { choice, offer } = heatChoice(day, heats, chosen, isRecent);
   const start = timeField(day, "Loading really starts", null, {
-    hint: "When it began, or the earliest that it can.",
-    after: () => heats.find(({ id }) => id === choice.value)?.start_s ?? day.nowS,
+    hint: "When it began, or the earliest that it can. This replaces what was said before.",
+    after: () => (heats.find(({ id }) => id === choice.value)?.start_s ?? day.nowS) - HALF_DAY_S,
   });
   choice.addEventListener("change", start.update);
   start.update();
@@ -223,6 +241,25 @@ export function lateForm(day, chosen) {
     "A late start",
     [field("Heat", choice), start.element],
     () => ({ kind: "late", job: choice.value, start_s: start.read() }),
+    offer,
+  );
+}
+
+export function tappedForm(day, chosen) {
+  const heats = day.basePlan.heats.filter(({ id }) => hasHeat(day.plan, id));
+  const { choice, offer } = heatChoice(day, heats, chosen, (heat, nowS) => heat.start_s < nowS);
+  const at = timeField(day, "Unloading ended", null, {
+    hint: "Or, if it is still in its furnace, the earliest that it can.",
+    after: () => (heats.find(({ id }) => id === choice.value)?.end_s ?? day.nowS) - HALF_DAY_S,
+  });
+  choice.addEventListener("change", at.update);
+  at.update();
+  const kwh = h("input", { type: "number", min: 1, step: "any" });
+  report(
+    day,
+    "A heat is tapped",
+    [field("Heat", choice), at.element, field("Energy, kWh", kwh, "If you have read it.")],
+    () => ({ kind: "tapped", job: choice.value, at_s: at.read(), kwh: Number(kwh.value) || null }),
     offer,
   );
 }
@@ -273,6 +310,11 @@ export function heatForm(day, heat) {
       "Late start…",
       () => setTimeout(() => lateForm(day, heat.id)),
     ],
+    !movable &&
+      hasHeat(day.basePlan, heat.id) && [
+        "Tapped…",
+        () => setTimeout(() => tappedForm(day, heat.id)),
+      ],
     heat.unload_s >= day.nowS && [
       "Cancel the heat…",
       () => setTimeout(() => cancelForm(day, heat.id)),

@@ -50,6 +50,7 @@ function draw() {
   fill(
     document.body,
     warning,
+    view.clash && h(".warning", { role: "alert" }, view.clash),
     rehearsalS !== 0 && h(".warning.mild", "Rehearsal: this is not the real time."),
     nowS - changedS < NEW_FOR_S &&
       h(".warning.mild", `The plan has changed: this is version ${plan.version}.`),

@@ -34,6 +34,7 @@ export function proposalPanel(day, show, reveal) {
       "total_cost",
       "overrun_cost",
       "mean_total_cost",
+      "standstill_min",
       "late_jobs",
       "max_tardiness_min",
       "late_cost",

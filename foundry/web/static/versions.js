@@ -1,6 +1,6 @@
 // The day's versions: going back to one, and comparing two.
 
-import { Clock, dateText } from "./clock.js";
+import { Clock, dateText, duration } from "./clock.js";
 import { changeSummary, figureTable } from "./comparison.js";
 import {
   attempt,
@@ -37,7 +37,7 @@ function list(day) {
   const clock = new Clock(day.plan.zone);
   const row = (version) => {
     const { number: own, made_s: madeS } = version;
-    const back = button("Go back to this", () => day.act("restore", { version: own }), "", {
+    const back = button("Go back to this", () => day.goBack("restore", { version: own }), "", {
       "aria-label": `Go back to version ${own}`,
       disabled: Boolean(day.proposal),
     });
@@ -61,6 +61,10 @@ function list(day) {
             ? h("span.bad", `${counted(version.late_jobs, "job")} late`)
             : "on time",
         ),
+        version.standstill_min > 0 &&
+          h("small", h("span.bad", `lines stand still ${duration(60 * version.standstill_min)}`)),
+        version.billed_until_s &&
+          h("small", `with base load until ${day.clock.when(version.billed_until_s)}`),
       ),
       h("td", h("a", { href: fileAddress(day, own, "report.html"), target: "_blank" }, "Report")),
       h("td.num", own === day.base ? h("span.badge", "latest") : back),
@@ -72,7 +76,7 @@ function list(day) {
     h("h2", "Versions"),
     h(
       "p.note",
-      `Each is a folder in ${day.history.home}, with its scenario and its schedule. Going back makes a new version, so none is ever lost.`,
+      `Each is a folder in ${day.history.home}, with its scenario and its schedule. Going back makes a new version, so none is ever lost, and keeps what has happened since.`,
     ),
     day.proposal &&
       notice("warn", "A proposal is waiting on the Plan tab. Accept or discard it to go back."),

@@ -47,6 +47,8 @@ class Record(_Stored):
     currency: str
     total_cost: float
     late_jobs: int
+    standstill_min: float | None = None
+    billed_until_s: int | None = None  # if its work runs past the horizon's end
     digest: str  # of the scenario and the schedule, as the checker passed them
     source_digest: str  # of the user's own scenario, when it was last read
 

@@ -7,16 +7,18 @@ from typing import Any
 from foundry.model.day import Day
 from foundry.model.scenario import Scenario
 from foundry.model.schedule import PlannedJob, Schedule, Summary
-from foundry.replanning.changes import changes_between
+from foundry.replanning.changes import changes_between, comparison_notes, further_hours_cost
 from foundry.replanning.in_force import move_cost_of
 from foundry.report.facts import PlanFacts
 from foundry.report.times import when
 from foundry.report.words import duration, money, number, power
+from foundry.web.editing.going_back import begun, reported, work
 from foundry.web.editing.heats import all_jobs
 from foundry.web.store.versions import Versions
 from foundry.web.views.plans import Opened, opened
 
 _EVENTS = ("loaded", "melts", "melted", "unloaded")
+_ALWAYS = ("late_jobs", "standstill_min")
 _MANY_MOVES, _DEARER = 12, 0.01
 
 
@@ -31,6 +33,7 @@ _FIGURES: dict[str, tuple[str, Callable[[float], str]]] = {
     "overrun_cost": ("Power charges", money),
     "mean_total_cost": ("Bill with slips", money),
     "peak_kw": ("Peak", power),
+    "standstill_min": ("Lines stand still", _minutes),
     "late_jobs": ("Late jobs", number),
     "max_tardiness_min": ("Late at worst", _minutes),
     "total_tardiness_min": ("Late in all", _minutes),
@@ -40,15 +43,44 @@ _FIGURES: dict[str, tuple[str, Callable[[float], str]]] = {
 
 def comparison(versions: Versions, old: int | str, new: int | str) -> dict[str, Any]:
     before, after = opened(versions, old), opened(versions, new)
-    figures = list(_figures(before.facts.summary, after.facts.summary))
+    longer = max(before.facts, after.facts, key=lambda facts: len(facts.audit.total_kw)).day
+    schedules = before.facts.schedule, after.facts.schedule
+    further = further_hours_cost(longer, *schedules)
+    figures = list(_figures(_less(before.facts, -further), _less(after.facts, further)))
     if _slips_from_s(before.facts) != _slips_from_s(after.facts):
         figures = [figure for figure in figures if figure["key"] != "mean_total_cost"]
     return {
         "currency": after.facts.day.rates.currency,
         "figures": figures,
+        "notes": list(comparison_notes(longer, *schedules)),
         "changes": list(_changes(after.facts.day, before.facts.schedule, after.facts.schedule)),
         "edits": list(_edits(before, after)),
     }
+
+
+def _less(facts: PlanFacts, cost: float) -> Summary:
+    """Its figures, less that cost of base load if it is above 0."""
+    own = facts.summary
+    costs = {key: getattr(own, key) for key in ("total_cost", "energy_cost", "mean_total_cost")}
+    figures = {key: value - max(cost, 0) for key, value in costs.items() if value is not None}
+    # An earlier release has stored no standstill.
+    return own.model_copy(update=figures | {"standstill_min": facts.audit.figures.standstill_min})
+
+
+def is_overtaken(versions: Versions, old: int, base: int, now_s: int | None, undo: bool) -> bool:
+    """Whether a copy of the old version would leave out what has happened since.
+
+    An undo is meant to take the last change back, even if that was a report.
+    """
+    then, latest = opened(versions, old), opened(versions, base)
+    day, replanned = latest.facts.day, latest.facts.schedule.replanned_at
+    at_s = max(now_s or 0, replanned.timestamp() if replanned else 0)
+    is_running = at_s > day.origin_s + day.start_s
+    if reported(then.scenario) != reported(latest.scenario):
+        return not undo
+    if is_running and work(then.scenario) != work(latest.scenario):
+        return not undo
+    return begun(then.facts.schedule, at_s) != begun(latest.facts.schedule, at_s)
 
 
 def is_better(versions: Versions, new: str, old: str, base: int) -> bool:
@@ -132,7 +164,7 @@ def _move(day: Day, old: PlannedJob, new: PlannedJob) -> str:
 def _figures(old: Summary, new: Summary) -> Iterator[dict[str, str]]:
     for key, (label, text) in _FIGURES.items():
         before, after = getattr(old, key), getattr(new, key)
-        if before is not None and after is not None and (before or after or key == "late_jobs"):
+        if before is not None and after is not None and (before or after or key in _ALWAYS):
             same, rises = text(before) == text(after), after > before
             yield {
                 "key": key,
@@ -148,7 +180,7 @@ def _edits(old: Opened, new: Opened) -> Iterator[str]:
     def keys(scenario: Scenario, facts: PlanFacts) -> dict[str, Any]:
         jobs = tuple(all_jobs(scenario, facts.day, facts.schedule))
         whole = scenario.model_copy(update={"jobs": jobs})
-        return whole.model_dump(mode="json", exclude={"actuals"})
+        return whole.model_dump(mode="json", exclude={"actuals", "pins", "cancelled"})
 
     before, after = (keys(each.scenario, each.facts) for each in (old, new))
     for key in after:

@@ -1,7 +1,8 @@
-"""What the shop floor sees: each furnace's steps in the published plan."""
+"""What the shop floor sees: each furnace's steps in the published plans, as one timeline."""
 
 from contextlib import suppress
 from functools import lru_cache
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -19,29 +20,59 @@ def floor_view(folder: Folder, furnace: str | None, now_s: float) -> Json:
     plans = _published(folder)
     view: Json = {"now_s": now_s, "plan": None}
     view["furnaces"] = list(dict.fromkeys(name for plan in plans for name in plan["steps"]))
-    if furnace is None or not (plans := [plan for plan in plans if furnace in plan["steps"]]):
+    if furnace is None or not (days := _days([p for p in plans if furnace in p["steps"]])):
         return view
-    plan = _in_force(plans, furnace, now_s)
-    steps = [step for step in plan["steps"][furnace] if step["end_s"] > now_s]
-    if later := [other for other in plans if other["start_s"] >= plan["end_s"] > now_s]:
-        steps += min(later, key=lambda other: other["start_s"])["steps"][furnace]
+    ahead = [day for day in days if day["end_s"] > now_s] or days[-1:]
+    plan = next((day for day in reversed(ahead) if day["start_s"] <= now_s), ahead[0])
+    steps = [step for step in _timeline(days, furnace, now_s) if step["end_s"] > now_s]
     shown = ("name", "zone", "start_s", "end_s", "version", "published_s")
     view["settings"] = plan.get("settings", [])  # an earlier release stored none
+    view["clash"] = _clash(steps)
     return view | {"plan": {key: plan[key] for key in shown}, "steps": steps[:_STEPS_AHEAD]}
 
 
-def _in_force(plans: list[Json], furnace: str, now_s: float) -> Json:
-    """Of those that cover now, the last published; else the next to begin; else the last."""
-    if covering := [plan for plan in plans if plan["start_s"] <= now_s < plan["end_s"]]:
-        # A heat of the day before runs on as planned, and the new day's plan does not list it.
-        for plan in covering:
-            steps = plan["steps"][furnace]
-            running = any(s["start_s"] <= now_s < s["end_s"] and s["heat"] for s in steps)
-            if running and plan["horizon_end_s"] <= covering[0]["start_s"]:
-                return plan
-        return covering[0]
-    coming = [plan for plan in plans if plan["start_s"] > now_s]
-    return min(coming, key=lambda plan: plan["start_s"], default=plans[0])
+def _days(plans: list[Json]) -> list[Json]:
+    """In the order of time. Of plans for the same hours, the last published holds."""
+    days: list[Json] = []
+    for plan in plans:
+        pairs = (sorted((plan, day), key=lambda own: own["start_s"]) for day in days)
+        if all(_follows(*pair) for pair in pairs):
+            days.append(plan)
+    return sorted(days, key=lambda day: day["start_s"])
+
+
+def _follows(first: Json, then: Json) -> bool:
+    continues = then.get("continues") and first["start_s"] < then["start_s"]
+    return bool(first["horizon_end_s"] <= then["start_s"] or continues)
+
+
+def _timeline(days: list[Json], furnace: str, now_s: float) -> list[Json]:
+    """A heat is as its own day has it, unless a later day has stopped it."""
+    steps: list[Json] = []
+    for before, day in zip([None, *days], days, strict=False):
+        if day["end_s"] <= now_s:
+            continue
+        stops, earlier, steps = day.get("stops", {}), steps, []
+        for step in earlier:
+            # A day that has carried this downtime knows better when it ends.
+            is_known = step["kind"] == "down" and furnace in day.get("carried_down", ())
+            until_s = day["start_s"] if is_known else None
+            until_s = stops.get(step["heat"].partition(" · ")[0], until_s) or step["end_s"]
+            if step["start_s"] < until_s:
+                steps.append(step | {"end_s": min(step["end_s"], until_s)})
+        is_told = before is not None and before["end_s"] > day["start_s"]
+        steps += [step for step in day["steps"][furnace] if not (is_told and step.get("carried"))]
+    return sorted(steps, key=lambda step: step["start_s"])
+
+
+def _clash(steps: list[Json]) -> str | None:
+    """Two days' plans may not fit together until the later one is carried again."""
+    work = [step for step in steps[:_STEPS_AHEAD] if step["kind"] != "changeover"]
+    for first, then in pairwise(work):
+        meet = then["start_s"] < first["end_s"] - 60 and first["day"] != then["day"]
+        if meet and {first["kind"], then["kind"]} != {"down"}:
+            return "The plans of two days clash in this furnace. Ask the planner to replan."
+    return None
 
 
 def _published(folder: Folder) -> list[Json]:
@@ -60,4 +91,7 @@ def _plan(home: Path, content: bytes) -> Json | None:
     if not (published and (page := read_page(home / version_name(published.version)))):
         return None
     del page["details"]
+    for steps in page["steps"].values():
+        for step in steps:
+            step["day"] = home.name
     return page | {"version": published.version, "published_s": published.at_s}

@@ -17,12 +17,13 @@ from foundry.model.calendar import repeats
 from foundry.model.errors import FoundryError
 from foundry.model.resolving.resolve import resolve
 from foundry.model.scenario import Scenario
+from foundry.replanning.day_before import has_changed
 from foundry.report.facts import Comparison, PlanFacts
-from foundry.report.findings.activities import end_of
+from foundry.report.findings.activities import carried_runs, end_of
 from foundry.report.plan.board import board_chart, board_text
 from foundry.web.editing.draft import drafted, source_digest
-from foundry.web.editing.heats import barred_furnaces
-from foundry.web.requests import Draft
+from foundry.web.editing.heats import all_jobs, barred_furnaces
+from foundry.web.requests import DayName, Draft
 from foundry.web.store.folder import Folder
 from foundry.web.store.versions import PAGE, SCENARIO, SCHEDULE, Versions, days_in, digest_of
 from foundry.web.wording import noting
@@ -102,6 +103,42 @@ def history(versions: Versions) -> Json:
     }
 
 
+def handover(versions: Versions) -> Json:
+    """Whether this day, or the next, was planned from a day before that has since changed."""
+    date = versions.day.date
+    later = (_on(versions, date + timedelta(days=ahead)) for ahead in range(1, _DAYS_BACK + 1))
+    then = next((day for day in later if day.latest), None)
+    before = _changed_day_before(versions)
+    return {
+        "day_before": before and {"date": before.date, "version": before.version},
+        "next_day": then.day.date.isoformat() if then and _changed_day_before(then) else None,
+    }
+
+
+def _changed_day_before(versions: Versions) -> DayBefore | None:
+    with suppress(FoundryError):  # opening that day says what is wrong
+        if (latest := versions.latest) and (before := day_before(versions)):
+            # A day that was planned by itself is told only of a plan that came later.
+            made_s = _on(versions, before.date).record(1).made_s
+            is_newer = made_s > versions.record(1).made_s
+            return before if _differs(versions.path(latest), before.path, is_newer) else None
+    return None
+
+
+@lru_cache(maxsize=64)
+def _differs(version: Path, before: Path, if_not_carried: bool) -> bool:
+    """Every page asks every few seconds, and versions never change."""
+    with noting():
+        scenario, schedule = load_scenario(version / SCENARIO), load_schedule(version / SCHEDULE)
+    if schedule.carried is None:
+        return if_not_carried
+    return has_changed(scenario, schedule, load_schedule(before))
+
+
+def _on(versions: Versions, date: object) -> Versions:
+    return Versions(versions.folder, DayName.model_validate({"source": versions.day.source, "date": date}))
+
+
 def _asks_for_slips(versions: Versions) -> bool:
     with noting(), suppress(FoundryError):  # the inputs' own view says what is wrong
         scenario = drafted(versions, 0, Draft()).load()
@@ -113,7 +150,7 @@ def day_before(versions: Versions) -> DayBefore | None:
     """The scenario's plan of the last few days: the published version, or else the latest."""
     for back in range(1, _DAYS_BACK + 1):
         date = versions.day.date - timedelta(days=back)
-        earlier = Versions(versions.folder, versions.day.model_copy(update={"date": date}))
+        earlier = _on(versions, date)
         if earlier.latest:
             number = published.version if (published := earlier.published) else earlier.latest
             return DayBefore(date.isoformat(), number, earlier.path(number) / SCHEDULE)
@@ -124,7 +161,7 @@ def plan_view(versions: Versions, plan: int | str) -> Json:
     scenario, facts, page = opened(versions, plan)
     day, replanned = facts.day, facts.schedule.replanned_at
     barred = barred_furnaces(scenario, day, facts.schedule)
-    pinned = {job.id for job in scenario.jobs if job.pin}
+    pinned = {job.id for job in all_jobs(scenario, day, facts.schedule) if job.pin}
     heats = [
         {
             "id": run.id,
@@ -147,7 +184,18 @@ def plan_view(versions: Versions, plan: int | str) -> Json:
         "violations": [str(violation) for violation in facts.audit.violations],
         "heats": heats,
         "furnaces": [furnace.id for furnace in day.furnaces],
-        "may_be_back": [f.id for f in scenario.furnaces if not all(map(repeats, f.unavailable))],
+        "may_be_back": [furnace.id for furnace in day.furnaces if furnace.outages],
+        "reported_down": [f.id for f in scenario.furnaces if not all(map(repeats, f.unavailable))],
+        "has_peak_charge": any(charge.rule == "peak" for charge in day.rates.charges),
+        "other_heats": [  # of the day before, or cut short
+            {
+                "id": run.id,
+                "furnace": day.furnaces[run.furnace].id,
+                "start_s": day.origin_s + run.load[0],
+                "unload_s": day.origin_s + run.unload[0],
+            }
+            for run in (*carried_runs(facts), *(run for run in facts.audit.runs if run.stopped))
+        ],
         "downtime": {
             f.id: [(day.origin_s + a, day.origin_s + b) for a, b in f.down if a < end_of(facts)]
             for f in day.furnaces
