@@ -27,7 +27,7 @@ export function planControls(
   );
   const seconds = select(SECONDS, day.recall("seconds") ?? 30);
   const before = !day.base && day.history.day_before;
-  const carry = h("input", { type: "checkbox" });
+  const carry = h("input", { type: "checkbox", checked: true });
   const hint = h("p.note");
   const explain = () =>
     (hint.textContent =
@@ -42,7 +42,7 @@ export function planControls(
     return start({
       robust: kind.value === "robust",
       seconds: Number(seconds.value),
-      after_day_before: carry.checked,
+      after_day_before: before ? carry.checked : null,
     });
   };
   return h(
@@ -58,7 +58,7 @@ export function planControls(
       h(
         "label.check",
         carry,
-        `Start from how ${dateText(before.date)} ends (version ${before.version}): alloys, holders, running heats and the peak so far`,
+        `Start from how ${dateText(before.date)} ends (version ${before.version}): alloys, holders, running heats, downtime and the peak so far`,
       ),
   );
 }

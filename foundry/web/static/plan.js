@@ -11,7 +11,9 @@ import {
   lateForm,
   levelForm,
   nowForm,
+  peakForm,
   rushForm,
+  tappedForm,
 } from "./forms.js";
 import { dayAddress } from "./home.js";
 import { planControls } from "./plan-controls.js";
@@ -204,10 +206,12 @@ function reportPanel(day) {
     "Furnace down": downForm,
     "Rush order": rushForm,
     "Late start": lateForm,
+    "Heat tapped": tappedForm,
     "Cancel a heat": cancelForm,
   };
   if (day.plan.may_be_back.length) forms["Furnace back"] = backForm;
   if (day.plan.lines.length) forms["Holder level"] = levelForm;
+  if (day.plan.has_peak_charge) forms["Meter's peak"] = peakForm;
   const buttons = Object.entries(forms).map(([label, form]) => button(label, () => form(day)));
   return h("section", h("h2", "Something happened"), h(".pairs", buttons));
 }
