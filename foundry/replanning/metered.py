@@ -182,7 +182,9 @@ class _Melt:
         from_s, to_s = self.start_s + self.first, self.start_s + self.last
         firsts = np.flatnonzero(np.diff(kw, prepend=np.nan) != 0).tolist()
         ends = [*firsts[1:], len(kw)]
-        melt: list[Step] = [(from_s + a, from_s + b, float(kw[a])) for a, b in zip(firsts, ends, strict=False)]
+        melt: list[Step] = [
+            (from_s + a, from_s + b, float(kw[a])) for a, b in zip(firsts, ends, strict=False)
+        ]
         if to_s == self.now_s:
             melt += [(max(a, to_s), b, kw) for a, b, kw in run.melt if b > to_s]
         return replace(

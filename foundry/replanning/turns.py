@@ -88,8 +88,10 @@ def _in_turn(day: Day, furnace: int, plans: dict[Heat, Run], now_s: int) -> dict
     while queue:
         heat, told = queue[0], min(queue, key=start_s)
         load_s = max(plans[heat].load[0], free_s)
-        in_the_way = load_s + _stay_s(day, heat, plans[heat]) > start_s(told) < now_s
-        if start_s(heat) < math.inf or in_the_way:
+        follows = load_s + _stay_s(day, plans[heat]) > start_s(told)
+        if (end_s := heat.tapped_s or heat.stopped_s) is not None:
+            follows = end_s > start_s(told) + _stay_s(day, plans[told])
+        if start_s(heat) < math.inf or (follows and start_s(told) < now_s):
             heat, load_s = told, start_s(told)
         if load_s >= now_s and not heat.reported:
             queue = [other for other in queue if other.reported]
@@ -100,9 +102,7 @@ def _in_turn(day: Day, furnace: int, plans: dict[Heat, Run], now_s: int) -> dict
     return expected
 
 
-def _stay_s(day: Day, heat: Heat, run: Run) -> float:
-    if (end_s := heat.tapped_s or heat.stopped_s) is not None:
-        return end_s - run.load[0]
+def _stay_s(day: Day, run: Run) -> float:
     melt_s = run.delivered_kwh * 3600 / day.furnaces[run.furnace].max_kw
     return _LEAST_STAY * (run.load[1] - run.load[0] + melt_s + run.unload[1] - run.unload[0])
 

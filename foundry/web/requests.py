@@ -107,7 +107,8 @@ class Cancel(Told):
 
 
 Event = Annotated[
-    Move | Unpin | Down | Back | Level | Peak | Rush | LateStart | Tapped | Cancel, Field(discriminator="kind")
+    Move | Unpin | Down | Back | Level | Peak | Rush | LateStart | Tapped | Cancel,
+    Field(discriminator="kind"),
 ]
 
 

@@ -104,7 +104,9 @@ class Searches:
             _replace(versions, pending, None, [])
             pending.message = None
 
-    def go_back(self, day: DayName, base: int, number: int | None, now_s: int | None = None) -> None:
+    def go_back(
+        self, day: DayName, base: int, number: int | None, now_s: int | None = None
+    ) -> None:
         """To that version, or with None undo. What is not accepted yet would be lost by it.
 
         Where a copy of the version would leave out what has happened since, it is a proposal.

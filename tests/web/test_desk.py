@@ -10,7 +10,8 @@ import foundry
 from foundry.model.errors import Clash
 from foundry.web.editing.clashes import short_clash
 from foundry.web.editing.draft import drafted
-from foundry.web.editing.events import Editor
+from foundry.web.editing.editor import Editor
+from foundry.web.editing.events import apply
 from foundry.web.requests import Back, Down, Draft
 from foundry.web.store.versions import StaleError
 from foundry.web.views import plans as showing
@@ -256,10 +257,10 @@ def test_a_furnace_that_was_reported_down_twice_is_back_from_both(shared_plan):
     schedule = foundry.load_schedule(desk.path(1) / "schedule.json")
     found = drafted(desk, 1, Draft())
     editor = Editor(found.keys, found.load, schedule, at("15:00"))
-    editor.apply(Down(kind="down", furnace="F1", from_s=at("15:00"), to_s=at("20:00")))
-    editor.apply(Down(kind="down", furnace="F1", from_s=at("16:00"), to_s=at("18:00")))
+    apply(editor, Down(kind="down", furnace="F1", from_s=at("15:00"), to_s=at("20:00")))
+    apply(editor, Down(kind="down", furnace="F1", from_s=at("16:00"), to_s=at("18:00")))
     assert "F1 stays down until 20:00" in editor.notes[-1]
-    editor.apply(Back(kind="back", furnace="F1", at_s=at("17:00")))
+    apply(editor, Back(kind="back", furnace="F1", at_s=at("17:00")))
     assert {span["to"] for span in found.keys["furnaces"][0]["unavailable"]} == {f"{DATE} 17:00"}
 
 
@@ -287,14 +288,18 @@ def test_a_heat_that_is_cancelled_in_its_furnace_stays_on_the_bill(planned):
     assert list(desk.change(now="06:50")[1]) == ["B"]
 
 
-def test_the_heats_that_are_made_for_a_line_can_be_pinned_and_cancelled(planned):
+def test_the_heats_that_are_made_for_a_line_follow_its_holder_after_a_pin_or_a_cancellation(
+    planned,
+):
     desk = planned(LINE)
     _, jobs = desk.change({"kind": "level", "line": "L", "level_t": 2})
     assert list(jobs) == ["L-01", "L-02", "L-03"]
     _, jobs = desk.change(move("L-02", "10:00", "F2"))
     assert (jobs["L-02"].furnace, jobs["L-02"].load.start.timestamp()) == ("F2", at("10:00"))
     _, jobs = desk.change({"kind": "cancel", "job": "L-03"}, {"kind": "unpin", "job": "L-02"})
-    assert list(jobs) == ["L-01", "L-02"]
+    assert list(jobs) == ["L-01", "L-02", "L-04"]
+    # With 4 t in the holder after all, the 8 t that are called for take only two heats.
+    assert list(desk.change({"kind": "level", "line": "L", "level_t": 4})[1]) == ["L-01", "L-02"]
     assert not any(heat["pinned"] for heat in showing.plan_view(desk, desk.latest)["heats"])
 
 

@@ -23,11 +23,14 @@ def down(editor: Editor, event: Down) -> str:
             raise refused(f"{event.furnace} is not reported down, so there is nothing to correct")
         place, wrong_s, until_s = outages[-1]
         to_s = event.to_s or max(until_s, day.origin_s + day.end_s, event.from_s + 60)
-        furnace["unavailable"] = [s for i, s in enumerate(as_list(furnace["unavailable"])) if i != place]
+        furnace["unavailable"] = [
+            s for i, s in enumerate(as_list(furnace["unavailable"])) if i != place
+        ]
     if not event.to_s:
         editor.notes.append(f"{event.furnace} is taken to be down until {editor.clock(to_s)}.")
     _correct_stops(editor, event, index, to_s, wrong_s)
     from_s = _cut_short(editor, event, index, to_s)
+    _cut_carried_short(editor, event)
     ends_s = [end_s for _, start_s, end_s in _outages(editor, furnace) if start_s <= to_s < end_s]
     if event.to_s and ends_s:
         editor.notes.append(
@@ -40,11 +43,13 @@ def down(editor: Editor, event: Down) -> str:
     return f"{event.furnace} down from {editor.clock(event.from_s)}{until}"
 
 
-def _correct_stops(editor: Editor, event: Down, furnace: int, to_s: int, wrong_s: int | None) -> None:
+def _correct_stops(
+    editor: Editor, event: Down, furnace: int, to_s: int, wrong_s: int | None
+) -> None:
     """An earlier report of this breakdown may have cut a heat short at another time."""
     origin_s, past = editor.day.origin_s, editor.past
     planned = {report.job: report.planned for report in past.reports if report.planned}
-    for run, kept_kwh in past.stopped:
+    for run, _ in past.stopped:
         at_s = origin_s + run.unload[0]
         if run.furnace != furnace or not (at_s == wrong_s or event.from_s < at_s < to_s):
             continue
@@ -72,15 +77,19 @@ def _cut_short(editor: Editor, event: Down, furnace: int, to_s: int) -> int:
         elif event.from_s <= editor.now_s:
             editor.state(run.id, stopped=editor.text(event.from_s), kept_kwh=event.kept_kwh or None)
             editor.notes.append(f"{run.id} was in {event.furnace}, and is melted again.")
-    for heat in past.carried.jobs if past.carried and event.from_s <= editor.now_s else ():
-        first_s = max(heat.load.start.timestamp(), origin_s + editor.day.start_s)
-        is_in = first_s < event.from_s < heat.unload.start.timestamp()
-        stop = next((stop for stop in past.carried.stops if stop.job == heat.id), None)
-        if heat.furnace == event.furnace and is_in:
-            if stop is None or event.corrects or event.from_s < stop.at.timestamp():
-                stopped = editor.text(event.from_s)
-                editor.state(carried_name(heat.id), stopped=stopped, kept_kwh=event.kept_kwh or None)
     return from_s
+
+
+def _cut_carried_short(editor: Editor, event: Down) -> None:
+    """The downtime alone would stop a heat of the day before, but not say what it keeps."""
+    if (carried := editor.past.carried) is None or event.from_s > editor.now_s:
+        return
+    stops_s = {stop.job: stop.at.timestamp() for stop in carried.stops if not event.corrects}
+    for heat in (heat for heat in carried.jobs if heat.furnace == event.furnace):
+        first_s = max(heat.load.start.timestamp(), carried.start.timestamp())
+        if first_s < event.from_s < stops_s.get(heat.id, heat.unload.start.timestamp()):
+            stopped = editor.text(event.from_s)
+            editor.state(carried_name(heat.id), stopped=stopped, kept_kwh=event.kept_kwh or None)
 
 
 def back(editor: Editor, event: Back) -> str:

@@ -1,4 +1,4 @@
-"""A scenario's keys while the planner's events are made in them, beside what has happened so far."""
+"""A scenario's keys while the planner's events are made in them, beside what has happened."""
 
 from collections.abc import Callable
 from datetime import UTC, datetime
@@ -79,8 +79,14 @@ class Editor:
                 continue
             stays_s = job.load_s + min(mode.shortest_s for mode in job.modes) + job.unload_s
             furnaces = [self.day.furnaces[mode.furnace] for mode in job.modes]
-            names, span_s = " or ".join(f.id for f in furnaces), (job.pinned_s, job.pinned_s + stays_s)
-            if any(run.id == job.id for run, _ in self.past.stopped) and span_s[0] < self.past.now_s:
+            names, span_s = (
+                " or ".join(f.id for f in furnaces),
+                (job.pinned_s, job.pinned_s + stays_s),
+            )
+            if (
+                any(run.id == job.id for run, _ in self.past.stopped)
+                and span_s[0] < self.past.now_s
+            ):
                 why = "it was cut short"
             elif job.pinned_s < self.past.now_s:
                 why = "that time has passed"
@@ -103,7 +109,9 @@ class Editor:
         day, furnace = self.day, self.day.furnaces[run.furnace]
         from_s, _ = next(windows_met(furnace.unattended, run.melt_start_s, run.unload[1]), (0, 0))
         to_s = -(-(run.unload[1] + _SPARE_S) // _ROUND_S) * _ROUND_S
-        leaving = [i for i in furnace.operators if any(a == from_s for a, _ in day.operators[i].off_shift)]
+        leaving = [
+            i for i in furnace.operators if any(a == from_s for a, _ in day.operators[i].off_shift)
+        ]
         if leaving and from_s > run.melt_start_s and to_s - from_s <= _MOST_OVERTIME_S:
             operator = self.keys["operators"][leaving[0]]
             span = {"from": self.text(day.origin_s + from_s), "to": self.text(day.origin_s + to_s)}

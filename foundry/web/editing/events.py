@@ -112,13 +112,19 @@ def _list_heats_of(editor: Editor, name: str) -> None:
 
 
 def _late(editor: Editor, late: LateStart) -> str:
-    run = _planned(editor, late.job)
+    planned_s = editor.day.origin_s + _planned(editor, late.job).load[0]
+    corrects = any(
+        a.get("job") == late.job and a.get("started") for a in editor.keys.get("actuals", ())
+    )
+    corrects |= any(report.job == late.job and report.started for report in editor.past.reports)
+    if editor.now_s <= late.start_s <= planned_s and not corrects:
+        cause = f"{late.job} is planned to start at {editor.clock(planned_s)}"
+        raise refused(f"{cause}, so that is not late", "Give a later time, or move the heat.")
     editor.state(late.job, started=editor.text(late.start_s))
-    tense = "started" if late.start_s < editor.now_s else "starts"
-    told = any(report.job == late.job and report.started for report in editor.past.reports)
-    is_late = late.start_s - editor.day.origin_s > run.load[0] and not told
-    if late.start_s >= editor.now_s and not is_late:
+    if late.start_s >= editor.now_s and late.start_s <= planned_s:
         return f"{late.job} can start from {editor.clock(late.start_s)}"
+    tense = "started" if late.start_s < editor.now_s else "starts"
+    is_late = late.start_s >= planned_s + 60 and not corrects
     return f"{late.job} {tense}{' late,' * is_late} at {editor.clock(late.start_s)}"
 
 
@@ -171,7 +177,9 @@ def _leave_line(editor: Editor, line: dict[str, Any], made: bool) -> None:
         editor.notes.append(f"{line['id']} is made another heat, if its holder needs one.")
         return
     editor.notes.append(f"No other heat takes its place for {line['id']}.")
-    if all(job.get("line") != line["id"] for job in editor.keys["jobs"]) and line.pop("heats", None):
+    if all(job.get("line") != line["id"] for job in editor.keys["jobs"]) and line.pop(
+        "heats", None
+    ):
         # Or they would all be made again.
         others = (name for name in editor.scenario.cancelled if not name.startswith(line["id"]))
         editor.keys["cancelled"] = list(others)

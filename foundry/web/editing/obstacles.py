@@ -6,9 +6,7 @@ from foundry.model.day import Day, Job
 from foundry.replanning.past import Past
 
 
-def obstacles(
-    day: Day, past: Past, job: Job, furnace: int, start_s: float
-) -> Iterator[str]:
+def obstacles(day: Day, past: Past, job: Job, furnace: int, start_s: float) -> Iterator[str]:
     """In the Day's seconds. The job is unpinned, and the furnace is one that can take it."""
     own, clock = day.furnaces[furnace], day.clock
     end_s = start_s + _stay_s(job, furnace)

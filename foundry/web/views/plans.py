@@ -136,7 +136,9 @@ def _differs(version: Path, before: Path, if_not_carried: bool) -> bool:
 
 
 def _on(versions: Versions, date: object) -> Versions:
-    return Versions(versions.folder, DayName.model_validate({"source": versions.day.source, "date": date}))
+    return Versions(
+        versions.folder, DayName.model_validate({"source": versions.day.source, "date": date})
+    )
 
 
 def _asks_for_slips(versions: Versions) -> bool:
