@@ -81,7 +81,7 @@ def test_a_peak_that_is_only_worked_out_is_a_risk_and_not_paid_for_until_it_is_r
 
     def replanned(plan, *actuals):
         scenario = with_rush(day(*actuals, objective={"late_cost_per_min": 0.1}))
-        return foundry.replan(scenario, plan, at(120), rounds=1)
+        return foundry.replan(scenario, plan, at(120), rounds=4)
 
     doubted = replanned(PLAN, LATE)
     assert doubted.facts.audit.total_kw[5] == 2000 and doubted.summary.overrun_cost == 10_000
