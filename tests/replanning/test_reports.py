@@ -80,8 +80,9 @@ def test_a_peak_that_is_only_worked_out_is_a_risk_and_not_paid_for_until_it_is_r
         return scenario.model_copy(update={"jobs": jobs})
 
     def replanned(plan, *actuals):
-        scenario = with_rush(day(*actuals, objective={"late_cost_per_min": 0.1}))
-        return foundry.replan(scenario, plan, at(120), rounds=4)
+        objective = {"late_cost_per_min": 0.1, "move_cost": 0}
+        scenario = with_rush(day(*actuals, objective=objective))
+        return foundry.replan(scenario, plan, at(120), rounds=3)
 
     doubted = replanned(PLAN, LATE)
     assert doubted.facts.audit.total_kw[5] == 2000 and doubted.summary.overrun_cost == 10_000
