@@ -8,7 +8,7 @@ from foundry.model.day import Day
 
 
 def breaks_between(
-    day: Day, pauses: Sequence[Pause], runs: Sequence[Run], now_s: int
+    day: Day, pauses: Sequence[Pause], runs: Sequence[Run], now_s: float
 ) -> list[Pause]:
     """Each that was planned before now goes into the nearest gap, in its span if one is there."""
     placed: list[Pause] = []

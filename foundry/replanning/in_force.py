@@ -27,7 +27,7 @@ def solution_in_force(rest: Rest, problem: Problem) -> Solution:
     """Each job has its power from now on; or an even one, if it no longer fits that."""
     now_s, places, steps = rest.now_s, {}, []
     for index, (job, modes) in enumerate(zip(rest.day.jobs, problem.modes, strict=True)):
-        run = rest.past.runs.get(job.id)
+        run = rest.runs_in_force.get(job.id)
         if run is None or (mode := modes.get(run.furnace)) is None:
             continue
         events_s = (run.load[0], run.melt_start_s, run.melt_end_s, run.unload[0])

@@ -39,6 +39,7 @@ class Past:
     corrections: tuple[AddedLoad, ...] = ()
     unconfirmed: tuple[AddedLoad, ...] = ()
     carried: Carried | None = None
+    differs: bool = False  # from the schedule in force
     notes: list[str] = field(default_factory=list)
 
     def has_begun(self, job: str) -> bool:
@@ -75,6 +76,10 @@ def past_of(day: Day, schedule: Schedule, actuals: tuple[Statement, ...], now_s:
         _take_back_what_followed(heats)
         played, past.notes = play_back(day, heats, pauses, controller, level_kw, now_s)
         runs = {h: h.run if _same_so_far(h.run, r, now_s) else r for h, r in played.items()}
+        past.differs = any(
+            runs.get(h) is not h.run for h in heats if h in runs or h.run.load[0] < now_s
+        )
+        past.differs |= any(heat.starts_s or heat.corrected for heat in heats)
     _note_heats(day, past, heats, runs)
     past.pauses = breaks_between(day, pauses, past.begun, now_s) if news else pauses
     past.corrections = peaks.corrections_of(day, past.begun, past.peak)

@@ -12,7 +12,7 @@ from foundry.model.day import Controller, Day
 from foundry.model.errors import Wording
 from foundry.replanning.metered import Metered
 from foundry.replanning.reports import SAY_STARTED, Heat
-from foundry.replanning.runs import gained_kwh, until
+from foundry.replanning.runs import gain_kws, gained_kwh, until
 from foundry.replanning.turns import ended, expected_runs, plan_of
 from foundry.simulation.reported import Known, play_known
 
@@ -80,7 +80,9 @@ class _Playback:
         self.expected = expected_runs(day, self.plans, now_s)
         self.emptied: set[Heat] = set()  # in time for a heat whose start is reported
         self.melting: set[Heat] = set()  # their meters show that they are not done
-        self.gains_kws = {heat: self._planned_gain_kws(heat) for heat in self.expected}
+        self.gains_kws = {
+            heat: gain_kws(day, self.plans[heat], self._net_kwh(heat)) for heat in self.expected
+        }
 
     def runs(self, level_kw: Floats) -> dict[Heat, Run]:
         self._make_way(self.expected)
@@ -109,10 +111,10 @@ class _Playback:
             load = run.load
         if self._has_end(heat) or run.unload[1] == heat.taps_s:
             unload, until_s = run.unload, max(run.unload[0], 1)
-        gain_kws = self.gains_kws[heat]
+        needs_kws = self.gains_kws[heat]
         if heat in self.melting:
-            gain_kws, until_s, unload = _NEVER_IN_KWS, self.now_s + 1, None
-        return Known(self.plans[heat], run, gain_kws, load, unload, until_s, heat.reported)
+            needs_kws, until_s, unload = _NEVER_IN_KWS, self.now_s + 1, None
+        return Known(self.plans[heat], run, needs_kws, load, unload, until_s, heat.reported)
 
     def _has_end(self, heat: Heat) -> bool:
         return heat.tapped_s is not None or heat.stopped_s is not None or heat in self.emptied
@@ -147,14 +149,6 @@ class _Playback:
         before = (h for h in self.heats if h.run.id == run.id and h.attempt < heat.attempt)
         energy_kwh = self.day.jobs[run.job].energy_kwh
         return self.day.furnaces[run.furnace].net_kwh(energy_kwh, sum(h.kept_kwh for h in before))
-
-    def _planned_gain_kws(self, heat: Heat) -> float:
-        """Without the second of power that a planned melt may have to spare."""
-        run = self.plans[heat]
-        gain_kws = 3600 * gained_kwh(self.day, run)
-        second_kws = run.melt[-1][2] - self.day.furnaces[run.furnace].loss_kw if run.melt else 0
-        spare_kws = min(gain_kws - 3600 * self._net_kwh(heat), 0.99 * second_kws)
-        return max(gain_kws - max(spare_kws, 0.01), 0)
 
     def _needed_kwh(self, heat: Heat, run: Run) -> float:
         hours = (run.melt_end_s - run.melt_start_s) / 3600

@@ -6,12 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from foundry.arrays import Floats
+from foundry.checking.rules.stays import Pause
 from foundry.model.calendar import merged
+from foundry.model.controller import controller_for
 from foundry.model.day import Break, Day, Furnace, Job, Mode, Operator
 from foundry.model.schedule import BreakTaken, MeltStep, Schedule, StoppedHeat
 from foundry.replanning import shared_plant as shared
 from foundry.replanning.past import Past
 from foundry.replanning.peaks import by_interval_kw
+from foundry.replanning.pushed import pushed_back
 from foundry.replanning.runs import entry_of, gained_kwh, load_kw_of, until
 
 
@@ -34,7 +37,10 @@ class Rest:
         self.open = [index for index, job in enumerate(whole.jobs) if not past.is_over(job.id)]
         self.place = {index: place for place, index in enumerate(self.open)}
         jobs = tuple(self._job(whole.jobs[index]) for index in self.open)
-        breaks = self._breaks()
+        self.runs_in_force, pauses = past.runs, past.pauses
+        if past.differs:
+            self.runs_in_force, pauses = pushed_back(whole, past, controller_for(whole, schedule))
+        breaks = self._breaks(pauses)
         so_far = (replace(until(r, self.now_s), unload=(self.now_s,) * 2) for r in under_way)
         base_kw = load_kw_of(whole, [*self.over, *so_far]) - by_interval_kw(whole, past.unconfirmed)
         if (controller := whole.controller) and controller.kw is not None:
@@ -140,9 +146,9 @@ class Rest:
             operator, off_shift=merged([*operator.off_shift, (0, free_s)], self.whole.last_s)
         )
 
-    def _breaks(self) -> list[tuple[Break, float]]:
+    def _breaks(self, pauses: list[Pause]) -> list[tuple[Break, float]]:
         """The breaks still to be taken, each with its start in the schedule in force or -1."""
-        day, left = self.whole, sorted(self.past.pauses, key=lambda pause: pause[1])
+        day, left = self.whole, sorted(pauses, key=lambda pause: pause[1])
         found = []
         for due in sorted(day.breaks, key=lambda due: due.latest_end_s):
             who, start_s = day.operators[due.operator].id, -1.0

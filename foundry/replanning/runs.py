@@ -90,6 +90,14 @@ def gained_kwh(day: Day, run: Run) -> float:
     return run.delivered_kwh - day.furnaces[run.furnace].loss_kw * hours
 
 
+def gain_kws(day: Day, run: Run, net_kwh: float) -> float:
+    """What its melt gains, without the second of power that it may have beyond `net_kwh`."""
+    gained_kws = 3600 * gained_kwh(day, run)
+    second_kws = run.melt[-1][2] - day.furnaces[run.furnace].loss_kw if run.melt else 0
+    spare_kws = min(gained_kws - 3600 * net_kwh, 0.99 * second_kws)
+    return max(gained_kws - max(spare_kws, 0.01), 0)
+
+
 def load_kw_of(day: Day, runs: Iterable[Run]) -> Floats:
     """The site's mean in each of the Day's intervals."""
     total_kw = day.base_kw.copy()

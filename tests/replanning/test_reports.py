@@ -80,7 +80,7 @@ def test_a_peak_that_is_only_worked_out_is_a_risk_and_not_paid_for_until_it_is_r
         return scenario.model_copy(update={"jobs": jobs})
 
     def replanned(plan, *actuals):
-        objective = {"late_cost_per_min": 0.1, "move_cost": 0}
+        objective = {"late_cost_per_min": 0.1, "move_cost": 0.01}
         scenario = with_rush(day(*actuals, objective=objective))
         return foundry.replan(scenario, plan, at(120), rounds=3)
 
