@@ -72,17 +72,15 @@ def test_the_crew_does_one_thing_at_a_time_and_takes_its_break_afterwards():
 
 
 def test_a_peak_that_is_only_worked_out_is_a_risk_and_not_paid_for_until_it_is_read():
-    # A melts beside B from 07:10 to 07:30, so one interval has 2,000 kW. R and C are due at 09:20
-    # at a price, so they melt side by side as far as that costs nothing.
-    def with_rush(scenario):
-        rush = scenario.jobs[0].model_copy(update={"id": "R", "due": "09:20"})
-        jobs = (*scenario.jobs[:2], rush.model_copy(update={"id": "C"}), rush)
-        return scenario.model_copy(update={"jobs": jobs})
+    # A melts beside B from 07:10 to 07:30, so one interval has 2,000 kW. Power is dear from 09:15,
+    # so the new job R melts beside C as far as that raises no peak.
+    prices = [{"from": "06:00", "value": 0.1}, {"from": "09:15", "value": 0.5}]
+    keys = {"tariff": PEAK | {"energy_price": prices}, "objective": {"move_cost": 0.01}}
 
     def replanned(plan, *actuals):
-        objective = {"late_cost_per_min": 0.1, "move_cost": 0.01}
-        scenario = with_rush(day(*actuals, objective=objective))
-        return foundry.replan(scenario, plan, at(120), rounds=3)
+        scenario = day(*actuals, **keys)
+        jobs = (*scenario.jobs, scenario.jobs[0].model_copy(update={"id": "R"}))
+        return foundry.replan(scenario.model_copy(update={"jobs": jobs}), plan, at(120), rounds=1)
 
     doubted = replanned(PLAN, LATE)
     assert doubted.facts.audit.total_kw[5] == 2000 and doubted.summary.overrun_cost == 10_000
