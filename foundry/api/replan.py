@@ -7,6 +7,7 @@ from os import PathLike
 from typing import Unpack
 
 from foundry.api.plan import Plan
+from foundry.checking.audit import Violation
 from foundry.checking.schedule import audit_schedule
 from foundry.files.scenario import as_scenario
 from foundry.files.schedule import as_schedule
@@ -26,7 +27,9 @@ from foundry.replanning.peaks import by_interval_kw, risk_note
 from foundry.replanning.rest import Rest
 from foundry.replanning.taking_over import takeover_notes
 from foundry.replanning.whole_day import day_and_past, refuse_contradictions
+from foundry.report.facts import PlanFacts
 
+_SLIPS = ("energy", "load-time", "unload-time")
 _NOW = Wording("--now")
 
 
@@ -65,7 +68,7 @@ def replan(
     notes = (
         *assumptions,
         *comparison_notes(day, schedule, facts.schedule),
-        *(f"Already happened: {deviation}." for deviation in facts.audit.deviations),
+        *(f"Already happened: {deviation}." for deviation in _unforeseen(facts)),
     )
     return Plan(
         replace(
@@ -78,6 +81,16 @@ def replan(
             notes=(*notes, *facts.notes),
         )
     )
+
+
+def _unforeseen(facts: PlanFacts) -> list[Violation]:
+    """A heat that is worked out from reports seldom takes just its job's times and energy."""
+    reported = {report.job for report in facts.schedule.reports}
+    return [
+        deviation
+        for deviation in facts.audit.deviations
+        if deviation.job not in reported or deviation.rule not in _SLIPS
+    ]
 
 
 def _now_s(day: Day, schedule: Schedule, now: datetime | str) -> int:

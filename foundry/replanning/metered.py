@@ -8,11 +8,14 @@ import numpy as np
 
 from foundry.arrays import Floats
 from foundry.checking.audit import Run
+from foundry.checking.rules.findings import SLACK_KW
 from foundry.model.day import Day
 from foundry.replanning.reports import Heat
 from foundry.replanning.runs import Step, gained_kwh, load_kw_of
 
 _CLOSE_KWS = 36.0
+_SHEDDINGS = 2  # as one melt may make room for another
+_LEAST_SHARE = 0.95  # of its energy, which an unmeasured melt keeps
 
 
 class Metered:
@@ -62,6 +65,37 @@ class Metered:
         self.runs[heat] = melt.as_run()
         return short_kws() / 3600
 
+    def shed(self, setting_kw: Floats) -> None:
+        """Move power out of the intervals above a controller's setting, as far as the melts allow.
+
+        A measured melt keeps its energy. Of another, only the length was worked out anyway.
+        """
+        self.level_kw = setting_kw
+        for heat in sorted(self.runs, key=lambda heat: heat in self.measured) * _SHEDDINGS:
+            run, interval_s = self.runs[heat], self.day.interval_s
+            over_kw = load_kw_of(self.day, self.runs.values()) - setting_kw
+            over_kw[over_kw < SLACK_KW] = 0
+            if not over_kw[: self.now_s // interval_s].any():
+                return
+            if over_kw[
+                int(run.melt_start_s // interval_s) : math.ceil(run.melt_end_s / interval_s)
+            ].any():
+                self._shed(heat, over_kw * interval_s)
+
+    def _shed(self, heat: Heat, over_kws: Floats) -> None:
+        melt = _Melt(self.day, self.runs[heat], self.now_s)
+        kws = melt.kws
+        cut_kw = melt.within((melt.kw - melt.min_kw).clip(0), over_kws)
+        if not cut_kw.any():
+            return
+        melt.kw -= cut_kw
+        self.runs[heat] = melt.as_run()
+        melt.grow(lambda: kws - melt.kws, self._room_kw(heat, melt, self.runs), self._spare_kws())
+        least_kws = kws if heat in self.measured else _LEAST_SHARE * kws
+        melt.kw += cut_kw * min(max(least_kws - melt.kws, 0) / cut_kw.sum(), 1)
+        melt.lower_to(kws)
+        self.runs[heat] = melt.as_run()
+
     def _beside(self, heat: Heat) -> list[Heat]:
         furnace = self.runs[heat].furnace
         fed = {f for s in self.day.supplies if furnace in s.furnaces for f in s.furnaces}
@@ -101,12 +135,13 @@ class _Melt:
     """A heat's power up to now, by second from its loading. It melts from `first` to `last`."""
 
     def __init__(self, day: Day, run: Run, now_s: int) -> None:
-        self.run, self.now_s, self.interval_s = run, now_s, day.interval_s
+        self.run, self.now_s = run, now_s
         modes = () if run.job is None else day.jobs[run.job].modes
         mode = next((m for m in modes if m.furnace == run.furnace), day.furnaces[run.furnace])
         self.min_kw, self.max_kw = float(mode.min_kw), float(mode.max_kw)
         self.start_s, self.end_s = int(run.load[0]), int(min(run.unload[1], now_s))
         self.kw = self.by_second(run.melt)
+        self.intervals = np.arange(self.start_s, self.end_s) // day.interval_s
         self.first, self.last = self._place(run.melt_start_s), self._place(run.melt_end_s)
 
     @property
@@ -119,6 +154,13 @@ class _Melt:
             kw[self._place(from_s) : self._place(to_s)] += step_kw
         return kw
 
+    def within(self, kw: Floats, most_kws: Floats) -> Floats:
+        """Scaled down in each interval in which it comes to more than that."""
+        own_kws = np.bincount(self.intervals, kw)
+        return np.asarray(
+            kw * np.minimum(most_kws[: len(own_kws)] / own_kws.clip(1e-9), 1)[self.intervals]
+        )
+
     def _place(self, at_s: float) -> int:
         return int(min(max(at_s, self.start_s), self.end_s)) - self.start_s
 
@@ -127,7 +169,7 @@ class _Melt:
     ) -> None:
         """Melt on instead of holding, then harder, then sooner; last, in half of each task."""
         load, unload = self.run.load, self.run.unload
-        intervals = (self.start_s + np.arange(len(self.kw))) // self.interval_s
+        intervals = self.intervals
         if spare_kws is None:
             spare_kws = np.full(intervals.max(initial=0) + 1, np.inf)
 
@@ -148,12 +190,11 @@ class _Melt:
         widen(math.inf, unload[0])
         more_kw = np.zeros(len(self.kw))
         more_kw[self.first : self.last] = (room_kw - self.kw).clip(0)[self.first : self.last]
-        wanted_kws = np.bincount(intervals, more_kw)
-        more_kw *= np.minimum(spare_kws[: len(wanted_kws)] / wanted_kws.clip(1e-9), 1)[intervals]
+        more_kw = self.within(more_kw, spare_kws)
         if short_kws() > _CLOSE_KWS and more_kw.any():
             more_kw *= min(short_kws() / more_kw.sum(), 1)
             self.kw += more_kw
-            spare_kws[: len(wanted_kws)] -= np.bincount(intervals, more_kw)
+            np.subtract.at(spare_kws, intervals, more_kw)
         widen(load[1], unload[0])
         is_out = unload[1] <= self.now_s
         widen(sum(load) / 2, sum(unload) / 2 if is_out else unload[0])

@@ -197,6 +197,8 @@ class _Playback:
                 metered.keep(heat)
             elif self._has_end(heat) and not runs[heat].stopped:
                 self._complete(heat, metered)
+        if metered.measured and self.controller and self.controller.kw is not None:
+            metered.shed(self.controller.kw)
         for heat in self.melting & runs.keys():
             runs[heat] = self._going_on(heat, runs[heat])
         return runs

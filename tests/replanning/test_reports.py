@@ -5,7 +5,9 @@ from datetime import timedelta
 import pytest
 
 import foundry
+from foundry.model.resolving.resolve import resolve
 from foundry.replanning.day_before import day_after
+from foundry.replanning.runs import load_kw_of
 from foundry.replanning.whole_day import day_and_past
 from tests.checking.shop_days import heat, scenario_of, schedule_of, stretch
 from tests.checking.small_days import START, at
@@ -60,6 +62,26 @@ def test_the_controller_cuts_both_melts_to_its_setting():
     found = past(150, LATE, site={"controller": {"kw": 1000}})
     assert minutes(found.runs["A"])[2] == pytest.approx(110, abs=0.2)
     assert not found.unconfirmed
+
+
+def test_under_a_controller_more_energy_than_planned_is_no_peak():
+    # The two share 1,420 kW. A has taken 180 kWh more in the same time, so B was cut.
+    heats = [
+        heat(n, f, (0, 10), [(10, 95, 705.8824)], (95, 105)) for n, f in (("A", "F1"), ("B", "F2"))
+    ]
+    plan = schedule_of(*heats, hour("C", "F1", 200))
+    told = {"job": "A", "started": at(0), "tapped": at(105), "delivered_kwh": 1180}
+    found = past(150, told, plan=plan, site={"controller": {"kw": 1420}})
+    assert found.runs["A"].delivered_kwh == pytest.approx(1180, abs=0.1)
+    assert load_kw_of(resolve(day()), found.begun).max() <= 1420.01
+
+
+def test_a_small_delay_pushes_the_plan_back_and_moves_nothing_else():
+    plan = replan(30, LATE, supplies=TWINS, objective={"move_cost": 50}).schedule
+    melts = [(job.melt[0].start - START).total_seconds() / 60 for job in plan.jobs]
+    assert melts == [30, 90, 150] and [job.load for job in plan.jobs[1:]] == [
+        job.load for job in PLAN.jobs[1:]
+    ]
 
 
 def test_the_crew_does_one_thing_at_a_time_and_takes_its_break_afterwards():

@@ -33,7 +33,7 @@ _FIGURES: dict[str, tuple[str, Callable[[float], str]]] = {
     "overrun_cost": ("Power charges", money),
     "mean_total_cost": ("Bill with slips", money),
     "peak_kw": ("Peak", power),
-    "standstill_min": ("Lines stand still", _minutes),
+    "standstill_min": ("Standstill", _minutes),
     "late_jobs": ("Late jobs", number),
     "max_tardiness_min": ("Late at worst", _minutes),
     "total_tardiness_min": ("Late in all", _minutes),
