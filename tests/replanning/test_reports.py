@@ -78,10 +78,8 @@ def test_under_a_controller_more_energy_than_planned_is_no_peak():
 
 def test_a_small_delay_pushes_the_plan_back_and_moves_nothing_else():
     plan = replan(30, LATE, supplies=TWINS, objective={"move_cost": 50}).schedule
-    melts = [(job.melt[0].start - START).total_seconds() / 60 for job in plan.jobs]
-    assert melts == [30, 90, 150] and [job.load for job in plan.jobs[1:]] == [
-        job.load for job in PLAN.jobs[1:]
-    ]
+    starts = [(job.load.start - START, job.melt[0].start - START) for job in plan.jobs]
+    assert [[at.seconds / 60 for at in own] for own in starts] == [[20, 30], [60, 90], [120, 150]]
 
 
 def test_the_crew_does_one_thing_at_a_time_and_takes_its_break_afterwards():
