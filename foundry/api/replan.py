@@ -19,6 +19,7 @@ from foundry.model.scenario import Scenario
 from foundry.model.schedule import Schedule
 from foundry.pipeline.settings import Options, Settings
 from foundry.pipeline.solve import solve
+from foundry.pipeline.supervisor import Supervisor
 from foundry.pipeline.task import Task
 from foundry.replanning.changes import changes_between, comparison_notes, further_hours_cost
 from foundry.replanning.day_before import carried_again
@@ -52,9 +53,14 @@ def replan(
     if after is not None:
         schedule = carried_again(scenario, schedule, as_schedule(after))
     day = resolve(scenario)
-    day, past = day_and_past(scenario, schedule, day.moment(_now_s(day, schedule, now)))
-    refuse_contradictions(day, past)
-    rest = Rest(day, schedule, past)
+    now = day.moment(_now_s(day, schedule, now))
+    from foundry.jit import announcing  # numba takes a while, which a fault should not wait for
+
+    with announcing(Supervisor(settings).announce_compiling) as compiling:  # of the simulator
+        day, past = day_and_past(scenario, schedule, now)
+        refuse_contradictions(day, past)
+        rest = Rest(day, schedule, past)
+    settings.began += compiling.seconds
     previous_cost = schedule.summary.total_cost if schedule.summary else None
     if previous_cost is None:
         previous_cost = audit_schedule(day, schedule).bill.total_cost

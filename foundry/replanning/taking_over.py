@@ -108,16 +108,17 @@ def _job_again(
     line = next((line for line in scenario.lines if line.id == job.line), None)
     if line and line.heats and all(other.line != line.id for other in scenario.jobs):
         return None
+    calendar, stop_s = Calendar(day.zone, day.origin_s, day.start_s), day.seconds(stop.at)
+    release_s, due_s = (calendar.first(at, 0) if at else 0 for at in (job.release, job.due))
+    # As late as the day before had it is that day's lateness, and no reason to rush it now.
+    due_s = max(due_s, min(round(day.seconds(heat.unload.end)), day.end_s))
     update = {
         "id": carried_name(heat.id),
         "energy_kwh": max((job.energy_kwh or 0) - stop.kept_kwh, 1),
         "line": line and line.id,
-        "release": stop.at.isoformat(),
+        "release": day.moment(max(release_s, stop_s)).isoformat(),
+        "due": day.moment(due_s).isoformat(),
     }
-    if job.release and Calendar(day.zone, day.origin_s, 0).first(job.release, 0) > day.seconds(
-        stop.at
-    ):
-        del update["release"]
     return job.model_copy(update=update)
 
 

@@ -83,13 +83,13 @@ def test_work_that_waits_for_a_furnace_is_taken_over_once_that_is_back():
     before = first_day(furnaces=down(-240, 300), job={"pin": None})
     back = second_day(furnaces=[FURNACES[0] | {"back": at(30)}, FURNACES[1]])
     plan = foundry.plan(back, after=before, rounds=1)
-    assert loads(back, plan) == {"A (day before)": 30, "A": 110}
+    assert loads(back, plan) == {"A": 30, "A (day before)": 110}
 
 
 @pytest.mark.parametrize("name", ["A", "A (day before)", None])
 def test_a_breakdown_cuts_a_carried_heat_short_and_this_day_melts_it_again(today, name):
     actuals = [{"job": name, "stopped": at(10), "kept_kwh": 400}] if name else []
-    scenario = second_day(furnaces=down(10, 30), actuals=actuals)
+    scenario = second_day(furnaces=down(10, 30), actuals=actuals, job={"due": at(100)})
     plan = foundry.replan(scenario, today.schedule, at(20), rounds=1)
     again_kwh = 600 if name else 1000
     assert loads(scenario, plan) == {"A (day before)": 30, "A": 50 + again_kwh * 0.06}

@@ -254,6 +254,19 @@ def test_5_what_happens_is_reported_and_the_rest_is_replanned(page, server):
     assert set(jobs) == {"A", "007", "Rush-1"}
     assert at("06:40") <= jobs["Rush-1"].load.start.timestamp() < at("08:00")
     assert jobs["007"].load.start.timestamp() >= at("10:30")
+    report(
+        "Heat tapped",
+        "007 tapped at 15:00, with 990",
+        It_is="15:30",
+        Heat="007",
+        Unloading="15:00",
+        Energy="990",
+    )
+    assert accept(page, home, 4)["007"].unload.end.timestamp() == at("15:00")
+    page.get_by_role("link", name="Versions").click()
+    page.get_by_label("Go back to version 1").click()
+    expect(page.locator(".proposal")).to_contain_text("What has happened since stays")
+    assert accept(page, home, 5)["A"].load.start.timestamp() >= at("07:00")
 
 
 def test_5_a_proposal_or_an_edit_that_was_left_waiting_says_so(page, server):
