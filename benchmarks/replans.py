@@ -53,9 +53,10 @@ def twin_down(versions, plan, every_s):
             continue
         heats = [facts.day.jobs[index].id for index in facts.day.lines[0].jobs]
         lateness_min.append(max(facts.audit.tardiness_s[name] for name in heats) / 60)
+        figures = facts.summary
         print(
             f"{day.clock(at_s):7}  {twin:4}  {lateness_min[-1]:19.0f}  "
-            f"{facts.summary.standstill_min:15.0f}  {facts.summary.overrun_cost:13.0f}  {took_s:7.2f}"
+            f"{figures.standstill_min:15.0f}  {figures.overrun_cost:13.0f}  {took_s:7.2f}"
         )
     return lateness_min, times_s
 

@@ -74,6 +74,8 @@ def further_hours_cost(day: Day, old: Schedule, new: Schedule) -> float:
 
 
 def comparison_notes(day: Day, old: Schedule, new: Schedule) -> Iterator[str]:
+    if not old.jobs:  # a day's first plan
+        return
     was_out_s = {job.id: day.seconds(job.unload.end) for job in old.jobs}
     out_s = {job.id: day.seconds(job.unload.end) for job in new.jobs}
     if left := [name for name in out_s if was_out_s.get(name, 0) <= day.end_s < out_s[name]]:

@@ -4,13 +4,16 @@ import io
 import zipfile
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import foundry
-from foundry.report.findings.activities import operator_activities
+from foundry.model.resolving.resolve import resolve
+from foundry.report.findings.activities import carried_runs, operator_activities
 from foundry.report.plan.outputs import plan_files
 from tests.checking.shop_days import scenario_of
 from tests.checking.small_days import START, at
+from tests.replanning.trouble import impossibilities, report, told
 
 pytestmark = pytest.mark.usefixtures("compiled")
 DAYS = Path(__file__).with_name("days")
@@ -123,3 +126,37 @@ def test_a_carried_heat_is_on_the_chart_the_sheets_and_the_workbook(today):
     first = operator_activities(today.facts, 0)[0]
     assert (first.kind, first.run.id, first.start_s) == ("unload", "A (day before)", 40 * 60)
     assert "Off shift" not in files["dispatch.html"]
+
+
+@pytest.fixture(scope="module")
+def nights(compiled):
+    """Two days round the clock, each with a heat that runs past midnight."""
+    monday = foundry.load_scenario(DAYS / "round-the-clock.yaml")
+    dates = {"horizon.start": "2026-03-10 00:00", "horizon.end": "2026-03-11 00:00"}
+    tuesday = foundry.load_scenario(
+        DAYS / "round-the-clock.yaml", dates | {"jobs.N1.due": "2026-03-11 01:30"}
+    )
+    first = foundry.plan(monday, rounds=1)
+    return monday, first, tuesday, foundry.plan(tuesday, after=first.schedule, rounds=1)
+
+
+@pytest.mark.parametrize(("seed", "kind"), enumerate(["late", "foretold", "meter", "down", "down"]))
+def test_after_trouble_on_both_days_the_plant_can_do_what_the_later_one_shows(nights, seed, kind):
+    monday, first, tuesday, second = nights
+    random, day = np.random.default_rng(seed), resolve(tuesday)
+    last = next(run for run in first.facts.audit.runs if run.id == "N1")
+    actual, outage, now_s = report(kind, last, random, 0)
+    news, now = told(monday, first.facts.day, actual, down=outage), first.facts.day.moment(now_s)
+    before = foundry.replan(news, first.schedule, now, rounds=1).schedule
+    now_s = int(max(day.seconds(now), 0) + random.integers(60, 600))
+    tuesday = told(tuesday, day, down=(last.furnace, now_s, now_s + 1800) if seed % 2 else None)
+    facts = foundry.replan(
+        tuesday, second.schedule, day.moment(now_s), after=before, rounds=1
+    ).facts
+    assert foundry.check(tuesday, facts.schedule).valid
+    runs = [*carried_runs(facts), *facts.audit.runs]
+    assert list(impossibilities(facts.day, runs, 3 * 86_400)) == []
+    assert sum(run.id == "N1 (day before)" and not run.stopped for run in runs) == 1
+    for run in facts.audit.runs:
+        spans = facts.day.furnaces[run.furnace].down
+        assert not any(a < run.unload[1] and run.load[0] < b for a, b in spans)

@@ -87,7 +87,7 @@ def impossibilities(day, runs, now_s, pauses=(), reported=()):
         if times_s != sorted(times_s) or any(s % 1 for s in times_s):
             yield f"{run.id} is out of order"
         for from_s, to_s, step_kw in run.power(day):
-            kw[run.furnace, int(from_s) : int(to_s)] += step_kw
+            kw[run.furnace, max(int(from_s), 0) : max(int(to_s), 0)] += step_kw
         tasks += [(who, task, run, span) for task, who, span in run.tasks if span[0] < now_s]
     for furnace, own_kw in zip(day.furnaces, kw, strict=True):
         if own_kw.max(initial=0) > furnace.max_kw + 0.05:

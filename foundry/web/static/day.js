@@ -55,7 +55,11 @@ export class Day extends EventTarget {
     return Math.max(wantedS, this.earliestNowS);
   }
   get earliestNowS() {
-    return Math.max(this.basePlan.start_s, this.basePlan.replanned_s ?? 0, this.plan.replanned_s ?? 0);
+    return Math.max(
+      this.basePlan.start_s,
+      this.basePlan.replanned_s ?? 0,
+      this.plan.replanned_s ?? 0,
+    );
   }
 
   setNow(atS) {

@@ -3,53 +3,10 @@
 import { refusal } from "./api.js";
 import { dialog } from "./dialog.js";
 import { field, fill, h, select } from "./dom.js";
+import { HALF_DAY_S, nowField, propose, report, takeNow } from "./reporting.js";
 import { timeField } from "./time-field.js";
 
-const HALF_DAY_S = 12 * 3600;
-
-const propose = (day, event) => day.search({ events: [event] });
 const hasHeat = (plan, name) => plan.heats.some(({ id }) => id === name);
-
-function takeNow(day, now) {
-  const atS = now.read();
-  if (atS < day.earliestNowS) {
-    const why =
-      atS >= Math.max(day.plan.start_s, day.basePlan.replanned_s ?? 0)
-        ? "The proposal that is waiting was worked out"
-        : day.earliestNowS > day.plan.start_s
-          ? "This plan was last replanned"
-          : "The day starts";
-    throw refusal(`${why} at ${day.clock.when(day.earliestNowS)}, so now cannot be earlier.`);
-  }
-  if (atS > day.plan.end_s)
-    throw refusal(
-      `The day's work ends at ${day.clock.when(day.plan.end_s)}, so now cannot be later.`,
-    );
-  if (atS !== now.firstS) day.setNow(atS);
-}
-
-function nowField(day) {
-  return {
-    ...timeField(day, "It is now", day.nowS, {
-      hint: "What began before then stays as it is.",
-      after: () => Math.max(day.earliestNowS, day.nowS - HALF_DAY_S),
-    }),
-    firstS: day.nowS,
-  };
-}
-
-/** `onNow` is told the form's time for now, and each change of it. */
-function report(day, title, content, read, onNow) {
-  const now = nowField(day);
-  now.element.hidden = day.isToday && day.handS == null; // the clock says it
-  now.element.addEventListener("input", () => now.isValid() && onNow?.(now.read()));
-  onNow?.(day.nowS);
-  dialog(title, [now.element, content], "Replan from now", () => {
-    const event = read(now.read());
-    takeNow(day, now);
-    return propose(day, event);
-  });
-}
 
 export function nowForm(day) {
   const now = nowField(day);
