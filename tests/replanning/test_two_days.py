@@ -140,7 +140,9 @@ def nights(compiled):
     return monday, first, tuesday, foundry.plan(tuesday, after=first.schedule, rounds=1)
 
 
-@pytest.mark.parametrize(("seed", "kind"), enumerate(["late", "foretold", "meter", "down", "down"]))
+@pytest.mark.parametrize(
+    ("seed", "kind"), list(enumerate(["late", "foretold", "meter", "down", "down"]))
+)
 def test_after_trouble_on_both_days_the_plant_can_do_what_the_later_one_shows(nights, seed, kind):
     monday, first, tuesday, second = nights
     random, day = np.random.default_rng(seed), resolve(tuesday)

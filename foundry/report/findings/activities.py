@@ -77,7 +77,8 @@ def carried_runs(facts: PlanFacts) -> list[Run]:
     for heat in going_on(carried) if carried else ():
         if carried and day.seconds(heat.unload.end) > day.start_s:
             run = run_of(day, heat, None, furnaces.index(heat.furnace))
-            stopped = heat not in carried.jobs
+            # This day has cut it short; or its own day has, and melts it again.
+            stopped = heat != next(job for job in reversed(carried.jobs) if job.id == heat.id)
             runs.append(replace(run, id=carried_name(heat.id), stopped=stopped))
     return runs
 
