@@ -65,7 +65,7 @@ def _for_slips(context: Context, found: Search) -> Search:
         return own
     assert own.best is not None
     judge = Judge(
-        task.day, Objective(task.rest, own.problem, own.best, True), own, context.schedule
+        task.trusted_day, Objective(task.rest, own.problem, own.best, True), own, context.schedule
     )
     budget = context.time.slips()
     context.supervisor.run(own.guarded()(partial(_make_room, context, judge, budget)), budget)
