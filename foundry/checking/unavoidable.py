@@ -59,8 +59,8 @@ class OverrunSplit:
         if not self.unavoidable_cost:
             return f"None of the {total} of overrun is proven unavoidable."
         return (
-            f"Of the {total} of overrun, no schedule as punctual as this one avoids {floor}. "
-            f"This one adds {added}, the most that a better one could save."
+            f"Of the {total} of overrun, any schedule as punctual as this one pays {floor}. "
+            f"A better one could save at most the other {added}."
         )
 
 

@@ -47,6 +47,7 @@ def load_scenario(
     on_jobs = [key for key in set or {} if _names_a_job(key)]
     loader.override({key: value for key, value in (set or {}).items() if key not in on_jobs})
     zone = loader.zone()
+    loader.note_empty_controller()
     loader.read_order_book(zone)
     loader.read_series_files(zone, *SERIES)
     loader.read_draw_files(zone)
@@ -188,6 +189,13 @@ class _Loader:
                 book.notes.append("The column for line is not used: the scenario has no lines.")
             jobs += map(Node.of, book.jobs, [book.name] * len(book.rows), book.rows)
             _note(Path(book.name), book.notes)
+
+    def note_empty_controller(self) -> None:
+        site = self.root.child("site")
+        node = site.value.get("controller") if site and isinstance(site.value, dict) else None
+        if node and node.value is None and node.line:
+            remedy = "Write `controller: {}` for one whose setting the plan chooses."
+            _note(Path(node.file), [f"line {node.line}: an empty controller is none. {remedy}"])
 
     def read_series_files(self, zone: ZoneInfo, *keys: tuple[str, ...]) -> None:
         for key in keys:

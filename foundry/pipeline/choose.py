@@ -3,7 +3,7 @@
 from foundry.model.schedule import Summary
 from foundry.pipeline.context import Context
 from foundry.pipeline.play import PlayedPlan
-from foundry.pipeline.reasons import explain, price_of_punctuality
+from foundry.pipeline.reasons import explain, price_of_punctuality, setting_notes
 from foundry.pipeline.summary import comparison_figures, risk_figures, summarise
 from foundry.planning.run.search import Search
 from foundry.replanning.day_before import closing
@@ -24,6 +24,7 @@ def choose(context: Context, found: Search, plan: PlayedPlan) -> PlanFacts:
     if summary.status == "optimal" and overrun_reasons:  # that says more than the first of them
         overrun_reasons = (_LEAST_BILL, *overrun_reasons[1:])
     later = [other for each in found.cheaper[:2] if (other := context.checked(each))]
+    settings = setting_notes(task.day, plan.schedule, audit, task.settings_in_force)
     return PlanFacts(
         day=task.day,
         schedule=closing(task.day, audit, plan.schedule.model_copy(update={"summary": summary})),
@@ -35,7 +36,7 @@ def choose(context: Context, found: Search, plan: PlayedPlan) -> PlanFacts:
         baseline=baseline,
         late_reasons=late_reasons,
         overrun_reasons=overrun_reasons,
-        notes=(*task.notes, *price_of_punctuality(audit, later), *audit.warnings),
+        notes=(*task.notes, *settings, *price_of_punctuality(audit, later), *audit.warnings),
         robust=found.robust,
         risk=plan.risk,
         comparison=plan.comparison,

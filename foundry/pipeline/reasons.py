@@ -3,9 +3,14 @@
 import threading
 from collections.abc import Sequence
 
+import numpy as np
+
+from foundry.billing.levels import site_cap_kw
 from foundry.checking.audit import Audit
+from foundry.model.controller import controller_for, setting_kw_of
 from foundry.model.day import Day
-from foundry.report.words import duration, money
+from foundry.model.schedule import Schedule, Setting
+from foundry.report.words import duration, money, power
 
 Reasons = tuple[tuple[str, ...], tuple[str, ...]]  # for lateness, and for overrun
 _MOST = 3
@@ -50,6 +55,25 @@ def _reasons(day: Day, audit: Audit, least_late: bool) -> Reasons:
         overrun = [str(split_overrun(day, audit))]
         overrun += [str(c) for c in conflicts if c.kind == "subscription"][:_MOST]
     return tuple(late), tuple(overrun)
+
+
+def setting_notes(day: Day, schedule: Schedule, audit: Audit, old: Sequence[Setting]) -> list[str]:
+    """Where the controller's setting is worth a second thought. `old` is that before a replan."""
+    if (controller := controller_for(day, schedule)) is None or controller.kw is None:
+        return []
+    count = len(audit.total_kw)
+    setting_kw, free_kw = controller.kw[:count], site_cap_kw(day, np.zeros(count))
+    if day.controller and day.controller.kw is not None:
+        if not any(audit.tardiness_s.values()) or (free_kw - setting_kw).min() < 1:
+            return []
+        more = "" if np.isinf(free_kw).all() else f" by {power((free_kw - setting_kw).min())}"
+        return [f"Raising controller.kw{more} would add no charge, and may lessen the lateness."]
+    if not old or (rise_kw := (setting_kw - setting_kw_of(day, old)[:count]).max()) < 1:
+        return []
+    return [
+        f"This plan raises the controller's setting by up to {power(rise_kw)}. To keep it, at the "
+        "risk of lateness, give it in the scenario as controller.kw."
+    ]
 
 
 def price_of_punctuality(audit: Audit, later: Sequence[Audit]) -> list[str]:

@@ -24,7 +24,7 @@ from foundry.simulation.playing import Played, play
 from foundry.simulation.slips import no_slips
 
 if TYPE_CHECKING:
-    from foundry.retiming.judge import Judge
+    from foundry.robust.judge import Judge
 
 _STEP = "Usual practice"
 _WORTH_WHILE = 0.002  # of the cost
@@ -53,8 +53,8 @@ def rescue_plain(context: Context, search: Search, budget: Budget) -> None:
 
 def rescue_robust(context: Context, judge: "Judge", budget: Budget) -> None:
     """Its merit is that it is early, so no job may end much later than it has them."""
-    from foundry.retiming.early import with_early_tasks
     from foundry.retiming.set_points import step_set_points
+    from foundry.robust.early_tasks import with_early_tasks
 
     search, best = judge.search, judge.best
     usual = _usual(context, search)

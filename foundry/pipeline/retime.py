@@ -16,7 +16,7 @@ from foundry.planning.run.budget import Budget
 from foundry.planning.run.search import Search
 
 if TYPE_CHECKING:
-    from foundry.retiming.judge import Judge, Verdict
+    from foundry.robust.judge import Judge, Verdict
 
 _SAME_BILL, _DEAREST_ROOM = 0.002, 0.05  # shares of the bill
 _NOT_STEPPED = (
@@ -56,8 +56,8 @@ def _in_steps(context: Context, found: Search) -> Search:
 
 
 def _for_slips(context: Context, found: Search) -> Search:
-    from foundry.retiming.judge import Judge
     from foundry.retiming.retimer import Objective
+    from foundry.robust.judge import Judge
 
     own, task = _branch(context, found, "with room for slips"), context.task
     own.robust = True
@@ -78,9 +78,9 @@ def _for_slips(context: Context, found: Search) -> Search:
 
 
 def _make_room(context: Context, judge: "Judge", budget: Budget) -> None:
-    from foundry.retiming.controlled import ControlledPlanner
-    from foundry.retiming.early import with_early_tasks
-    from foundry.retiming.robust import plan_robust
+    from foundry.robust.early_tasks import with_early_tasks
+    from foundry.robust.with_controller import ControlledPlanner
+    from foundry.robust.without_controller import plan_robust
 
     task, problem, plain = context.task, judge.objective.problem, judge.objective.plain
     old = task.summary_in_force
@@ -104,9 +104,10 @@ def _stands(old: Summary, verdict: "Verdict", judge: "Judge", plain: Solution) -
     """Whether nothing has happened that is a reason to change the plan in force."""
     bill, least = judge.search.bill(verdict.solution), judge.search.bill(plain)
     share = min(judge.day.on_time_share, old.on_time_probability or 0)
+    # A plain plan that is far cheaper, and below the old bound, shows that a rule has been eased.
     return (
         abs(bill - (old.total_cost or 0)) <= _SAME_BILL * abs(bill)
-        and bill - least <= _DEAREST_ROOM * abs(bill)
+        and least >= min(bill - _DEAREST_ROOM * abs(bill), old.lower_bound or bill)
         and verdict.on_time >= share - 2 * judge.doubt(share)
     )
 

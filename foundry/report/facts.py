@@ -14,6 +14,19 @@ from foundry.simulation.risk import Risk
 Kind = Literal["usual-practice", "own-plan"]
 
 
+@dataclass(frozen=True)
+class Headline:
+    label: str
+    value: str
+    note: str = ""
+    tone: str = ""  # good, bad or neither
+    unit: str = ""
+
+    @property
+    def figure(self) -> str:
+        return f"{self.value} {self.unit}".strip()
+
+
 @dataclass(frozen=True, eq=False)
 class Comparison:
     """Another way to run the day, which a plan's saving is measured against."""

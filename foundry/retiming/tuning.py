@@ -35,34 +35,8 @@ class Course:
     stage_moves: int  # the clock is read between stages
 
 
-class Padding(NamedTuple):
-    """How much harder a day is made, in standard deviations of its slips."""
-
-    tasks: float
-    energy: float
-    base_load: float
-    due: float
-
-
-@dataclass(frozen=True)
-class Room:
-    """The search for the room that a demand controller needs."""
-
-    try_s_per_job: float = 0.12
-    least_try_s: float = 0.5
-    most_tries: int = 6
-    # From this share of days on time, earlier due times alone are tried; if there is one try only.
-    hopeful: Pair = (0.15, 0.5)
-    back_off: float = 0.7  # of a strength that made the plan itself late
-    near: float = 0.3  # strengths that are this close give plans that differ only by luck
-    gap: float = 0.001  # a try stops this near to its bound
-    most_sooner_s: float = 900  # that one try adds to a job's buffer
-    raises: tuple[float, ...] = (0.01, 0.02, 0.035, 0.05, 0.075, 0.11, 0.17, 0.3)  # of the setting
-
-
 @dataclass(frozen=True)
 class Tuning:
-    room: Room = field(default_factory=Room)
     moves: Moves = field(default_factory=Moves)
     for_slips: Course = Course(
         (0.015, 0.0005), (32, 300), (0.3, 1.0), (0.05, 50), (0.03, 10), 60_000, 800
@@ -81,24 +55,10 @@ class Tuning:
     spare_set_points: int = 4  # that a melt may gain on the solution's most
     spare_intervals: int = 12  # past the solution's end
 
-    # Which of these suits a day is a matter of luck, so as many are searched as time allows.
-    paddings: tuple[Padding, ...] = (
-        Padding(2.0, 1.3, 0.5, 0.5),
-        Padding(3.0, 1.0, 0.0, 0.5),
-        Padding(1.5, 1.5, 0.0, 1.0),
-        Padding(1.0, 0.7, 1.5, 1.0),
-        Padding(2.5, 1.5, 1.5, 1.0),
-        Padding(2.0, 1.0, 0.0, 0.5),
-    )
-    padded_gap: float = 0.003  # its search stops this near to its bound
     second_skip: float = 0.3  # of the annealing, for a solution that has been fitted before
-    judging_days: int = 400
-    least_search_s_per_job: float = 0.15  # on one core; a padded search gets about this, or more
 
     # Shares of what is left, at each point, of retiming's own time.
     set_point_tries: tuple[float, ...] = (0.55, 0.6, 0.95)
-    padded_share: float = 0.5
-    trial_share: float = 0.4  # for a short fit of every start, after which the best goes on
 
 
 TUNING = Tuning()

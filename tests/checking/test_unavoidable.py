@@ -28,7 +28,7 @@ def test_a_bunched_schedule_adds_the_rest():
     assert result.to_dict()["charges"] == [
         {"name": "overrun", "billed_kw": 1800, "unavoidable_kw": 800, "added_kw": 1000}
     ]
-    assert "adds 1,000.00 EUR" in str(result)
+    assert "at most the other 1,000.00 EUR" in str(result)
 
 
 def test_a_late_schedule_is_compared_with_others_as_late():

@@ -42,7 +42,7 @@ def test_the_summary_gives_lateness_bill_overrun_and_peak():
         (0, 0, 25, "25.00 EUR 20.0% against {} (125.00 EUR)"),
         (0, 0, 0, "None costs the same as {} (100.00 EUR)"),
         (0, 4, -10, "None costs 10.00 EUR more than {} (90.00 EUR, and it is 4 min late at worst)"),
-        (0, 20, 25, "No sum the work is not done on time by {}: up to 20 min late"),
+        (0, 20, 25, "No sum the comparison, {}, is up to 20 min late"),
         (20, 0, 25, "25.00 EUR 20.0% against {} (125.00 EUR, and it is on time)"),
     ],
 )

@@ -133,8 +133,7 @@ def test_the_saving_is_against_a_plant_with_a_controller():
     assert (summary.compared_cost, summary.compared_saving) == (200, 0)
     assert (summary.compared_with, summary.compared_max_tardiness_min) == ("usual-practice", 60)
     assert summary.compared_mean_saving is None
-    assert "not done on time by earliest due date first" in summary_text(facts)
-    assert "under a controller at 1,000 kW: up to 1 h late" in summary_text(facts)
+    assert "first, under a controller at 1,000 kW, is up to 1 h late" in summary_text(facts)
 
 
 def test_the_plan_has_the_controller_that_its_comparison_has():

@@ -77,3 +77,10 @@ def jobs_drawing(facts: PlanFacts, first: int, last: int) -> list[str]:
         if start < last and first < start + len(kw):
             drawn[run.id] += float(kw[max(first - start, 0) : last - start].sum())
     return sorted((job for job in drawn if drawn[job] > 0), key=lambda job: -drawn[job])
+
+
+def shed_order_text(facts: PlanFacts) -> str:
+    day = facts.day
+    order = day.controller.shed_order if day.controller else ()
+    names = ", then ".join(day.furnaces[furnace].id for furnace in order)
+    return f"; it cuts {names} before the others" * bool(order)

@@ -20,6 +20,7 @@ from foundry.report.findings.activities import (
     operator_activities,
 )
 from foundry.report.findings.lateness import late_seconds
+from foundry.report.findings.overruns import shed_order_text
 from foundry.report.floor.steps import sheet_steps, site_caps, whole_minute_s
 from foundry.report.html import render
 from foundry.report.times import date_text, dated_span, local, time_text, when, working_days
@@ -72,6 +73,7 @@ def dispatch_page(facts: PlanFacts) -> str:
         changed=partial(_changed, day, _changes(facts)),
         cancelled=[change.job for change in facts.changes or () if change.kind == "cancelled"],
         cap_name="Site cap" if facts.setting_kw is None else "Demand controller",
+        shed_order=shed_order_text(facts).removeprefix("; "),
         no_cap=math.inf,
         date=lambda seconds: date_text(local(day, seconds)),
         steps=partial(sheet_steps, day),

@@ -2,14 +2,13 @@
 
 import numpy as np
 
-from foundry.report.facts import PlanFacts
+from foundry.report.facts import Headline, PlanFacts
 from foundry.report.findings.losses import loses_heat, total_loss
-from foundry.report.findings.overruns import overrun_kw, paid_peaks, subscribed_kw
-from foundry.report.plan.headline import Headline
+from foundry.report.findings.overruns import overrun_kw, paid_peaks, shed_order_text, subscribed_kw
 from foundry.report.plan.likely import likely_headlines
 from foundry.report.plan.saving import saving_headline
 from foundry.report.times import when
-from foundry.report.words import counted, duration, listing, money, number, power
+from foundry.report.words import counted, duration, listing, money, number, power, power_range
 
 _TRACE = 0.001  # an overrun below this share of the subscription is given without alarm
 _ENDINGS = {
@@ -32,7 +31,15 @@ def main_headlines(facts: PlanFacts) -> list[Headline]:
 
 
 def paper_headlines(facts: PlanFacts) -> list[Headline]:
-    found = (_bill(facts), _gap(facts), _overrun(facts), _peak(facts), _lines(facts), _lost(facts))
+    found = (
+        _controller(facts),
+        _bill(facts),
+        _gap(facts),
+        _overrun(facts),
+        _peak(facts),
+        _lines(facts),
+        _lost(facts),
+    )
     return [headline for headline in found if headline]
 
 
@@ -58,6 +65,17 @@ def _verdict(facts: PlanFacts) -> Headline:
         price = money(facts.summary.late_cost, facts.day.rates.currency)
         note += f"; priced at {price}, on top of the bill"
     return Headline("Jobs", f"{len(late_s):,} of {jobs:,} late", note, "bad")
+
+
+def _controller(facts: PlanFacts) -> Headline | None:
+    """From the replan on, if this is one."""
+    day, now = facts.day, facts.schedule.replanned_at
+    if (setting_kw := facts.setting_kw) is None:
+        return None
+    first = min(int(day.seconds(now) // day.interval_s) if now else 0, len(setting_kw) - 1)
+    levels_kw = sorted(set(setting_kw[first:].tolist()))
+    note = "its settings are in controller.csv" if levels_kw[1:] else "set the demand controller so"
+    return Headline("Controller", power_range(levels_kw), note + shed_order_text(facts))
 
 
 def _bill(facts: PlanFacts) -> Headline:
@@ -98,9 +116,7 @@ def _gap(facts: PlanFacts) -> Headline:
     elif summary.late_jobs and summary.gap_percent is not None:
         notes = ["on the bill alone; not proven optimal"]
     if facts.robust:
-        notes = [
-            "on the planned bill; this plan is for the mean with slips, of which nothing is proven"
-        ]
+        notes = ["on the planned bill, which includes the room for slips; not proven optimal"]
     if summary.lower_bound is not None:
         floor = money(summary.lower_bound, facts.day.rates.currency)
         notes.append(f"no schedule as punctual costs under {floor}")

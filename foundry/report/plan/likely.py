@@ -1,8 +1,7 @@
 """The headlines of what will probably happen to a plan, on days with slips."""
 
-from foundry.report.facts import PlanFacts
-from foundry.report.plan.headline import Headline
-from foundry.report.risk.words import percent, period_notes
+from foundry.report.facts import Headline, PlanFacts
+from foundry.report.risk.words import like_days_text, percent, period_notes
 from foundry.report.words import duration, money, number
 from foundry.simulation.risk import Risk
 
@@ -15,6 +14,9 @@ def likely_headlines(facts: PlanFacts) -> list[Headline]:
     if facts.risk is None or not facts.day.jobs:
         return []
     found = [_mean_bill(facts, facts.risk), _on_time(facts, facts.risk)]
+    if (day := facts.day).like_days > 1:
+        each, note = money(facts.risk.period_cost / day.like_days), like_days_text(day, facts.risk)
+        found.insert(0, Headline("Per day", each, note, unit=day.rates.currency))
     return found + [_standstill(facts.risk)] * bool(facts.day.lines)
 
 
@@ -42,15 +44,18 @@ def _is_dear(facts: PlanFacts, risk: Risk) -> bool:
 
 def _on_time(facts: PlanFacts, risk: Risk) -> Headline:
     wanted, late_s = facts.day.on_time_share, sum(facts.audit.tardiness_s.values())
-    notes = ["of days with slips" + " are no later than planned" * bool(late_s)]
+    notes = ["of days with slips have no job over 5 min late"]
+    notes[0] += " and no standstill" * bool(facts.day.lines)
+    if late_s:
+        notes = ["of days with slips add no more than 5 min to the planned lateness"]
     if (added_s := 60 * risk.total_tardiness_min.mean - late_s) >= 60:
-        notes.append(f"they add {duration(added_s)} of lateness in all")
+        notes.append(f"slips add {duration(added_s)} of lateness in all")
     reached = risk.on_time_probability >= wanted
     if facts.remedies:
         notes.append(f"{100 * wanted:g}% would take {', or else '.join(facts.remedies)}")
     elif not (reached or facts.robust or _is_dear(facts, risk)):  # else it has been said
         notes.append(_ADVICE)
-    label, tone = ("As planned", "") if late_s else ("On time", "good")
+    label, tone = ("No later", "") if late_s else ("On time", "good")
     value = percent(risk.on_time_probability)
     return Headline(label, value, "; ".join(notes), tone if reached else "bad")
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from foundry.billing.allocation import Share, allocate, combined
-from foundry.billing.bill import ChargeLine
+from foundry.billing.bill import ChargeLine, for_one_of
 from foundry.checking.audit import Run
 from foundry.report.charts.plan import plan_figures
 from foundry.report.facts import PlanFacts, RiskFacts
@@ -56,6 +56,9 @@ def _render(template: str, facts: PlanFacts, **more: object) -> str:
     day, audit = facts.day, facts.audit
     allocation = allocate(day.rates, audit.total_kw, audit.draws)
     costs = _job_costs(facts, allocation.draws)
+    daily = allocation
+    if day.like_days > 1:
+        daily = allocate(for_one_of(day.rates, day.like_days), audit.total_kw, audit.draws)
     peak = peak_interval(facts)
     now = facts.schedule.replanned_at
     return render(
@@ -85,7 +88,9 @@ def _render(template: str, facts: PlanFacts, **more: object) -> str:
         charge_word=charge_word(facts),
         charges=[(_line_name(facts, line), line) for line in audit.bill.lines],
         costs=costs,
-        alloys=_alloy_costs(costs),
+        alloys=_alloy_costs(_job_costs(facts, daily.draws)),
+        once=any(charge.rule != "linear" for charge in day.rates.charges)
+        and audit.bill.overrun_cost >= 0.5,
         rest=allocation.rest,
         whole=combined([*allocation.draws, allocation.rest]),
         remarks=remarks(facts),

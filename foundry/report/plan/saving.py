@@ -1,8 +1,7 @@
 """The headline of what a plan saves. It gives a sum only against the same work, done as well."""
 
 from foundry.checking.audit import Audit
-from foundry.report.facts import Comparison, PlanFacts
-from foundry.report.plan.headline import Headline
+from foundry.report.facts import Comparison, Headline, PlanFacts
 from foundry.report.risk.words import percent
 from foundry.report.words import duration, money, power_range
 from foundry.simulation.playing import GRACE_S
@@ -21,17 +20,18 @@ def _compared(facts: PlanFacts, other: Comparison) -> Headline:
     if other.later:
         return _no_sum(name, other.max_late_s, other.total_late_s)
     cost, saving = other.total_cost, other.total_cost - facts.audit.bill.total_cost
-    punctuality = "on time"
+    punctuality, own = "on time", ""
     if other.mean_total_cost is not None and other.mean_saving is not None:
         cost, saving = other.mean_total_cost, other.mean_saving
         name += " and on the same days" if other.controller_kw else " on the same days"
         if other.controller_kw and facts.setting_kw is None:  # the plan too was lent one
             name = name.replace(", under", ", both under")
+            own = f"; this plan then costs {money(cost - saving, currency)}"
         punctuality += f" on {percent(other.on_time_probability or 0)} of them"
     if other.max_late_s > GRACE_S:
         punctuality = f"up to {duration(other.max_late_s)} late"
     broken = "" if other.valid else ", and it breaks the plant's rules"
-    name += f" ({money(cost, currency)}, {punctuality}{broken})"
+    name += f" ({money(cost, currency)}, {punctuality}{broken}{own})"
     if (once := abs(other.once_saving)) >= max(0.5, 0.02 * abs(saving)):
         effect = f"{money(once, currency)} {'less' if other.once_saving > 0 else 'more'}"
         name += f"; that counts {effect} in charges that come once in the billing period"
@@ -60,7 +60,7 @@ def _no_sum(name: str, most_s: float, total_s: float) -> Headline:
     late = f"up to {duration(most_s)} late" + f", {duration(total_s)} in all" * (
         total_s >= most_s + 60
     )
-    return Headline("Saving", "No sum", f"the work is not done on time by {name}: {late}")
+    return Headline("Saving", "No sum", f"the comparison, {name}, is {late}")
 
 
 def _against(saving: float, cost: float, other: str, currency: str) -> Headline:

@@ -9,13 +9,14 @@ from foundry.report.risk.words import (
     assumptions,
     chances,
     handover_text,
+    like_days_text,
     percent,
     period_notes,
     settings_kw,
     spread_rows,
 )
 from foundry.report.times import dated_span
-from foundry.report.words import aligned, money
+from foundry.report.words import aligned, money, power
 from foundry.simulation.risk import Risk
 
 _DIGITS = {
@@ -120,4 +121,12 @@ def risk_page(facts: RiskFacts) -> str:
 def _notes(facts: RiskFacts) -> list[str]:
     audit = facts.audit
     broken = [f"Even as planned: {found}" for found in audit.violations[:5]]
-    return [*broken, *(f"{note}." for note in period_notes(facts.day, facts.risk)), *audit.warnings]
+    notes = period_notes(facts.day, facts.risk)
+    if facts.day.like_days > 1:
+        notes.append(like_days_text(facts.day, facts.risk))
+    if facts.controller and facts.controller.kw is not None and not broken:
+        over_kw = (audit.total_kw - facts.controller.kw[: len(audit.total_kw)]).max()
+        if over_kw > 1:
+            cause = f"The plan draws up to {power(over_kw)} more than this setting allows"
+            notes.append(f"{cause}, so it is held back on every day. Plan again with the setting")
+    return [*broken, *(f"{note}." for note in notes), *audit.warnings]

@@ -47,23 +47,31 @@ def settings_kw(facts: RiskFacts) -> list[float]:
     return sorted(set(facts.controller.kw[: len(facts.audit.total_kw)].tolist()))
 
 
+def like_days_text(day: Day, risk: Risk) -> str:
+    total = money(risk.period_cost, day.rates.currency)
+    return f"{day.like_days} such days in one billing period cost {total}"
+
+
 def period_notes(day: Day, risk: Risk) -> list[str]:
     """A charge for the billing period is no daily cost, though a day's bill has all of its rise."""
     currency = day.rates.currency
-    if day.like_days > 1:
-        total, each = (money(risk.period_cost / days, currency) for days in (1, day.like_days))
-        return [f"{day.like_days} such days in one billing period cost {total}, or {each} a day"]
     if risk.once_cost < max(0.5, 0.002 * abs(risk.total_cost.mean)):
         return []
     once = money(risk.once_cost, currency)
     return [f"{once} of the mean bill comes once in the billing period, not every day"]
 
 
+def _charge_name(day: Day) -> str:
+    """With nothing subscribed, a charge on power is not an overrun."""
+    return "overrun charge" if day.rates.subscribed_kw.any() else "power charge"
+
+
 def spread_rows(facts: RiskFacts) -> list[tuple[str, ...]]:
     risk, planned, currency = facts.risk, facts.audit.figures, facts.day.rates.currency
+    charge = _charge_name(facts.day)
     rows: list[tuple[str, float | None, Spread, int]] = [
         (f"Bill, {currency}", planned.total_cost, risk.total_cost, 2),
-        (f"Overrun charge, {currency}", planned.overrun_cost, risk.overrun_cost, 2),
+        (f"{charge.capitalize()}, {currency}", planned.overrun_cost, risk.overrun_cost, 2),
         ("Peak, kW", planned.peak_kw, risk.peak_kw, 0),
         ("Late at worst, min", planned.max_tardiness_min, risk.max_tardiness_min, 1),
         ("Late in all, min", planned.total_tardiness_min, risk.total_tardiness_min, 1),
@@ -80,11 +88,11 @@ def spread_rows(facts: RiskFacts) -> list[tuple[str, ...]]:
 
 def chances(facts: RiskFacts) -> list[Chance]:
     """Only of what can happen in this plant."""
-    risk = facts.risk
+    risk, charge = facts.risk, _charge_name(facts.day)
     found = (
         (on_time_words(facts.audit), risk.on_time_probability),
-        ("An overrun charge", risk.overrun_probability if facts.day.rates.charges else None),
-        ("A job is late at all", risk.late_probability),
+        (f"Some {charge}", risk.overrun_probability if facts.day.rates.charges else None),
+        ("A job is late, if only by seconds", risk.late_probability),
         ("The site passes its limit", risk.limit_probability),
         ("A line stands still", risk.standstill_probability),
         ("Metal is held too long", risk.max_hold_probability),

@@ -20,8 +20,8 @@ import { planControls } from "./plan-controls.js";
 import { proposalPanel } from "./proposal.js";
 import { searchPanel } from "./progress.js";
 
-const WITH_SLIPS = ["Mean bill", "On time", "As planned", "Standstill", "Slips"];
-const IN_STRIP = ["Jobs", ...WITH_SLIPS, "Saving", "Bill", "Peak"];
+const WITH_SLIPS = ["Per day", "Mean bill", "On time", "No later", "Standstill", "Slips"];
+const IN_STRIP = ["Jobs", ...WITH_SLIPS, "Saving", "Controller", "Bill", "Peak"];
 // An earlier release has stored the mean bill as "Slips".
 const LABELS = { Slips: "Mean bill", Bill: "Planned bill" };
 

@@ -66,6 +66,7 @@ def test_a_given_setting_binds_the_plan_and_the_checker():
     plan = foundry.plan(capped, **QUICK)
     assert plan.summary.max_tardiness_min == pytest.approx(60, abs=8)
     assert plan.summary.peak_kw <= 500.01
+    assert "Raising controller.kw by 4,500 kW would add no charge" in str(plan)
     free = foundry.plan(scenario([job("A", due="07:00")], **keys), **QUICK).schedule
     assert {found.rule for found in foundry.check(capped, free).violations} == {"controller"}
     assert foundry.check(capped).to_dict()["verdict"] == "impossible"
@@ -75,6 +76,22 @@ def test_a_setting_below_the_base_load_is_impossible_by_name():
     site = {"base_load_kw": 600, "controller": {"kw": 500}}
     with pytest.raises(foundry.ImpossibleError, match=r"controller\.kw"):
         foundry.plan(scenario([job("A")], site=site), **QUICK)
+
+
+def test_a_controller_without_braces_is_none_and_that_is_said(tmp_path):
+    path = tmp_path / "day.yaml"
+    path.write_text(yaml.safe_dump(data([job("A")])) + "site:\n  controller:\n")
+    with pytest.warns(Warning, match="Write `controller: {}`"):
+        assert foundry.load_scenario(path).site.controller is None
+
+
+def test_a_replan_that_raises_the_setting_says_so():
+    keys = {"furnaces": TWO, "site": {"controller": {}}, "tariff": tariff(1000, 0.1, "peak", 12)}
+    old = foundry.plan(scenario([job("A", due="07:30")], **keys), robust=False, **QUICK)
+    rushed = scenario([job("A", due="07:30"), job("B", due="07:30")], **keys)
+    new = foundry.replan(rushed, old.schedule, "06:00", robust=False, **QUICK)
+    assert settings_kw(new) == [1340]  # 2,000 kWh in an hour and a half, rounded up
+    assert "raises the controller's setting by up to 340 kW" in str(new)
 
 
 def test_the_setting_may_come_from_a_file(tmp_path):
@@ -166,7 +183,7 @@ def test_a_search_that_ends_behind_usual_practice_goes_on_from_that(monkeypatch)
 
 
 def test_a_search_for_room_that_ends_behind_usual_practice_goes_on_from_that(monkeypatch):
-    monkeypatch.setattr("foundry.retiming.controlled.ControlledPlanner.plan", lambda *_: None)
+    monkeypatch.setattr("foundry.robust.with_controller.ControlledPlanner.plan", lambda *_: None)
     plant = just_in_time(
         site={"controller": {}, "set_point_kw": 50}, uncertainty={"task_percent": 40}
     )

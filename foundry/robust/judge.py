@@ -19,7 +19,7 @@ from foundry.planning.problem.score import lateness_s, score_of, unchanged
 from foundry.planning.problem.solution import Solution
 from foundry.planning.run.search import Search
 from foundry.retiming.retimer import Objective
-from foundry.retiming.tuning import TUNING
+from foundry.robust.tuning import JUDGING_DAYS
 from foundry.simulation.inputs import SimulationInput, inputs_of_schedule
 from foundry.simulation.playing import Played, affordable_days, play
 from foundry.simulation.slips import draw_slips
@@ -46,7 +46,7 @@ class Judge:
         """`day` is the whole one, of which `objective` may have only the rest."""
         self.day, self.objective = day, objective
         self.search, self.schedule_of = search, schedule_of
-        self.days = min(2 * affordable_days(day), TUNING.judging_days)
+        self.days = min(2 * affordable_days(day), JUDGING_DAYS)
         # Of several that only just pass, the winner would be the one that was lucky.
         share = day.on_time_share
         self.aim = min(share + self.doubt(share), (1 + share) / 2)

@@ -17,18 +17,17 @@ from foundry.planning.problem.meter import SLACK_KW
 from foundry.planning.problem.problem import Problem
 from foundry.planning.problem.solution import Solution
 from foundry.planning.problem.windows import windows_of
-
-_BUFFER_SLIPS = 6  # a due time's buffer, in standard deviations of a mean heat's own slip
-_FIRST_SHARE, _BUILD_UP_S = 0.3, 8 * 3600  # delays add up over a shift
-_MOST_OF_SLACK = 0.35  # of the time that a job has to spare when it is alone
+from foundry.robust.tuning import ROOM
 
 
 def usual_buffers_s(day: Day, problem: Problem) -> Floats:
     """By job, how much sooner than its due time it should end."""
     slip_s = np.mean([own_slip_s(day, job) for job in day.jobs])
-    built_up = np.clip(_FIRST_SHARE + (problem.due_s - day.start_s) / _BUILD_UP_S, 0, 1)
+    built_up = np.clip(ROOM.first_share + (problem.due_s - day.start_s) / ROOM.build_up_s, 0, 1)
     slack_s = (problem.due_s - problem.ends_at(windows_of(problem).earliest_s)).clip(0)
-    return np.asarray(np.minimum(_BUFFER_SLIPS * slip_s * built_up, _MOST_OF_SLACK * slack_s))
+    return np.asarray(
+        np.minimum(ROOM.buffer_slips * slip_s * built_up, ROOM.most_of_slack * slack_s)
+    )
 
 
 def own_slip_s(day: Day, job: Job) -> float:
@@ -39,9 +38,10 @@ def own_slip_s(day: Day, job: Job) -> float:
 
 
 def spare_kw(day: Day, setting_kw: Floats, strength: float) -> Floats:
-    """By interval, what is left unused under the setting: 2% with the default slips."""
+    """By interval, what is left unused under the setting."""
     spread = day.uncertainty
-    share = min(strength * (spread.energy_percent + spread.base_load_percent) / 300, 0.3)
+    percent = ROOM.site_per_load * (spread.energy_percent + spread.base_load_percent)
+    share = min(strength * percent / 100, ROOM.most_unused)
     ahead = np.arange(len(setting_kw)) * day.interval_s >= day.start_s
     return np.where(ahead & np.isfinite(setting_kw), share * (setting_kw - day.base_kw).clip(0), 0)
 
@@ -51,8 +51,9 @@ def with_room(
 ) -> Problem:
     """No job's highest power is turned down below its `least_kw`."""
     spread = day.uncertainty
-    # 12% with the default slips
-    share = min(strength * (0.4 * spread.task_percent + 2 * spread.energy_percent) / 100, 0.3)
+    percent = ROOM.furnace_per_task * spread.task_percent
+    percent += ROOM.furnace_per_energy * spread.energy_percent
+    share = min(strength * percent / 100, ROOM.most_unused)
 
     def turned_down(mode: Mode, floor_kw: float) -> Mode:
         step_kw = day.furnaces[mode.furnace].set_point_kw or 10

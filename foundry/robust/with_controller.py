@@ -16,11 +16,11 @@ from foundry.planning.problem.problem import Problem
 from foundry.planning.problem.solution import Solution
 from foundry.planning.run.budget import Budget
 from foundry.planning.run.search import Search
-from foundry.retiming.early import with_early_tasks
-from foundry.retiming.judge import Judge, Verdict
-from foundry.retiming.room import drawn_by, spare_kw, usual_buffers_s, with_room, without_prices
 from foundry.retiming.set_points import step_set_points
-from foundry.retiming.tuning import TUNING
+from foundry.robust.early_tasks import with_early_tasks
+from foundry.robust.judge import Judge, Verdict
+from foundry.robust.room import drawn_by, spare_kw, usual_buffers_s, with_room, without_prices
+from foundry.robust.tuning import ROOM
 
 _STEP = "Room for slips"
 
@@ -68,10 +68,10 @@ class ControlledPlanner:
         return self.may_raise and self.judge.best.on_time < self.day.on_time_share
 
     def _search_strengths(self, budget: Budget) -> None:
-        judge, tuning = self.judge, TUNING.room
-        try_s = max(tuning.try_s_per_job * len(self.problem.jobs), tuning.least_try_s)
-        tries = min(self.search.rounds or round(budget.left_s / try_s) or 1, tuning.most_tries)
-        strength = 0.0 if judge.best.on_time >= tuning.hopeful[tries == 1] else 1.0
+        judge = self.judge
+        try_s = max(ROOM.try_s_per_job * len(self.problem.jobs), ROOM.least_try_s)
+        tries = min(self.search.rounds or round(budget.left_s / try_s) or 1, ROOM.most_tries)
+        strength = 0.0 if judge.best.on_time >= ROOM.hopeful[tries == 1] else 1.0
         for left in range(tries, 0, -1):
             if budget.spent:
                 break
@@ -94,19 +94,19 @@ class ControlledPlanner:
         tried, ranked = self.tried, self.judge.ranked()
         played = {strength: verdict for strength, verdict in tried.items() if verdict}
         if not played:  # all were too late even as planned
-            return min(tried) * TUNING.room.back_off
+            return min(tried) * ROOM.back_off
         own = min(played, key=lambda strength: ranked.index(played[strength]))
         if played[own].on_time >= self.judge.aim:
             stronger = min((strength for strength in tried if strength > own), default=1.0)
-            if own in self.too_weak and stronger - own >= TUNING.room.near:
+            if own in self.too_weak and stronger - own >= ROOM.near:
                 return (own + stronger) / 2
             weaker = max((strength for strength in tried if strength < own), default=0.0)
-            return own if own - weaker < TUNING.room.near else (own + weaker) / 2
+            return own if own - weaker < ROOM.near else (own + weaker) / 2
         if max(tried) < 1 and all(tried.values()):
             return 1.0
         own = max(played, key=lambda strength: (played[strength].on_time > 0.5, strength))
         stronger = min((strength for strength in tried if strength > own), default=own)
-        if stronger - own >= TUNING.room.near:
+        if stronger - own >= ROOM.near:
             return (own + stronger) / 2
         if self.learnt_s.any():  # that has not helped, and other orders may
             self.learnt_s[:] = 0
@@ -117,7 +117,7 @@ class ControlledPlanner:
 
     def _learn(self, verdict: Verdict) -> None:
         """The jobs that were late on a bad day are to end sooner."""
-        sooner_s = np.minimum(verdict.overdue_s + 60, TUNING.room.most_sooner_s)
+        sooner_s = np.minimum(verdict.overdue_s + 60, ROOM.most_sooner_s)
         buffers_s = self.problem.due_s - self.problem.ends_s(verdict.solution) + sooner_s
         self.learnt_s = np.maximum(self.learnt_s, buffers_s * (verdict.overdue_s > 0))
 
@@ -145,7 +145,7 @@ class ControlledPlanner:
 
     def _searched(self, problem: Problem, start: Solution | None, budget: Budget) -> Search:
         seed = int(self.random.integers(2**31))
-        own = self.search.for_another(problem, budget, seed, TUNING.room.gap)
+        own = self.search.for_another(problem, budget, seed, ROOM.gap)
         own.offer(start)
         if problem.meter.matters or problem.in_force or own.score.total_late_s:
             run_method(own, self.method)
@@ -164,7 +164,7 @@ class ControlledPlanner:
         left_kw = (setting_kw - problem.meter.base_kw - drawn_kw).clip(0)
         margin_kw = np.minimum(spare_kw(day, setting_kw, strength), left_kw)
         if self.chooses:  # a buffer is no reason to begin paying for power, nor to pay any price
-            problem = problem.capped_at(setting_kw * (1 + self.pays * TUNING.room.raises[-1]))
+            problem = problem.capped_at(setting_kw * (1 + self.pays * ROOM.raises[-1]))
         return with_room(day, problem, due_s, margin_kw, least_kw, strength)
 
     def _raised(self, verdict: Verdict, budget: Budget) -> Verdict:
@@ -173,7 +173,7 @@ class ControlledPlanner:
         if setting_kw is None:
             setting_kw = self.setting_of(self.problem.site_kw(verdict.solution))
         setting_kw = setting_kw[: self.problem.billed_intervals(verdict.solution)]
-        for share in TUNING.room.raises:
+        for share in ROOM.raises:
             beaten = judge.best.on_time >= judge.aim and verdict.cost >= judge.best.cost
             if verdict.on_time >= judge.aim or beaten or budget.spent:
                 break

@@ -1,0 +1,1 @@
+"""Robust plans: on time, and at a low mean bill, on days with slips."""
