@@ -7,6 +7,7 @@ import numpy as np
 
 from foundry.checking.schedule import audit_schedule
 from foundry.model.day import Day
+from foundry.model.events import MELTED
 from foundry.model.schedule import Schedule
 from foundry.pipeline.context import Context
 from foundry.planning.problem.constraints import NONE
@@ -29,7 +30,8 @@ def _fits(problem: Problem, solution: Solution) -> bool:
     """The checker has some slack, and what is proven does not cover a plan that needs it."""
     if (solution.furnace == NONE).any() or (solution.times_s < 0).any():
         return False
-    exactly = Windows(solution.times_s, solution.times_s)
+    exactly = Windows(solution.times_s.copy(), solution.times_s)
+    exactly.earliest_s[problem.events_of(MELTED)] -= 1  # at a round set-point it may take that more
     return not windows_of(with_orders_of(problem, solution), within=exactly).shut
 
 
