@@ -1,7 +1,7 @@
 """A harder problem than the real one, whose solutions leave a demand controller room.
 
-A controller turns overruns into delays. Earlier due times absorb those. Power that the plan leaves
-unused, on each furnace and under the setting, lets a melt that has fallen behind catch up.
+A controller turns overruns into delays. Earlier due times and longer tasks absorb those. Power
+that the plan leaves unused, on each furnace and under the setting, lets a late melt catch up.
 Every solution of it keeps the real rules.
 """
 
@@ -17,6 +17,7 @@ from foundry.planning.problem.meter import SLACK_KW
 from foundry.planning.problem.problem import Problem
 from foundry.planning.problem.solution import Solution
 from foundry.planning.problem.windows import windows_of
+from foundry.planning.rules.day import problem_of
 from foundry.robust.tuning import ROOM
 
 
@@ -46,13 +47,27 @@ def spare_kw(day: Day, setting_kw: Floats, strength: float) -> Floats:
     return np.where(ahead & np.isfinite(setting_kw), share * (setting_kw - day.base_kw).clip(0), 0)
 
 
+def with_longer_tasks(day: Day, problem: Problem, exempt: Flags, strength: float) -> Problem:
+    """Loading and unloading take longer, so that the crew's order passes on fewer delays."""
+    factor = 1 + strength * ROOM.task_slips * day.uncertainty.task_percent / 100
+    jobs = [
+        job
+        if stays or job.loaded
+        else replace(job, load_s=round(job.load_s * factor), unload_s=round(job.unload_s * factor))
+        for job, stays in zip(day.jobs, exempt.tolist(), strict=True)
+    ]
+    hard = problem_of(replace(day, jobs=tuple(jobs)))
+    # A longer unloading could begin before the holder has room, so the real windows stay too.
+    windows, lags = (*problem.windows, *hard.windows), (*problem.lags, *hard.lags)
+    windows, lags = tuple(dict.fromkeys(windows)), tuple(dict.fromkeys(lags))
+    return replace(problem, jobs=hard.jobs, tasks=hard.tasks, windows=windows, lags=lags)
+
+
 def with_room(
     day: Day, problem: Problem, due_s: Floats, margin_kw: Floats, least_kw: Floats, strength: float
 ) -> Problem:
     """No job's highest power is turned down below its `least_kw`."""
-    spread = day.uncertainty
-    percent = ROOM.furnace_per_task * spread.task_percent
-    percent += ROOM.furnace_per_energy * spread.energy_percent
+    percent = ROOM.furnace_per_energy * day.uncertainty.energy_percent
     share = min(strength * percent / 100, ROOM.most_unused)
 
     def turned_down(mode: Mode, floor_kw: float) -> Mode:

@@ -14,8 +14,8 @@ class Room:
     first_share: float = 0.3  # of that, at the day's start: delays add up
     build_up_s: float = 8 * 3600
     most_of_slack: float = 0.35  # of the time that a job has to spare when it is alone
+    task_slips: float = 1.7  # that are added to each loading and unloading
     # Shares of power that stay unused, for each standard deviation of the slips:
-    furnace_per_task: float = 0.4
     furnace_per_energy: float = 2.0
     site_per_load: float = 1 / 3  # of the energy's and the base load's
     most_unused: float = 0.3
@@ -25,7 +25,8 @@ class Room:
     most_tries: int = 6
     # From this share of days on time, earlier due times alone are tried; if there is one try only.
     hopeful: tuple[float, float] = (0.15, 0.5)
-    back_off: float = 0.7  # of a strength that made the plan itself late
+    back_off: float = 0.72  # of a strength that made the plan itself late
+    stuck_s: float = 400  # a solution that is this much too late is no start for the next try
     near: float = 0.3  # strengths that are this close give plans that differ only by luck
     gap: float = 0.001  # a try stops this near to its bound
     most_sooner_s: float = 900  # that one try adds to a job's buffer

@@ -13,13 +13,21 @@ from foundry.arrays import Flags, Floats
 from foundry.billing.bill import bill_load
 from foundry.planning.methods.running import run_method, tidy
 from foundry.planning.problem.problem import Problem
+from foundry.planning.problem.score import lateness_s
 from foundry.planning.problem.solution import Solution
 from foundry.planning.run.budget import Budget
 from foundry.planning.run.search import Search
 from foundry.retiming.set_points import step_set_points
 from foundry.robust.early_tasks import with_early_tasks
 from foundry.robust.judge import Judge, Verdict
-from foundry.robust.room import drawn_by, spare_kw, usual_buffers_s, with_room, without_prices
+from foundry.robust.room import (
+    drawn_by,
+    spare_kw,
+    usual_buffers_s,
+    with_longer_tasks,
+    with_room,
+    without_prices,
+)
 from foundry.robust.tuning import ROOM
 
 _STEP = "Room for slips"
@@ -79,7 +87,7 @@ class ControlledPlanner:
             is_last = again and judge.best.on_time >= judge.aim  # what is left goes to the bill
             share = 1 if is_last else 0.6 if left == 1 and self._must_raise else 1 / left
             with self.search.guarded():
-                verdict = self._try(strength, budget.share(share))
+                verdict = self._try(strength, budget.share(share), is_last or left == 1)
             if verdict and self.raises_first and verdict.on_time < judge.aim:
                 self.too_weak.add(strength)
                 verdict = self._raised(verdict, budget)
@@ -111,8 +119,8 @@ class ControlledPlanner:
         if self.learnt_s.any():  # that has not helped, and other orders may
             self.learnt_s[:] = 0
             self.found = {each: found for each, found in self.found.items() if each < own}
-        else:
-            self._learn(played[own])
+            return stronger
+        self._learn(played[own])
         return own
 
     def _learn(self, verdict: Verdict) -> None:
@@ -121,7 +129,7 @@ class ControlledPlanner:
         buffers_s = self.problem.due_s - self.problem.ends_s(verdict.solution) + sooner_s
         self.learnt_s = np.maximum(self.learnt_s, buffers_s * (verdict.overdue_s > 0))
 
-    def _try(self, strength: float, budget: Budget) -> Verdict | None:
+    def _try(self, strength: float, budget: Budget, last: bool = True) -> Verdict | None:
         search, problem = self.search, self._problem(strength)
         budget = replace(budget, ends_at=budget.ends_at - self.judge.took_s)
         stepped = any(furnace.stepped for furnace in self.day.furnaces)
@@ -129,9 +137,14 @@ class ControlledPlanner:
         stronger = [each for each in self.found if each >= strength]
         start = self.found[min(stronger)] if stronger else None
         if unpriced := without_prices(self.day, problem):
-            start = self._searched(unpriced, start, searching.share(0.75)).best or start
+            start = (
+                self._searched(unpriced, start, searching.share(0.7 if last else 1)).best or start
+            )
         own = self._searched(problem, start, searching)
         if own.best is None:
+            return None
+        added_s = lateness_s(self.problem, own.best)[0] - self.judge.objective.allowed_late_s[0]
+        if added_s > ROOM.stuck_s:
             return None
         self.found[strength] = own.best
         tidy(own, budget.share(0.3 if stepped else 1))
@@ -165,6 +178,7 @@ class ControlledPlanner:
         margin_kw = np.minimum(spare_kw(day, setting_kw, strength), left_kw)
         if self.chooses:  # a buffer is no reason to begin paying for power, nor to pay any price
             problem = problem.capped_at(setting_kw * (1 + self.pays * ROOM.raises[-1]))
+        problem = with_longer_tasks(day, problem, stay, strength)
         return with_room(day, problem, due_s, margin_kw, least_kw, strength)
 
     def _raised(self, verdict: Verdict, budget: Budget) -> Verdict:
