@@ -11,6 +11,7 @@ import numpy as np
 from foundry.arrays import Floats
 from foundry.billing.bill import bill_load, dearer_by
 from foundry.billing.levels import least_setting_kw, usual_controller_kw
+from foundry.checking.audit import Audit
 from foundry.checking.rules.findings import SLACK_KW
 from foundry.checking.schedule import audit_schedule
 from foundry.files.schedule import as_schedule
@@ -20,6 +21,7 @@ from foundry.model.schedule import Schedule
 from foundry.report.facts import Comparison, Kind
 from foundry.simulation.inputs import SimulationInput, inputs_of_schedule, unplayable
 from foundry.simulation.playing import GRACE_S, Played, play
+from foundry.simulation.risk import standstill_min
 from foundry.simulation.slips import Slips, no_slips
 
 _OTHER_WORK = ("missing-job", "duplicate-job", "unknown-job", "energy", "horizon")
@@ -32,6 +34,7 @@ class Outcome:
     smooth: Played
     slipped: Played
     slips: Slips
+    audit: Audit | None = None  # as planned; only the lines need it
 
     @property
     def day(self) -> Day:
@@ -46,14 +49,22 @@ class Outcome:
         return self.smooth.load_kw[0, : self.smooth.intervals[0]]
 
     @property
+    def standstill_min(self) -> float | None:
+        if not (self.audit and self.day.lines):
+            return None
+        return float(standstill_min(self.slipped, self.audit).mean())
+
+    @property
     def too_late_s(self) -> float:
         """In all, beyond what still counts as on time."""
         return float((self.smooth.late_s[0] - self.smooth.grace_s).clip(0).sum())
 
 
-def outcome_of(inputs: SimulationInput, slips: Slips, controller: Controller | None) -> Outcome:
+def _outcome(
+    inputs: SimulationInput, audit: Audit | None, slips: Slips, controller: Controller | None
+) -> Outcome:
     smooth = play(inputs, no_slips(inputs.day), controller)
-    return Outcome(smooth, play(inputs, slips, controller), slips)
+    return Outcome(smooth, play(inputs, slips, controller), slips, audit)
 
 
 def schedule_against(day: Day, source: Schedule | str | PathLike[str]) -> Schedule:
@@ -77,7 +88,9 @@ def own_plan(schedule: Schedule, plan: Outcome, controller: Controller | None) -
     audit = audit_schedule(day, schedule.model_copy(update={"controller": ()}))
     valid = all(violation.rule == "controller" for violation in audit.violations)
     if not unplayable(audit):
-        other = outcome_of(inputs_of_schedule(day, schedule, audit.runs), plan.slips, controller)
+        other = _outcome(
+            inputs_of_schedule(day, schedule, audit.runs), audit, plan.slips, controller
+        )
         if other.finished and plan.finished:
             return replace(_compared("own-plan", other, plan, controller), valid=valid)
     late_s, planned_kw = audit.tardiness_s.values(), plan.smooth_kw
@@ -93,12 +106,16 @@ def own_plan(schedule: Schedule, plan: Outcome, controller: Controller | None) -
 def usual_practice(usual: Schedule, plan: Outcome, own: Controller | None) -> Comparison | None:
     """Both have the plan's controller. A plant that has none is given one, for both."""
     day, inputs = plan.day, inputs_of_schedule(plan.day, usual)
-    level_kw = usual_controller_kw(day, plan.smooth_kw)
+    audit = audit_schedule(day, usual) if day.lines else None
+    # What the past drew is no reason for a higher setting.
+    ahead = np.arange(len(plan.smooth_kw)) * day.interval_s >= inputs.from_s
+    planned_kw = plan.smooth_kw * ahead
+    level_kw = usual_controller_kw(day, planned_kw)
     if (controller := own) is None:
-        keeps = (plan.smooth_kw <= level_kw[: len(plan.smooth_kw)] + SLACK_KW).all()
-        controller = Controller(level_kw if keeps else least_setting_kw(day, plan.smooth_kw))
+        keeps = (planned_kw <= level_kw[: len(planned_kw)] + SLACK_KW).all()
+        controller = Controller(level_kw if keeps else least_setting_kw(day, planned_kw))
         plan = replace(plan, slipped=play(plan.slipped.inputs, plan.slips, controller))
-    other = outcome_of(inputs, plan.slips, controller)
+    other = _outcome(inputs, audit, plan.slips, controller)
     if not (other.finished and plan.finished):
         return None
     found = _compared("usual-practice", other, plan, controller)
@@ -107,7 +124,7 @@ def usual_practice(usual: Schedule, plan: Outcome, own: Controller | None) -> Co
         return found
     # A plan that raises the setting for nothing must not be flattered by a comparison that does.
     lower = replace(controller, kw=np.minimum(controller.kw, level_kw))
-    other = outcome_of(inputs, plan.slips, lower)
+    other = _outcome(inputs, audit, plan.slips, lower)
     wanted = min(plan.slipped.on_time.mean(), day.on_time_share)
     if other.finished and other.slipped.on_time.mean() >= wanted:
         cheaper = _compared("usual-practice", other, plan, lower)
@@ -139,4 +156,5 @@ def _compared(
         mean_saving=float(theirs - ours),
         once_saving=slipped.once_cost - plan.slipped.once_cost,
         on_time_probability=float(slipped.on_time.mean()),
+        standstill_min=other.standstill_min,
     )

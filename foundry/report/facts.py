@@ -43,6 +43,7 @@ class Comparison:
     mean_saving: float | None = None
     once_saving: float = 0.0  # the part of that which is for the billing period
     on_time_probability: float | None = None
+    standstill_min: float | None = None  # the mean; None if there is no line
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,7 +1,7 @@
 """Plan for slips in a plant with a demand controller, where they cause delays.
 
-Room costs money, so the day is searched several times, with room of some strength from 0 to 1. The
-simulator says each time whether that was enough.
+Room costs money, so the day is searched several times, with more or less of it. The simulator says
+each time whether that was enough.
 """
 
 from collections.abc import Callable
@@ -28,6 +28,7 @@ from foundry.robust.room import (
     with_room,
     without_prices,
 )
+from foundry.robust.strengths import Strengths, Try
 from foundry.robust.tuning import ROOM
 
 _STEP = "Room for slips"
@@ -50,10 +51,7 @@ class ControlledPlanner:
         has_peak = any(charge.rule == "peak" for charge in problem.meter.rates.charges)
         self.raises_first = self.may_raise and (self.pays or not has_peak)
         self.learnt_s = np.zeros(len(problem.jobs))  # buffers that jobs were found to need
-        # By strength:
-        self.found: dict[float, Solution] = {0.0: plain}
-        self.tried: dict[float, Verdict | None] = {}
-        self.too_weak: set[float] = set()  # without a higher setting
+        self.found: dict[float, Solution] = {0.0: plain}  # by strength
 
     def plan(self, budget: Budget) -> None:
         judge = self.judge
@@ -63,10 +61,8 @@ class ControlledPlanner:
         self._search_strengths(searching)
         if not self._must_raise:
             return
-        best, self.pays, verdict = judge.best, True, None
-        self.learnt_s[:] = 0
-        with self.search.guarded():
-            verdict = None if searching.spent else self._try(0.5, searching.share(0.8))
+        best, self.pays = judge.best, True
+        verdict = self._try(Try(0.5, afresh=True), searching.share(0.8), last=True)
         for each in filter(None, (verdict, best)):
             self._raised(each, budget)
 
@@ -79,49 +75,22 @@ class ControlledPlanner:
         judge = self.judge
         try_s = max(ROOM.try_s_per_job * len(self.problem.jobs), ROOM.least_try_s)
         tries = min(self.search.rounds or round(budget.left_s / try_s) or 1, ROOM.most_tries)
-        strength = 0.0 if judge.best.on_time >= ROOM.hopeful[tries == 1] else 1.0
+        strengths = Strengths(judge.aim, judge.ranked)
+        turn = Try(0.0 if judge.best.on_time >= ROOM.hopeful[tries == 1] else 1.0)
         for left in range(tries, 0, -1):
             if budget.spent:
                 break
-            again, verdict = strength in self.tried, None
-            is_last = again and judge.best.on_time >= judge.aim  # what is left goes to the bill
-            share = 1 if is_last else 0.6 if left == 1 and self._must_raise else 1 / left
-            with self.search.guarded():
-                verdict = self._try(strength, budget.share(share), is_last or left == 1)
-            if verdict and self.raises_first and verdict.on_time < judge.aim:
-                self.too_weak.add(strength)
+            # Once a strength is settled on, all that is left goes to the bill.
+            settled = turn.strength in strengths.tried and judge.best.on_time >= judge.aim
+            share = 1 if settled else 0.6 if left == 1 and self._must_raise else 1 / left
+            verdict = self._try(turn, budget.share(share), last=settled or left == 1)
+            raises = bool(verdict and self.raises_first and verdict.on_time < judge.aim)
+            if verdict and raises:
                 verdict = self._raised(verdict, budget)
-            if is_last:
+            if settled:
                 break
-            if verdict or not again:
-                self.tried[strength] = verdict
-            strength = self._next_strength()
-
-    def _next_strength(self) -> float:
-        """More room until that is enough; then half-way to the next weaker that was tried."""
-        tried, ranked = self.tried, self.judge.ranked()
-        played = {strength: verdict for strength, verdict in tried.items() if verdict}
-        if not played:  # all were too late even as planned
-            return min(tried) * ROOM.back_off
-        own = min(played, key=lambda strength: ranked.index(played[strength]))
-        if played[own].on_time >= self.judge.aim:
-            stronger = min((strength for strength in tried if strength > own), default=1.0)
-            if own in self.too_weak and stronger - own >= ROOM.near:
-                return (own + stronger) / 2
-            weaker = max((strength for strength in tried if strength < own), default=0.0)
-            return own if own - weaker < ROOM.near else (own + weaker) / 2
-        if max(tried) < 1 and all(tried.values()):
-            return 1.0
-        own = max(played, key=lambda strength: (played[strength].on_time > 0.5, strength))
-        stronger = min((strength for strength in tried if strength > own), default=own)
-        if stronger - own >= ROOM.near:
-            return (own + stronger) / 2
-        if self.learnt_s.any():  # that has not helped, and other orders may
-            self.learnt_s[:] = 0
-            self.found = {each: found for each, found in self.found.items() if each < own}
-            return stronger
-        self._learn(played[own])
-        return own
+            strengths.note(turn.strength, verdict, raises)
+            turn = strengths.next()
 
     def _learn(self, verdict: Verdict) -> None:
         """The jobs that were late on a bad day are to end sooner."""
@@ -129,17 +98,27 @@ class ControlledPlanner:
         buffers_s = self.problem.due_s - self.problem.ends_s(verdict.solution) + sooner_s
         self.learnt_s = np.maximum(self.learnt_s, buffers_s * (verdict.overdue_s > 0))
 
-    def _try(self, strength: float, budget: Budget, last: bool = True) -> Verdict | None:
-        search, problem = self.search, self._problem(strength)
+    def _try(self, turn: Try, budget: Budget, last: bool) -> Verdict | None:
+        if turn.learn_from:
+            self._learn(turn.learn_from)
+        if turn.afresh:
+            self.learnt_s[:] = 0
+            self.found = {each: found for each, found in self.found.items() if each < turn.strength}
         budget = replace(budget, ends_at=budget.ends_at - self.judge.took_s)
+        with self.search.guarded():
+            return None if budget.spent else self._judged(turn.strength, budget, last)
+        return None
+
+    def _judged(self, strength: float, budget: Budget, last: bool) -> Verdict | None:
+        """After the `last` try there is no other to lower the bill."""
+        search, problem = self.search, self._problem(strength)
         stepped = any(furnace.stepped for furnace in self.day.furnaces)
         searching = budget.share(0.55 if stepped else 0.85)
         stronger = [each for each in self.found if each >= strength]
         start = self.found[min(stronger)] if stronger else None
         if unpriced := without_prices(self.day, problem):
-            start = (
-                self._searched(unpriced, start, searching.share(0.7 if last else 1)).best or start
-            )
+            share = searching.share(0.7 if last else 1)
+            start = self._searched(unpriced, start, share).best or start
         own = self._searched(problem, start, searching)
         if own.best is None:
             return None

@@ -77,7 +77,7 @@ def risk_of(played: Played, audit: Audit) -> Risk:
         peak_kw=Spread(played.billed_kw.max(axis=1)),
         max_tardiness_min=Spread(played.max_late_s / 60),
         total_tardiness_min=Spread(played.total_late_s / 60),
-        standstill_min=Spread((_past_standstill_s(played, audit) + still_s) / 60),
+        standstill_min=Spread(standstill_min(played, audit)),
         period_cost=played.period_cost,
         once_cost=played.once_cost,
         on_time_probability=float(played.on_time.mean()),
@@ -102,6 +102,11 @@ def _passes_limit(played: Played) -> Flags | None:
         return None
     passed = played.billed_kw > day.limit_kw[:count] + SLACK_KW
     return np.asarray(passed[:, int(played.inputs.from_s // day.interval_s) :].any(axis=1))
+
+
+def standstill_min(played: Played, audit: Audit) -> Floats:
+    """By day, of all lines together."""
+    return (_past_standstill_s(played, audit) + _standstill_s(played, audit)) / 60
 
 
 def _past_standstill_s(played: Played, audit: Audit) -> float:

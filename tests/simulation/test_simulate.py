@@ -10,6 +10,7 @@ import yaml
 from typer.testing import CliRunner
 
 import foundry
+from foundry.checking.schedule import audit_schedule
 from foundry.cli.main import app
 from foundry.model.resolving.resolve import resolve
 from foundry.pipeline.comparison import schedule_against
@@ -220,3 +221,16 @@ def test_a_plan_is_compared_with_earliest_due_date_first_or_with_the_plant_s_own
     assert (usual.compared_saving, usual.played_days) == (300, 300)
     own = foundry.plan(scenario, against=plan.schedule, rounds=1, threads=1).summary
     assert (own.compared_with, own.compared_saving) == ("own-plan", 0)
+
+
+def test_a_comparison_that_stops_a_line_says_for_how_long():
+    # The line's tonne lasts until 08:00, and the plant's own plan brings B's metal at 08:30.
+    line = {"id": "L", "holder_t": 9, "start_t": 1, "draw_t_per_h": 0.5}
+    data, facts = relay()
+    data["jobs"][1] |= {"line": "L", "tonnes": 5}
+    day = resolve(foundry.Scenario.model_validate(data | {"lines": [line]}))
+    facts = replace(facts, day=day, audit=audit_schedule(day, facts.schedule))
+    facts = with_risk(facts, None, relay(90)[1].schedule, 0)
+    # A slow melt adds to that, and a quick one waits: 0.4 of its 3 min of spread on average.
+    assert facts.comparison.standstill_min == pytest.approx(31.2, abs=0.4)
+    assert "is up to 30 min late, with 31 min of standstill" in summary_text(facts)

@@ -1,5 +1,7 @@
 """The headline of what a plan saves. It gives a sum only against the same work, done as well."""
 
+from dataclasses import replace
+
 from foundry.checking.audit import Audit
 from foundry.report.facts import Comparison, Headline, PlanFacts
 from foundry.report.risk.words import percent
@@ -17,8 +19,11 @@ def saving_headline(facts: PlanFacts) -> Headline | None:
 
 def _compared(facts: PlanFacts, other: Comparison) -> Headline:
     currency, name = facts.day.rates.currency, _name(other)
+    still_s = 60 * (other.standstill_min or 0)
+    still = f", with {duration(still_s)} of standstill" if still_s >= 60 else ""
     if other.later:
-        return _no_sum(name, other.max_late_s, other.total_late_s)
+        headline = _no_sum(name, other.max_late_s, other.total_late_s)
+        return replace(headline, note=headline.note + still)
     cost, saving = other.total_cost, other.total_cost - facts.audit.bill.total_cost
     punctuality, own = "on time", ""
     if other.mean_total_cost is not None and other.mean_saving is not None:
@@ -31,7 +36,7 @@ def _compared(facts: PlanFacts, other: Comparison) -> Headline:
     if other.max_late_s > GRACE_S:
         punctuality = f"up to {duration(other.max_late_s)} late"
     broken = "" if other.valid else ", and it breaks the plant's rules"
-    name += f" ({money(cost, currency)}, {punctuality}{broken}{own})"
+    name += f" ({money(cost, currency)}, {punctuality}{still}{broken}{own})"
     if (once := abs(other.once_saving)) >= max(0.5, 0.02 * abs(saving)):
         effect = f"{money(once, currency)} {'less' if other.once_saving > 0 else 'more'}"
         name += f"; that counts {effect} in charges that come once in the billing period"

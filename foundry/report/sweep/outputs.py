@@ -1,5 +1,7 @@
 """A sweep as text, as a page and as a table."""
 
+from functools import partial
+
 from foundry.report.csv import csv_text
 from foundry.report.sweep.chart import sweep_chart
 from foundry.report.sweep.table import SweepRow, SweepTable
@@ -15,6 +17,7 @@ _COLUMNS = {  # heading: figure and digits
     "Gap, %": ("gap_percent", 2),
     "Peak, kW": ("peak_kw", 0),
     "Late, min": ("max_tardiness_min", 1),
+    "Standstill, min": ("mean_standstill_min", 1),
 }
 
 
@@ -26,8 +29,8 @@ def sweep_files(table: SweepTable) -> dict[str, str]:
         "sweep.html",
         table=table,
         figure=sweep_chart(table),
-        headings=list(_COLUMNS),
-        cells=_cells,
+        headings=list(_columns(table)),
+        cells=partial(_cells, table),
         findings=_findings(table),
         errors=_errors(table),
     )
@@ -37,15 +40,20 @@ def sweep_files(table: SweepTable) -> dict[str, str]:
 
 def sweep_text(table: SweepTable) -> str:
     rows = [
-        [row.scenario, *row.values.values(), row.figures["status"], *_cells(row)]
+        [row.scenario, *row.values.values(), row.figures["status"], *_cells(table, row)]
         for row in table.rows
     ]
-    grid = aligned([["Scenario", *table.keys, "Status", *_COLUMNS], *rows])
+    grid = aligned([["Scenario", *table.keys, "Status", *_columns(table)], *rows])
     return "\n".join([grid, "", *_errors(table), *_findings(table)]).rstrip()
 
 
-def _cells(row: SweepRow) -> list[str]:
-    return [number(row.figures.get(name), digits) for name, digits in _COLUMNS.values()]
+def _columns(table: SweepTable) -> dict[str, tuple[str, int]]:
+    has_lines = any(row.figures.get("standstill_min") is not None for row in table.rows)
+    return {name: own for name, own in _COLUMNS.items() if has_lines or "Standstill" not in name}
+
+
+def _cells(table: SweepTable, row: SweepRow) -> list[str]:
+    return [number(row.figures.get(name), digits) for name, digits in _columns(table).values()]
 
 
 def _findings(table: SweepTable) -> list[str]:
