@@ -21,12 +21,12 @@ from foundry.pipeline.settings import Options, Settings
 from foundry.pipeline.solve import solve
 from foundry.pipeline.supervisor import Supervisor
 from foundry.pipeline.task import Task
+from foundry.replanning.ahead.in_force import move_cost_of, solution_in_force
+from foundry.replanning.ahead.rest import Rest
 from foundry.replanning.changes import changes_between, comparison_notes, further_hours_cost
-from foundry.replanning.day_before import carried_again
-from foundry.replanning.in_force import move_cost_of, solution_in_force
-from foundry.replanning.peaks import by_interval_kw, risk_note
-from foundry.replanning.rest import Rest
-from foundry.replanning.taking_over import takeover_notes
+from foundry.replanning.handover.day_before import carried_again
+from foundry.replanning.handover.taking_over import takeover_notes
+from foundry.replanning.happened.peaks import by_interval_kw, risk_note
 from foundry.replanning.whole_day import day_and_past, refuse_contradictions
 from foundry.report.facts import PlanFacts
 

@@ -6,7 +6,7 @@ from foundry.pipeline.play import PlayedPlan
 from foundry.pipeline.reasons import explain, price_of_punctuality, setting_notes
 from foundry.pipeline.summary import comparison_figures, risk_figures, summarise
 from foundry.planning.run.search import Search
-from foundry.replanning.day_before import closing
+from foundry.replanning.handover.day_before import closing
 from foundry.report.facts import PlanFacts
 
 _LEAST_BILL = "No schedule as punctual has a lower bill: the search has proved it."

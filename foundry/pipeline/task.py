@@ -16,8 +16,8 @@ from foundry.model.schedule import Schedule, Setting, Summary
 from foundry.planning.problem.meter import SLACK_KW
 from foundry.planning.problem.problem import Problem
 from foundry.planning.problem.solution import Solution
-from foundry.replanning.day_before import day_after
-from foundry.replanning.taking_over import takeover_notes
+from foundry.replanning.handover.day_before import day_after
+from foundry.replanning.handover.taking_over import takeover_notes
 
 _FROM_THE_START = "This plans the day from its start: only `foundry replan` reads `actuals`."
 

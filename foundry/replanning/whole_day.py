@@ -8,10 +8,10 @@ from foundry.model.errors import Fault, InputError, Wording
 from foundry.model.resolving.resolve import resolve
 from foundry.model.scenario import Scenario
 from foundry.model.schedule import Schedule
-from foundry.replanning.line_order import line_order
-from foundry.replanning.past import Past, past_of
-from foundry.replanning.runs import entry_of
-from foundry.replanning.taking_over import with_heats_taken_over
+from foundry.replanning.ahead.line_order import line_order
+from foundry.replanning.handover.taking_over import with_heats_taken_over
+from foundry.replanning.happened.past import Past, past_of
+from foundry.replanning.happened.runs import entry_of
 
 _KEEP_JOB = Wording(
     "Keep the job, or say in `actuals` when it stopped.", "Keep it, or report it as cancelled."

@@ -31,7 +31,7 @@ from foundry.model.schedule import Schedule
 from foundry.pipeline.compiling import warm_up
 from foundry.pipeline.reasons import ASK, explain
 from foundry.replanning.changes import changes_between
-from foundry.replanning.day_before import carried_again, has_changed
+from foundry.replanning.handover.day_before import carried_again, has_changed
 from foundry.report.facts import PlanFacts
 from foundry.report.findings.activities import end_of
 from foundry.report.plan.outputs import plan_files

@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 import foundry
-from foundry.replanning.day_before import day_after
+from foundry.replanning.handover.day_before import day_after
 
 HERE = Path(__file__).parent
 SCENARIO, SCHEDULE = HERE / "format-1-shop.yaml", HERE / "format-1-shop.json"

@@ -6,8 +6,8 @@ import pytest
 import foundry
 from foundry.checking.schedule import audit_schedule
 from foundry.model.resolving.resolve import resolve
-from foundry.replanning.day_before import closing, day_after
-from foundry.replanning.rest import Rest
+from foundry.replanning.ahead.rest import Rest
+from foundry.replanning.handover.day_before import closing, day_after
 from foundry.replanning.whole_day import day_and_past
 from tests.checking.shop_days import heat, planted, scenario_of, schedule_of, stretch
 from tests.checking.small_days import at

@@ -6,8 +6,8 @@ import pytest
 
 import foundry
 from foundry.model.resolving.resolve import resolve
-from foundry.replanning.day_before import day_after
-from foundry.replanning.runs import load_kw_of
+from foundry.replanning.handover.day_before import day_after
+from foundry.replanning.happened.runs import load_kw_of
 from foundry.replanning.whole_day import day_and_past
 from tests.checking.shop_days import heat, scenario_of, schedule_of, stretch
 from tests.checking.small_days import START, at

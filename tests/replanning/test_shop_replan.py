@@ -6,7 +6,7 @@ import pytest
 
 import foundry
 from foundry.checking.schedule import audit_schedule
-from foundry.replanning.rest import Rest
+from foundry.replanning.ahead.rest import Rest
 from foundry.replanning.whole_day import day_and_past
 from tests.checking.shop_days import heat, planted, scenario_of, schedule_of
 from tests.checking.small_days import START, at

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from foundry.model.day import Day, Job
-from foundry.replanning.past import Past
+from foundry.replanning.happened.past import Past
 
 
 def obstacles(day: Day, past: Past, job: Job, furnace: int, start_s: float) -> Iterator[str]:

@@ -7,8 +7,8 @@ from typing import Any
 from foundry.model.day import Day
 from foundry.model.scenario import Scenario
 from foundry.model.schedule import PlannedJob, Schedule, Summary
+from foundry.replanning.ahead.in_force import move_cost_of
 from foundry.replanning.changes import changes_between, comparison_notes, further_hours_cost
-from foundry.replanning.in_force import move_cost_of
 from foundry.report.facts import PlanFacts
 from foundry.report.times import when
 from foundry.report.words import duration, money, number, power

@@ -17,7 +17,7 @@ from foundry.model.calendar import repeats
 from foundry.model.errors import FoundryError
 from foundry.model.resolving.resolve import resolve
 from foundry.model.scenario import Scenario
-from foundry.replanning.day_before import has_changed
+from foundry.replanning.handover.day_before import has_changed
 from foundry.report.facts import Comparison, PlanFacts
 from foundry.report.findings.activities import carried_runs, end_of
 from foundry.report.plan.board import board_chart, board_text

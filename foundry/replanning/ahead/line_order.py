@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from foundry.checking.rules.stays import windows_met
 from foundry.model.day import Day, Job, Line
 from foundry.model.schedule import Schedule
-from foundry.replanning.past import Past
+from foundry.replanning.happened.past import Past
 
 _Arrival = tuple[float, int]  # when, and from which furnace
 

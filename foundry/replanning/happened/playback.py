@@ -10,10 +10,10 @@ from foundry.checking.audit import Run
 from foundry.checking.rules.stays import Pause
 from foundry.model.day import Controller, Day
 from foundry.model.errors import Wording
-from foundry.replanning.metered import Metered
-from foundry.replanning.reports import SAY_STARTED, Heat
-from foundry.replanning.runs import gain_kws, gained_kwh, until
-from foundry.replanning.turns import ended, expected_runs, plan_of
+from foundry.replanning.happened.metered import Metered
+from foundry.replanning.happened.reports import SAY_STARTED, Heat
+from foundry.replanning.happened.runs import gain_kws, gained_kwh, until
+from foundry.replanning.happened.turns import ended, expected_runs, plan_of
 from foundry.simulation.reported import Known, play_known
 
 _SAME_KWH = 1.0  # sheets and meters show whole kWh

@@ -11,11 +11,11 @@ from foundry.model.calendar import merged
 from foundry.model.controller import controller_for
 from foundry.model.day import Break, Day, Furnace, Job, Mode, Operator
 from foundry.model.schedule import BreakTaken, MeltStep, Schedule, StoppedHeat
-from foundry.replanning import shared_plant as shared
-from foundry.replanning.past import Past
-from foundry.replanning.peaks import by_interval_kw
-from foundry.replanning.pushed import pushed_back
-from foundry.replanning.runs import entry_of, gained_kwh, load_kw_of, until
+from foundry.replanning.ahead import shared_plant as shared
+from foundry.replanning.ahead.pushed import pushed_back
+from foundry.replanning.happened.past import Past
+from foundry.replanning.happened.peaks import by_interval_kw
+from foundry.replanning.happened.runs import entry_of, gained_kwh, load_kw_of, until
 
 
 class Rest:

@@ -6,8 +6,8 @@ from dataclasses import replace
 from foundry.checking.audit import Run
 from foundry.checking.rules.stays import windows_met
 from foundry.model.day import Day
-from foundry.replanning.reports import Heat
-from foundry.replanning.runs import delayed, hastened, on_furnace, shifted, until
+from foundry.replanning.happened.reports import Heat
+from foundry.replanning.happened.runs import delayed, hastened, on_furnace, shifted, until
 
 # A heat is taken to have gone before a reported one if this share of its quickest stay fits.
 _LEAST_STAY = 0.75

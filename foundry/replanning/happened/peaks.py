@@ -15,7 +15,7 @@ from foundry.model.calendar import Calendar
 from foundry.model.day import Day
 from foundry.model.errors import Wording
 from foundry.model.schedule import AddedLoad, PeakReading
-from foundry.replanning.runs import load_kw_of, until
+from foundry.replanning.happened.runs import load_kw_of, until
 from foundry.report.words import money, power
 
 _READ_IT = Wording(

@@ -16,12 +16,12 @@ from foundry.model.controller import controller_for
 from foundry.model.day import Day
 from foundry.model.errors import Fault, InputError, Wording
 from foundry.model.schedule import AddedLoad, Carried, HeatReport, PeakReading, Schedule
-from foundry.replanning import peaks
-from foundry.replanning.breaks import breaks_between
-from foundry.replanning.playback import play_back
-from foundry.replanning.reports import Heat, heats_of, news_in, take_news
-from foundry.replanning.runs import load_kw_of, until
-from foundry.replanning.turns import could_not_begin
+from foundry.replanning.happened import peaks
+from foundry.replanning.happened.breaks import breaks_between
+from foundry.replanning.happened.playback import play_back
+from foundry.replanning.happened.reports import Heat, heats_of, news_in, take_news
+from foundry.replanning.happened.runs import load_kw_of, until
+from foundry.replanning.happened.turns import could_not_begin
 
 
 @dataclass

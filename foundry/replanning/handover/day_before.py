@@ -15,8 +15,8 @@ from foundry.model.resolving.carried import going_on, keyed
 from foundry.model.resolving.resolve import resolve
 from foundry.model.scenario import Job, Scenario
 from foundry.model.schedule import BreakTaken, Carried, PlannedJob, Schedule, Task
-from foundry.replanning.run_up import billed_so_far_kw
-from foundry.replanning.taking_over import with_heats_taken_over
+from foundry.replanning.handover.run_up import billed_so_far_kw
+from foundry.replanning.handover.taking_over import with_heats_taken_over
 
 MAX_GAP_DAYS = 31  # a works holiday
 _FLAG = Wording("--after", "the day before")

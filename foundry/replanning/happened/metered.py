@@ -10,8 +10,8 @@ from foundry.arrays import Floats
 from foundry.checking.audit import Run
 from foundry.checking.rules.findings import SLACK_KW
 from foundry.model.day import Day
-from foundry.replanning.reports import Heat
-from foundry.replanning.runs import Step, gained_kwh, load_kw_of
+from foundry.replanning.happened.reports import Heat
+from foundry.replanning.happened.runs import Step, gained_kwh, load_kw_of
 
 _CLOSE_KWS = 36.0
 _SHEDDINGS = 2  # as one melt may make room for another

@@ -9,7 +9,7 @@ from foundry.model.schedule import Schedule
 from foundry.planning.problem.problem import Problem
 from foundry.planning.problem.solution import Solution
 from foundry.planning.rules.day import solution_of
-from foundry.replanning.rest import Rest
+from foundry.replanning.ahead.rest import Rest
 
 # Of a mean job's part of the bill. In a plan for slips, a move also puts its room at risk.
 _MOVE_SHARE, _ROBUST_MOVE_SHARE = 0.02, 0.1

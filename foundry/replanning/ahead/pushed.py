@@ -11,9 +11,9 @@ from dataclasses import replace
 from foundry.checking.audit import Run
 from foundry.checking.rules.stays import Pause, windows_met
 from foundry.model.day import Controller, Day
-from foundry.replanning.breaks import breaks_between
-from foundry.replanning.past import Past
-from foundry.replanning.runs import Step, delayed, gain_kws, until
+from foundry.replanning.happened.breaks import breaks_between
+from foundry.replanning.happened.past import Past
+from foundry.replanning.happened.runs import Step, delayed, gain_kws, until
 from foundry.simulation.reported import Known, play_known
 
 _MOST_PLAYS = 10

@@ -11,7 +11,7 @@ from foundry.model.calendar import Calendar
 from foundry.model.day import Day
 from foundry.model.errors import Fault, InputError, Wording
 from foundry.model.schedule import HeatReport, Schedule
-from foundry.replanning.runs import entry_of, unplanned
+from foundry.replanning.happened.runs import entry_of, unplanned
 
 SAY_STARTED = Wording("Say when it started.", "Report when it started.")
 _KEEP = "Keep it in the scenario; to take a furnace out of use, give it `unavailable`."

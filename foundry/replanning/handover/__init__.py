@@ -1,0 +1,1 @@
+"""What one day leaves to the next."""
