@@ -96,3 +96,27 @@ def test_a_line_is_made_as_many_heats_as_it_needs_whatever_is_pinned_or_cancelle
 def test_a_pin_or_a_cancellation_of_no_job_is_refused():
     with pytest.raises(foundry.InputError, match=r"(?s)pins: there is no job 'X'.*cancelled: "):
         resolve(day(pins={"X": {"furnace": "F1"}}, cancelled=["L-01"]))
+
+
+MADE = LINE | {"heats": {"tonnes": 2, "energy_kwh": 1000, "alloy": "g"}}
+MADE_PLAN = schedule_of(hour("L-01", "F1", 0), hour("L-02", "F2", 90), hour("L-03", "F1", 150))
+
+
+def with_rush(due_min, *actuals, **more):
+    rush = {"id": "R", "energy_kwh": 1000, "tonnes": 2, "line": "L", "due": at(due_min)} | more
+    return scenario_of([rush], furnaces=FURNACES, lines=[MADE], end=280, actuals=actuals)
+
+
+@pytest.mark.parametrize(("due_min", "order"), [(130, "L-01RL-02"), (280, "L-01L-02R")])
+def test_a_rush_order_takes_the_place_of_a_heat_that_is_made_for_its_line(due_min, order):
+    plan = replan(with_rush(due_min), 30, MADE_PLAN)
+    assert (arrivals(plan), plan.summary.max_tardiness_min) == (order, 0)
+    # With 2 t less in the holder than was thought, the line needs its third heat after all.
+    lower = with_rush(due_min, {"line": "L", "level_t": 0})
+    assert len(replan(lower, 40, plan.schedule).schedule.jobs) == 4
+    assert [job.id for job in resolve(with_rush(due_min)).jobs] == ["R"]  # but not in a first plan
+
+
+def test_a_rush_order_of_another_alloy_than_the_made_heats_is_refused():
+    with pytest.raises(foundry.InputError, match="R is of another alloy"):
+        replan(with_rush(130, alloy="d"), 30, MADE_PLAN)

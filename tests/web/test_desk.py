@@ -303,6 +303,14 @@ def test_the_heats_that_are_made_for_a_line_follow_its_holder_after_a_pin_or_a_c
     assert not any(heat["pinned"] for heat in showing.plan_view(desk, desk.latest)["heats"])
 
 
+def test_the_heats_that_are_made_for_a_line_follow_its_holder_beside_a_rush_order(planned):
+    desk, job = planned(LINE), {"id": "R", "energy_kwh": 500, "tonnes": 3, "line": "L"}
+    made = list(desk.change({"kind": "level", "line": "L", "level_t": 2})[1])
+    rush = {"kind": "rush", "job": job, "due_s": at("12:00")}
+    assert list(desk.change(rush, now="06:01")[1]) == [*made[:-1], "R"]
+    assert list(desk.change({"kind": "cancel", "job": "R"}, now="06:01")[1]) == made
+
+
 def test_a_heat_that_has_not_really_begun_can_be_moved_or_cancelled_in_the_same_change(planned):
     desk, late = planned(ROW), {"kind": "late", "job": "A", "start_s": at("06:40")}
     assert desk.propose(late, move("A", "10:00"), now="06:30")

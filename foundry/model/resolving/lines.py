@@ -69,12 +69,10 @@ def entries_of(context: Context, lines: Sequence[Line]) -> list[Entry]:
     scenario, carried = context.scenario, context.record.carried
     entries = [Entry((), job) for job in (carried.taken_over if carried else ())]
     entries += [Entry(("jobs", index), job) for index, job in enumerate(scenario.jobs)]
-    served = {job.line for job in scenario.jobs}
     for index, line in enumerate(lines):
-        if (heats := scenario.lines[index].heats) and line.id not in served:
-            with context.noting("lines", index, "heats"):
-                made = _made_jobs(context, line, heats, {entry.job.id for entry in entries})
-                entries += [Entry(("lines", index, "heats"), job) for job in made]
+        with context.noting("lines", index, "heats"):
+            if (heats := scenario.lines[index].heats) and _is_made_heats(context, line, heats):
+                entries = _with_made_jobs(context, ("lines", index, "heats"), line, heats, entries)
     entries = _pinned_and_cancelled(context, entries)
     holders_t = {line.id: line.holder_t for line in lines}
     for key, job in entries:
@@ -87,6 +85,42 @@ def entries_of(context: Context, lines: Sequence[Line]) -> list[Entry]:
                     else f"{job.id} feeds {job.line}, but has no tonnes. Give them."
                 )
     return entries
+
+
+def _is_made_heats(context: Context, line: Line, heats: written.Heats) -> bool:
+    """Not if it has jobs; but a replan goes on making them beside a rush order."""
+    if not (listed := [job for job in context.scenario.jobs if job.line == line.id]):
+        return True
+    in_force = {*context.line_order, *(job.id for job in context.record.jobs)}
+    if (
+        not context.record.replanned_at
+        or not any(_number(line.id, name) for name in in_force)
+        or any(_number(line.id, job.id) for job in context.scenario.jobs)
+    ):
+        return False
+    other = next((job for job in listed if job.alloy not in (None, heats.alloy)), None)
+    made = (job for job in context.record.jobs if _number(line.id, job.id))
+    if other and any(context.at_s(job.load.start) < _replanned_s(context) for job in made):
+        raise ValueError(
+            f"{line.id} is being made these heats, and {other.id} is of another alloy. "
+            "List all the line's heats as jobs, under their names and in their order."
+        )
+    return other is None
+
+
+def _with_made_jobs(
+    context: Context, key: tuple[str, int, str], line: Line, heats: written.Heats, old: list[Entry]
+) -> list[Entry]:
+    """The line's other jobs come last, and count as the same alloy, so that they may move up."""
+    own = [
+        Entry(own_key, job.model_copy(update={"alloy": job.alloy or heats.alloy}))
+        for own_key, job in old
+        if job.line == line.id
+    ]
+    wanted = [job for _, job in own if job.id not in context.scenario.cancelled]
+    made = _made_jobs(context, line, heats, {entry.job.id for entry in old}, wanted)
+    others = [entry for entry in old if entry.job.line != line.id]
+    return [*others, *(Entry(key, job) for job in made), *own]
 
 
 def _pinned_and_cancelled(context: Context, entries: list[Entry]) -> list[Entry]:
@@ -115,7 +149,7 @@ def _number(line: str, name: str) -> int:
 
 
 def _made_jobs(
-    context: Context, line: Line, heats: written.Heats, taken: set[str]
+    context: Context, line: Line, heats: written.Heats, taken: set[str], own: list[written.Job]
 ) -> list[written.Job]:
     """As many as the line needs: all that were begun before a replan, then first the pinned."""
     scenario, now_s = context.scenario, _replanned_s(context)
@@ -124,7 +158,14 @@ def _made_jobs(
     recorded = {number: job for number, job in recorded.items() if number not in cancelled}
     begun = {n for n, job in recorded.items() if context.at_s(job.load.start) < now_s}
     arrived = [(context.at_s(recorded[number].unload.end), heats.tonnes) for number in begun]
+    own_t = {job.id: job.tonnes or 0.0 for job in own}
+    arrived += [
+        (context.at_s(job.unload.end), own_t[job.id])
+        for job in context.record.jobs
+        if job.id in own_t and context.at_s(job.load.start) < now_s
+    ]
     short_t = float(line.called_t[-1]) + line.min_t - _openings_t(line, arrived)[-1]
+    short_t -= sum(own_t.values())
     count = math.ceil((short_t - _ROUNDING_T) / heats.tonnes)
     if count + len(taken) > MAX_JOBS:
         raise ValueError(

@@ -19,7 +19,10 @@ def line_order(day: Day, schedule: Schedule, past: Past) -> list[str]:
 
 
 def _order_in_force(day: Day, line: Line, schedule: Schedule) -> list[Job]:
-    """A new job goes where it is listed. So do all, if the list itself has been reordered."""
+    """A new job goes where it is listed, or before those of its alloy that are due later.
+
+    If the list itself has been reordered, all go as listed.
+    """
     listed = [day.jobs[index] for index in sorted(line.jobs)]
     by_id = {job.id: job for job in listed}
     entries = [entry for entry in schedule.jobs if entry.id in by_id]
@@ -27,7 +30,14 @@ def _order_in_force(day: Day, line: Line, schedule: Schedule) -> list[Job]:
     if known != [job.id for job in listed if job.id in known]:
         return listed
     arriving = iter(sorted(entries, key=lambda entry: day.seconds(entry.unload.end)))
-    return [by_id[next(arriving).id] if job.id in known else job for job in listed]
+    order: list[Job] = []
+    for job in listed:
+        if job.id in known:
+            order.append(by_id[next(arriving).id])
+        else:
+            later = (i for i, j in enumerate(order) if j.alloy == job.alloy and j.due_s > job.due_s)
+            order.insert(next(later, len(order)), job)
+    return order
 
 
 class _Queue:

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from typing import Any
 
 from foundry.checking.audit import Run
+from foundry.model.carry_over import CARRIED
+from foundry.model.day import Line
 from foundry.model.fields import as_list
 from foundry.report.words import number, power
 from foundry.web.editing.downtime import back, down
@@ -84,7 +86,7 @@ def _rush(editor: Editor, rush: Rush) -> str:
         raise refused(f"There is a job {job['id']} already", "Give the order another name.")
     place = len(jobs)
     if line := job.get("line"):
-        _list_heats_of(editor, line)
+        _list_heats_of(editor, line, job.get("alloy"))
         # A line takes its jobs in the order listed: this one goes before those due later.
         due_s = {own.id: day.origin_s + own.due_s for own in day.jobs}
         later = (
@@ -98,17 +100,30 @@ def _rush(editor: Editor, rush: Rush) -> str:
     return f"Rush order {job.get('id', '')}, due {editor.clock(rush.due_s)}"
 
 
-def _list_heats_of(editor: Editor, name: str) -> None:
-    """A line is made no heats once it has a job, so those that it was made become jobs too."""
+def _list_heats_of(editor: Editor, name: str, alloy: str | None) -> None:
+    """Only a replan makes a line heats beside its jobs, and only beside those of their alloy.
+
+    Otherwise those that it was made become jobs too.
+    """
     day, jobs = editor.day, editor.keys["jobs"]
     for keys, line in zip(editor.keys.get("lines") or (), day.lines, strict=True):
-        if line.id == name and keys.get("heats") and all(job.get("line") != name for job in jobs):
-            names = [day.jobs[index].id for index in sorted(line.jobs)]
+        if line.id != name or not (names := _made_heats(editor, line)):
+            continue
+        if editor.past.now_s <= day.start_s or alloy not in (None, keys["heats"].get("alloy")):
+            rushed = [job for job in jobs if job.get("line") == name]
+            jobs[:] = [job for job in jobs if job not in rushed]
             jobs += [{"id": own, **keys["heats"], "line": name} for own in names]
+            alike = {"alloy": keys["heats"]["alloy"]} if keys["heats"].get("alloy") else {}
+            jobs += [alike | job for job in rushed]
             editor.notes.append(
                 f"The heats of {name} are listed jobs from now on, so their number no longer "
                 "follows its holder."
             )
+
+
+def _made_heats(editor: Editor, line: Line) -> list[str]:
+    names = (editor.day.jobs[index].id for index in sorted(line.jobs))
+    return [name for name in names if not name.endswith(CARRIED) and editor.listed(name) is None]
 
 
 def _late(editor: Editor, late: LateStart) -> str:
@@ -158,6 +173,7 @@ def _cancel(editor: Editor, cancel: Cancel) -> str:
             furnace = day.furnaces[run.furnace].id
             editor.notes.append(f"{name} is in {furnace}: what it drew stays on the bill.")
     editor.pin(name, None)
+    made = {line.id for line in day.lines if _made_heats(editor, line)}
     if job is None:
         keys["cancelled"] = [*editor.scenario.cancelled, name]
     else:
@@ -168,7 +184,7 @@ def _cancel(editor: Editor, cancel: Cancel) -> str:
             editor.notes.append(f"{other['id']} no longer waits for {name}.")
     for own, line in zip(keys.get("lines") or (), day.lines, strict=True):
         if any(day.jobs[index].id == name for index in line.jobs):
-            _leave_line(editor, own, made=job is None and bool(own.get("heats")))
+            _leave_line(editor, own, made=line.id in made)
     return f"{name} cancelled"
 
 
