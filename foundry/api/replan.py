@@ -23,7 +23,13 @@ from foundry.pipeline.supervisor import Supervisor
 from foundry.pipeline.task import Task
 from foundry.replanning.ahead.in_force import move_cost_of, solution_in_force
 from foundry.replanning.ahead.rest import Rest
-from foundry.replanning.changes import changes_between, comparison_notes, further_hours_cost
+from foundry.replanning.changes import (
+    billed_until_s,
+    changes_between,
+    comparison_notes,
+    further_hours_cost,
+    haste_notes,
+)
 from foundry.replanning.handover.day_before import carried_again
 from foundry.replanning.handover.taking_over import takeover_notes
 from foundry.replanning.happened.peaks import by_interval_kw, risk_note
@@ -31,6 +37,7 @@ from foundry.replanning.whole_day import day_and_past, refuse_contradictions
 from foundry.report.facts import PlanFacts
 
 _SLIPS = ("energy", "load-time", "unload-time")
+_STILL_REPORTED_S = 12 * 3600  # after the planned end, as the last heats may have run over
 _NOW = Wording("--now")
 
 
@@ -53,7 +60,7 @@ def replan(
     if after is not None:
         schedule = carried_again(scenario, schedule, as_schedule(after))
     day = resolve(scenario)
-    now = day.moment(_now_s(day, schedule, now))
+    now = day.moment(_now_s(day, scenario, schedule, now))
     from foundry.jit import announcing  # numba takes a while, which a fault should not wait for
 
     with announcing(Supervisor(settings).announce_compiling) as compiling:  # of the simulator
@@ -71,6 +78,10 @@ def replan(
     facts = solve(task, settings)
     risk = risk_note(day, facts.audit.total_kw, past.unconfirmed)
     assumptions = (*filter(None, [risk]), *takeover_notes(day, past.carried), *past.notes)
+    if facts.ended == "time":
+        assumptions += tuple(haste_notes(task.trusted_day, rest.day, schedule, facts))
+    if billed_until_s(day, schedule) > day.last_s:  # the old bill ran on for longer than this Day
+        day = resolve(scenario, day.moment(billed_until_s(day, schedule)))
     notes = (
         *assumptions,
         *comparison_notes(day, schedule, facts.schedule),
@@ -99,7 +110,7 @@ def _unforeseen(facts: PlanFacts) -> list[Violation]:
     ]
 
 
-def _now_s(day: Day, schedule: Schedule, now: datetime | str) -> int:
+def _now_s(day: Day, scenario: Scenario, schedule: Schedule, now: datetime | str) -> int:
     try:
         if isinstance(now, datetime):
             now_s = round(day.seconds(now))
@@ -108,6 +119,8 @@ def _now_s(day: Day, schedule: Schedule, now: datetime | str) -> int:
     except ValueError as error:
         raise InputError(Fault(str(error), file=_NOW)) from None
     last_s = max([day.end_s, *(day.seconds(job.unload.end) for job in schedule.jobs)])
+    if any(actual not in schedule.actuals for actual in scenario.actuals):
+        last_s += _STILL_REPORTED_S
     if now_s > min(last_s, day.last_s - day.interval_s):
         cause = f"{day.clock(now_s)} is after the horizon and its work have ended"
         raise InputError(Fault(cause, "Check the time, or give it a date.", _NOW))

@@ -1,13 +1,26 @@
 """What a replan changed."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import datetime
 
+import numpy as np
+
+from foundry.billing.bill import bill_load
 from foundry.checking.rules.findings import listed
 from foundry.model.day import Day
+from foundry.model.errors import Wording
 from foundry.model.progress import Change
+from foundry.model.resolving.carried import draws_of
 from foundry.model.schedule import PlannedJob, Schedule
+from foundry.model.series import mean_kw_of
+from foundry.report.facts import PlanFacts
 from foundry.report.words import money
+
+_WORTH_A_SEARCH = 0.05  # of the bill
+_SEARCH_LONGER = Wording(
+    "A longer --time-limit may avoid them.", "Search longer before you accept it, to avoid them."
+)
 
 
 def changes_between(day: Day, old: Schedule, new: Schedule) -> Iterator[Change]:
@@ -63,14 +76,51 @@ def billed_until_s(day: Day, schedule: Schedule) -> int:
 
 
 def further_hours_cost(day: Day, old: Schedule, new: Schedule) -> float:
-    """The base load's energy in the hours that only the new bill covers; below 0 for the old one.
+    """What only the new bill covers and is no cost of the change; below 0 for the old one.
 
-    The site draws that under either plan, so it is no cost of the change.
+    That is the base load's energy in the further hours, which the site draws under either plan;
+    and the charges of a further billing period, which that period's own days would run up.
     """
     old_s, new_s = billed_until_s(day, old), billed_until_s(day, new)
     hours = slice(min(old_s, new_s) // day.interval_s, max(old_s, new_s) // day.interval_s)
     cost = float(day.base_kw[hours] @ day.rates.price_per_kwh[hours]) * day.interval_s / 3600
+    cost += _further_periods_cost(day, old, new)
     return round(cost if new_s > old_s else -cost, 2)
+
+
+def _further_periods_cost(day: Day, old: Schedule, new: Schedule) -> float:
+    shorter, longer = sorted((old, new), key=lambda schedule: billed_until_s(day, schedule))
+    shared, count = (
+        min(billed_until_s(day, schedule) // day.interval_s, len(day.base_kw))
+        for schedule in (shorter, longer)
+    )
+    furnaces = {furnace.id for furnace in day.furnaces}
+    draws = [draw for job in longer.jobs if job.furnace in furnaces for draw in draws_of(day, job)]
+    load_kw = day.base_kw[:count] + mean_kw_of(draws, day.interval_s * np.arange(count + 1.0))
+    return sum(
+        line.cost
+        for charge in day.rates.charges
+        for line in bill_load(replace(day.rates, charges=(charge,)), load_kw).lines
+        if line.period > charge.period[shared - 1]
+    )
+
+
+def haste_notes(day: Day, rest: Day, old: Schedule, facts: PlanFacts) -> Iterator[str]:
+    """For a search that ran out of time. A peak cannot be taken back once it has been run."""
+    if not old.summary or old.summary.overrun_cost is None or facts.summary.lower_bound is None:
+        return
+    count = min(len(facts.audit.total_kw), billed_until_s(day, old) // day.interval_s)
+    heats_kw = facts.audit.total_kw[:count] - facts.day.base_kw[:count]
+    planned, settled = (
+        bill_load(day.rates, kw).overrun_cost
+        for kw in (day.base_kw[:count] + heats_kw, rest.base_kw[:count])
+    )
+    added, bill = planned - max(settled, old.summary.overrun_cost), facts.audit.bill.total_cost
+    if min(added, bill - facts.summary.lower_bound) > _WORTH_A_SEARCH * abs(bill):
+        yield (
+            f"This plan adds {money(added, day.rates.currency)} of power charges that have not "
+            "been run up yet, and the search ran out of time. "
+        ) + _SEARCH_LONGER
 
 
 def comparison_notes(day: Day, old: Schedule, new: Schedule) -> Iterator[str]:
@@ -86,10 +136,13 @@ def comparison_notes(day: Day, old: Schedule, new: Schedule) -> Iterator[str]:
         )
     if cost := further_hours_cost(day, old, new):
         from_s, to_s = sorted(billed_until_s(day, schedule) for schedule in (old, new))
+        charges = " and the later billing period's charges" * bool(
+            _further_periods_cost(day, old, new)
+        )
         yield (
             f"The two bills are compared with all their heats, but without the base load from "
-            f"{day.clock(from_s)} to {day.clock(to_s)}, which only one of them covers: "
-            f"{money(abs(cost), day.rates.currency)}."
+            f"{day.clock(from_s)} to {day.clock(to_s)}{charges}, which only one of them "
+            f"covers: {money(abs(cost), day.rates.currency)}."
         )
 
 

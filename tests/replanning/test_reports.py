@@ -1,11 +1,13 @@
 """The past, played with what is reported. Times are minutes from 06:00."""
 
 from datetime import timedelta
+from types import SimpleNamespace
 
 import pytest
 
 import foundry
 from foundry.model.resolving.resolve import resolve
+from foundry.replanning.changes import haste_notes
 from foundry.replanning.handover.day_before import day_after
 from foundry.replanning.happened.runs import load_kw_of
 from foundry.replanning.whole_day import day_and_past
@@ -219,3 +221,83 @@ def test_bills_are_compared_over_the_same_hours_and_what_no_longer_fits_is_named
     assert found.summary.total_cost > found.facts.previous_cost + 600
     assert f"the bill stays at {found.facts.previous_cost:.2f}" in str(found)
     assert found.facts.notes[0].startswith("No longer done by") and ": C." in found.facts.notes[0]
+
+
+def test_a_small_excess_that_the_controller_could_have_cut_is_not_billed_unless_it_is_read():
+    # Both are measured, and have no spare second, so the reports come to a little over 1,400 kW.
+    plan = schedule_of(
+        *(
+            heat(name, furnace, (0, 10), [(10, 100, 666.6667)], (100, 110))
+            for name, furnace in (("A", "F1"), ("B", "F2"))
+        ),
+        hour("C", "F1", 200),
+    )
+    told = [{"job": n, "started": at(0), "tapped": at(110), "delivered_kwh": 1230} for n in "AB"]
+    overrun = PEAK["overrun"] | {"so_far_kw": 1400}
+    keys = {"site": {"controller": {"kw": 1400}}, "tariff": PEAK | {"overrun": overrun}}
+    first = replan(150, *told, plan=plan, **keys)
+    assert any("the controller is taken to have held 1,400 kW" in n for n in first.facts.notes)
+    later = replan(170, *told, plan=first.schedule, **keys)
+    assert [own.summary.overrun_cost for own in (first, later)] == [0, 0]
+    read = replan(180, *told, {"peak_kw": 1420}, plan=later.schedule, **keys)
+    assert read.summary.overrun_cost == pytest.approx(200)
+
+
+def test_a_measured_melt_leaves_its_twin_the_least_power_if_that_is_enough():
+    supplies = [TWINS[0] | {"max_kw": 1500}]
+    plan = schedule_of(
+        heat("A", "F1", (0, 10), [(10, 40, 1000), (40, 100, 500)], (100, 110)),
+        heat("B", "F2", (30, 40), [(40, 100, 1000)], (100, 110)),
+    )
+    told = {"job": "A", "started": at(0), "tapped": at(110), "delivered_kwh": 1300}
+    furnaces = [FURNACES[0] | {"max_kw": 1500}, FURNACES[1]]
+    runs = past(150, told, plan=plan, supplies=supplies, furnaces=furnaces).runs
+    assert runs["A"].delivered_kwh == pytest.approx(1300, abs=0.1)
+    assert min(kw for *_, kw in runs["B"].melt) >= 500
+
+
+@pytest.mark.parametrize("now", [230, 600])
+def test_the_last_heat_can_be_reported_after_the_day_was_to_end(now):
+    found = replan(now, {"job": "C", "tapped": at(225)}, end=200)
+    assert found.schedule.jobs[2].unload.end == START + timedelta(minutes=225)
+    with pytest.raises(foundry.InputError, match="after the horizon and its work have ended"):
+        replan(now, end=200)
+
+
+def test_the_clock_time_of_a_tapping_is_on_the_day_of_its_heat():
+    plan = schedule_of(hour("A", "F1", 10), hour("B", "F2", 70), hour("C", "F1", 1400))
+    runs = past(1500, {"job": "C", "tapped": "06:45"}, plan=plan, end=1440).runs
+    assert runs["C"].unload[1] == 1485 * 60
+
+
+def test_work_that_waits_for_the_next_month_is_not_charged_with_that_months_peak():
+    start = 28 * 1440  # 31 March
+    plan = schedule_of(
+        hour("A", "F1", start + 10), hour("B", "F2", start + 70), hour("C", "F1", start + 130)
+    )
+    down = FURNACES[0] | {"unavailable": {"from": at(start + 120), "to": at(start + 1440)}}
+    keys = {"furnaces": [down, FURNACES[1]], "site": {"base_load_kw": 100}}
+    keys |= {"start": start, "end": start + 480}
+    keys |= {"tariff": PEAK | {"overrun": PEAK["overrun"] | {"so_far_kw": 1100}}}
+    keys |= {"pins": {"C": {"furnace": "F1"}}}
+    waiting = replan(start + 100, plan=plan, **keys)
+    back = replan(start + 110, plan=waiting.schedule, **keys | {"furnaces": FURNACES})
+    assert waiting.summary.overrun_cost > 5000
+    for facts in (waiting.facts, back.facts):
+        change = facts.summary.total_cost - facts.further_hours_cost - facts.previous_cost
+        assert change == pytest.approx(0, abs=0.1)
+
+
+def test_a_search_that_runs_out_of_time_says_so_if_it_adds_a_peak():
+    first = replan(0)
+    jobs = [job.model_copy(update={"due": at(80)}) for job in day().jobs[:2]]
+    rushed = day().model_copy(update={"jobs": tuple(jobs)})
+    facts = foundry.replan(rushed, first.schedule, at(0), rounds=1).facts
+
+    def notes(lower_bound):
+        summary = facts.summary.model_copy(update={"lower_bound": lower_bound})
+        own = SimpleNamespace(day=facts.day, audit=facts.audit, summary=summary)
+        return list(haste_notes(facts.day, facts.day, first.schedule, own))
+
+    assert "adds 10,000.00" in notes(300)[0]
+    assert not notes(facts.summary.total_cost)

@@ -162,3 +162,32 @@ def test_after_trouble_on_both_days_the_plant_can_do_what_the_later_one_shows(ni
     for run in facts.audit.runs:
         spans = facts.day.furnaces[run.furnace].down
         assert not any(a < run.unload[1] and run.load[0] < b for a, b in spans)
+
+
+def test_a_peak_that_a_late_change_to_the_day_before_implies_is_not_taken_as_paid_for():
+    overrun = {"rule": "peak", "price_per_kw": 10, "so_far_kw": 1000}
+    job = {"furnaces": ["F2"], "release": at(50)}
+    scenario = second_day(job=job, tariff={"energy_price": 0.1, "overrun": overrun})
+    today = foundry.plan(scenario, after=first_day(), rounds=1)
+    assert today.summary.overrun_cost == 0
+    # The day before now melts from 50 to 110, beside this day's heat.
+    later = first_day(job={"pin": {"start": at(40)}})
+    again = foundry.replan(scenario, today.schedule, at(140), after=later, rounds=1)
+    assert max(load.kw for load in again.schedule.unconfirmed) == pytest.approx(1000)
+    assert again.facts.notes[0].startswith("Risk: ")
+
+
+def test_the_past_waits_for_an_operator_whom_the_day_before_has_kept_busy(before):
+    scenario = second_day(job={"furnaces": ["F2"]})
+    today = foundry.plan(scenario, after=before, rounds=1)
+    again = foundry.replan(scenario, today.schedule, at(30), after=first_day(-5), rounds=1)
+    assert (loads(scenario, today), loads(scenario, again)) == ({"A": 0}, {"A": 5})
+    assert not again.facts.audit.deviations
+
+
+def test_the_tapping_of_a_carried_heat_is_not_taken_for_this_days_job_of_that_name(before):
+    job = {"release": at(200)}
+    today = foundry.plan(second_day(job=job), after=before, rounds=1)
+    told = second_day(job=job, actuals=[{"job": "A", "tapped": at(55)}])
+    with pytest.raises(foundry.InputError, match="A is a heat of the day before"):
+        foundry.replan(told, today.schedule, at(60))

@@ -8,7 +8,7 @@ import numpy as np
 
 from foundry.arrays import Flags, Floats
 from foundry.model.calendar import at_most, merged
-from foundry.model.carry_over import Arrival
+from foundry.model.carry_over import Arrival, Closing
 from foundry.model.charges import GridCharge
 from foundry.model.day import Day, Equipment, Furnace, Operator, Supply, Window
 from foundry.model.errors import Fault, InputError
@@ -116,6 +116,14 @@ def draws_of(day: Day, job: PlannedJob) -> list[Draw]:
     draws = [(*_window(day, step), step.kw) for step in job.melt]
     hold_kw = next(furnace.hold_kw for furnace in day.furnaces if furnace.id == job.furnace)
     return draws and [*draws, (draws[-1][1], _window(day, job.unload)[0], hold_kw)]
+
+
+def recorded_base_load(day: Day, record: Closing) -> list[Draw]:
+    ends = [*(step.at for step in record.base_load[1:]), record.billed_until]
+    return [
+        (round(day.seconds(step.at)), round(day.seconds(end)), step.kw)
+        for step, end in zip(record.base_load, ends, strict=False)
+    ]
 
 
 def _refuse_misfit(day: Day, carried: Carried) -> None:

@@ -202,9 +202,11 @@ class Rest:
             BreakTaken(start=day.moment(from_s), end=day.moment(to_s), operator=who)
             for who, from_s, to_s in self.taken
         )
+        # What is reported once all is over leaves nothing to plan after the day's end.
+        replanned_s = self.now_s if future.jobs else min(self.now_s, self.day.end_s)
         return Schedule(
             scenario=day.name,
-            replanned_at=day.moment(self.now_s),
+            replanned_at=day.moment(replanned_s),
             jobs=(*in_order, *entries.values()),
             stopped=tuple(stopped),
             actuals=self.past.actuals,

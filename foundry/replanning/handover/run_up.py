@@ -6,13 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from foundry.billing.bill import billed_kw
-from foundry.model.carry_over import Closing
 from foundry.model.charges import lay_tariff
 from foundry.model.day import Day
-from foundry.model.resolving.carried import draws_of, keyed
+from foundry.model.resolving.carried import draws_of, keyed, recorded_base_load
 from foundry.model.scenario import Scenario
 from foundry.model.schedule import PlannedJob, Schedule
-from foundry.model.series import Draw, interval_means, mean_kw_of
+from foundry.model.series import interval_means, mean_kw_of
 
 
 def billed_so_far_kw(
@@ -28,7 +27,7 @@ def billed_so_far_kw(
     ]
     load_kw -= mean_kw_of(doubted, edges_s)
     if before.closing:
-        load_kw += mean_kw_of(_base_load(day, before.closing), edges_s)
+        load_kw += mean_kw_of(recorded_base_load(day, before.closing), edges_s)
     else:
         base = scenario.site.base_load_kw
         load_kw += interval_means(base, epoch_s, day.zone, day.origin_s + day.start_s)
@@ -42,11 +41,3 @@ def billed_so_far_kw(
         billed = billed_kw(replace(charge, so_far_kw=opening_kw), load_kw)
         run_up_kw[key] = round(billed.get(period, unchanged_kw), 6)
     return run_up_kw
-
-
-def _base_load(day: Day, record: Closing) -> list[Draw]:
-    ends = [*(step.at for step in record.base_load[1:]), record.billed_until]
-    return [
-        (round(day.seconds(step.at)), round(day.seconds(end)), step.kw)
-        for step, end in zip(record.base_load, ends, strict=False)
-    ]

@@ -68,7 +68,7 @@ def _told_stops(
         if (heat := by_name.get(actual.job)) is None:
             continue
         at_s = calendar.first(actual.stopped, day.start_s) if actual.stopped else None
-        if actual.job in own and (at_s is None or at_s > loads_s.get(actual.job, at_s)):
+        if actual.job in own and not _ends_too_soon(day, actual, loads_s.get(actual.job), now_s):
             continue  # it is of this day's job of that name
         from_s, to_s = (
             max(day.seconds(heat.load.start), day.start_s),
@@ -85,6 +85,16 @@ def _told_stops(
             cause = f"kept_kwh must be below the {kwh:.1f} kWh that {heat.id} got."
             raise InputError(Fault(cause, key=key))
         yield actual, Stop(job=heat.id, at=day.moment(at_s), kept_kwh=actual.kept_kwh)
+
+
+def _ends_too_soon(day: Day, actual: Actual, load_s: float | None, now_s: int) -> bool:
+    """Whether it tells of an end before this day's job of that name is loaded."""
+    if not (end := actual.stopped or actual.tapped):
+        return False
+    end_s = Calendar(day.zone, day.origin_s, day.start_s).first(end, day.start_s)
+    if actual.stopped:
+        return load_s is None or end_s <= load_s
+    return not actual.started and load_s is not None and end_s <= now_s < load_s
 
 
 def _kwh(day: Day, heat: PlannedJob, until_s: float) -> float:

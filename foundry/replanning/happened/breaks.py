@@ -17,6 +17,7 @@ def breaks_between(
         duties = [span for run in runs for _, own, span in run.tasks if own == who]
         duties = [span for span in duties if span[0] < now_s]
         duties += [(a, b) for own, a, b in placed if own == who]
+        duties += [span for own in day.operators if own.id == who for span in own.busy]
         starts_s = [from_s, *(b for _, b in duties), *(a - length_s for a, _ in duties)]
         free_s = [s for s in starts_s if not any(a < s + length_s and s < b for a, b in duties)]
         in_span_s = [

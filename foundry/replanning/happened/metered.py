@@ -11,7 +11,7 @@ from foundry.checking.audit import Run
 from foundry.checking.rules.findings import SLACK_KW
 from foundry.model.day import Day
 from foundry.replanning.happened.reports import Heat
-from foundry.replanning.happened.runs import Step, gained_kwh, load_kw_of
+from foundry.replanning.happened.runs import Step, at_least_power, gained_kwh, load_kw_of
 
 _CLOSE_KWS = 36.0
 _SHEDDINGS = 2  # as one melt may make room for another
@@ -59,6 +59,7 @@ class Metered:
         melt.grow(short_kws, self._room_kw(heat, melt, self.runs), self._spare_kws())
         melt.grow(short_kws, self._room_kw(heat, melt, self.runs), None)
         if short_kws() > _CLOSE_KWS:
+            melt.grow(short_kws, self._room_kw(heat, melt, self.runs, turned_down=True), None)
             melt.grow(short_kws, self._room_kw(heat, melt, self.measured), None)
             self._take_from_others(heat, melt)
         melt.lower_to(3600 * kwh)
@@ -101,8 +102,13 @@ class Metered:
         fed = {f for s in self.day.supplies if furnace in s.furnaces for f in s.furnaces}
         return [other for other, run in self.runs.items() if run.furnace in fed - {furnace}]
 
-    def _room_kw(self, heat: Heat, melt: "_Melt", melting: Iterable[Heat]) -> Floats:
-        """By second, the most that it can draw beside those melts and all holding."""
+    def _room_kw(
+        self, heat: Heat, melt: "_Melt", melting: Iterable[Heat], turned_down: bool = False
+    ) -> Floats:
+        """By second, the most that it can draw beside those melts and all holding.
+
+        With `turned_down`, those that nobody has measured are at their least power.
+        """
         room_kw, melting = np.full(len(melt.kw), melt.max_kw), set(melting)
         for supply in self.day.supplies:
             if melt.run.furnace in supply.furnaces:
@@ -110,6 +116,8 @@ class Metered:
                 melts: list[Step] = [(a, b, 1) for a, b in supply.melts]
                 for other in self._beside(heat):
                     run = self.runs[other]
+                    if turned_down and other not in self.measured:
+                        run = at_least_power(self.day, run)
                     draws += run.power(self.day)[0 if other in melting else -1 :]
                     melts.append((run.melt_start_s, run.melt_end_s, other in melting))
                 room_kw = np.minimum(room_kw, supply.max_kw - melt.by_second(draws))

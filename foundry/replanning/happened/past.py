@@ -1,7 +1,7 @@
 """What has happened by now: the schedule in force, played with the scenario's `actuals`."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -20,8 +20,8 @@ from foundry.replanning.happened import peaks
 from foundry.replanning.happened.breaks import breaks_between
 from foundry.replanning.happened.playback import play_back
 from foundry.replanning.happened.reports import Heat, heats_of, news_in, take_news
-from foundry.replanning.happened.runs import load_kw_of, until
-from foundry.replanning.happened.turns import could_not_begin
+from foundry.replanning.happened.runs import until
+from foundry.replanning.happened.turns import could_not_begin, had_no_crew
 
 
 @dataclass
@@ -63,14 +63,17 @@ def past_of(day: Day, schedule: Schedule, actuals: tuple[Statement, ...], now_s:
     pauses = [(p.operator, day.seconds(p.start), day.seconds(p.end)) for p in schedule.breaks]
     past = Past(now_s, actuals, list(schedule.readings), schedule.peak, pauses)
     past.carried = schedule.carried
-    recorded_kw = load_kw_of(day, (heat.run for heat in heats))
-    trusted_kw = recorded_kw - peaks.by_interval_kw(day, schedule.unconfirmed)
+    carried_in_kw = peaks.carried_in_since_kw(day, schedule)
+    trusted_kw = peaks.trusted_kw_of(day, schedule, (heat.run for heat in heats)) - carried_in_kw
     _take_statements(day, schedule, heats, past)
     runs = {heat: heat.run for heat in heats if heat.run.load[0] < now_s}
     news = any(heat.statement is not None for heat in heats)
     news |= any(could_not_begin(day, heat) for heat in runs)
+    news |= bool(carried_in_kw[: -(-now_s // day.interval_s)].any())
+    news |= any(had_no_crew(day, heat) for heat in runs)
+    controller = controller_for(day, schedule)
     if news:
-        controller, level_kw = controller_for(day, schedule), site_cap_kw(day, trusted_kw)
+        level_kw = site_cap_kw(day, trusted_kw)
         if controller and controller.kw is not None:
             level_kw = np.minimum(level_kw, controller.kw)
         _take_back_what_followed(heats)
@@ -82,10 +85,13 @@ def past_of(day: Day, schedule: Schedule, actuals: tuple[Statement, ...], now_s:
         past.differs |= any(heat.starts_s or heat.corrected for heat in heats)
     _note_heats(day, past, heats, runs)
     past.pauses = breaks_between(day, pauses, past.begun, now_s) if news else pauses
-    past.corrections = peaks.corrections_of(day, past.begun, past.peak)
+    held_kw = peaks.held_back_kw(day, past.begun, controller, trusted_kw, past.peak, now_s)
+    past.notes += peaks.held_notes(day, past.begun, held_kw) if news else ()
+    past.corrections = peaks.corrections_of(day, past.begun, past.peak, held_kw)
     past.unconfirmed = schedule.unconfirmed
-    if news or past.peak != schedule.peak:
-        past.unconfirmed = peaks.unconfirmed_of(day, past.begun, trusted_kw, past.peak, now_s)
+    if news or past.peak != schedule.peak or held_kw.any():
+        held = replace(day, base_kw=day.base_kw - held_kw)
+        past.unconfirmed = peaks.unconfirmed_of(held, past.begun, trusted_kw, past.peak, now_s)
     return past
 
 
@@ -95,7 +101,7 @@ def _take_statements(day: Day, schedule: Schedule, heats: list[Heat], past: Past
     for number, actual in enumerate(past.actuals):
         try:
             if isinstance(actual, Actual):
-                if news := news_in(day, actual, known.get(actual.job), past.now_s):
+                if news := news_in(day, heats, actual, known.get(actual.job), past.now_s):
                     take_news(day, heats, news, number, past.now_s)
             elif actual in schedule.actuals:
                 continue

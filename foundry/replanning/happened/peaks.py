@@ -1,6 +1,6 @@
 """A peak in the day so far: as the meter has shown it, or as it is only worked out from reports."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,12 +12,15 @@ from foundry.checking.audit import Run
 from foundry.checking.rules.findings import SLACK_KW
 from foundry.model.actuals import ActualPeak
 from foundry.model.calendar import Calendar
-from foundry.model.day import Day
+from foundry.model.day import Controller, Day
 from foundry.model.errors import Wording
-from foundry.model.schedule import AddedLoad, PeakReading
-from foundry.replanning.happened.runs import load_kw_of, until
+from foundry.model.resolving.carried import draws_of, going_on, recorded_base_load
+from foundry.model.schedule import AddedLoad, PeakReading, Schedule
+from foundry.model.series import mean_kw_of
+from foundry.replanning.happened.runs import at_least_power, load_kw_of, until
 from foundry.report.words import money, power
 
+_UNMEASURED_SHARE = 0.05  # of the setting: any more points to a controller that was not acting
 _READ_IT = Wording(
     "To confirm or correct it, give the meter's highest mean today in `actuals`: {peak_kw: ...}.",
     "Report the meter's peak to confirm or correct it.",
@@ -59,17 +62,72 @@ def reading_of(day: Day, actual: ActualPeak, now_s: int) -> PeakReading:
     return PeakReading(peak_kw=actual.peak_kw, at=at, read=day.moment(last_s))
 
 
+def trusted_kw_of(day: Day, schedule: Schedule, runs: Iterable[Run]) -> Floats:
+    """The load of its runs, without what was only worked out or has been corrected away."""
+    taken_off_kw: Floats = by_interval_kw(day, schedule.corrections).clip(max=0)
+    return load_kw_of(day, runs) + taken_off_kw - by_interval_kw(day, schedule.unconfirmed)
+
+
+def carried_in_since_kw(day: Day, schedule: Schedule) -> Floats:
+    """What the heats of the day before draw beyond what the schedule was made with."""
+    if not (schedule.carried and (record := schedule.closing)):
+        return np.zeros(len(day.base_kw))
+    edges_s = day.interval_s * np.arange(len(day.base_kw) + 1.0)
+    draws = [draw for job in going_on(schedule.carried) for draw in draws_of(day, job)]
+    known_kw = mean_kw_of(recorded_base_load(day, record), edges_s)
+    known_kw -= by_interval_kw(day, schedule.corrections)
+    more_kw = np.minimum(day.base_kw - known_kw, mean_kw_of(draws, edges_s))
+    return np.where(more_kw > SLACK_KW, more_kw, 0.0)
+
+
+def held_back_kw(
+    day: Day,
+    runs: Sequence[Run],
+    controller: Controller | None,
+    trusted_kw: Floats,
+    peak: PeakReading | None,
+    now_s: int,
+) -> Floats:
+    """A small excess over the controller's setting, where it had melts to cut.
+
+    The controller sees the real base load and the real set-points, and the reports give neither.
+    """
+    if controller is None or controller.kw is None:
+        return np.zeros(len(day.base_kw))
+    level_kw = np.maximum(controller.kw, trusted_kw)
+    over_kw = load_kw_of(day, runs) - level_kw
+    could_cut = load_kw_of(day, (at_least_power(day, run) for run in runs)) <= level_kw
+    is_small = (over_kw > SLACK_KW) & (over_kw <= _UNMEASURED_SHARE * level_kw)
+    held_kw = np.where(could_cut & is_small, over_kw, 0.0)
+    held_kw[: _intervals_read(day, peak)] = held_kw[now_s // day.interval_s :] = 0
+    return held_kw
+
+
+def held_notes(day: Day, runs: Sequence[Run], held_kw: Floats) -> Iterator[str]:
+    if held_kw[interval := int(held_kw.argmax())] >= 1:
+        load_kw = load_kw_of(day, runs)[interval]
+        yield (
+            f"The reports would put the site's mean at {power(load_kw)} at "
+            f"{day.clock(interval * day.interval_s)}, but the controller is taken to have held "
+            f"{power(load_kw - held_kw[interval])}. "
+        ) + _READ_IT
+
+
+def _intervals_read(day: Day, peak: PeakReading | None) -> int:
+    return max(int(day.seconds(peak.read) // day.interval_s), 0) if peak else 0
+
+
 def corrections_of(
-    day: Day, runs: Sequence[Run], peak: PeakReading | None
+    day: Day, runs: Sequence[Run], peak: PeakReading | None, held_kw: Floats
 ) -> tuple[AddedLoad, ...]:
-    """What makes the load as worked out agree with the reading."""
-    if peak is None or (count := int(day.seconds(peak.read) // day.interval_s)) <= 0:
-        return ()
+    """What makes the load as worked out agree with the reading, and then with the controller."""
+    if peak is None or not (count := _intervals_read(day, peak)):
+        return _added_loads(day, -held_kw)
     load_kw = load_kw_of(day, runs)[:count]
     read_kw = np.minimum(load_kw, peak.peak_kw)
     highest = int(day.seconds(peak.at) // day.interval_s if peak.at else load_kw.argmax())
     read_kw[min(max(highest, 0), count - 1)] = peak.peak_kw
-    return _added_loads(day, read_kw - load_kw)
+    return _added_loads(day, np.append(read_kw - load_kw, -held_kw[count:]))
 
 
 def unconfirmed_of(
@@ -78,7 +136,7 @@ def unconfirmed_of(
     """How far the past lies above the peak that is paid for, was planned or has been read."""
     load_kw = load_kw_of(day, (_at_least(day, run, now_s) for run in runs))
     if peak:
-        read = int(day.seconds(peak.read) // day.interval_s)
+        read = _intervals_read(day, peak)
         trusted_kw = np.append(np.minimum(load_kw, peak.peak_kw)[:read], trusted_kw[read:])
         load_kw[:read] = 0
     peaks = tuple(charge for charge in day.rates.charges if charge.rule == "peak")

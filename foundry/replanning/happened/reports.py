@@ -8,6 +8,7 @@ from foundry.checking.audit import Run
 from foundry.checking.schedule import run_of
 from foundry.model.actuals import Actual
 from foundry.model.calendar import Calendar
+from foundry.model.clock import DAY_S
 from foundry.model.day import Day
 from foundry.model.errors import Fault, InputError, Wording
 from foundry.model.schedule import HeatReport, Schedule
@@ -111,26 +112,26 @@ def _recall(
                 heat.planned = run_of(day, planned, heat.run.job, furnaces[planned.furnace])
 
 
-def news_in(day: Day, actual: Actual, known: Actual | None, now_s: int) -> Actual | None:
+def news_in(
+    day: Day, heats: list[Heat], actual: Actual, known: Actual | None, now_s: int
+) -> Actual | None:
     """The statement without what an earlier replan has already worked in."""
     if known is None or (actual.withdrawn and not known.withdrawn):
         return actual
     news = {
         key: value for key, value in actual if value is not None and value != getattr(known, key)
     }
-    for key, text, from_s in (("started", actual.started, 0), ("tapped", actual.tapped, 1)):
-        if text and _seconds(day, text) >= now_s + from_s:
-            news[key] = text  # it is still waited for
+    started_s, tapped_s, _ = _times_s(day, heats, actual)
+    for key, at_s, from_s in (("started", started_s, now_s), ("tapped", tapped_s, now_s + 1)):
+        if at_s is not None and at_s >= from_s:
+            news[key] = getattr(actual, key)  # it is still waited for
     return Actual(job=actual.job, **news) if news else None
 
 
 def take_news(day: Day, heats: list[Heat], news: Actual, statement: int, now_s: int) -> None:
     """Raises ValueError for the user."""
     name = news.job
-    started_s, tapped_s, stopped_s = (
-        None if text is None else _seconds(day, text)
-        for text in (news.started, news.tapped, news.stopped)
-    )
+    started_s, tapped_s, stopped_s = _times_s(day, heats, news)
     if news.withdrawn:
         _withdraw(heats, name, statement, now_s)
         if news == Actual(job=name, withdrawn=True):
@@ -231,5 +232,12 @@ def _as_on_the_sheet(told_s: float | None, planned_s: float, last_s: float) -> f
     return told_s
 
 
-def _seconds(day: Day, text: str) -> int:
-    return Calendar(day.zone, day.origin_s, day.start_s).first(text, day.start_s)
+def _times_s(day: Day, heats: list[Heat], actual: Actual) -> tuple[int | None, ...]:
+    """When it started, was tapped and stopped. A clock time of its end is on its loading's day."""
+    first = Calendar(day.zone, day.origin_s, day.start_s).first
+    started_s = first(actual.started, day.start_s) if actual.started else None
+    loads_s = (heat.run.load[0] for heat in heats if heat.run.id == actual.job)
+    load_s = int(min(loads_s, default=0)) if started_s is None else started_s
+    from_s = max(load_s - DAY_S // 2, day.start_s)
+    ends = (actual.tapped, actual.stopped)
+    return started_s, *(first(text, from_s) if text else None for text in ends)

@@ -20,6 +20,11 @@ def until(run: Run, at_s: float) -> Run:
     return replace(run, melt=tuple((a, min(b, at_s), kw) for a, b, kw in run.melt if a < at_s))
 
 
+def at_least_power(day: Day, run: Run) -> Run:
+    least_kw = day.furnaces[run.furnace].min_kw
+    return replace(run, melt=tuple((a, b, min(kw, least_kw)) for a, b, kw in run.melt))
+
+
 def unplanned(day: Day, actual: Actual, start_s: float | None) -> Run:
     """A job that was begun without a plan is taken to melt at full power."""
     ids = [job.id for job in day.jobs]

@@ -72,6 +72,13 @@ def could_not_begin(day: Day, heat: Heat) -> bool:
     return _was_down(day, heat) or (in_use and not heat.reported)
 
 
+def had_no_crew(day: Day, heat: Heat) -> bool:
+    """Whether one of its tasks was for somebody who was busy with the day before."""
+    busy = {operator.id: operator.busy for operator in day.operators}
+    tasks = () if heat.reported else heat.run.tasks
+    return any(any(windows_met(busy.get(who or "", ()), *span)) for _, who, span in tasks)
+
+
 def _was_down(day: Day, heat: Heat) -> bool:
     run = heat.run
     down = windows_met(day.furnaces[run.furnace].down, run.load[0], run.load[0] + 1)
