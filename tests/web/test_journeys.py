@@ -155,7 +155,7 @@ def test_2_a_search_is_watched_and_stopped_and_another_is_robust(page, server):
     page.get_by_label("Search up to").evaluate("list => list.add(new Option('2 s', 2, true, true))")
     press(page, "Plan")
     accept(page, home, 2)
-    expect(page.locator("#figures")).to_contain_text("this plan is for the mean with slips")
+    expect(page.locator("#figures")).to_contain_text("which includes the room for slips")
 
 
 def test_3_the_page_shows_what_the_report_does_and_a_line_for_now(page, server):
