@@ -75,6 +75,7 @@ def replan(
     task = Task(day, rest.day, rest.joined, partial(solution_in_force, rest), move_cost)
     task = replace(task, settings_in_force=schedule.controller, summary_in_force=schedule.summary)
     task = replace(task, unconfirmed_kw=by_interval_kw(day, past.unconfirmed))
+    task = replace(task, read_peak_kw=past.peak.peak_kw if past.peak else 0.0)
     facts = solve(task, settings)
     risk = risk_note(day, facts.audit.total_kw, past.unconfirmed)
     assumptions = (*filter(None, [risk]), *takeover_notes(day, past.carried), *past.notes)

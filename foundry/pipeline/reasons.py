@@ -68,7 +68,11 @@ def setting_notes(day: Day, schedule: Schedule, audit: Audit, old: Sequence[Sett
             return []
         more = "" if np.isinf(free_kw).all() else f" by {power((free_kw - setting_kw).min())}"
         return [f"Raising controller.kw{more} would add no charge, and may lessen the lateness."]
-    if not old or (rise_kw := (setting_kw - setting_kw_of(day, old)[:count]).max()) < 1:
+    read_kw = schedule.peak.peak_kw if schedule.peak else 0  # that much is paid for by now
+    if (
+        not old
+        or (rise_kw := (setting_kw - setting_kw_of(day, old)[:count].clip(read_kw)).max()) < 1
+    ):
         return []
     return [
         f"This plan raises the controller's setting by up to {power(rise_kw)}. To keep it, at the "

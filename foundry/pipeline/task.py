@@ -34,6 +34,7 @@ class Task:
     settings_in_force: tuple[Setting, ...] = ()  # the controller's, when replanning
     summary_in_force: Summary | None = None
     unconfirmed_kw: Floats | None = None  # by interval: of a past peak that no meter has shown
+    read_peak_kw: float = 0.0  # the day's highest mean so far, if the meter has been read
 
     @property
     def trusted_day(self) -> Day:
@@ -50,14 +51,17 @@ class Task:
     def setting_kw(self, planned_kw: Floats, wished_kw: Floats | None = None) -> Floats:
         """The controller's: the scenario's; or else the wished one, raised to what is planned.
 
-        A replan wishes for the setting in force. What the past drew does not raise it.
+        A replan wishes for the setting in force. Of the past, only a peak that was read raises it.
         """
         day = self.day
         if day.controller and day.controller.kw is not None:
             return day.controller.kw
         past = self.rest.start_s // day.interval_s if self.in_force else 0
         begun = math.ceil(self.rest.start_s / day.interval_s) if self.in_force else 0
-        setting_kw = least_setting_kw(day, planned_kw * (np.arange(len(planned_kw)) >= begun))
+        counted_kw = planned_kw * (np.arange(len(planned_kw)) >= begun)
+        if past:  # rounded down, as a setting is rounded up
+            counted_kw[planned_kw[:past].argmax()] = self.read_peak_kw // 10 * 10
+        setting_kw = least_setting_kw(day, counted_kw)
         old_kw = setting_kw_of(day, self.settings_in_force) if self.settings_in_force else None
         if (wished_kw := old_kw if wished_kw is None else wished_kw) is not None:
             setting_kw = np.maximum(setting_kw, np.minimum(wished_kw, day.limit_kw))

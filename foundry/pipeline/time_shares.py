@@ -31,7 +31,10 @@ class TimeShares:
         share = 1 - _SET_POINTS * self.task.stepped
         if self.settings.robust:
             share = _PLAIN_WHILE_LATE - _SET_POINTS_BEFORE_SLIPS * self.task.stepped
-        return Budget.of(share * self._left_s(self._reserve_s))
+        # With no job left there are only breaks to place, even if starting up took all the time.
+        return Budget.of(
+            max(share * self._left_s(self._reserve_s), 0 if self.task.rest.jobs else 1)
+        )
 
     def search_may_end(self, search: Search) -> bool:
         if not self.settings.robust or self.settings.rounds or (best := search.best) is None:

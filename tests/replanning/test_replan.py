@@ -259,3 +259,12 @@ def test_once_a_finished_job_sets_the_maximum_only_the_total_counts():
     plan = replan("08:00", jobs, in_force, furnaces=[furnace()], operators=[{"id": "O1"}])
     assert (plan.summary.max_tardiness_min, plan.summary.total_tardiness_min) == (70, 70 + 65)
     assert plan.summary.status == "optimal"
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_reading_after_the_last_job_needs_no_search_time():
+    keys = {"tariff": tariff(1000, 0.1, "peak", 12), "operators": [{"id": "O1"}]}
+    old = foundry.plan(scenario([job("A", due="07:00")], **keys)).schedule
+    read = scenario([job("A", due="07:00")], actuals=[{"peak_kw": 1100}], **keys)
+    new = foundry.replan(read, old, "09:00", time_limit_s=1e-6)
+    assert new.summary.overrun_cost == pytest.approx(1200)

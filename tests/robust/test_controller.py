@@ -94,6 +94,14 @@ def test_a_replan_that_raises_the_setting_says_so():
     assert "raises the controller's setting by up to 340 kW" in str(new)
 
 
+def test_a_peak_that_was_read_is_free_to_reach_again():
+    old = foundry.plan(just_in_time(site={"controller": {}}), **QUICK).schedule
+    read = just_in_time(site={"controller": {}}, actuals=[{"peak_kw": 1234}])
+    new = foundry.replan(read, old, "09:00", **QUICK)
+    assert settings_kw(new) == [1000, 1230]
+    assert "raises the controller's setting" not in str(new)
+
+
 def test_the_setting_may_come_from_a_file(tmp_path):
     rows = [f"2026-03-03 {hour:02}:00,{700 if hour < 8 else 900}" for hour in range(6, 11)]
     (tmp_path / "caps.csv").write_text("\n".join(["start,kW", *rows]))

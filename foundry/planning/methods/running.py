@@ -92,7 +92,8 @@ def _try_less_punctually(search: Search, solution: Solution, budget: Budget) -> 
     """See what a few more minutes would save in charges, so that the user can be told."""
     problem, random = search.problem, np.random.default_rng(search.seed)
     if (
-        problem.lateness_first
+        problem.jobs
+        and problem.lateness_first
         and bill_load(problem.meter.rates, problem.site_kw(solution)).overrun_cost > 0.01
     ):
         part = Part(
