@@ -7,6 +7,7 @@ has what each internal gains, and pyproject.toml pins numba to the releases they
 """
 
 import hashlib
+import pickle
 import re
 import time
 from collections.abc import Callable, Iterator
@@ -18,7 +19,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba import extending, types
 from numba.core import cgutils, event
-from numba.core.caching import FunctionCache
+from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.typing.templates import AttributeTemplate
 
 Function = TypeVar("Function", bound=Callable[..., object])
@@ -62,8 +63,51 @@ def _compile(function: Callable[..., object], **options: bool | str) -> Any:
     return compiled
 
 
+class _CheckedFiles(IndexDataCacheFile):  # type: ignore[misc]
+    """A damaged file counts as missing, so the kernel is compiled and the file written again.
+
+    Each file begins with a checksum, because damaged machine code may well unpickle, and crash.
+    """
+
+    def save(self, key: Any, data: Any) -> None:
+        super().save(key, (key, data))
+
+    def load(self, key: Any) -> Any:
+        # An index that was begun again may name a file that still holds another signature.
+        saved_key, data = super().load(key) or (None, None)
+        return data if saved_key == key else None
+
+    def _save_index(self, overloads: dict[Any, str]) -> None:
+        self._save_data(self._index_name, (self._source_stamp, overloads))
+
+    def _load_index(self) -> Any:
+        with suppress(OSError):
+            stamp, overloads = self._load_data(self._index_name)
+            if stamp == self._source_stamp:
+                return overloads
+        return {}
+
+    def _dump(self, contents: Any) -> bytes:
+        pickled: bytes = super()._dump(contents)
+        return self._checksum(pickled) + pickled
+
+    def _load_data(self, name: str) -> Any:
+        stored, size = Path(self._data_path(name)).read_bytes(), len(self._checksum(b""))
+        if stored[:size] != self._checksum(stored[size:]):
+            raise OSError(f"{name} is damaged, or was written by another release of numba")
+        return pickle.loads(stored[size:])
+
+    def _checksum(self, pickled: bytes) -> bytes:
+        return hashlib.sha256(self._version.encode() + pickled).digest()
+
+
 class _OptionalCache(FunctionCache):  # type: ignore[misc]
     """A cache that cannot be read or written only costs the time to compile."""
+
+    def __init__(self, function: Callable[..., object]) -> None:
+        super().__init__(function)
+        stamp = self._impl.locator.get_source_stamp()
+        self._cache_file = _CheckedFiles(self.cache_path, self._impl.filename_base, stamp)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         with suppress(OSError):
