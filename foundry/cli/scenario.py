@@ -4,7 +4,7 @@ import json
 import warnings
 from importlib import resources
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, get_args
 
 import typer
 
@@ -65,7 +65,11 @@ def schema() -> None:
 def generate(
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="Default: print it.")] = None,
     family: Annotated[
-        str, typer.Option(help="fit, tou, over or track, with a planted optimum; spot or mixed.")
+        str,
+        typer.Option(
+            help="fit, tou, over or track, with a planted optimum; spot or mixed; or, untidy and "
+            "of a size of their own, jobbing, peak, rush, priced, week, twin, line or loss."
+        ),
     ] = "fit",
     jobs: int = 36,
     furnaces: int = 6,
@@ -77,9 +81,8 @@ def generate(
     from foundry.examples import days
 
     made = days.generate(family, jobs, furnaces, seed)  # type: ignore[arg-type]
-    head = (
-        f"# foundry generate --family {family} --jobs {jobs} --furnaces {furnaces} --seed {seed}\n"
-    )
+    size = f" --jobs {jobs} --furnaces {furnaces}" if family in get_args(days.Family) else ""
+    head = f"# foundry generate --family {family}{size} --seed {seed}\n"
     head += "" if made.optimum is None else f"# Planted optimum: {made.optimum:.2f}\n"
     text = head + yaml.safe_dump(made.scenario, sort_keys=False, default_flow_style=None, width=200)
     if out is None:

@@ -6,20 +6,24 @@ A schedule is drawn first, and the base load and the due dates are then fitted a
 - `tou`: it fills each cheap interval to the subscription, and an overrun costs more than it saves.
 - `over`: it is at or above the subscription throughout, so its overrun is the least possible.
 - `spot` and `mixed` have no known optimum. `mixed` uses every plant rule.
+
+The untidy families are in shop_days.py.
 """
 
 import math
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Literal, cast, get_args
 
 import numpy as np
 
 from foundry.arrays import Floats
 from foundry.examples.random_rules import START, Data, add_rules, time_at
+from foundry.examples.shop_days import ShopFamily, shop_day
 from foundry.model.errors import Fault, InputError, suggest
 from foundry.model.scenario import MAX_FURNACES, MAX_HORIZON_DAYS, MAX_JOBS
 
 Family = Literal["fit", "tou", "over", "track", "spot", "mixed"]
+JOBS, FURNACES = 36, 6
 _FULL_KW, _OVERRUN_PRICE, _BREAK_MIN = 1200, 0.5, 30
 
 
@@ -27,14 +31,27 @@ _FULL_KW, _OVERRUN_PRICE, _BREAK_MIN = 1200, 0.5, 30
 class Generated:
     scenario: Data
     optimum: float | None
+    on_time_schedule: Data | None = None  # of the untidy families, except `rush`
 
 
-def generate(family: Family = "fit", jobs: int = 36, furnaces: int = 6, seed: int = 0) -> Generated:
-    if family not in get_args(Family):
-        raise InputError(Fault(f"there is no family '{family}'", suggest(family, get_args(Family))))
+def generate(
+    family: Family | ShopFamily = "fit", jobs: int = JOBS, furnaces: int = FURNACES, seed: int = 0
+) -> Generated:
+    if family not in (families := get_args(Family) + get_args(ShopFamily)):
+        raise InputError(Fault(f"there is no family '{family}'", suggest(family, families)))
     if not (1 <= jobs <= MAX_JOBS and 1 <= furnaces <= MAX_FURNACES and seed >= 0):
         remedy = f"Give 1 to {MAX_JOBS} jobs, 1 to {MAX_FURNACES} furnaces and a seed from 0."
         raise InputError(Fault("the size or the seed is out of range", remedy))
+    if family in get_args(ShopFamily):
+        if (jobs, furnaces) != (JOBS, FURNACES):
+            remedy = "Leave out the jobs and the furnaces."
+            raise InputError(Fault(f"a '{family}' day has a size of its own", remedy))
+        scenario, schedule = shop_day(cast(ShopFamily, family), seed)
+        return Generated(scenario, None, schedule)
+    return _of_any_size(cast(Family, family), jobs, furnaces, seed)
+
+
+def _of_any_size(family: Family, jobs: int, furnaces: int, seed: int) -> Generated:
     if jobs / furnaces > 8 * MAX_HORIZON_DAYS:
         raise InputError(Fault("the jobs would outlast the longest horizon", "Add furnaces."))
     random = np.random.default_rng([seed, get_args(Family).index(family)])
