@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 from typing import Literal
 from zoneinfo import ZoneInfo
 
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 
 from foundry.arrays import Flags, Floats, Ints
 from foundry.model import clock
-from foundry.model.fields import WEEKDAYS
+from foundry.model.fields import WEEKDAYS, Months, Weekdays
 from foundry.model.offsets import offsets_s
 from foundry.model.series import interval_means
 from foundry.model.tariff import Ratchet, Tariff, When
@@ -66,22 +67,29 @@ class Local:
     def at(self, rows: Ints) -> "Local":
         return Local(self.wall_s[rows], self.weekday[rows], self.month[rows])
 
+    @cached_property
+    def _times_of_day(self) -> tuple[Ints, Ints]:
+        """The distinct ones in seconds, and which of them each interval has."""
+        return np.unique(self.wall_s % clock.DAY_S, return_inverse=True)
+
     def within(
         self, classes: Sequence[When] | None, as_month: int | None = None, any_month: bool = False
     ) -> Flags:
         """Which intervals are in the time classes; or would be, in another month of the year."""
         inside = np.full(len(self.wall_s), classes is None)
-        of_day_s = self.wall_s % clock.DAY_S
+        times_s, time_of = self._times_of_day
+        hours: dict[tuple[Weekdays | None, Months | None], Flags] = {}
         for when in classes or ():
             start_s, end_s = (clock.time_of_day_s(t) or 0 for t in (when.start, when.end))
-            begun, not_over = of_day_s >= start_s, of_day_s < end_s
+            begun, not_over = times_s >= start_s, times_s < end_s
             hit = begun & not_over if start_s < end_s else begun | not_over
-            if when.days:
-                hit &= np.isin(WEEKDAYS, when.days)[self.weekday]
-            if when.months and not any_month:
-                hit &= np.isin(range(1, 13), when.months)[
-                    as_month - 1 if as_month else self.month % 12
-                ]
+            hours[when.days, when.months] = hit | hours.get((when.days, when.months), False)
+        for (days, months), own_hours in hours.items():
+            hit = own_hours[time_of]
+            if days:
+                hit &= np.isin(WEEKDAYS, days)[self.weekday]
+            if months and not any_month:
+                hit &= np.isin(range(1, 13), months)[as_month - 1 if as_month else self.month % 12]
             inside |= hit
         return inside
 

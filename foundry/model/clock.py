@@ -2,6 +2,7 @@
 
 import re
 from datetime import UTC, date, datetime, timedelta
+from functools import lru_cache
 from zoneinfo import ZoneInfo, available_timezones
 
 from foundry.model.errors import suggest
@@ -63,6 +64,8 @@ def next_occurrence_s(text: str, zone: ZoneInfo, earliest_s: int) -> int:
 
 def daily_s(day: date, of_day_s: int, zone: ZoneInfo) -> int:
     """When the clock first shows a time on a day, or jumps past it. For times that repeat daily."""
+    if (midnight_s := _midnight_of_plain_day_s(day, zone)) is not None:
+        return midnight_s + of_day_s
     first_s, second_s = _folds_s(_wall(day, of_day_s), zone)
     if first_s <= second_s:
         return first_s
@@ -74,9 +77,18 @@ def daily_s(day: date, of_day_s: int, zone: ZoneInfo) -> int:
     )
 
 
-def days_between(start_s: int, end_s: int, zone: ZoneInfo) -> list[date]:
+@lru_cache(maxsize=16)
+def days_between(start_s: int, end_s: int, zone: ZoneInfo) -> tuple[date, ...]:
     first, last = (datetime.fromtimestamp(t, zone).date() for t in (start_s, end_s))
-    return [first + timedelta(days=n) for n in range((last - first).days + 1)]
+    return tuple(first + timedelta(days=n) for n in range((last - first).days + 1))
+
+
+@lru_cache(maxsize=4096)
+def _midnight_of_plain_day_s(day: date, zone: ZoneInfo) -> int | None:
+    """None if the clocks change on that day, or at either end of it."""
+    begins_s, ends_s = _folds_s(_wall(day, 0), zone), _folds_s(_wall(day, DAY_S), zone)
+    plain = len({*begins_s, *(end_s - DAY_S for end_s in ends_s)}) == 1
+    return begins_s[0] if plain else None
 
 
 def _wall(day: date, of_day_s: int) -> datetime:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta, timezone
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Literal
 from zoneinfo import ZoneInfo
 
@@ -245,8 +245,7 @@ class Day:
 
     def moment(self, seconds: float) -> datetime:
         """Local time with a fixed offset, so that differences hold across a clock change."""
-        local = datetime.fromtimestamp(self.origin_s + seconds, self.zone)
-        return local.replace(tzinfo=timezone(local.utcoffset() or timedelta()), fold=0)
+        return _local_time(self.origin_s + seconds, self.zone)
 
     def seconds(self, moment: datetime) -> float:
         aware = moment if moment.tzinfo else moment.replace(tzinfo=self.zone)
@@ -258,3 +257,9 @@ class Day:
         text = f"{moment:%H:%M:%S}".removesuffix(":00")
         same_day = moment.date() == self.moment(self.start_s).date()
         return text if same_day else f"{moment:%a} {moment.day} {moment:%b} {text}"
+
+
+@lru_cache(maxsize=2**15)  # many furnaces, operators and lines share their times
+def _local_time(epoch_s: float, zone: ZoneInfo) -> datetime:
+    local = datetime.fromtimestamp(epoch_s, zone)
+    return local.replace(tzinfo=timezone(local.utcoffset() or timedelta()), fold=0)

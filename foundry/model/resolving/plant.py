@@ -75,8 +75,8 @@ def with_calendar(
             outages.append((from_s, int(back_s) if from_s <= back_s < to_s else to_s))
     unattended: tuple[Window, ...] = ()
     if written.attended:
-        crew = (operators[number] for number in furnace.operators)
-        unattended = outside((s for who in crew for s in outside(who.off_shift, last_s)), last_s)
+        rotas = {operators[number].off_shift for number in furnace.operators}
+        unattended = outside((s for away in rotas for s in outside(away, last_s)), last_s)
     all_down, dated_down = merged([*down, *outages], last_s), merged(outages, last_s)
     return replace(furnace, down=all_down, outages=dated_down, unattended=unattended)
 
