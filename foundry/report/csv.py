@@ -11,7 +11,9 @@ _STARTS_A_FORMULA = ("=", "+", "-", "@")
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     """Times are ISO 8601. Text that a spreadsheet would run as a formula gets an apostrophe."""
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(map(_cell, row) for row in (header, *rows))
+    csv.writer(text, lineterminator="\n").writerows(
+        [cell if type(cell) is float else _cell(cell) for cell in row] for row in (header, *rows)
+    )
     return text.getvalue()
 
 

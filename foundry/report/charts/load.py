@@ -103,8 +103,8 @@ class LoadChart:
         return nice_range(float(lowest_kw), float(top_kw), 8)
 
     def _stairs(self, values: Floats) -> list[Point]:
-        edges_s = [i * self.day.interval_s for i in range(self.first, self.last + 1)]
-        return stairs(edges_s, values[self.first : self.last].round(6).tolist())
+        edges_s = self.day.interval_s * np.arange(self.first, self.last + 1)
+        return stairs(edges_s, values[self.first : self.last].round(6))
 
     def _stack(self, panel: Panel) -> None:
         level_kw = self.day.base_kw[: len(self.total_kw)]

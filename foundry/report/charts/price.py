@@ -16,7 +16,7 @@ def price_figure(day: Day) -> Figure:
     heights = nice_range(min(float(prices.min()), 0), max(float(prices.max()), 0), 3)
     chart.bottom += 6
     panel = chart.panel(64, window, heights)
-    steps = stairs((day.interval_s * np.arange(len(prices) + 1)).tolist(), prices.tolist())
+    steps = stairs(day.interval_s * np.arange(len(prices) + 1), prices)
     panel.area(steps, None, palette.GRID)
     panel.y_axis()
     panel.line(steps, palette.SLATE, width=1.5)

@@ -124,4 +124,4 @@ def _short(name: str) -> str:
 
 
 def _stairs(edges_s: Floats, kw: Floats, steps: Ints) -> list[Point]:
-    return stairs(edges_s[steps[0] : steps[-1] + 2].tolist(), kw[steps].round(6).tolist())
+    return stairs(edges_s[steps[0] : steps[-1] + 2], kw[steps].round(6))

@@ -4,8 +4,10 @@ import zlib
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
+import numpy as np
 from markupsafe import Markup
 
+from foundry.arrays import Floats, Ints
 from foundry.report.draw.palette import GREY, GRID, INK, MUTED, WHITE
 from foundry.report.draw.scales import Range, Scale, Tick, nice_ticks
 from foundry.report.draw.svg import Figure, Value, shortened, tag, text_width
@@ -184,16 +186,13 @@ class Panel:
         )
 
     def _path(self, points: Iterable[Point]) -> str:
-        pixels = [f"{self.x(x):.1f} {self.y(y):.1f}" for x, y in points]
+        x, y = np.array(list(points), np.float64).reshape(-1, 2).T
+        pixels = list(map("{:.1f} {:.1f}".format, self.x.of_all(x), self.y.of_all(y)))
         return "M" + "L".join(b for a, b in pairwise(["", *pixels]) if a != b) if pixels else ""
 
 
-def stairs(edges: Iterable[float], values: Iterable[float]) -> list[Point]:
+def stairs(edges: Floats | Ints, values: Floats) -> list[Point]:
     """The corners of a line that holds each value between two edges."""
-    points: list[Point] = []
-    for (start, end), value in zip(pairwise(edges), values, strict=True):
-        if points and points[-1][1] == value:
-            points[-1] = (end, value)
-        else:
-            points += [(start, value), (end, value)]
-    return points
+    firsts = np.flatnonzero(values != np.append(np.nan, values[:-1]))
+    corners = np.append(firsts, len(values)).repeat(2)[1:-1]
+    return list(zip(edges[corners].tolist(), values[firsts].repeat(2).tolist(), strict=True))

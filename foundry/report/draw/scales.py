@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from foundry.arrays import Floats
 from foundry.report.words import number
 
 Range = tuple[float, float]
@@ -20,6 +21,11 @@ class Scale:
         """The pixel of a value; one outside the range lands on the nearer end."""
         share = (value - self.low) / ((self.high - self.low) or 1.0)
         return self.low_px + min(max(share, 0.0), 1.0) * (self.high_px - self.low_px)
+
+    def of_all(self, values: Floats) -> list[float]:
+        """The same for many values at once."""
+        shares = (values - self.low) / ((self.high - self.low) or 1.0)
+        return list((self.low_px + shares.clip(0, 1) * (self.high_px - self.low_px)).tolist())
 
 
 def nice_range(low: float, high: float, most: int = 5) -> Range:

@@ -96,8 +96,10 @@ def furnace_activities(facts: PlanFacts, index: int) -> list[Activity]:
 
 def operator_activities(facts: PlanFacts, index: int) -> list[Activity]:
     day, operator = facts.day, facts.day.operators[index]
-    there = [*outside(operator.off_shift, day.last_s), *operator.busy]
-    found = list(_absences("off shift", outside(there, day.last_s), facts))
+    away = operator.off_shift
+    if operator.busy:
+        away = outside([*outside(away, day.last_s), *operator.busy], day.last_s)
+    found = list(_absences("off shift", away, facts))
     carried = facts.schedule.carried
     for run in (*carried_runs(facts), *facts.audit.runs):
         if run.loader == operator.id:

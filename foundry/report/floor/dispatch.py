@@ -120,6 +120,7 @@ def _days(facts: PlanFacts) -> Iterator[list[_Sheet]]:
     ]
     windows, all_caps = working_days(day, end_of(facts)), site_caps(facts)
     detailed = any(job.details for job in day.jobs)
+    heats = [[entry for entry in entries if entry.run] for _, _, entries in owners]
     for window in windows:
         caps, end_s = _caps_in(all_caps, window), windows[-1][1]
         sheets = [
@@ -131,10 +132,10 @@ def _days(facts: PlanFacts) -> Iterator[list[_Sheet]]:
                 caps,
                 detailed,
             )
-            for role, name, entries in owners
+            for (role, name, entries), own in zip(owners, heats, strict=True)
+            # No paper for a day off.
+            if len(windows) == 1 or any(_during(heat, window, end_s) for heat in own)
         ]
-        if len(windows) > 1:  # no paper for a day off
-            sheets = [sheet for sheet in sheets if any(entry.run for entry in sheet.entries)]
         if sheets:
             yield sheets
 

@@ -11,6 +11,7 @@ from foundry.report.draw.palette import INK, WHITE
 from foundry.report.facts import PlanFacts
 from foundry.report.findings.activities import end_of
 from foundry.report.plan.headlines import headlines
+from foundry.report.plan.like_rows import LikeRows, with_like_rows
 from foundry.report.plan.tables import (
     Cell,
     Table,
@@ -43,7 +44,7 @@ def workbook_bytes(facts: PlanFacts, jobs: Table, load: Table) -> bytes:
         ):
             if table.rows:
                 writer.table(name, table)
-    return content.getvalue()
+    return with_like_rows(content.getvalue(), writer.like_rows)
 
 
 def _with_offsets(load: Table) -> Table:
@@ -58,6 +59,7 @@ def _with_offsets(load: Table) -> Table:
 class _Writer:
     def __init__(self, book: Any) -> None:
         self.book = book
+        self.like_rows: dict[int, LikeRows] = {}  # by the sheet's number
         self.header = book.add_format({"bold": True, "font_color": WHITE, "bg_color": INK})
         self.date = book.add_format({"num_format": "yyyy-mm-dd hh:mm:ss", "align": "left"})
         self.amount = book.add_format({"num_format": "#,##0.00"})
@@ -85,15 +87,17 @@ class _Writer:
             self.row(sheet, number, cells)
 
     def table(self, name: str, table: Table) -> None:
-        sheet = self.book.add_worksheet(name)
+        sheet, like_rows = self.book.add_worksheet(name), LikeRows(table.rows)
+        self.like_rows[len(self.book.worksheets())] = like_rows
+        patterns = like_rows.patterns
         for index, column in enumerate(table.columns):
-            width = max([len(column) + 3, *(_width(row[index]) for row in table.rows)])
+            width = max([len(column) + 3, *(_width(row[index]) for row in patterns.values())])
             amounts = "cost" in column or column.endswith(
                 ("kw", "_min", "melt_kwh", "hold_kwh", "slow_kwh")
             )
             sheet.set_column(index, index, min(width, _WIDEST), self.amount if amounts else None)
         self.row(sheet, 0, table.columns, self.header)
-        for number, cells in enumerate(table.rows, 1):
+        for number, cells in patterns.items():
             self.row(sheet, number, cells)
         sheet.freeze_panes(1, 1)
         sheet.autofilter(0, 0, len(table.rows), len(table.columns) - 1)

@@ -31,7 +31,7 @@ def band_figure(facts: RiskFacts) -> Figure:
     top_kw = max([top_kw, *(kw[np.isfinite(kw)].max(initial=0) for _, kw, _, _ in levels)])
 
     def steps(kw: Floats) -> list[Point]:
-        return stairs(edges_s, kw.round(1).tolist())
+        return stairs(day.interval_s * np.arange(count + 1), kw.round(1))
 
     chart, ticks = Chart(f"{day.name}: site load with slips"), time_ticks(day, window)
     heading = f"Site load with slips, kW ({day.interval_s // 60}-minute means)"
