@@ -1,6 +1,7 @@
 """Everything that the outputs of a plan are made from."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 from foundry.arrays import Floats
@@ -81,7 +82,7 @@ class PlanFacts:
     comparison: Comparison | None = None
     remedies: tuple[str, ...] = ()  # what would reach the share of days on time, if it is missed
 
-    @property
+    @cached_property
     def controller(self) -> Controller | None:
         return controller_for(self.day, self.schedule)
 

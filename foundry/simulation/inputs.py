@@ -205,5 +205,6 @@ def _after_grace(windows: Sequence[Window], whole: bool) -> list[tuple[float, fl
 
 def nobody_there(day: Day, operators: Sequence[int]) -> tuple[Window, ...]:
     """When none of these is on shift. Whoever is takes over the late tasks of those who left."""
-    shifts = (s for who in operators for s in outside(day.operators[who].off_shift, day.last_s))
+    rotas = {day.operators[who].off_shift for who in operators}
+    shifts = (shift for away in rotas for shift in outside(away, day.last_s))
     return outside(shifts, day.last_s) if operators else ()
