@@ -4,12 +4,14 @@ import warnings
 from dataclasses import replace
 
 from foundry.pipeline.settings import Settings
+from foundry.pipeline.sizes import refuse_oversized
 from foundry.pipeline.supervisor import Supervisor
 from foundry.pipeline.task import Task
 from foundry.report.facts import PlanFacts
 
 
 def solve(task: Task, settings: Settings) -> PlanFacts:
+    refuse_oversized(task.day)
     # The solvers take seconds to import, which a fault in the input should not wait for.
     from foundry.pipeline.choose import choose
     from foundry.pipeline.compiling import warm_up

@@ -1,11 +1,13 @@
 """How the time limit is shared among the pipeline's steps."""
 
 from foundry.pipeline.settings import Settings
+from foundry.pipeline.sizes import closing_s_for_size
 from foundry.pipeline.task import Task
 from foundry.planning.run.budget import Budget
 from foundry.planning.run.search import Search
 
 _SET_POINTS = 0.3  # of the search's time, if there are set-point steps
+_FOR_SIZE_AT_MOST = 0.45  # of the limit, to check, play and write a long or crowded horizon
 
 # A plan for slips wants little more of the plain search than its lateness. That search ends at:
 _PLAIN = 0.12
@@ -25,6 +27,9 @@ class TimeShares:
         most_s = min(0.25 + jobs / 1000, 0.65) * settings.time_limit_s
         self._reserve_s = min(smoothing_s + closing_s, 7.5, most_s)
         self._closing_s = self._reserve_s * closing_s / (smoothing_s + closing_s)
+        for_size_s = min(closing_s_for_size(task.day), _FOR_SIZE_AT_MOST * settings.time_limit_s)
+        self._reserve_s += for_size_s
+        self._closing_s += for_size_s
         self._search_s = self._left_s(self._reserve_s)
 
     def search(self) -> Budget:
