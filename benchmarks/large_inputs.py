@@ -110,6 +110,11 @@ CASES: dict[str, Callable[[], dict]] = {
         furnaces=[furnaces(1, unavailable=spans(1200, 10))[0], furnaces(2)[1]]
     ),
     "downtimes-no-room": lambda: day(furnaces=furnaces(1, unavailable=spans(1200, 10))),
+    "downtimes-of-5": lambda: day(furnaces=furnaces(5, unavailable=spans(1200, 10, 0, 36_000))),
+    "downtimes-far-due": lambda: day(
+        furnaces=furnaces(2, unavailable=spans(180, 10, 0, 36_000)),
+        jobs=[job | {"due": dated(399 * 1440)} for job in day()["jobs"]],
+    ),
     "downtimes-92-days": lambda: day(92, furnaces=furnaces(54, unavailable=spans(6, 600))),
     "breaks": lambda: day(92, operators=crew(100, breaks=[LUNCH])),
     "breaks-and-shifts": lambda: day(92, operators=crew(130, shifts=[SHIFT], breaks=[LUNCH])),
@@ -151,6 +156,7 @@ CASES: dict[str, Callable[[], dict]] = {
     # These are past a limit, and end with exit code 2.
     "too-many-charges": lambda: day(**tariff(overrun=charges(2000))),
     "too-many-downtimes": lambda: day(92, furnaces=furnaces(2, unavailable=spans(600, 10))),
+    "too-many-later-downtimes": lambda: day(furnaces=furnaces(24, unavailable=spans(1200, 10))),
     "too-many-breaks": lambda: day(92, operators=crew(500, shifts=[SHIFT], breaks=[LUNCH])),
     "too-many-intervals": lambda: day(92, furnaces=furnaces(200)),
     "too-many-draws": lambda: day(92, lines=lines(200)),

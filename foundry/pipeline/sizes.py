@@ -73,6 +73,14 @@ def _sizes(day: Day) -> list[_Size]:
             f"{_SHORTEN}, or join short stretches into longer ones.",
         ),
         _Size(
+            sum(map(len, away)) - absences,
+            150_000,
+            12e-6,
+            "stretches of downtime, off shift or unattended between the horizon's end and "
+            f"{day.moment(day.last_s):%Y-%m-%d}, where late work may go,",
+            "Join short stretches, give them dates, or bring far due dates nearer.",
+        ),
+        _Size(
             sum(len(line.called_s) - 1 for line in day.lines),
             50_000,
             50e-6,

@@ -40,6 +40,11 @@ TOO_MANY = {
     "1,006,848 metering intervals": {"furnaces": furnaces(114)},
     "12,052 breaks": {"operators": crew(131, breaks=[LUNCH])},
     "33,120 stretches of downtime": {"furnaces": furnaces(1, unavailable=DOWN)},
+    "157,680 stretches of downtime": {
+        "end": "2026-06-02 00:00",
+        "furnaces": furnaces(2, unavailable=DOWN),
+        "jobs": [{"id": "A", "energy_kwh": 1000, "due": "2027-01-06 00:00"}],
+    },
     "66,240 steps of the lines": {"lines": [LINE | {"id": "L1"}, LINE | {"id": "L2"}]},
 }
 
