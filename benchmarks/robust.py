@@ -4,7 +4,8 @@
 
 `--controller paid` adds one at the level that is paid for anyway, which `--tighten` lowers.
 PLAYER is as in simulate.py; default: `foundry simulate`. CSV has the columns `day` and
-`total_cost`: the best known bill on paper. Without it, the plan's own is used.
+`total_cost`: the best known bill on paper. Without it, that is the bill of a plain plan that gets
+`--paper-limit` seconds, or with no such limit the plan's own.
 """
 
 import argparse
@@ -35,6 +36,7 @@ def main() -> None:
     parser.add_argument("--tighten", type=float, default=0, metavar="PERCENT")
     parser.add_argument("--no-robust", dest="robust", action="store_false")
     parser.add_argument("--time-limit", type=float, default=30)
+    parser.add_argument("--paper-limit", type=float)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--days", type=int, default=1000)
     parser.add_argument("--player", type=Path)
@@ -47,6 +49,9 @@ def main() -> None:
         *("Above the paper bill", "Saving", f"Acting every {READING_S} s: on time", "Mean bill"),
     )
     for path in given.scenarios:
+        if given.paper_limit and path.stem not in best:
+            paper = foundry.plan(path, robust=False, time_limit_s=given.paper_limit)
+            best[path.stem] = paper.summary.total_cost
         with TemporaryDirectory() as folder:
             own = path if given.controller == "own" else _controlled(path, given.tighten, folder)
             options = {"robust": given.robust, "time_limit_s": given.time_limit, "seed": given.seed}

@@ -122,15 +122,17 @@ def usual_practice(usual: Schedule, plan: Outcome, own: Controller | None) -> Co
     fixed = day.controller is not None and day.controller.kw is not None
     if fixed or controller.kw is None or (controller.kw <= level_kw + SLACK_KW).all():
         return found
-    # A plan that raises the setting for nothing must not be flattered by a comparison that does.
+    # A plan that raises the setting must not be flattered by what that costs the comparison.
     lower = replace(controller, kw=np.minimum(controller.kw, level_kw))
     other = _outcome(inputs, audit, plan.slips, lower)
-    wanted = min(plan.slipped.on_time.mean(), day.on_time_share)
-    if other.finished and other.slipped.on_time.mean() >= wanted:
-        cheaper = _compared("usual-practice", other, plan, lower)
-        if not cheaper.later and cheaper.total_cost < found.total_cost:
-            return cheaper
-    return found
+    if not other.finished:
+        return found
+    cheaper = _compared("usual-practice", other, plan, lower)
+    as_punctual = other.slipped.on_time.mean() >= min(
+        plan.slipped.on_time.mean(), day.on_time_share
+    )
+    is_fair = not cheaper.later and (as_punctual or (cheaper.mean_saving or 0) > 0)
+    return cheaper if is_fair and cheaper.total_cost < found.total_cost else found
 
 
 def _compared(
