@@ -2,10 +2,15 @@
 
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import foundry
-from tests.days import furnace, job, scenario, span, steps, tariff
+from foundry.planning.bounds.proving import prove_bill
+from foundry.planning.rules.day import problem_of
+from foundry.planning.run.budget import Budget
+from foundry.planning.run.proofs import Proofs
+from tests.days import day, furnace, job, scenario, span, steps, tariff
 
 pytestmark = pytest.mark.usefixtures("compiled")
 FAR = Path(__file__).parent / "far"
@@ -68,3 +73,13 @@ def test_a_limit_that_closes_for_good_does_too():
     )
     with pytest.raises(foundry.ImpossibleError, match=r"2,000 kWh.* 1,500 kWh"):
         foundry.plan(day)
+
+
+def test_a_solution_that_needs_the_solvers_slack_under_a_cap_has_a_bound():
+    # Two hours at the cap of 500 kW are 0.002 kWh short, which the solvers' slack makes up.
+    problem = problem_of(day([job("A", 1000.002, due="08:00")], site={"limit_kw": 500}))
+    times_s = np.array([0, 0, 7200, 7200.0])
+    solution = problem.at_even_power(np.array([0]), times_s, np.zeros(len(problem.tasks), int))
+    assert prove_bill(problem, solution, Proofs(), Budget.of(60)).cost == pytest.approx(
+        100, abs=0.01
+    )

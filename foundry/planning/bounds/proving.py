@@ -23,6 +23,8 @@ def prove_bill(
     if problem.meter.matters:
         bound = bill_bound(problem, min(lateness), budget, fine)
     if not score_of(problem, solution).over_cap_kw:  # else no schedule need be as punctual
+        if bound.cost == math.inf:  # it keeps the cap only by the solvers' slack
+            bound = bill_bound(problem, min(lateness) + 1, budget, fine)
         most_s, total_s = lateness  # the total only counts where it is the lesser
         proofs.prove_bill(bound.cost, lateness if total_s < most_s else (most_s, math.inf))
     return bound
