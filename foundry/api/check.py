@@ -2,7 +2,6 @@
 
 import textwrap
 from dataclasses import dataclass
-from datetime import UTC
 from os import PathLike
 from typing import TYPE_CHECKING, Any, overload
 
@@ -13,7 +12,7 @@ from foundry.checking.unavoidable import OverrunSplit, split_overrun
 from foundry.checking.witness import ensp_violations
 from foundry.files.scenario import as_scenario
 from foundry.files.schedule import as_schedule
-from foundry.model.resolving.resolve import resolve
+from foundry.model.resolving.resolve import day_of_schedule, resolve
 from foundry.model.scenario import Scenario
 from foundry.model.schedule import Schedule, Summary
 from foundry.report.words import counted, duration, money, number
@@ -97,8 +96,7 @@ def check(
     if schedule is None:
         return check_fit(resolve(scenario), alpha)
     schedule = as_schedule(schedule)
-    ends = (job.unload.end.replace(tzinfo=job.unload.end.tzinfo or UTC) for job in schedule.jobs)
-    day = resolve(scenario, reach=max(ends, default=None), record=schedule)
+    day = day_of_schedule(scenario, schedule)
     audit = audit_schedule(day, schedule)
     violations = audit.violations or tuple(ensp_violations(day, audit))
     return Verdict(audit, violations, split_overrun(day, audit))

@@ -3,7 +3,6 @@
 import json
 import math
 from dataclasses import dataclass, replace
-from datetime import UTC
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -19,7 +18,7 @@ from foundry.files.schedule import as_schedule
 from foundry.model.controller import controller_for
 from foundry.model.day import Controller, Day
 from foundry.model.errors import Fault, ImpossibleError, InputError
-from foundry.model.resolving.resolve import resolve
+from foundry.model.resolving.resolve import day_of_schedule
 from foundry.model.scenario import Scenario
 from foundry.model.schedule import Schedule
 from foundry.report.csv import csv_text
@@ -90,7 +89,7 @@ def simulate(
     """
     _check(days, seed, controller_kw)
     scenario, schedule = as_scenario(scenario), as_schedule(schedule)
-    day = _day_of(scenario, schedule)
+    day = day_of_schedule(scenario, schedule)
     audit = audit_schedule(day, schedule)
     if violations := unplayable(audit):
         shown = "".join(f"\n  - {violation}" for violation in violations[:10])
@@ -128,8 +127,3 @@ def _check(days: int, seed: int, controller_kw: float | None) -> None:
         faults.append(Fault("must be a number of kW above 0", file="--controller"))
     if faults:
         raise InputError(*faults)
-
-
-def _day_of(scenario: Scenario, schedule: Schedule) -> Day:
-    ends = (job.unload.end.replace(tzinfo=job.unload.end.tzinfo or UTC) for job in schedule.jobs)
-    return resolve(scenario, reach=max(ends, default=None), record=schedule)

@@ -29,6 +29,7 @@ from foundry.checking.rules.plant.limit import check_limit
 from foundry.checking.rules.plant.lines import check_lines
 from foundry.checking.rules.plant.set_points import check_set_points
 from foundry.checking.rules.plant.supplies import check_supplies
+from foundry.checking.rules.stays import Pause
 from foundry.model.controller import controller_for
 from foundry.model.day import Day
 from foundry.model.errors import suggest
@@ -40,12 +41,16 @@ _CLAIMS = (
 )
 
 
+def pauses_of(day: Day, schedule: Schedule) -> list[Pause]:
+    return [(p.operator, day.seconds(p.start), day.seconds(p.end)) for p in schedule.breaks]
+
+
 def audit_schedule(day: Day, schedule: Schedule) -> Audit:
     found = Findings(day)
     if schedule.replanned_at:
         found.past_s = day.seconds(schedule.replanned_at)
     runs = _runs(found, schedule)
-    pauses = [(p.operator, day.seconds(p.start), day.seconds(p.end)) for p in schedule.breaks]
+    pauses = pauses_of(day, schedule)
     kept_kwh: Counter[str] = Counter()
     for heat in schedule.stopped:
         kept_kwh.update({heat.id: heat.kept_kwh})

@@ -218,11 +218,16 @@ class Day:
         return len(self.base_kw) * self.interval_s
 
     @property
+    def given_setting_kw(self) -> Floats | None:
+        """The controller's, if there is one and the scenario does not leave it to the plan."""
+        return self.controller.kw if self.controller else None
+
+    @property
     def cap_kw(self) -> Floats:
         """The most that a planned interval's mean may be."""
-        if self.controller is None or self.controller.kw is None:
+        if self.given_setting_kw is None:
             return self.limit_kw
-        return np.minimum(self.limit_kw, self.controller.kw)
+        return np.minimum(self.limit_kw, self.given_setting_kw)
 
     @property
     def cap_key(self) -> str:

@@ -119,7 +119,7 @@ def usual_practice(usual: Schedule, plan: Outcome, own: Controller | None) -> Co
     if not (other.finished and plan.finished):
         return None
     found = _compared("usual-practice", other, plan, controller)
-    fixed = day.controller is not None and day.controller.kw is not None
+    fixed = day.given_setting_kw is not None
     if fixed or controller.kw is None or (controller.kw <= level_kw + SLACK_KW).all():
         return found
     # A plan that raises the setting must not be flattered by what that costs the comparison.

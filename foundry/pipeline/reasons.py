@@ -63,7 +63,7 @@ def setting_notes(day: Day, schedule: Schedule, audit: Audit, old: Sequence[Sett
         return []
     count = len(audit.total_kw)
     setting_kw, free_kw = controller.kw[:count], site_cap_kw(day, np.zeros(count))
-    if day.controller and day.controller.kw is not None:
+    if day.given_setting_kw is not None:
         if not any(audit.tardiness_s.values()) or (free_kw - setting_kw).min() < 1:
             return []
         more = "" if np.isinf(free_kw).all() else f" by {power((free_kw - setting_kw).min())}"

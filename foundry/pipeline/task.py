@@ -54,8 +54,8 @@ class Task:
         A replan wishes for the setting in force. Of the past, only a peak that was read raises it.
         """
         day = self.day
-        if day.controller and day.controller.kw is not None:
-            return day.controller.kw
+        if day.given_setting_kw is not None:
+            return day.given_setting_kw
         past = self.rest.start_s // day.interval_s if self.in_force else 0
         begun = math.ceil(self.rest.start_s / day.interval_s) if self.in_force else 0
         counted_kw = planned_kw * (np.arange(len(planned_kw)) >= begun)

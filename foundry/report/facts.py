@@ -55,6 +55,10 @@ class RiskFacts:
     seed: int | None = None
     controller: Controller | None = None
 
+    @property
+    def setting_kw(self) -> Floats | None:
+        return self.controller.kw if self.controller else None
+
 
 @dataclass(frozen=True, eq=False)
 class PlanFacts:

@@ -11,7 +11,7 @@ from foundry.checking.audit import Audit, Run, Violation
 from foundry.checking.rules.findings import SLACK_KW
 from foundry.checking.rules.plant import limit
 from foundry.checking.rules.stays import Pause
-from foundry.checking.schedule import run_of
+from foundry.checking.schedule import pauses_of, run_of
 from foundry.model.calendar import outside
 from foundry.model.day import Day, Window
 from foundry.model.schedule import Schedule
@@ -51,7 +51,7 @@ def inputs_of_schedule(
         furnaces = {furnace.id: index for index, furnace in enumerate(day.furnaces)}
         runs = [run_of(day, e, jobs.get(e.id), furnaces[e.furnace]) for e in schedule.jobs]
         runs += [run_of(day, e, jobs.get(e.id), furnaces[e.furnace]) for e in schedule.stopped]
-    pauses = [(p.operator, day.seconds(p.start), day.seconds(p.end)) for p in schedule.breaks]
+    pauses = pauses_of(day, schedule)
     now = schedule.replanned_at
     return inputs_of(day, runs, pauses, max(day.seconds(now), 0.0) if now else 0.0)
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import UTC, datetime
 
 import numpy as np
 
@@ -21,6 +21,12 @@ from foundry.model.scenario import Scenario
 from foundry.model.schedule import Schedule
 from foundry.model.series import interval_means
 from foundry.model.tariff import Samples
+
+
+def day_of_schedule(scenario: Scenario, schedule: Schedule) -> Day:
+    """The Day that a finished schedule is checked, billed and played on."""
+    ends = (job.unload.end.replace(tzinfo=job.unload.end.tzinfo or UTC) for job in schedule.jobs)
+    return resolve(scenario, reach=max(ends, default=None), record=schedule)
 
 
 def resolve(

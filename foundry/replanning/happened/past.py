@@ -9,6 +9,7 @@ from foundry.billing.levels import site_cap_kw
 from foundry.checking.audit import Run
 from foundry.checking.rules.findings import listed
 from foundry.checking.rules.stays import Pause
+from foundry.checking.schedule import pauses_of
 from foundry.model.actuals import Actual, ActualLevel, ActualPeak, Statement
 from foundry.model.calendar import Calendar
 from foundry.model.carry_over import Reading
@@ -60,7 +61,7 @@ class Past:
 def past_of(day: Day, schedule: Schedule, actuals: tuple[Statement, ...], now_s: int) -> Past:
     """The `day` must be without the schedule's corrections."""
     heats = heats_of(day, schedule, now_s)
-    pauses = [(p.operator, day.seconds(p.start), day.seconds(p.end)) for p in schedule.breaks]
+    pauses = pauses_of(day, schedule)
     past = Past(now_s, actuals, list(schedule.readings), schedule.peak, pauses)
     past.carried = schedule.carried
     carried_in_kw = peaks.carried_in_since_kw(day, schedule)

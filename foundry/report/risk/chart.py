@@ -62,9 +62,8 @@ def band_figure(facts: RiskFacts) -> Figure:
 
 
 def _levels(facts: RiskFacts, count: int) -> list[tuple[str, Floats, str, str]]:
-    free_kw, setting_kw = overrun_free_kw(facts.day)[:count], np.full(count, np.inf)
-    if facts.controller and facts.controller.kw is not None:
-        setting_kw = facts.controller.kw
+    free_kw = overrun_free_kw(facts.day)[:count]
+    setting_kw = np.full(count, np.inf) if facts.setting_kw is None else facts.setting_kw
     return [
         ("Overrun from here", np.where(free_kw > 0, free_kw, np.inf), palette.VERMILION, "6 3"),
         ("Limit", facts.day.limit_kw[:count], palette.ALERT, "10 3"),

@@ -124,8 +124,8 @@ def _notes(facts: RiskFacts) -> list[str]:
     notes = period_notes(facts.day, facts.risk)
     if facts.day.like_days > 1:
         notes.append(like_days_text(facts.day, facts.risk))
-    if facts.controller and facts.controller.kw is not None and not broken:
-        over_kw = (audit.total_kw - facts.controller.kw[: len(audit.total_kw)]).max()
+    if facts.setting_kw is not None and not broken:
+        over_kw = (audit.total_kw - facts.setting_kw[: len(audit.total_kw)]).max()
         if over_kw > 1:
             cause = f"The plan draws up to {power(over_kw)} more than this setting allows"
             notes.append(f"{cause}, so it is held back on every day. Plan again with the setting")

@@ -42,9 +42,9 @@ def assumptions(facts: RiskFacts) -> str:
 
 def settings_kw(facts: RiskFacts) -> list[float]:
     """The controller's, over the plan's own intervals, with the lowest first."""
-    if facts.controller is None or facts.controller.kw is None:
+    if facts.setting_kw is None:
         return []
-    return sorted(set(facts.controller.kw[: len(facts.audit.total_kw)].tolist()))
+    return sorted(set(facts.setting_kw[: len(facts.audit.total_kw)].tolist()))
 
 
 def like_days_text(day: Day, risk: Risk) -> str:

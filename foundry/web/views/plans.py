@@ -3,7 +3,7 @@
 import json
 from contextlib import suppress
 from dataclasses import replace
-from datetime import UTC, timedelta
+from datetime import timedelta
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -15,7 +15,7 @@ from foundry.files.scenario import load_scenario
 from foundry.files.schedule import load_schedule
 from foundry.model.calendar import repeats
 from foundry.model.errors import FoundryError
-from foundry.model.resolving.resolve import resolve
+from foundry.model.resolving.resolve import day_of_schedule
 from foundry.model.scenario import Scenario
 from foundry.replanning.handover.day_before import has_changed
 from foundry.report.facts import Comparison, PlanFacts
@@ -60,8 +60,7 @@ def _opened(path: Path, digest: str, intact: bool) -> Opened:
     """`digest` only tells the cache that the files have changed."""
     with noting():
         scenario, schedule = load_scenario(path / SCENARIO), load_schedule(path / SCHEDULE)
-    ends = (job.unload.end.replace(tzinfo=job.unload.end.tzinfo or UTC) for job in schedule.jobs)
-    day = resolve(scenario, reach=max(ends, default=None), record=schedule)
+    day = day_of_schedule(scenario, schedule)
     audit = audit_schedule(day, schedule)
     summary = schedule.summary if intact and schedule.summary else audit.figures
     facts = PlanFacts(day, schedule, audit, summary, "auto")
