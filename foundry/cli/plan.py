@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, get_args
 
 import typer
 
@@ -16,16 +16,16 @@ import foundry
 from foundry.cli.console import Exit, JsonFlag, print_json, tell
 from foundry.cli.scenario import ScenarioFile, ScheduleFile, SetFlag, read_scenario
 from foundry.files.atomic import check_writable
+from foundry.pipeline.settings import Method
 
 if TYPE_CHECKING:
     from foundry.api.plan import Plan
 
+    class MethodName(StrEnum):
+        AUTO = "auto"
 
-class MethodName(StrEnum):
-    AUTO = "auto"
-    PAPER = "paper"
-    MILP = "milp"
-
+else:  # typer takes its choices from an enum; a Literal needs a later release than we ask for
+    MethodName = StrEnum("MethodName", {name.upper(): name for name in get_args(Method)})
 
 OutFlag = Annotated[Path, typer.Option(metavar="DIR", help="The folder for the outputs.")]
 LimitFlag = Annotated[float, typer.Option(metavar="S", help="Seconds for the whole run.")]
