@@ -22,6 +22,7 @@ from foundry.model.fields import (
 from foundry.model.tariff import Series, Tariff
 
 MAX_JOBS = 5_000
+MAX_ORDERS = 20_000
 MAX_FURNACES = 200
 MAX_OPERATORS = 500
 MAX_HORIZON_DAYS = 92
@@ -30,6 +31,7 @@ _ONE_OR_MANY = BeforeValidator(as_list)
 SomeNames = Annotated[Names, Field(min_length=1)]
 Count = Annotated[int, Field(ge=1, le=10_000)]
 Percent = Annotated[float, Field(ge=0, le=100)]
+Details = dict[Name, Annotated[str, Field(max_length=200)]]
 
 
 def _at_most(most: int) -> BeforeValidator:
@@ -62,6 +64,14 @@ class Break(Span):
     minutes: Annotated[Minutes, Field(gt=0)]
 
 
+class StartUpStep(Frozen):
+    kw: Amount
+    minutes: Annotated[Minutes, Field(gt=0)] = Field(alias="min")
+
+
+StartUpSteps = Annotated[tuple[StartUpStep, ...], _ONE_OR_MANY, _at_most(100)]
+
+
 class Furnace(Frozen):
     id: Name
     min_kw: Amount
@@ -84,6 +94,18 @@ class Furnace(Frozen):
     """It melts only at multiples of this; 0 for any power. Default: the site's."""
     set_point_min: Minutes | None = None
     """The least time between two changes of a melt's power. Default: the site's."""
+    min_charge_t: Amount = 0.0
+    """The least that it melts for casting orders. What they do not need of it is pigged."""
+    idle_kw: Amount = 0.0
+    """Drawn from its first loading to its last unloading, while it neither melts nor holds."""
+    state: Literal["warm", "cold", "new-lining"] = "warm"
+    """At the horizon's start."""
+    cold_start: StartUpSteps = ()
+    """What it needs, when cold, before its first loading."""
+    sinter: StartUpSteps = ()
+    """What a new lining needs."""
+    cold_after_min: Minutes | None = None
+    """On a day planned after another, it is cold if it has stood for longer than this."""
 
 
 class Supply(Frozen):
@@ -111,6 +133,13 @@ class Equipment(Frozen):
     """A piece is free again this long after its task ends."""
 
 
+class Ladles(Frozen):
+    """Tapping ladle by ladle. Each takes the job's `unload_min`."""
+
+    tonnes: Positive
+    every_min: Minutes
+
+
 class Heats(Frozen):
     """The pattern of the jobs that are made for a line."""
 
@@ -123,6 +152,22 @@ class Heats(Frozen):
     furnaces: SomeNames | None = None
     """Default: all."""
     max_hold_min: Minutes | None = None
+    ladles: Ladles | None = None
+
+
+class OrderHeats(Frozen):
+    """The pattern of the jobs that are made for casting orders."""
+
+    load_min: Minutes = 0.0
+    load_min_per_t: Minutes = 0.0
+    unload_min: Minutes = 0.0
+    unload_min_per_t: Minutes = 0.0
+    melt_loss_percent: Percent = 0.0
+    """Melted on top of the moulds' weight."""
+    furnaces: SomeNames | None = None
+    """Default: all."""
+    max_hold_min: Minutes | None = None
+    ladles: Ladles | None = None
 
 
 class Line(Frozen):
@@ -134,9 +179,18 @@ class Line(Frozen):
     """The line stands still when the holder is down to this."""
     start_t: Amount
     """The holder's level at the horizon's start."""
-    draw_t_per_h: Series
+    draw_t_per_h: Series | None = None
+    """Left out if casting orders give the draw."""
     heats: Heats | None = None
     """If no job names this line, as many of these are made as it needs."""
+    alloy: Name | None = None
+    """What the holder has at the horizon's start."""
+    runs: Annotated[tuple[Span, ...], Field(min_length=1), _ONE_OR_MANY] | None = None
+    """When it pours its casting orders. Default: always."""
+    pattern_change_min: Minutes = 0.0
+    """Its stop between two orders of one alloy."""
+    alloy_change_min: Minutes = 0.0
+    """Its stop between two alloys, at whose start the holder is emptied."""
 
 
 class Operator(Frozen):
@@ -152,6 +206,8 @@ class Alloy(Frozen):
     kwh_per_t: Positive | None = None
     changeover_min: dict[Name, Minutes] = Field(default_factory=dict)
     """Furnace time needed to come from each other alloy."""
+    changeover_attended: bool = False
+    """A changeover into this alloy takes an operator of the furnace for its whole length."""
 
 
 class Controller(Frozen):
@@ -218,7 +274,32 @@ class Job(Frozen):
     """Unloading starts no earlier."""
     line: Name | None = None
     """The line whose holder gets its tonnes. A line's jobs are unloaded in the order listed."""
-    details: dict[Name, Annotated[str, Field(max_length=200)]] = Field(default_factory=dict)
+    ladles: Annotated[Ladles | None, Field(exclude_if=lambda value: value is None)] = None
+    """Default: one tap."""
+    details: Details = Field(default_factory=dict)
+    """Text of your own, such as part and customer, which is shown in the outputs."""
+
+
+class Order(Frozen):
+    """Castings. The plan makes the heats that pour them."""
+
+    id: Name
+    alloy: Name
+    pieces: Annotated[int, Field(ge=1, le=10**8)]
+    """Good ones."""
+    per_mould: Annotated[int, Field(ge=1, le=10**6)] = 1
+    mould_kg: Positive
+    """Poured into one mould, gating included."""
+    scrap_percent: Annotated[float, Field(ge=0, lt=100)] = 0.0
+    release: Moment | None = None
+    """Its heats are loaded no earlier. Default: the horizon's start."""
+    due: Moment | None = None
+    """Default: the horizon's end."""
+    line: Name | None = None
+    """The line that pours it, in the order listed. Default: it is poured on the floor."""
+    moulds_per_h: Positive | None = None
+    """On its line."""
+    details: Details = Field(default_factory=dict)
     """Text of your own, such as part and customer, which is shown in the outputs."""
 
 
@@ -232,6 +313,8 @@ class Objective(Frozen):
     """The share of days with slips that should be on time. Default, if planned for slips: 95."""
     like_days: Annotated[int, Field(ge=1, le=366)] = 1
     """This many days like this one share the billing period's charges."""
+    changeover_cost: Amount = 0.0
+    """The price of one changeover. It is weighed against the bill, but is not part of it."""
 
     @property
     def on_time_share(self) -> float:
@@ -267,6 +350,9 @@ class Scenario(Frozen):
     objective: Objective = Field(default_factory=Objective)
     uncertainty: Uncertainty = Field(default_factory=Uncertainty)
     jobs: Annotated[tuple[Job, ...], _at_most(MAX_JOBS)]
+    orders: Annotated[tuple[Order, ...], _at_most(MAX_ORDERS)] = ()
+    """Beside or in place of `jobs`."""
+    heats: OrderHeats = Field(default_factory=OrderHeats)
     pins: dict[Name, Pin] = Field(default_factory=dict)
     """By job, in place of its `pin`. This reaches the heats that are made for a line too."""
     cancelled: Names = ()
@@ -283,6 +369,8 @@ class Scenario(Frozen):
     @classmethod
     def _heats_may_stand_for_jobs(cls, keys: Any) -> Any:
         if isinstance(keys, dict) and "jobs" not in keys:
+            if "orders" in keys:
+                return keys | {"jobs": ()}
             for line in as_list(keys.get("lines")):
                 if line.get("heats") if isinstance(line, dict) else getattr(line, "heats", None):
                     return keys | {"jobs": ()}

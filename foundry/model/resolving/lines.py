@@ -32,6 +32,8 @@ def lines_of(context: Context) -> list[Line]:
                     raise ValueError(f"it is above holder_t, {line.holder_t:g}. Correct one.")
         cuts_s, t_per_h = edges_s, np.zeros(1)
         with context.noting("lines", index, "draw_t_per_h"):
+            if line.draw_t_per_h is None:
+                raise ValueError("is missing. Add it, or give the line casting orders.")
             cuts_s, t_per_h = steady_pieces(line.draw_t_per_h, edges_s, calendar.zone)
             if t_per_h.min() < 0:
                 raise ValueError(f"{t_per_h.min():g} is below 0. A line only draws metal.")

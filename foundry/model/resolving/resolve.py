@@ -8,7 +8,7 @@ import numpy as np
 
 from foundry.model.charges import lay_tariff
 from foundry.model.day import Day
-from foundry.model.errors import InputError
+from foundry.model.errors import Fault, InputError
 from foundry.model.resolving import plant
 from foundry.model.resolving.carried import with_carried
 from foundry.model.resolving.context import Context, seconds
@@ -29,6 +29,19 @@ def day_of_schedule(scenario: Scenario, schedule: Schedule) -> Day:
     return resolve(scenario, reach=max(ends, default=None), record=schedule)
 
 
+def _not_built(scenario: Scenario) -> list[Fault]:
+    used = {
+        "orders": scenario.orders,
+        "idle_kw": any(furnace.idle_kw for furnace in scenario.furnaces),
+        "state": any(f.state != "warm" or f.cold_after_min for f in scenario.furnaces),
+        "ladles": any(job.ladles for job in scenario.jobs)
+        or any(line.heats and line.heats.ladles for line in scenario.lines),
+        "changeover_attended": any(a.changeover_attended for a in scenario.alloys.values()),
+        "changeover_cost": scenario.objective.changeover_cost,
+    }
+    return [Fault(f"{key} cannot be planned yet", "Remove it.") for key in used if used[key]]
+
+
 def resolve(
     scenario: Scenario,
     reach: datetime | None = None,
@@ -44,6 +57,8 @@ def resolve(
     keys = scenario.model_dump(exclude={"site", "tariff"})
     keys["site"] = scenario.site.model_dump(include={"controller": {"shed_order"}})
     if faults := reference_faults(keys):
+        raise InputError(*faults)
+    if faults := _not_built(scenario):
         raise InputError(*faults)
     context = Context(scenario, record or Schedule(jobs=()), line_order)
     carried = context.record.carried
