@@ -42,6 +42,16 @@ class Wording(str):
         return Wording(f"{other}{self}", *page_parts(other), *self.page)
 
 
+class Alert(Wording):
+    """A note that casts doubt on the whole result, so it is a warning at the head of each output.
+
+    Wrap the finished text, remedy included: joining an Alert to more text gives a plain note.
+    """
+
+    def __new__(cls, text: str, *page: str | PageField) -> Self:
+        return super().__new__(cls, text, *(page or page_parts(text)))
+
+
 SEARCH_LONGER = Wording("Raise --time-limit", "Search for longer")
 
 
@@ -134,6 +144,10 @@ class InternalError(RuntimeError):
 
 class ReadingNote(UserWarning):
     """Something that was assumed while reading a file."""
+
+
+class ReadingAlert(ReadingNote):
+    """The ReadingNote of an `Alert`."""
 
 
 def suggest(word: str, known: Iterable[str]) -> str:
