@@ -9,7 +9,7 @@ import numpy as np
 
 from foundry.arrays import Flags, Floats, Ints
 from foundry.billing.bill import rule_kw, runs_of
-from foundry.model.charges import Local, days_in, energy_prices, lay_charges
+from foundry.model.charges import Local, days_in, energy_prices, lay_charges, season_shares
 from foundry.model.clock import DAY_S
 from foundry.model.tariff import Charge, Tariff
 
@@ -28,7 +28,7 @@ class Load:
 
 
 class Contract:
-    """Months are numbered from 0, the curve's first; charges by their place in the tariff."""
+    """Billing months are numbered from 0, the curve's first; charges by place in the tariff."""
 
     def __init__(
         self, tariff: Tariff, edges_s: Ints, zone: ZoneInfo, needed_from_s: int | None = None
@@ -37,10 +37,10 @@ class Contract:
         self.hours = tariff.interval_min / 60
         self.local = Local.of(tariff, edges_s[:-1], zone)
         self.charges = lay_charges(tariff, edges_s, zone, self.local)
-        self.price_per_kwh = energy_prices(tariff, edges_s, zone, needed_from_s)
-        self.runs = runs_of(self.local.month)
-        self.months = self.local.month[[run.start for run in self.runs]]  # since 1970
-        self.days = days_in(self.months)
+        self.price_per_kwh = energy_prices(tariff, edges_s, zone, self.local, needed_from_s)
+        self.runs = runs_of(self.local.billing_month)
+        self.months = self.local.billing_month[[run.start for run in self.runs]]  # since 1970
+        self.days = days_in(self.months, tariff.billing_day)
         wall_s = Local.of(Tariff(), edges_s[[*(run.start for run in self.runs), -1]], zone).wall_s
         self.shares = np.diff(wall_s) / (self.days * DAY_S)  # of each month that the curve covers
 
@@ -53,6 +53,13 @@ class Contract:
     def clock_hour(self) -> Ints:
         """When the hour of each interval began."""
         return self.edges_s[:-1] - self.local.wall_s % 3600
+
+    def prices(self, number: int, low_use: Flags) -> Floats:
+        """Per billed kW, in each month."""
+        tariff, charge = self.tariff, self.tariff.overrun[number]
+        months = zip(self.days.tolist(), low_use.tolist(), strict=True)
+        whole = np.array([tariff.price_of(charge, days, low) for days, low in months])
+        return np.asarray(whole * season_shares(charge, self.months, tariff.billing_day))
 
     def measured(self, number: int, load: Load) -> Floats:
         """The load in what the charge is on."""

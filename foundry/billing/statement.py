@@ -10,7 +10,6 @@ from foundry.billing.bill import runs_of
 from foundry.billing.contract import LARGEST_HOURS, Contract, Load, period_kw
 from foundry.billing.sizing import subscription_cost
 from foundry.model.charges import Local
-from foundry.model.tariff import Tariff
 
 
 @dataclass(frozen=True)
@@ -22,7 +21,7 @@ class MonthCharge:
 
 @dataclass(frozen=True)
 class Month:
-    month: str  # such as 2026-03
+    month: str  # such as 2026-03, in which it starts
     share: float  # of the month that the curve covers
     energy_kwh: float
     peak_kw: float
@@ -48,10 +47,10 @@ class Month:
 def bill_months(contract: Contract, load: Load) -> list[Month]:
     tariff, low_use = contract.tariff, contract.low_use(load)
     lines: list[list[MonthCharge]] = [[] for _ in contract.runs]
-    for number, charge in enumerate(tariff.overrun):
+    for number in range(len(tariff.overrun)):
+        prices = contract.prices(number, low_use).tolist()
         for at, kw, before_kw in contract.billed(number, load):
-            price = tariff.price_of(charge, int(contract.days[at]), bool(low_use[at]))
-            lines[at].append(MonthCharge(number, kw, price * (kw - before_kw)))
+            lines[at].append(MonthCharge(number, kw, prices[at] * (kw - before_kw)))
     kwh, tier_costs = load.kw * contract.hours, _tier_costs(contract, load)
     months = []
     for number, run in enumerate(contract.runs):
@@ -113,7 +112,7 @@ def blame(contract: Contract, load: Load, months: list[Month], number: int) -> F
 
 def so_far_kw(contract: Contract, load: Load) -> list[float]:
     """What each charge has run up for the interval after the curve."""
-    month = int(Local.of(Tariff(), contract.edges_s[-1:], contract.zone).month[0])
+    month = int(Local.of(contract.tariff, contract.edges_s[-1:], contract.zone).billing_month[0])
     found = []
     for number, laid in enumerate(contract.charges):
         charge, measured = contract.tariff.overrun[number], contract.measured(number, load)

@@ -43,20 +43,31 @@ class YearlyCharge:
         contract, when = self.contract, self.charge.when
         groups = _pooled([[month] for month in range(len(contract.runs))], contract.shares)
         shares = np.array([contract.shares[group].sum() for group in groups])
-        homes = contract.months[[max(group, key=lambda m: contract.shares[m]) for group in groups]]
+        mains = [max(group, key=lambda m: contract.shares[m]) for group in groups]
+        homes = contract.months[mains]
         floors_kw = contract.floors_kw(self.number, self.measured)
         # Months with the same classes share their samples: how many, their days, their prices.
         uses: dict[tuple[int, int], Floats] = defaultdict(lambda: np.zeros(3))
         alike: dict[tuple[bool, ...], int] = {}
+        # A billing month that straddles two of the calendar keeps its own mix of their classes.
+        straddles, samples = contract.tariff.billing_day > 1, []
+        prices = contract.prices(self.number, self.low_use)
         for month, usual_days in enumerate(days_in(np.arange(12)).tolist(), 1):
             classes = tuple(not each.months or month in each.months for each in when or ())
             own = shares * (homes % 12 + 1 == month)
-            weights = own / max(own.sum(), 1) + max(1 - own.sum(), 0) * shares / shares.sum()
+            weights = max(1 - own.sum(), 0) * shares / shares.sum()
+            for n in np.flatnonzero(own).tolist():
+                weight = own[n] / max(own.sum(), 1)
+                if not straddles:
+                    weights[n] += weight
+                    continue
+                values, floor_kw = self._values(groups[n], None), floors_kw[groups[n]].max()
+                samples.append(_Sample(values, floor_kw, shares[n], weight * prices[mains[n]]))
             for n in np.flatnonzero(weights > 1e-9).tolist():
-                days = int(days_in(homes)[n]) if own[n] else usual_days
+                days = int(contract.days[mains[n]]) if own[n] else usual_days
                 price = contract.tariff.price_of(self.charge, days, self.low_use[groups[n][0]])
                 uses[n, alike.setdefault(classes, month)] += weights[n] * np.array([1, days, price])
-        return [
+        return samples + [
             _Sample(
                 self._values(groups[n], month),
                 floors_kw[groups[n]].max(),

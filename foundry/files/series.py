@@ -210,7 +210,7 @@ def _reactive_channels(
     """One of each direction at most; apparent power only if there is no reactive."""
     found = [channel for channel in channels if channel.reactive]
     if spec.reactive_column:
-        found = named(grid, spec.reactive_column, found)
+        found = [each for name in spec.reactive_column for each in named(grid, name, found)]
     found = [c for c in found if c.reactive and "var" in c.reactive.name] or found
     found = [channel for channel in found if channel.labels == load[0].labels] or found
     sides = {c.direction == "export" or says(c.name, LEADING) for c in found}

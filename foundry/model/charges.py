@@ -15,7 +15,7 @@ from foundry.model import clock
 from foundry.model.fields import WEEKDAYS, Months, Weekdays
 from foundry.model.offsets import offsets_s
 from foundry.model.series import interval_means
-from foundry.model.tariff import Ratchet, Tariff, When
+from foundry.model.tariff import Charge, Ratchet, Tariff, When
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +30,7 @@ class GridCharge:
     ratchet: Ratchet | None
     covers: Flags
     watches: Flags  # what a ratchet remembers: the same hours, in every month
-    period: Ints  # months, or years, since 1970
+    period: Ints  # billing months, or years, since 1970
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +52,7 @@ class Local:
     wall_s: Ints
     weekday: Ints  # from 0 on Monday; a holiday is a Sunday
     month: Ints  # since 1970
+    billing_month: Ints  # counted as the month in which it starts
 
     @staticmethod
     def of(tariff: Tariff, instants_s: Ints, zone: ZoneInfo) -> "Local":
@@ -62,10 +63,14 @@ class Local:
             weekday[
                 np.isin(wall.astype("datetime64[D]"), np.array(list(days), "datetime64[D]"))
             ] = 6
-        return Local(wall_s, weekday, wall.astype("datetime64[M]").astype(np.int64))
+        month = billing_month = wall.astype("datetime64[M]").astype(np.int64)
+        if tariff.billing_day > 1:
+            billing_month = month - (wall_s // clock.DAY_S < first_days(month, tariff.billing_day))
+        return Local(wall_s, weekday, month, billing_month)
 
     def at(self, rows: Ints) -> "Local":
-        return Local(self.wall_s[rows], self.weekday[rows], self.month[rows])
+        parts = (self.wall_s, self.weekday, self.month, self.billing_month)
+        return Local(*(part[rows] for part in parts))
 
     @cached_property
     def _times_of_day(self) -> tuple[Ints, Ints]:
@@ -112,7 +117,7 @@ def lay_tariff(
     return Rates(
         currency=tariff.currency,
         interval_s=tariff.interval_min * 60,
-        price_per_kwh=energy_prices(tariff, edges_s, zone, needed_from_s) + added,
+        price_per_kwh=energy_prices(tariff, edges_s, zone, local, needed_from_s) + added,
         charges=charges,
         subscribed_kw=np.where(np.isinf(lowest_kw), tariff.subscribed_kw, lowest_kw),
     )
@@ -124,10 +129,14 @@ def wall_times(instants_s: Ints, zone: ZoneInfo) -> NDArray[np.datetime64]:
 
 
 def energy_prices(
-    tariff: Tariff, edges_s: Ints, zone: ZoneInfo, needed_from_s: int | None = None
+    tariff: Tariff, edges_s: Ints, zone: ZoneInfo, local: Local, needed_from_s: int | None = None
 ) -> Floats:
     holidays = _holidays(tariff, edges_s)
-    return interval_means(tariff.energy_price, edges_s, zone, needed_from_s, holidays)
+    prices = interval_means(tariff.energy_price, edges_s, zone, needed_from_s, holidays)
+    for charge in tariff.overrun:
+        if charge.add_per_kwh:
+            prices = prices + charge.add_per_kwh * local.within(charge.when)
+    return prices
 
 
 def lay_charges(
@@ -138,7 +147,7 @@ def lay_charges(
     for number, charge in enumerate(tariff.overrun):
         watches = local.within(charge.when, any_month=True)
         if charge.ratchet and charge.ratchet.of_months:
-            watches &= np.isin(local.month % 12 + 1, charge.ratchet.of_months)
+            watches &= np.isin(local.billing_month % 12 + 1, charge.ratchet.of_months)
         laid.append(
             GridCharge(
                 name=tariff.charge_name(number),
@@ -149,23 +158,47 @@ def lay_charges(
                 ratchet=charge.ratchet,
                 covers=local.within(charge.when),
                 watches=watches,
-                period=local.month if charge.period == "month" else local.month // 12,
+                period=local.billing_month // (1 if charge.period == "month" else 12),
             )
         )
     return laid
 
 
-def days_in(months: Ints) -> Ints:
-    """Of months counted since 1970."""
+def first_days(months: Ints, billing_day: int = 1) -> Ints:
+    """The day on which each billing month starts. Both are counted since 1970."""
     first, following = (
-        m.astype("datetime64[M]").astype("datetime64[D]") for m in (months, months + 1)
+        m.astype("datetime64[M]").astype("datetime64[D]").astype(np.int64)
+        for m in (months, months + 1)
     )
-    return np.asarray(following - first, np.int64)
+    days: Ints = np.minimum(first + billing_day, following) - 1
+    return days
+
+
+def days_in(months: Ints, billing_day: int = 1) -> Ints:
+    return first_days(months + 1, billing_day) - first_days(months, billing_day)
+
+
+def season_shares(charge: Charge, months: Ints, billing_day: int) -> Floats:
+    """How much of its price a charge costs in each billing month.
+
+    Where the season changes within one, each season's peak is paid for its share of the days.
+    """
+    season = {month for when in charge.when or () for month in when.months or range(1, 13)}
+    if billing_day == 1 or not season or (charge.rule, charge.period) != ("peak", "month"):
+        return np.ones(len(months))
+    days = days_in(months, billing_day)
+    early_days = first_days(months + 1) - first_days(months, billing_day)
+    early, late = (np.isin(m % 12 + 1, list(season)) for m in (months, months + 1))
+    return np.asarray((early * early_days + late * (days - early_days)) / days)
 
 
 def _in_plain_kw(tariff: Tariff, charges: list[GridCharge], local: Local) -> Iterator[GridCharge]:
-    """At one power factor, kVA and kvar are kW to scale. A daily price goes by the month."""
+    """At one power factor, kVA and kvar are kW to scale.
+
+    A charge whose price differs from month to month becomes one charge for each price.
+    """
     low_use = bool(tariff.low_use and tariff.low_use.applies)
+    months, month_of = np.unique(local.billing_month, return_inverse=True)
     for charge, laid in zip(tariff.overrun, charges, strict=True):
         scale = tariff.measured_per_kw(charge)
         if charge.rule == "ten-largest" or charge.up_to_kw is not None or not scale:
@@ -173,16 +206,16 @@ def _in_plain_kw(tariff: Tariff, charges: list[GridCharge], local: Local) -> Ite
         laid = replace(
             laid, subscribed_kw=laid.subscribed_kw / scale, so_far_kw=laid.so_far_kw / scale
         )
-        if not charge.daily:
-            yield replace(laid, price_per_kw=tariff.price_of(charge, 0, low_use) * scale)
-            continue
-        lengths = days_in(local.month)
-        for days in np.unique(lengths).tolist():
+        lengths = days_in(months, tariff.billing_day) * charge.daily
+        shares = season_shares(charge, months, tariff.billing_day)
+        shares[shares == 0] = 1  # it covers nothing there
+        for days, share in sorted(set(zip(lengths.tolist(), shares.tolist(), strict=True))):
+            name = laid.name + f" ({days} days)" * charge.daily
             yield replace(
                 laid,
-                name=f"{laid.name} ({days} days)",
-                price_per_kw=tariff.price_of(charge, days, low_use) * scale,
-                covers=laid.covers & (lengths == days),
+                name=name + f" ({share:.0%} of the month)" * (share < 1),
+                price_per_kw=tariff.price_of(charge, days, low_use) * share * scale,
+                covers=laid.covers & ((lengths == days) & (shares == share))[month_of],
             )
 
 

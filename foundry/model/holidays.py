@@ -1,7 +1,7 @@
 """Public holidays, on which a tariff runs as on a Sunday."""
 
 from collections.abc import Iterable
-from datetime import date
+from datetime import date, timedelta
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
@@ -17,6 +17,8 @@ class Holidays(Frozen):
     """Those of the country's that the tariff does not keep, by their English names."""
     dates: Annotated[tuple[date, ...], BeforeValidator(as_list), Field(max_length=10_000)] = ()
     """Further days."""
+    sunday_to_monday: bool = False
+    """A holiday on a Sunday is kept on the Monday, and no other is moved."""
 
     @model_validator(mode="before")
     @classmethod
@@ -33,8 +35,15 @@ class Holidays(Frozen):
         return self
 
     def days(self, years: Iterable[int]) -> frozenset[date]:
-        kept = (day for day, name in self._of_country(years) if name not in self.without)
-        return frozenset((*kept, *self.dates))
+        days = [
+            day
+            for day, name in self._of_country(years)
+            if name not in self.without and name.removesuffix(" (observed)") not in self.without
+        ]
+        days += self.dates
+        if self.sunday_to_monday:
+            days += [day + timedelta(days=1) for day in days if day.weekday() == 6]
+        return frozenset(days)
 
     def _of_country(self, years: Iterable[int]) -> list[tuple[date, str]]:
         if self.country is None:
@@ -43,7 +52,9 @@ class Holidays(Frozen):
 
         country, _, region = self.country.upper().partition("-")
         try:
-            found = holidays.country_holidays(country, region or None, years, language="en_US")
+            found = holidays.country_holidays(
+                country, region or None, years, observed=not self.sunday_to_monday, language="en_US"
+            )
         except (NotImplementedError, TypeError):
             raise ValueError(
                 f"the holidays of '{self.country}' are not known. "

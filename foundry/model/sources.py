@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
 
-from foundry.model.fields import ClockTime, Frozen, Name, Number, as_list
+from foundry.model.fields import ClockTime, Frozen, Name, Number, Positive, as_list
 
 _Texts = Annotated[
     tuple[Annotated[str, Field(max_length=4096)], ...],
@@ -33,10 +33,13 @@ class SeriesFile(TableFile):
     """Only the rows that have these values under these headings."""
     is_register: bool | None = Field(None, alias="register")
     """Whether the values are a meter's running total."""
-    reactive_column: Name | None = None
+    reactive_column: _Texts | None = None
+    """The kvar or kvarh beside the load. Several are added up."""
     unit: str | None = None
+    exchange_rate: Positive | None = None
+    """For prices in another currency: what one unit of it is worth in the tariff's."""
     add: Number = 0.0
-    """Added to every value, once it is per kWh or in kW."""
+    """Added to every value, once it is in kW, or in the tariff's currency per kWh."""
     stamps: Literal["start", "end"] | None = None
     """Which end of its interval a row's time marks."""
     file_timezone: Name | None = None
@@ -47,9 +50,17 @@ class SeriesFile(TableFile):
 
 
 class JobsFile(TableFile):
-    """An order book in a CSV or XLSX file, with a column for each job key."""
+    """An order book in a CSV or XLSX file, with a row for each job or casting order."""
 
     columns: dict[Name, Name] | None = None
-    """Headings of your own, each with its job key or `ignore`."""
+    """Headings of your own, each with its key, `details` or `ignore`. Several may give the id."""
+    units: dict[Name, Name] | None = None
+    """By heading or by key, the unit of a column that does not state it."""
+    where: dict[Name, _Texts] | None = None
+    """Only the rows that pass these tests, by heading: values, `not Done`, or `> 0`."""
+    rename: dict[Name, Name] | None = None
+    """The scenario's name for each alloy, line or furnace that the book calls otherwise."""
+    defaults: dict[Name, _Texts] | None = None
+    """By key, the value for the rows that give none."""
     due_time: ClockTime | None = None
     """The hour at which a job is due if its `due` is a date alone. Default: 00:00."""

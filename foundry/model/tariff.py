@@ -4,9 +4,10 @@ import math
 from datetime import date
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
+from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
 from pydantic.json_schema import SkipJsonSchema
 
+from foundry.model.clock import zone_named
 from foundry.model.fields import (
     Amount,
     ClockTime,
@@ -39,6 +40,10 @@ class Samples(Frozen):
     """UTC epoch seconds, one more than the values."""
     values: tuple[float, ...]
     source: str
+    currency: str = ""
+    """Of prices, if the file names it and no exchange rate was applied."""
+    zoned: bool = False
+    """The file fixes its own instants, whatever the plant's zone."""
 
 
 def _series_kind(value: Any) -> str:
@@ -117,6 +122,8 @@ class Charge(Frozen):
     ratchet: Ratchet | None = None
     subscription_price_per_kw_year: Amount | None = None
     """Makes this charge's subscription one that is chosen and paid for on its own."""
+    add_per_kwh: Amount = 0.0
+    """The network's price for energy in this charge's hours, on top of energy_price."""
 
     @model_validator(mode="after")
     def _keys_fit_the_rule(self) -> Self:
@@ -166,6 +173,10 @@ def _unchanged(value: Any) -> Any:
 
 class Tariff(Frozen):
     currency: Name = "EUR"
+    timezone: Annotated[str, AfterValidator(lambda name: zone_named(name).key)] | None = None
+    """The plant's zone, where neither a scenario's horizon nor an option gives it."""
+    billing_day: Annotated[int, Field(ge=1, le=31)] = 1
+    """Billing months start on this day, or on the last of a shorter month; years in January's."""
     interval_min: Annotated[Literal[5, 10, 15, 20, 30, 60], BeforeValidator(_interval)] = 15
     """The meter averages power over intervals of this length, aligned to the clock."""
     subscribed_kw: Amount = 0.0
@@ -194,8 +205,9 @@ class Tariff(Frozen):
     """Days that count as Sundays: a country such as ES or DE-BW, or a list of dates."""
     power_factor: Annotated[float, Field(ge=0.1, le=1)] | None = None
     """Turns kW into kVA and kvar where those are not measured."""
+    valid_from: date | None = None
     valid_until: date | None = None
-    """The last day of these prices. Later data get a note."""
+    """The first and the last day of these prices. A bill outside them says so."""
     so_far: Series | None = None
     """The meter's file for the period so far, which gives each charge of a plan its so_far_kw."""
 
@@ -205,6 +217,14 @@ class Tariff(Frozen):
         if self.low_use and len(yearly) != 1:
             raise ValueError("low_use needs just one charge with rule: peak and period: year.")
         return self
+
+    def goes_by_the_clock(self) -> bool:
+        """Whether it has hours or billing periods, so that the plant's zone changes the bill."""
+        if any(charge.when or charge.rule != "linear" for charge in self.overrun):
+            return True
+        prices = self.energy_price
+        timed = isinstance(prices, tuple) or (isinstance(prices, Samples) and not prices.zoned)
+        return timed or bool(self.energy_tiers or self.minimums())
 
     def charge_name(self, number: int) -> str:
         charge = self.overrun[number]
