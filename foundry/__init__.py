@@ -42,7 +42,7 @@ _HOMES = {
     "ImpossibleError": "model.errors",
     "InputError": "model.errors",
     "InternalError": "model.errors",
-    "Progress": "model.history",
+    "Progress": "model.progress",
     "NothingFoundError": "model.errors",
     "ReadingNote": "model.errors",
     "Scenario": "model.scenario",

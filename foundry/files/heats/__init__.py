@@ -1,0 +1,1 @@
+"""Heat logs: tables with a row for each heat that was made."""

@@ -1,0 +1,1 @@
+"""The outputs of the commands that read a heat log."""
