@@ -15,7 +15,7 @@ from foundry.files.schedule import as_schedule
 from foundry.model.resolving.resolve import day_of_schedule, resolve
 from foundry.model.scenario import Scenario
 from foundry.model.schedule import Schedule, Summary
-from foundry.report.words import counted, duration, money, number
+from foundry.report.words import counted, duration, money, number, warning_lines
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -46,7 +46,7 @@ class Verdict:
             **self.summary.model_dump(exclude_none=True),
             "overrun_split": self.overrun.to_dict(),
             "past_deviations": [deviation.to_dict() for deviation in self.audit.deviations],
-            "warnings": list(self.audit.warnings),
+            "warnings": [*self.summary.warnings, *self.audit.warnings],
         }
 
     def to_frame(self) -> "pd.DataFrame":
@@ -63,6 +63,7 @@ class Verdict:
             most = duration(max(self.audit.tardiness_s.values()))
             late = f"{counted(figures.late_jobs, 'job')} late, by up to {most}"
         lines = [
+            *warning_lines(figures.warnings),
             "Valid: the schedule keeps every rule."
             if self.valid
             else f"Invalid: {counted(len(self.violations), 'violation')}.",

@@ -36,6 +36,7 @@ class Fit:
     alpha: float
     intervals_checked: int
     intervals_skipped: int  # by α
+    warnings: tuple[str, ...] = ()
 
     @property
     def verdict(self) -> Literal["impossible", "not-refuted"]:
@@ -43,6 +44,7 @@ class Fit:
 
     def to_dict(self) -> dict[str, Any]:
         return {
+            "warnings": list(self.warnings),
             "verdict": self.verdict,
             "conflicts": [conflict.to_dict() for conflict in self.conflicts],
             "min_subscribed_kw": self.min_subscribed_kw,
@@ -72,7 +74,7 @@ class Fit:
             reasons.append(f"- And {hidden} more, which --json lists.")
         return "\n\n".join(
             textwrap.fill(text, 100, subsequent_indent="  " * (text in reasons))
-            for text in (head, *reasons, *self._notes())
+            for text in (*(f"Warning: {w}" for w in self.warnings), head, *reasons, *self._notes())
         )
 
     def _notes(self) -> list[str]:
@@ -132,6 +134,7 @@ def check_fit(day: Day, alpha: float = 0.0) -> Fit:
         alpha=alpha,
         intervals_checked=checked,
         intervals_skipped=total - checked,
+        warnings=day.warnings,
     )
 
 

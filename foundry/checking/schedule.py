@@ -194,6 +194,7 @@ def _figures(
     excess_kw = np.maximum(total_kw - day.rates.subscribed_kw[: len(total_kw)], 0)
     price = day.late_cost_per_min
     return Summary(
+        warnings=day.warnings,
         total_cost=round(bill.total_cost, 2),
         energy_cost=round(bill.energy_cost, 2),
         overrun_cost=round(bill.overrun_cost, 2),

@@ -166,9 +166,9 @@ def _deliver(result: "Plan", out: Path, json: bool) -> None:
         extra = {} if changes is None else {"changes": [vars(change) for change in changes]}
         print_json(result.summary.model_dump(exclude_none=True) | extra)
     else:
+        print(result, end="\n\n")
         if result.facts.method != "auto":
             print(iterations_text(result.facts), end="\n\n")
-        print(result, end="\n\n")
         print(f"Written to {out}: {', '.join(path.name for path in written)}")
     if result.interrupted:
         tell("Interrupted: the best schedule so far was written.")

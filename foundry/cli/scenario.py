@@ -10,7 +10,7 @@ import typer
 
 from foundry.cli.console import tell
 from foundry.files.atomic import write_files
-from foundry.model.errors import Fault, InputError, ReadingNote
+from foundry.model.errors import Fault, InputError, ReadingAlert, ReadingNote
 
 if TYPE_CHECKING:
     from foundry.model.scenario import Scenario
@@ -39,7 +39,7 @@ def read_scenario(path: Path, settings: list[str] | None) -> "Scenario":
         warnings.simplefilter("always", ReadingNote)
         scenario = load_scenario(path, {key.strip(): value for key, _, value in pairs})
     for note in notes:
-        tell(f"Note: {note.message}")
+        tell(f"{'Warning' if note.category is ReadingAlert else 'Note'}: {note.message}")
     return scenario
 
 

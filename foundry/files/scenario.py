@@ -14,7 +14,7 @@ from foundry.files.tables.sources import is_frame
 from foundry.files.validation import placed, refusal, validated
 from foundry.files.yaml_tree import Node
 from foundry.model import clock
-from foundry.model.errors import Fault, InputError, KeyPath, ReadingNote
+from foundry.model.errors import Alert, Fault, InputError, KeyPath, ReadingAlert, ReadingNote
 from foundry.model.resolving.doubts import doubts, run_up_doubts
 from foundry.model.resolving.plannable import tariff_notes
 from foundry.model.resolving.references import reference_faults
@@ -69,6 +69,8 @@ def load_scenario(
             _note(path, notes)
         day = resolve(scenario)
         _note(path, [*doubts(day), *tariff_notes(scenario.tariff, day)])
+        for warning in day.warnings:
+            warnings.warn(warning, ReadingAlert, stacklevel=2)
     except InputError as error:
         faults += [placed(fault, root) for fault in error.faults]
     if faults:
@@ -100,6 +102,7 @@ def tariff_of(
     loader = _Loader(source)
     loader.override(set or {})
     zone = clock.zone_named(timezone)
+    loader.root.value.pop("warnings", None)  # a stored scenario's, about its other tables
     if (section := loader.root.child("tariff")) and section.child("so_far"):
         del section.value["so_far"]  # it is for a plan; a meter's curve has its own run-up
     loader.read_series_files(zone, ("tariff", "energy_price"))
@@ -113,6 +116,9 @@ def tariff_of(
         faults.append(version.fault("this release reads format 1", "Upgrade foundry-scheduler."))
     if (node := root.child("tariff")) is None:
         raise refusal([*faults, root.fault("there is no 'tariff:' key", "Add it.")])
+    for alerts in root.plain().get("warnings", {}).values():
+        for alert in alerts:
+            warnings.warn(alert, ReadingAlert, stacklevel=3)
     tariff = validated(Tariff, node, faults, ("tariff",), zone=zone)
     if tariff is None or faults:
         raise refusal(faults)
@@ -188,7 +194,18 @@ class _Loader:
                     job.pop("line", None)
                 book.notes.append("The column for line is not used: the scenario has no lines.")
             jobs += map(Node.of, book.jobs, [book.name] * len(book.rows), book.rows)
-            _note(Path(book.name), book.notes)
+            self.take_notes(("jobs",), Path(book.name), book.notes)
+
+    def take_notes(self, key: KeyPath, path: Path, notes: list[str]) -> None:
+        """A table's alerts become the scenario's warnings, in place of an earlier table's."""
+        _note(path, [note for note in notes if not isinstance(note, Alert)])
+        name, stored = ".".join(map(str, key)), self.root.child("warnings")
+        kept = dict(stored.value) if stored and isinstance(stored.value, dict) else {}
+        kept.pop(name, None)
+        if alerts := [f"{path.name}: {note}" for note in notes if isinstance(note, Alert)]:
+            kept[name] = Node.of(alerts, str(path))
+        if kept or stored:
+            self.root.value["warnings"] = Node(kept, self.root.file)
 
     def note_empty_controller(self) -> None:
         site = self.root.child("site")
@@ -236,7 +253,7 @@ class _Loader:
                 self.faults += error.faults
                 return
             section.value[key[-1]] = Node(samples, node.file, node.line)
-            _note(Path(samples.source), notes)
+            self.take_notes(key, Path(samples.source), notes)
 
 
 def _names_a_table(node: Node) -> bool:

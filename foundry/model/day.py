@@ -208,6 +208,7 @@ class Day:
     series_ends: tuple[tuple[str, int], ...] = ()  # each file's name, and where its values end
     settled_late_s: int = 0  # in the rest of a day: the maximum tardiness of the jobs already done
     notes: tuple[str, ...] = ()  # for the user: what was carried from the day before, or assumed
+    warnings: tuple[str, ...] = ()  # doubts about the input, for the head of every output
 
     @property
     def interval_s(self) -> int:

@@ -359,6 +359,8 @@ class Scenario(Frozen):
     """Jobs that are left out. A line with `heats` is made others, as far as it needs them."""
     actuals: tuple[Statement, ...] = ()
     """Read by `foundry replan`."""
+    warnings: dict[Name, tuple[str, ...]] = Field(default_factory=dict)
+    """By the key that names a table, the doubts that reading it left. Filled in by the reader."""
 
     @property
     def for_slips(self) -> bool:

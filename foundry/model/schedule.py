@@ -117,6 +117,8 @@ class Carried(Frozen):
 class Summary(Frozen):
     """The figures of a schedule. A plan fills them all; a file may leave any out."""
 
+    warnings: Annotated[tuple[str, ...], _IF_ANY] = ()
+    """Doubts about the input, which may make every figure wrong."""
     total_cost: float | None = None
     energy_cost: float | None = None
     overrun_cost: float | None = None

@@ -27,6 +27,11 @@ def counted(amount: int, noun: str) -> str:
     return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
 
 
+def warning_lines(warnings: Sequence[str]) -> list[str]:
+    """The head of a text: each warning, and an empty line after it."""
+    return [line for warning in warnings for line in (f"Warning: {warning}", "")]
+
+
 def listing(names: Sequence[str], most: int = 8) -> str:
     if len(names) <= most:
         return ", ".join(names)

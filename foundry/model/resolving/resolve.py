@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import UTC, datetime
 
 import numpy as np
@@ -12,6 +13,7 @@ from foundry.model.errors import Fault, InputError
 from foundry.model.resolving import plant
 from foundry.model.resolving.carried import with_carried
 from foundry.model.resolving.context import Context, seconds
+from foundry.model.resolving.doubts import warnings_of
 from foundry.model.resolving.jobs import jobs_of
 from foundry.model.resolving.lines import call_off, entries_of, lines_of
 from foundry.model.resolving.plannable import tariff_faults
@@ -147,4 +149,5 @@ def resolve(
     )
     if faults := list(tariff_faults(scenario.tariff, day)):
         raise InputError(*faults)
+    day = replace(day, warnings=warnings_of(scenario, day))
     return with_carried(day, carried) if carried else day

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from foundry.model.progress import Iteration
 from foundry.report.facts import PlanFacts
 from foundry.report.plan.headlines import headlines
-from foundry.report.words import aligned, duration, listing, money, number
+from foundry.report.words import aligned, duration, listing, money, number, warning_lines
 
 _MOST_LINES = 8
 ITERATION_HEADER = ("Step", "Tmax, min", "Overrun, kW", "Holding, min", "Bill", "Time, s")
@@ -13,7 +13,7 @@ ITERATION_HEADER = ("Step", "Tmax, min", "Overrun, kW", "Holding, min", "Bill", 
 
 def summary_text(facts: PlanFacts) -> str:
     """Plain text with users' names in it: print it without markup."""
-    lines = [facts.day.name]
+    lines = [*warning_lines(facts.day.warnings), facts.day.name]
     lines += [f"  {h.label:<10} {h.figure:<15} {h.note}".rstrip() for h in headlines(facts)]
     late = sorted(facts.audit.tardiness_s.items(), key=lambda item: -item[1])
     names = listing([f"{job} ({duration(late_s)})" for job, late_s in late if late_s > 0], 6)

@@ -25,6 +25,7 @@ from foundry.report.plan.text import remarks
 
 _DATE_WIDTH = 19
 _WIDEST = 44
+_LINE_PT, _WARNING_LETTERS = 15, 110  # a merged cell does not grow with its text
 
 
 def workbook_bytes(facts: PlanFacts, jobs: Table, load: Table) -> bytes:
@@ -63,12 +64,17 @@ class _Writer:
         self.header = book.add_format({"bold": True, "font_color": WHITE, "bg_color": INK})
         self.date = book.add_format({"num_format": "yyyy-mm-dd hh:mm:ss", "align": "left"})
         self.amount = book.add_format({"num_format": "#,##0.00"})
+        self.warning = book.add_format({"bg_color": "#fff6d6", "text_wrap": True, "valign": "top"})
 
     def summary(self, facts: PlanFacts) -> None:
         day, sheet = facts.day, self.book.add_worksheet("summary")
         sheet.set_column(0, 1, 22)
         sheet.set_column(2, 2, 100)
         self.row(sheet, 0, ("scenario", day.name, ""), self.header)
+        for number, warning in enumerate(day.warnings, 1):
+            sheet.merge_range(number, 1, number, 2, "", self.warning)
+            sheet.set_row(number, _LINE_PT * (1 + len(warning) // _WARNING_LETTERS))
+            self.row(sheet, number, ("Warning", warning), self.warning)
         rows: list[tuple[Cell, ...]] = [
             *((headline.label, headline.figure, headline.note) for headline in headlines(facts)),
             (),
@@ -76,14 +82,14 @@ class _Writer:
             ("end", day.moment(end_of(facts))),
             ("timezone", day.zone.key),
             ("method", facts.method),
-            *facts.summary.model_dump(exclude_none=True).items(),
+            *facts.summary.model_dump(exclude_none=True, exclude={"warnings"}).items(),
             (),
             *(("late", reason) for reason in facts.late_reasons),
             *(("overrun", reason) for reason in facts.overrun_reasons),
             *(("change", str(change)) for change in facts.changes or ()),
             *(("note", note) for note in remarks(facts)),
         ]
-        for number, cells in enumerate(rows, 1):
+        for number, cells in enumerate(rows, 1 + len(day.warnings)):
             self.row(sheet, number, cells)
 
     def table(self, name: str, table: Table) -> None:

@@ -16,7 +16,7 @@ from foundry.report.risk.words import (
     spread_rows,
 )
 from foundry.report.times import dated_span
-from foundry.report.words import aligned, money, power
+from foundry.report.words import aligned, money, power, warning_lines
 from foundry.simulation.risk import Risk
 
 _DIGITS = {
@@ -44,9 +44,10 @@ def risk_text(facts: RiskFacts) -> str:
         ),
         "Notes": "\n".join(_notes(facts)),
     }
-    return "\n\n".join(
+    body = "\n\n".join(
         "\n  ".join([heading, *text.splitlines()]) for heading, text in blocks.items() if text
     )
+    return "\n".join([*warning_lines(day.warnings), body])
 
 
 def risk_record(facts: RiskFacts) -> dict[str, Any]:
@@ -79,7 +80,7 @@ def risk_record(facts: RiskFacts) -> dict[str, Any]:
         }
         for handover in risk.handovers
     ]
-    return record | {"warnings": _notes(facts)}
+    return {"warnings": [*day.warnings, *_notes(facts)]} | record
 
 
 def day_columns(risk: Risk) -> dict[str, list[float]]:

@@ -5,7 +5,7 @@ from functools import partial
 from foundry.report.csv import csv_text
 from foundry.report.sweep.chart import sweep_chart
 from foundry.report.sweep.table import SweepRow, SweepTable
-from foundry.report.words import aligned, money, number
+from foundry.report.words import aligned, money, number, warning_lines
 
 _COLUMNS = {  # heading: figure and digits
     "Energy": ("energy_cost", 2),
@@ -44,7 +44,8 @@ def sweep_text(table: SweepTable) -> str:
         for row in table.rows
     ]
     grid = aligned([["Scenario", *table.keys, "Status", *_columns(table)], *rows])
-    return "\n".join([grid, "", *_errors(table), *_findings(table)]).rstrip()
+    lines = [*warning_lines(table.warnings), grid, "", *_errors(table), *_findings(table)]
+    return "\n".join(lines).rstrip()
 
 
 def _columns(table: SweepTable) -> dict[str, tuple[str, int]]:

@@ -49,6 +49,10 @@ class SweepTable:
     cautions: tuple[str, ...]
 
     @property
+    def warnings(self) -> list[str]:
+        return list(dict.fromkeys(w for row in self.rows for w in row.figures.get("warnings", ())))
+
+    @property
     def planned(self) -> list[SweepRow]:
         return [row for row in self.rows if row.folder]
 

@@ -123,6 +123,8 @@ def _take_orders(found: Drafted, versions: Versions, orders: Upload) -> None:
     found.forget_book_faults()
     found.faults += faults
     found.book_notes = notes
+    if warnings := root.child("warnings"):  # the new book's, in place of the old one's
+        found.keys["warnings"] = warnings.plain()
     pins = {str(at(job, ("id",))): at(job, ("pin",)) for job in as_list(found.keys.get("jobs"))}
     found.keys["jobs"] = [
         job | ({"pin": pin} if (pin := pins.get(job.get("id"))) else {})

@@ -98,6 +98,7 @@ export function inputsTab(day, on, signal) {
     fill(
       notices,
       texts(undefined).map((text) => notice("bad", text)),
+      reading.warnings.map((text) => notice("warn", text)),
       day.history.source_changed &&
         !draft.anew &&
         notice(

@@ -30,7 +30,7 @@ export function planTab(day, on, signal) {
   const [strip, toolbar, details] = [h(".strip"), h(""), h(".details")];
   const board = h("section.board", toolbar, chart.element);
   const [message, proposal, actions, now] = [h(""), h(""), h(".actions"), h("span")];
-  const contents = h("section.contents");
+  const [doubts, contents] = [h(".doubts"), h("section.contents")];
   const search = searchPanel(day);
   let panel, saidAs, nowAs;
 
@@ -40,6 +40,7 @@ export function planTab(day, on, signal) {
 
   function show(before = false) {
     const plan = before ? day.basePlan : day.plan;
+    fill(doubts, plan.warnings.map(doubt));
     fill(strip, plan.headlines.filter(({ label }) => IN_STRIP.includes(label)).map(card));
     fill(details, warnings(plan), drawn("", plan.details), figures(plan));
     fill(
@@ -89,7 +90,8 @@ export function planTab(day, on, signal) {
 
   const live = h(".live", { tabindex: -1, "aria-live": "polite" }, message, proposal);
   const side = h("aside", h(".news", search.element, live), actions);
-  const layout = h("main.desk", h(".wide", unplannedEdits(day), strip, board, details), side);
+  const wide = h(".wide", doubts, unplannedEdits(day), strip, board, details);
+  const layout = h("main.desk", wide, side);
   on("plan", drawPlan);
   on("state", drawState);
   // The answer is next in the tab order, however many heats there are. A form has to close first.
@@ -140,6 +142,8 @@ function figures(plan) {
     h("table", h("tbody", plan.headlines.map(row))),
   );
 }
+
+const doubt = (text) => notice("warn", text);
 
 function warnings(plan) {
   const changed =

@@ -40,7 +40,9 @@ def reading(versions: Versions, base: int, draft: Draft) -> Json:
     jobs = jobs[:MAX_JOBS] if isinstance(jobs, list) else []
     book_name = Path(found.book["file"]).name if found.book else ""
     price = at(found.keys, ("tariff", "energy_price"))
+    warnings = day.warnings if day else ()
     return {
+        "warnings": warnings,
         "name": str(found.keys["name"]),
         "period": day and dated_span(day, day.start_s, day.end_s),
         "span_s": day and (day.origin_s + day.start_s, day.origin_s + day.end_s),
@@ -50,7 +52,7 @@ def reading(versions: Versions, base: int, draft: Draft) -> Json:
         "made_jobs": len(day.jobs) - len(jobs) if day else 0,
         "energy_kwh": day and sum(job.energy_kwh for job in day.jobs),
         "faults": [_fault(versions, found, fault) for fault in found.faults],
-        "notes": found.notes,
+        "notes": [note for note in found.notes if note not in warnings],
         "book_notes": [note.removeprefix(f"{book_name}: ") for note in found.book_notes],
         "cells": _cells(found) if found.book and draft.jobs is None else None,
         "book_is_faulty": bool(book_faults),

@@ -181,6 +181,7 @@ def plan_view(versions: Versions, plan: int | str) -> Json:
     usual = day.jobs[-1] if day.jobs else None
     return {key: value for key, value in page.items() if key not in ("steps", "comparison")} | {
         "replanned_s": replanned and day.origin_s + day.seconds(replanned),
+        "warnings": day.warnings,
         "intact": versions.is_intact(plan),
         "violations": [str(violation) for violation in facts.audit.violations],
         "heats": heats,
