@@ -7,6 +7,11 @@ from pathlib import Path
 from typing import IO
 
 
+def without_scipy() -> None:
+    """For a process of ours that fits nothing. Pyomo would import much of SciPy, and use none."""
+    sys.modules.setdefault("scipy", None)  # type: ignore[arg-type]
+
+
 def start_process(
     module: str, folder: Path, stdout: IO[bytes] | int, stderr: IO[bytes] | None = None
 ) -> subprocess.Popen[bytes]:

@@ -14,7 +14,7 @@ import typer
 
 import foundry
 from foundry.cli.console import Exit, JsonFlag, print_json, tell
-from foundry.cli.scenario import ScenarioFile, ScheduleFile, SetFlag, read_scenario
+from foundry.cli.scenario import DateFlag, ScenarioFile, ScheduleFile, SetFlag, read_scenario
 from foundry.files.atomic import check_writable
 from foundry.pipeline.settings import Method
 
@@ -70,6 +70,7 @@ def plan(
     rounds: RoundsFlag = None,
     gap: GapFlag = 0.01,
     threads: ThreadsFlag = 2,
+    date: DateFlag = None,
     set: SetFlag = None,
     json: JsonFlag = False,
 ) -> None:
@@ -81,7 +82,7 @@ def plan(
         "robust": robust,
     }
     options |= {"seed": seed, "rounds": rounds, "gap_percent": gap, "threads": threads}
-    _deliver(_run("plan", scenario, set, out, time_limit, options), out, json)
+    _deliver(_run("plan", scenario, set, date, out, time_limit, options), out, json)
 
 
 def replan(
@@ -98,19 +99,21 @@ def replan(
     rounds: RoundsFlag = None,
     gap: GapFlag = 0.01,
     threads: ThreadsFlag = 2,
+    date: DateFlag = None,
     set: SetFlag = None,
     json: JsonFlag = False,
 ) -> None:
     """Plan the rest of the day, from the edited scenario and the schedule in force."""
     options: dict[str, Any] = {"schedule": schedule, "now": now, "after": after, "robust": robust}
     options |= {"seed": seed, "rounds": rounds, "gap_percent": gap, "threads": threads}
-    _deliver(_run("replan", scenario, set, out, time_limit, options), out, json)
+    _deliver(_run("replan", scenario, set, date, out, time_limit, options), out, json)
 
 
 def _run(
     verb: str,
     scenario: Path,
     settings: list[str] | None,
+    date: str | None,
     out: Path,
     limit_s: float,
     options: dict[str, Any],
@@ -118,7 +121,7 @@ def _run(
     """Reading the scenario and importing count against the time limit too."""
     began = time.monotonic()
     check_writable(out)
-    loaded = read_scenario(scenario, settings)
+    loaded = read_scenario(scenario, settings, date)
     function: Callable[..., Plan] = getattr(foundry, verb)
     left_s = max(limit_s - (time.monotonic() - began), limit_s / 10)
     with _progress() as progress:

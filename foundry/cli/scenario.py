@@ -24,9 +24,17 @@ SetFlag = Annotated[
         help="Override a value, as in tariff.subscribed_kw=3000 or jobs.H01.due=14:00.",
     ),
 ]
+DateFlag = Annotated[
+    str | None,
+    typer.Option(
+        "--date",
+        metavar="DATE",
+        help="Move the scenario to this day: 2026-03-04, today or tomorrow.",
+    ),
+]
 
 
-def read_scenario(path: Path, settings: list[str] | None) -> "Scenario":
+def read_scenario(path: Path, settings: list[str] | None, date: str | None = None) -> "Scenario":
     """Load it with its `--set` values, and say what was assumed on the way."""
     from foundry.files.scenario import load_scenario
 
@@ -37,7 +45,7 @@ def read_scenario(path: Path, settings: list[str] | None) -> "Scenario":
         )
     with warnings.catch_warnings(record=True) as notes:
         warnings.simplefilter("always", ReadingNote)
-        scenario = load_scenario(path, {key.strip(): value for key, _, value in pairs})
+        scenario = load_scenario(path, {key.strip(): value for key, _, value in pairs}, date=date)
     for note in notes:
         tell(f"{'Warning' if note.category is ReadingAlert else 'Note'}: {note.message}")
     return scenario

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from foundry.cli.console import JsonFlag, print_json, tell
-from foundry.cli.scenario import ScenarioFile, ScheduleFile, SetFlag, read_scenario
+from foundry.cli.scenario import DateFlag, ScenarioFile, ScheduleFile, SetFlag, read_scenario
 from foundry.files.atomic import check_writable
 
 
@@ -22,13 +22,14 @@ def simulate(
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="A folder for the page and the tables.")
     ] = None,
+    date: DateFlag = None,
     set: SetFlag = None,
     json: JsonFlag = False,
 ) -> None:
     """Play a schedule with slips: its likely bill, overrun and lateness."""
     if out:
         check_writable(out)
-    loaded = read_scenario(scenario, set)
+    loaded = read_scenario(scenario, set, date)
     from foundry.api import simulate as verb
 
     result = verb.simulate(loaded, schedule, days=days, seed=seed, controller_kw=controller)

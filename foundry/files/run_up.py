@@ -4,9 +4,10 @@ import numpy as np
 
 from foundry.billing.contract import Contract, Load
 from foundry.billing.statement import so_far_kw
+from foundry.model.charges import Local, first_days
 from foundry.model.clock import DAY_S
 from foundry.model.errors import Fault, InputError
-from foundry.model.offsets import instants_showing, local_text, offsets_s
+from foundry.model.offsets import instants_showing, local_text
 from foundry.model.resolving.context import Context
 from foundry.model.scenario import Scenario
 from foundry.model.schedule import Schedule
@@ -21,9 +22,10 @@ def with_run_up(scenario: Scenario, meter: Samples) -> tuple[Scenario, list[str]
     calendar, tariff = Context(scenario, Schedule(jobs=())).calendar, scenario.tariff
     now_s, zone, step_s = calendar.origin_s, calendar.zone, tariff.interval_min * 60
     first_s, last_s = meter.edges_s[0], meter.edges_s[-1]
-    unit = "Y" if any(charge.period == "year" for charge in tariff.overrun) else "M"
-    wall = (now_s + offsets_s(np.array([now_s]), zone)).astype("datetime64[s]")
-    wall_s = wall.astype(f"datetime64[{unit}]").astype("datetime64[s]").astype(np.int64)
+    month = Local.of(tariff, np.array([now_s]), zone).billing_month
+    if any(charge.period == "year" for charge in tariff.overrun):
+        month = month // 12 * 12
+    wall_s = first_days(month, tariff.billing_day) * DAY_S
     opens_s = int(instants_showing(wall_s, zone)[0][0])
     first, last, opens, now = (local_text(t, zone) for t in (first_s, last_s, opens_s, now_s))
     if first_s >= now_s or last_s < min(opens_s + 1, now_s - DAY_S):

@@ -14,7 +14,7 @@ from contextlib import suppress
 import numpy as np
 import pytest
 
-from foundry.files.orders.book import read_orders
+from foundry.files.orders.book import read_book
 from foundry.files.series import read_with_reactive, series_file, standard_values
 from foundry.files.urdb.rate import import_urdb
 from foundry.model.errors import InputError
@@ -98,7 +98,7 @@ def test_meter_and_price_files(name, tmp_path):
 def test_order_books(name, tmp_path):
     for path in versions(test_orders.SAME[name].encode(), tmp_path / "damaged", 10 * ROUNDS):
         with suppress(InputError):
-            assert read_orders(path, JobsFile(file="")).jobs
+            assert read_book(path, JobsFile(file="")).entries
 
 
 def test_urdb_rates(tmp_path):

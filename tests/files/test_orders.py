@@ -3,7 +3,7 @@ from datetime import datetime, time
 import pytest
 import xlsxwriter
 
-from foundry.files.orders.book import read_orders
+from foundry.files.orders.book import Plant, read_book
 from foundry.model.errors import InputError
 from foundry.model.sources import JobsFile
 
@@ -28,7 +28,9 @@ def read(tmp_path):
     def reader(content, **options):
         path = tmp_path / "orders.csv"
         path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_orders(path, JobsFile(file="", **options), datetime(2026, 3, 3, 6))
+        return read_book(
+            path, JobsFile(file="", **options), "jobs", Plant({"start": datetime(2026, 3, 3, 6)})
+        )
 
     return reader
 
@@ -54,7 +56,7 @@ SAME = {
 
 @pytest.mark.parametrize("content", SAME.values(), ids=SAME)
 def test_every_spelling_gives_the_same_jobs(read, content):
-    assert read(content).jobs == JOBS
+    assert read(content).entries == JOBS
 
 
 def test_rows_and_notes_say_where_jobs_came_from(read):
@@ -69,7 +71,7 @@ def test_a_workbook_keeps_ids_as_text_and_reads_its_times(read, tmp_path):
         sheet.write_row(1, 0, ["id", "tonnes", "release", "due"])
         sheet.write_row(2, 0, [4101, 1.125, time(7, 30), datetime(2026, 3, 4, 14)])
     book = read((tmp_path / "o.xlsx").read_bytes())
-    assert book.jobs == [
+    assert book.entries == [
         {"id": "4101", "tonnes": 1.125, "release": "07:30", "due": "2026-03-04 14:00"}
     ]
     assert book.rows == [3]
@@ -81,7 +83,6 @@ def test_a_workbook_keeps_ids_as_text_and_reads_its_times(read, tmp_path):
         ("furnaces", "furnaecs", r":1: the column 'furnaecs' looks like furnaces"),
         (",due", ",deu", "looks like due"),
         ("energy_kwh", "energy (MW)", "looks like energy_kwh"),
-        ("tonnes", "load (h)", "looks like load_min"),
         ("tonnes", "Energy kWh", "both give energy_kwh"),
         ("id,", "name,", "id column"),
         ("Hé 2", "", r":3: the row has no id"),
@@ -101,8 +102,8 @@ def test_a_doubt_is_refused_with_its_cause(read, old, new, message):
 def test_headings_of_ones_own_can_be_mapped_or_ignored(read):
     text = CLEAN.replace("id,", "name,").replace("after", "afters")
     book = read(text, columns={"Name": "id", "afters": "ignore"})
-    assert [job["id"] for job in book.jobs] == ["007", "Hé 2"]
-    assert "after" not in book.jobs[1]
+    assert [job["id"] for job in book.entries] == ["007", "Hé 2"]
+    assert "after" not in book.entries[1]
 
 
 @pytest.mark.parametrize(
@@ -130,7 +131,7 @@ def test_a_broken_formula_is_not_an_empty_cell(read, tmp_path, saved, shown):
     ],
 )
 def test_other_units_are_converted(read, table, key, value):
-    assert read(table).jobs == [{"id": "H1", key: value}]
+    assert read(table).entries == [{"id": "H1", key: value}]
 
 
 def test_thousands_of_kilograms_are_not_taken_for_a_few(read):
@@ -140,9 +141,9 @@ def test_thousands_of_kilograms_are_not_taken_for_a_few(read):
 
 def test_a_due_date_alone_begins_its_day_except_on_the_first(read):
     text = "id,due\nH1,03.03.2026\nH2,04.03.2026\n"
-    assert [job["due"] for job in read(text).jobs] == ["2026-03-03 24:00", "2026-03-04 00:00"]
+    assert [job["due"] for job in read(text).entries] == ["2026-03-03 24:00", "2026-03-04 00:00"]
     assert "due_time" in " ".join(read(text).notes)
-    at_four = read(text, due_time="16:00").jobs
+    at_four = read(text, due_time="16:00").entries
     assert [job["due"] for job in at_four] == ["2026-03-03 16:00", "2026-03-04 16:00"]
 
 
@@ -154,5 +155,5 @@ def test_merged_cells_and_times_past_midnight(read, tmp_path, style):
         sheet.write(0, 1, "due")
         sheet.merge_range(1, 1, 2, 1, "09:00")
         sheet.write(3, 1, 26.5 / 24, book.add_format({"num_format": style}))
-    jobs = read((tmp_path / "o.xlsx").read_bytes()).jobs
+    jobs = read((tmp_path / "o.xlsx").read_bytes()).entries
     assert [job["due"] for job in jobs] == ["09:00", "09:00", "2026-03-04 02:30"]

@@ -1,1 +1,1 @@
-"""Order books: tables with a row for each job."""
+"""Order books: tables with a row for each job, or for each casting order."""
