@@ -1,8 +1,9 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+FLOORS ?= $(VENV)/floors
 
-.PHONY: run serve test lint clean
+.PHONY: run serve test test-floors lint clean
 
 run: $(VENV)/.installed
 	$(BIN)/foundry plan scenarios/iron-foundry.yaml --out out/iron-foundry
@@ -12,6 +13,10 @@ serve: $(VENV)/.installed
 
 test: $(VENV)/.installed-dev
 	$(BIN)/pytest -n 2 --dist loadgroup
+
+# The same tests on the oldest releases that pyproject.toml allows. TESTS may name some of them.
+test-floors: $(FLOORS)/.installed
+	$(FLOORS)/bin/pytest -n 2 --dist loadgroup $(TESTS)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
@@ -32,3 +37,10 @@ $(VENV)/.installed: pyproject.toml | $(BIN)/python
 $(VENV)/.installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
 	touch $@ $(VENV)/.installed
+
+$(FLOORS)/.installed: pyproject.toml
+	$(PYTHON) -m venv --clear $(FLOORS)
+	grep -oE '"[a-z][]a-z0-9[-]*>=[0-9.]+' pyproject.toml | sed -E 's/"|\[.*\]//g; s/>=/==/' \
+		> $(FLOORS)/floors.txt
+	$(FLOORS)/bin/python -m pip install --quiet --constraint $(FLOORS)/floors.txt --editable ".[dev]"
+	touch $@

@@ -124,8 +124,19 @@ def _run(
     loaded = read_scenario(scenario, settings, date)
     function: Callable[..., Plan] = getattr(foundry, verb)
     left_s = max(limit_s - (time.monotonic() - began), limit_s / 10)
-    with _progress() as progress:
+    # A scheduler that ends the task gets the best schedule so far, as Ctrl-C does.
+    with _progress() as progress, _handling(signal.default_int_handler, signal.SIGTERM):
         return function(loaded, time_limit_s=left_s, progress=progress, **options)
+
+
+@contextmanager
+def _handling(handler: Any, *numbers: signal.Signals) -> Iterator[None]:
+    before = {number: signal.signal(number, handler) for number in numbers}
+    try:
+        yield
+    finally:
+        for number, own in before.items():
+            signal.signal(number, own)
 
 
 @contextmanager
@@ -155,13 +166,8 @@ def _progress() -> Iterator[Callable[[str], None]]:
 def _deliver(result: "Plan", out: Path, json: bool) -> None:
     from foundry.report.plan.outputs import iterations_text
 
-    on_ctrl_c = signal.signal(
-        signal.SIGINT, signal.SIG_IGN
-    )  # too late: it would only lose the plan
-    try:
+    with _handling(signal.SIG_IGN, signal.SIGINT, signal.SIGTERM):  # they would only lose the plan
         written = result.write(out)
-    finally:
-        signal.signal(signal.SIGINT, on_ctrl_c)
     if json:
         for note in result.facts.notes:
             tell(f"Note: {note}")

@@ -15,6 +15,7 @@ from foundry.web import search_process
 from foundry.web.requests import Request
 
 Listener = Callable[[dict[str, Any]], None]
+_CLOSING_S = 2.0
 
 
 class SearchClient:
@@ -46,11 +47,21 @@ class SearchClient:
                 self.process.kill()
 
     def close(self) -> None:
-        self._closed = True
+        """It ends by itself when its pipe closes, and first finishes what it is writing."""
+        with self._lock:
+            self._closed = True
+            if self.state == "stopped":
+                return
+            process = self.process
+            with suppress(OSError):
+                assert process.stdin
+                process.stdin.close()
+        with suppress(subprocess.TimeoutExpired):
+            process.wait(_CLOSING_S)
         self.kill()
 
     def _send(self, line: str) -> None:
-        with self._lock, suppress(OSError):  # if it has just died, `_listen` says so
+        with self._lock, suppress(OSError, ValueError):  # if it has just died, `_listen` says so
             if self.state != "stopped" and self.process.stdin:
                 self.process.stdin.write(f"{line}\n".encode())
                 self.process.stdin.flush()

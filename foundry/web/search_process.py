@@ -11,10 +11,12 @@ import queue
 import sys
 import threading
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from foundry import FoundryError, NothingFoundError
+from foundry.files.atomic import writing
 from foundry.files.fault_log import logged
+from foundry.processes import parents_pipe, without_scipy
 from foundry.web.requests import Request
 from foundry.web.wording import for_the_page
 
@@ -32,10 +34,15 @@ def work(root: Path) -> None:
     gc.set_threshold(50_000)  # both as for the command line
     sys.setswitchinterval(0.001)
     requests = Requests()
-    threading.Thread(target=_listen, args=(requests,), daemon=True).start()
-    from foundry.web.proposing import get_ready, propose
+    threading.Thread(target=_listen, args=(parents_pipe(), requests), daemon=True).start()
+    try:
+        from foundry.web.proposing import get_ready, propose
 
-    get_ready(lambda: tell({"solver": "compiling"}))
+        get_ready(lambda: tell({"solver": "compiling"}))
+    except (ImportError, OSError) as fault:  # a broken installation, which no new start mends
+        tell({"solver": "ready"})
+        while requests.get():
+            tell({"kind": "fault", "error": logged(fault)})
     gc.freeze()
     tell({"solver": "ready"})
     while True:
@@ -49,15 +56,17 @@ def work(root: Path) -> None:
             tell({"kind": "fault", "error": logged(fault)})
 
 
-def _listen(requests: Requests) -> None:
+def _listen(pipe: IO[bytes], requests: Requests) -> None:
     cancel = threading.Event()
-    for line in sys.stdin.buffer:
+    for line in pipe:
         if line.strip() == STOP.encode():
             cancel.set()
         else:
             requests.put((line.decode(), cancel := threading.Event()))
-    os._exit(0)  # the server is gone, however it ended
+    with writing:
+        os._exit(0)  # the server is gone, however it ended
 
 
 if __name__ == "__main__":
+    without_scipy()
     work(Path(sys.argv[1]))

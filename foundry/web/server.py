@@ -1,6 +1,7 @@
 """Listen, say where, and serve until Ctrl-C."""
 
 import errno
+import signal
 import socket
 import sys
 import threading
@@ -48,6 +49,8 @@ def serve(root: Path, host: str, port: int | None, browser: bool) -> None:
         threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
     starter = threading.Timer(_PAGE_FIRST_S, searches.solver.start)
     starter.start()
+    if threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that it ends as tidily
     try:
         with suppress(KeyboardInterrupt):
             uvicorn.Server(config).run([listener])
@@ -62,7 +65,8 @@ def _listening(host: str, port: int | None) -> socket.socket:
         try:
             return socket.create_server((host, each), family=family)
         except OSError as error:
-            if error.errno != errno.EADDRINUSE:
+            is_reserved = port is None and isinstance(error, PermissionError)  # as on Windows
+            if error.errno != errno.EADDRINUSE and not is_reserved:
                 cause = f"Cannot listen on {host}, port {each} ({error.strerror})"
                 raise refused(cause, "Check --host and --port.") from None
     raise refused(f"Port {each} is in use", "End what is using it, or give another with --port.")

@@ -112,7 +112,8 @@ def test_outputs_are_replaced_all_together_or_not_at_all(tmp_path, monkeypatch):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs SIGINT")
-def test_ctrl_c_writes_the_best_so_far(run, tmp_path):
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_ctrl_c_writes_the_best_so_far(run, tmp_path, number):
     run("generate --family spot --out day.yaml")
     command = [sys.executable, "-m", "foundry", "plan", "day.yaml", "--time-limit", "200", "--json"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
@@ -122,7 +123,7 @@ def test_ctrl_c_writes_the_best_so_far(run, tmp_path):
 
     with subprocess.Popen(command, preexec_fn=hear_sigint, **pipes) as process:
         next(line for line in process.stderr if "Best so far" in line)
-        process.send_signal(signal.SIGINT)
+        process.send_signal(number)
         out, err = process.communicate(timeout=60)
     assert (process.returncode, "Traceback" in err) == (130, False)
     assert json.loads(out)["status"] == "feasible"

@@ -227,7 +227,7 @@ def _unwritten(error: OSError, home: Path) -> InputError:
 def _flush(path: Path) -> None:
     """So that a power cut loses nothing that was accepted. Not every system can do it."""
     with suppress(OSError):
-        handle = os.open(path, os.O_RDONLY)
+        handle = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)  # as Windows needs
         try:
             os.fsync(handle)
         finally:
