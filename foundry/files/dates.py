@@ -58,6 +58,13 @@ def moved(root: Node, days: tuple[date, date], start: date) -> Node:
     return root
 
 
+def moved_note(first: date, start: date) -> str:
+    return (
+        f"The scenario is written for {first}. Its horizon, jobs and shifts were moved to "
+        f"{start}; downtime with a date, price files and the peak so far were not."
+    )
+
+
 def move_if_old(book: Node, days: tuple[date, date], start: date) -> bool:
     """Move a book that lies wholly on the scenario's own days, and not wholly on the new ones.
 

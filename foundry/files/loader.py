@@ -72,12 +72,6 @@ class Loader:
         start = None if given is None else date_named(given, self.zone())
         if start and (days := own_days(self.root)) and start != days[0]:
             self.root, self.move = moved(self.root, days, start), (days, start)
-            warnings.warn(
-                f"The scenario is written for {days[0]}. Its horizon, jobs and shifts were moved "
-                f"to {start}; downtime with a date, price files and the peak so far were not.",
-                ReadingNote,
-                stacklevel=3,
-            )
 
     def date_file_names(self) -> None:
         if days := own_days(self.root):

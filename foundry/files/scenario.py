@@ -8,6 +8,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from foundry.files.dates import moved_note
 from foundry.files.further_faults import further_faults
 from foundry.files.loader import SERIES as SERIES
 from foundry.files.loader import Loader, warn_of
@@ -41,6 +42,8 @@ def load_scenario(
     loader = Loader(path if isinstance(path, Mapping) else Path(path))
     path = Path("Scenario" if isinstance(path, Mapping) else path)
     loader.move_to(date)
+    if loader.move:
+        warn_of(path, [moved_note(loader.move[0][0], loader.move[1])])
     # A row of an order book can be overridden only once the book is read.
     on_rows = [key for key in set or {} if _names_a_row(key)]
     loader.override({key: value for key, value in (set or {}).items() if key not in on_rows})
