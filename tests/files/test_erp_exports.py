@@ -108,6 +108,13 @@ def test_a_workbooks_percentages_and_durations(read, tmp_path):
     assert read(path, defaults={"energy_kwh": 900})[0][0]["load_min"] == 15
 
 
+def test_a_count_of_moulds_is_no_count_per_mould(read):
+    (by_moulds,), _ = read("id,alloy,Mould qty,kg/mould\nA,grey,30,62", "orders")
+    (by_pieces,), _ = read("id,alloy,Qty to cast,Qty/mould,kg/mould\nA,grey,120,4,62", "orders")
+    assert (by_moulds["pieces"], "per_mould" in by_moulds) == (30, False)
+    assert (by_pieces["pieces"], by_pieces["per_mould"]) == (120, 4)
+
+
 def test_castings_are_counted_in_moulds(read):
     stated = {"columns": {"Weight (kg)": "mould_kg"}}
     for name, options in (("castings", {}), ("castings-weight-beside-pieces", stated)):

@@ -145,7 +145,7 @@ def _may_be_task(layout: Layout, column: Column) -> bool:
     meanings, numbers = layout.meanings(column), _numbers(column)
     if meanings & _OF_TASKS and not meanings & {"mass", "power", "date"}:
         return True
-    if not numbers or not meanings <= {"?", "time"} or column.name.startswith(_NO_TASKS):
+    if not numbers or not meanings <= {"?", "time", "per"} or column.name.startswith(_NO_TASKS):
         return False
     counts_up = (
         len(numbers) > 2 and len(set(numbers)) == len(numbers) == numbers[-1] - numbers[0] + 1

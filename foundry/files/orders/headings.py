@@ -18,7 +18,8 @@ class Key(NamedTuple):
 _WHEN = "date time clock hour"
 _LASTS = "time duration min hour"
 _COUNT = "quantity number pieces"
-_WEIGHED = "poured gross total material heat"
+_POURS = ("poured", "cast", "tap")
+_WEIGHED = "poured cast gross total material heat"
 _SHARED = {
     "id": Key(
         "name",
@@ -49,8 +50,8 @@ _SHARED = {
         "time",
         (
             f"due | {_WHEN} by order job",
-            *(f"{verb} {when} | {_WHEN}" for verb in ("poured", "tap") for when in ("due", "by")),
-            *(f"{verb} date | {_WHEN}" for verb in ("poured", "heat", "piece")),
+            *(f"{verb} {when} | {_WHEN}" for verb in _POURS for when in ("due", "by")),
+            *(f"{verb} date | {_WHEN}" for verb in ("poured", "cast", "heat", "piece")),
             f"needed | {_WHEN} by due",
             f"ready by | {_WHEN}",
             f"finish | {_WHEN} by due needed",
@@ -110,10 +111,12 @@ KEYS: dict[Kind, dict[str, Key]] = {
             ),
         ),
         "per_mould": Key(
-            "pieces", (f"cavities | {_COUNT} mould", f"pieces mould | {_COUNT}", "quantity mould")
+            "pieces",
+            (f"cavities | {_COUNT} mould", f"pieces mould | {_COUNT}", "quantity per mould"),
         ),
         "mould_kg": Key(
-            "kg", (f"mass mould | {_WEIGHED}", "mass poured | gross material", "mass heat")
+            "kg",
+            (f"mass mould | {_WEIGHED}", "poured material mould", "mass poured | gross material"),
         ),
         "scrap_percent": Key("%", ("scrap | percent rate",)),
         "moulds_per_h": Key(
@@ -129,8 +132,10 @@ KEYS: dict[Kind, dict[str, Key]] = {
             ),
         ),
         # These are not an order's own keys. `castings` works those out from them.
-        "moulds": Key("pieces", (f"moulds | {_COUNT} needed total open", "mould quantity number")),
-        "piece_kg": Key("kg", ("mass piece | net", "mass pieces | net")),
+        "moulds": Key(
+            "pieces", (f"moulds | {_COUNT} needed total open", "mould quantity | number needed")
+        ),
+        "piece_kg": Key("kg", ("mass piece | net gross cast", "mass pieces | net gross cast")),
         "order_kg": Key("kg", ("mass total | net order", "mass order | net quantity")),
         "yield_percent": Key("%", ("yield | percent piece material mould",)),
     },
@@ -141,6 +146,6 @@ def rank_of(key: Key, meanings: frozenset[str]) -> int | None:
     """Which of the key's rules a heading fits first."""
     for rank, rule in enumerate(key.rules):
         must, _, may = (set(part.split()) for part in rule.partition("|"))
-        if must <= meanings <= must | may:
+        if must <= meanings <= must | may | {"per"}:
             return rank
     return None

@@ -145,8 +145,10 @@ def _without_totals(grid: Grid, body: list[int], width: int) -> list[int]:
         row = grid.rows[index]
         label, *rest = (cell for cell in row if cell != "")
         words = words_of(label)
-        only_figures = all(c == UNCALCULATED or is_number(split_unit(c)[0]) for c in rest)
         is_labelled = not _SUM_WORDS.isdisjoint(words[:1] + words[-1:])
+        only_figures = (is_labelled or row[0] == "") and all(
+            cell == UNCALCULATED or is_number(split_unit(cell)[0]) for cell in rest
+        )
         if len(row) == 1 and (text_of(label).startswith("# ") or len(words) not in (1, 2)):
             is_left_out = width > 1 or text_of(label).startswith("# ")
         elif is_labelled or (row[0] == "" and only_figures and is_number(label)):

@@ -12,43 +12,47 @@ from foundry.files.tables.headings import spaced
 
 _WORDS = {
     "id": "id ident identifier identifiant identificador",
-    "number": "no nr n num number nummer numero nombre nro numer číslo code código codice kod",
+    "number": "no nr n num number nummer numero nombre nro numer číslo code código codice kod nb",
     "job": "job",
     "heat": "heat melt schmelze schmelz coulée colada colata corrida wytop wytopu tavba tavby",
     "order": "order workorder wo mo auftrag fa commande ordre pedido orden ordine commessa odp "
-    "ordem op encomenda zlecenie zlecenia zamówienie zakázka zakázky opdracht sipariş",
+    "ordem op encomenda zlecenie zlecenia zamówienie zakázka zakázky opdracht sipariş auftrags "
+    "fauf",
     "reference": "reference ref referenz referencia riferimento batch lot los lote lotto partia",
     "position": "pos position posición posizione posição item poz pozycja riga položka",
     "alloy": "alloy legierung werkstoff alliage aleación lega liga stopu slitina legering alaşim",
-    "grade": "grade sorte güte nuance calidad gatunek jakost",
-    "material": "material materiale matériau matière materiał materiaal metal metall malzeme",
+    "grade": "grade sorte güte nuance calidad gatunek jakost spec",
+    "material": "material materiale matériau matière materiał materiaal metal metall malzeme matl "
+    "iron eisen fonte ghisa",
     "mass": "weight wt mass gewicht gew masse poids peso massa waga masa ciężar hmotnost ağirlik",
     "net": "net netto neto nett",
     "gross": "gross brutto brut bruto lordo",
     "total": "total gesamt totale totaal całkowita celkem toplam",
-    "charge": "charge einsatz",
-    "poured": "poured pour pouring cast gieß abguss coulé colado colato vazado liquid flüssig "
+    "charge": "charge einsatz chargen",
+    "poured": "poured pour pouring gieß abguss coulé colado colato vazado liquid flüssig "
     "zalewania lití giet döküm",
     "piece": "piece part casting unit unitaire unitario teil gussteil guss einzel pieza pezzo "
-    "getto peça sztuki odlewu kusu parça",
-    "pieces": "pieces parts castings units teile gussteile stück piezas unidades pezzi peças sztuk "
-    "kusy kusů stuks",
+    "getto peça sztuki odlewu kusu parça pc",
+    "pieces": "pieces parts castings units teile gussteile stück piezas unidades pezzi peças "
+    "sztuk kusy kusů stuks gutmenge",
     "quantity": "qty quantity count menge anzahl zahl quantité qté cantidad cant quantità qtà "
-    "quantidade qtd qtde ilość liczba množství počet aantal miktar",
+    "quantidade qtd qtde ilość liczba množství počet aantal miktar amount",
     "open": "open remaining outstanding balance left rest offen offene gießen restant restante "
-    "reste couler pendiente pendientes fundir residua residuo fondere pendente pozostało kalan",
+    "reste couler pendiente pendientes fundir residua residuo fondere pendente pozostało kalan "
+    "tocast tomake toproduce",
     "ordered": "ordered bestellt bestell commandée solicitado solicitada pedida ordinata ordinati "
     "zamówiona",
     "mould": "mould mold box flask tree form kasten moule motte grappe molde caja stampo staffa "
-    "forma formy formie vorm kalip",
+    "forma formy formie vorm kalip bunch cluster shot traube trauben racimo grappolo conjunto "
+    "cacho",
     "moulds": "moulds molds boxes flasks formen kaesten moules mottes moldes cajas stampi staffe "
     "forme forem vormen",
     "moulding": "moulding molding moulage moldeo formatura moldagem",
     "cavities": "cavities cavity cav impressions nester nest kavitäten belegung empreintes "
     "cavidades figuras huellas impronte figure cavità gniazda gniazd otisků göz",
     "rate": "rate speed allowance quote zuschlag taux cadence tasa cadencia cadenza taxa orani",
-    "scrap": "scrap reject rejects rejection ausschuss rebut rebuts rechazo rechazos scarto scarti "
-    "refugo braki braków zmetky uitval fire",
+    "scrap": "scrap reject rejects rejection ausschuss rebut rebuts rechazo rechazos scarto "
+    "scarti refugo braki braków zmetky uitval fire rej",
     "percent": "porcentaje pourcentage percentuale percentage",
     "yield": "yield ausbringung ausbringen rendement rendimiento resa rendimento uzysk",
     "due": "due deadline termin fällig fälligkeit échéance délai vencimiento plazo scadenza prazo",
@@ -75,7 +79,8 @@ _WORDS = {
     "beschicken beschickung chargement enfournement carga carica carico caricamento carregamento "
     "załadunek załadunku vsázení laad yükleme",
     "unload": "unload unloading tapping discharge entladen entlade entladung abstechen "
-    "déchargement vidange descarga vaciado scarico descarregamento rozładunek rozładunku boşaltma",
+    "déchargement vidange descarga vaciado scarico descarregamento rozładunek rozładunku boşaltma "
+    "emptying",
     "tap": "tap abstich piquée sangrado spillaggio vazamento spust spustu odpich",
     "furnace": "furnace furnaces ofen öfen four fours horno hornos forno forni fornos piec pec "
     "oven ocak",
@@ -87,10 +92,12 @@ _WORDS = {
     "hold": "hold holding halte warmhalte maintien mantenimiento",
     "after": "after",
     "predecessor": "predecessor predecessors vorgänger prédécesseur predecesor",
-    "": "in of per the to at on a de del du des d la le l en au plus par por da di do na pro je zu "
-    "für im w planned plan target allowed work production manufacturing shop geplant soll "
-    "produktion fertigung fabrication prévu prévue fabricación producción previsto prevista "
-    "produzione produção produkcyjne",
+    "cast": "cast",
+    "per": "per je pro par por na",
+    "": "in of the to at on a de del du des d la le l en au plus da di do zu für im w planned "
+    "plan target allowed work production manufacturing shop geplant soll produktion fertigung "
+    "fabrication prévu prévue fabricación producción previsto prevista produzione produção "
+    "produkcyjne prod basic eck scheduled am gmein fertigungs produktions size",
 }
 CLOSED = (  # what a status column says of an order that needs no more metal
     "done closed complete completed finished cancelled canceled deleted shipped delivered invoiced "
@@ -101,9 +108,11 @@ CLOSED = (  # what a status column says of an order that needs no more metal
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 _PLAIN = str.maketrans("\u0131łøđ", "ilod")  # letters that have no accent to take off
 _SHORTEST_PART = 3  # of a compound; shorter ones would find meanings in any word
+_PHRASES = re.compile(r"(?i)\b(?:short[ -]ton|[km] wh?\b|to (?:cast|make|produce)\b|q\.t[àa])")
 _ENDINGS = ("nr", "no", "id", "kg", "lb", "kw", "t", "h")
 
 
+@lru_cache(maxsize=4096)
 def squeezed(text: str | float) -> str:
     return "".join(words_of(text)).translate(_PLAIN)
 
@@ -120,8 +129,8 @@ _MEANINGS = {word: unit.measures for word, unit in UNITS.items()} | {
 def parts_of(heading: str) -> tuple[str, ...]:
     """Its words, with compounds such as Liefertermin taken apart."""
     text = spaced(heading[:200]).replace("%", " percent ").replace("#", " no ")
-    text = re.sub(r"(?i)short[ -]ton", "shortton", re.sub(r"(?i)\bh+:mm\b", "", text))
-    text = re.sub(r"(?i)\b([km]) (wh?)\b", r"\1\2", text)
+    text = _PHRASES.sub(lambda phrase: squeezed(phrase[0]), re.sub(r"(?i)\bh+:mm\b", "", text))
+    text = text.replace("/", " per ")
     words = (word.translate(_PLAIN) for word in words_of(text))
     return tuple(part for word in words for part in _split(word) or (word,))
 
