@@ -7,7 +7,7 @@ from datetime import date, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 from foundry.files.yaml_tree import Node
-from foundry.model.errors import Fault, InputError
+from foundry.model.errors import Fault, InputError, Wording
 
 _DATED = re.compile(r"\s*(\d{4})-(\d\d?)-(\d\d?)(?:[Tt ]\s*(\d\d?:\d\d(?::\d\d)?).*)?")
 _TIMES = ("start", "end", "from", "to", "release", "due", "tap_from")
@@ -26,7 +26,7 @@ def date_named(given: date | str, zone: ZoneInfo) -> date:
     if (found := date_in(given)) and ":" not in given and 1970 < found.year < 2200:
         return found
     remedy = "Write it like 2026-03-04, or today or tomorrow."
-    raise InputError(Fault(f"'{given}' is not a date from 1971 to 2199", remedy, "--date"))
+    raise InputError(Fault(f"'{given}' is not a date from 1971 to 2199", remedy, Wording("--date")))
 
 
 def date_in(text: object) -> date | None:

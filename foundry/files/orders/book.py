@@ -73,7 +73,9 @@ def read_book(
         del layout.keys["line"]
         table.note("The column for line is not used: the scenario has no lines.")
     choose_rows(table, layout, plant.horizon)
-    ids = _ids(table, layout)
+    ids = _ids(table, layout, kind)
+    if not layout.keys:  # it is no order book, and nothing else is worth saying
+        raise InputError(*table.faults)
     _note_columns(table, layout)
     values = {"id": ids} | _values(table, layout, kind, plant, ids)
     entries = [
@@ -103,11 +105,11 @@ def read_book(
     return book
 
 
-def _ids(table: Table, layout: Layout) -> list[Any]:
+def _ids(table: Table, layout: Layout, kind: Kind) -> list[Any]:
     """An order that has several rows is told apart by its positions."""
     if not (columns := layout.keys.get("id")):
         as_a_key = Wording(", or name their column: columns: {HEADING: id}")
-        remedy = "Head the rows' names with id" + as_a_key + "."
+        remedy = f"Head the {kind}' names with id" + as_a_key + "."
         table.fault("no row of headings with an id column was found", remedy)
         return [None] * len(table.lines)
     repeats = len(set(columns[0].filled)) < len(columns[0].filled)

@@ -34,6 +34,11 @@ def doubt_columns(table: Table, layout: Layout, kind: Kind) -> None:
     if lacking and (found := [c for c in layout.unread if _may_be_task(layout, c)]):
         tasks = " and ".join(key.replace("_min", "ing") for key in lacking)
         _alert(table, found, lacking[0], f"{tasks} take{'s' * (len(lacking) == 1)} no time")
+    if layout.unread and (
+        absent := [key for key in ("due", "release") if key not in given] + lacking
+    ):
+        remedy = Wording(f"say so: columns: {{HEADING: {absent[0]}}}.", "rename its heading.")
+        table.note(f"No column gives {', '.join(absent)}. If one of those does, " + remedy)
     for column in layout.unread:
         if closed := Counter(text_of(c) for c in column.cells if squeezed(c) in _CLOSED):
             tests = ", ".join(f"not {text}" for text in closed)
