@@ -31,6 +31,11 @@ class HeatLogFile(TableFile):
     """Of a power trace, if its headings do not say."""
 
 
+def log_key(key: str, value: str) -> str:
+    """One of those keys, in a remedy."""
+    return f"`{key}: {value}`"
+
+
 @dataclass(frozen=True)
 class LoggedHeat:
     """One row. What the row does not give, or gives unreadably, is None."""

@@ -1,5 +1,6 @@
 """Heat logs as plants keep them."""
 
+import json
 from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
@@ -154,3 +155,12 @@ def test_actuals_are_the_horizons_rows(tmp_path):
     a, b = with_actuals(PLANT, path, HeatLogFile(file=""))[0].actuals
     assert (a.started, a.tapped) == ("2026-03-17T06:50:00+01:00", "2026-03-17T08:10:00+01:00")
     assert (a.furnace, a.delivered_kwh, b.job, b.tapped) == ("F2", 3100, "B", None)
+
+
+def test_a_replan_takes_its_actuals_from_a_log(tmp_path):
+    day = PLANT.model_dump(mode="json", exclude_unset=True) | {"actuals": {"file": "log.csv"}}
+    (tmp_path / "day.yaml").write_text(json.dumps(day))
+    (tmp_path / "log.csv").write_text("Heat;Furnace;Start;End;kWh\nA;2;06:20;07:40;3100\n")
+    with pytest.warns(foundry.ReadingNote):
+        [actual] = foundry.load_scenario(tmp_path / "day.yaml").actuals
+    assert (actual.job, actual.furnace, actual.tapped) == ("A", "F2", "2026-03-17T07:40:00+01:00")

@@ -5,8 +5,8 @@ from typing import Any
 from foundry.files.heats.log import read_log
 from foundry.model.actuals import Actual
 from foundry.model.clock import DAY_S, epoch_s, next_occurrence_s
-from foundry.model.errors import Fault, InputError, option
-from foundry.model.heat_log import HeatLog, HeatLogFile, LoggedHeat
+from foundry.model.errors import Fault, InputError
+from foundry.model.heat_log import HeatLog, HeatLogFile, LoggedHeat, log_key
 from foundry.model.scenario import Job, Scenario
 
 
@@ -15,7 +15,7 @@ def with_actuals(scenario: Scenario, given: Any, spec: HeatLogFile) -> tuple[Sce
     log = read_log(given, spec, scenario, one_day=True)
     if "job" not in log.columns:
         remedy = "Add a column of the scenario's ids, or name it with "
-        remedy += option("columns", "{HEADING: job}") + "."
+        remedy += log_key("columns", "{HEADING: job}") + "."
         raise InputError(Fault("no column says which job each heat is", remedy, log.name))
     start_s = epoch_s(scenario.horizon.start, log.zone)
     end_s = next_occurrence_s(scenario.horizon.end, log.zone, start_s + 1)

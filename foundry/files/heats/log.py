@@ -15,8 +15,8 @@ from foundry.files.tables.grid import words_of
 from foundry.files.tables.sources import Source, sources_of
 from foundry.files.tables.stamps import EPOCH
 from foundry.model.clock import epoch_s, zone_named
-from foundry.model.errors import Fault, InputError, option
-from foundry.model.heat_log import HeatLog, HeatLogFile, LoggedHeat
+from foundry.model.errors import Fault, InputError
+from foundry.model.heat_log import HeatLog, HeatLogFile, LoggedHeat, log_key
 from foundry.model.scenario import Scenario
 from foundry.model.sources import SeriesFile, TableFile
 
@@ -81,7 +81,7 @@ def _zone(name: str | None, default: ZoneInfo) -> ZoneInfo:
 def _not_a_log(table: LogTable) -> InputError:
     found = ", ".join(f"'{table.headings[n]}' as {key}" for key, n in table.columns.items())
     cause = f"no column gives {' or '.join(table.lacks or ['the heats'])}"
-    remedy = "Name it with " + option("columns", "{HEADING: melt_kwh}") + ", or another column of "
+    remedy = "Name it with " + log_key("columns", "{HEADING: melt_kwh}") + ", or another column of "
     remedy += "schedule.csv. A power trace needs each furnace's id as its heading."
     return table.grid.error(cause + f" (read: {found})" * bool(found), remedy, table.top_line)
 
@@ -125,7 +125,7 @@ def _named(heats: list[LoggedHeat], table: LogTable, plant: Scenario) -> list[Lo
     if len(ids) == 1 and len(rows.keys() - {None}) <= 1:
         furnaces = dict.fromkeys(rows, ids[0])
     elif rows.keys() == {None}:
-        remedy = "Add a column headed furnace, or give " + option("furnace", ids[0]) + "."
+        remedy = "Add a column headed furnace, or give " + log_key("furnace", ids[0]) + "."
         raise grid.error(f"no column says which of the {len(ids)} furnaces made each heat", remedy)
     for name, count in rows.items():
         if name and name not in furnaces and count > max(_STRAY_SHARE * len(heats), 1):
@@ -134,7 +134,7 @@ def _named(heats: list[LoggedHeat], table: LogTable, plant: Scenario) -> list[Lo
                 f"{count:,} heats are of '{name}', and the plant's furnaces are {', '.join(ids)}"
             )
             remedy = (
-                "Add it to the plant, or give " + option("rename", f"{{{name}: {spare}}}") + "."
+                "Add it to the plant, or give " + log_key("rename", f"{{{name}: {spare}}}") + "."
             )
             raise grid.error(cause, remedy, next(h.line for h in heats if h.furnace == name))
     alloys = _matched({heat.alloy for heat in heats if heat.alloy}, [*plant.alloys])

@@ -13,8 +13,8 @@ from foundry.files.tables.headings import TOTAL
 from foundry.files.tables.numbers import NO_VALUE, is_number, read_numbers
 from foundry.files.tables.sources import Source
 from foundry.model.clock import time_of_day_s
-from foundry.model.errors import option, suggest
-from foundry.model.heat_log import MELT_END, TIMES, HeatLogFile, LoggedHeat
+from foundry.model.errors import suggest
+from foundry.model.heat_log import MELT_END, TIMES, HeatLogFile, LoggedHeat, log_key
 
 _STARTS, _ENDS = {"start", *TIMES[:MELT_END]}, {"end", "duration", *TIMES[MELT_END:]}
 _HEAVIEST_T = 100  # a typical heat above this, with no unit, is in kg
@@ -108,7 +108,7 @@ class LogTable:
                 )
             )
         if all(heat.fault for heat in heats):
-            remedy = "Correct it, or name the columns with " + option("columns", "{HEADING: KEY}")
+            remedy = "Correct it, or name the columns with " + log_key("columns", "{HEADING: KEY}")
             raise grid.error(f"no row can be read; here {heats[0].fault}", remedy + ".", lines[0])
         return heats
 
@@ -160,7 +160,7 @@ class LogTable:
         first, *others = named or spelt or columns
         if others and key in ("melt_kwh", "tonnes"):
             one, two = self.headings[first], self.headings[others[0]]
-            remedy = "Choose with " + option("columns", f"{{{one}: {key}}}") + "."
+            remedy = "Choose with " + log_key("columns", f"{{{one}: {key}}}") + "."
             raise self.grid.error(f"'{one}' and '{two}' both give {key}", remedy, self.top_line)
         return first
 
