@@ -1,14 +1,25 @@
 # Spain, 6.1TD on the peninsula, 2026: six periods, root-sum-square excesos de potencia
 #
-# Check every figure against your contract: they come from third-party bill calculators, not from
-# the regulator. The subscription prices are tolls plus cargos; add your supplier's margin.
-# The calendar is from respiraenergia.com. National holidays with a fixed date belong to P6.
-# A month's charge is not prorated by its days.
-# Set subscribed_kw, here or for each period, and your own energy_price.
+# Check every figure against your contract. Set subscribed_kw, here or for each period, and your own
+# energy_price. National holidays with a fixed date belong to P6.
+#
+# Sources: the subscription prices are tolls (BOE-A-2025-26348) plus cargos (BOE-A-2025-26705).
+# Several public bill calculators transcribe them alike, and give these excess prices. On energy the
+# two come to 0.046274, 0.026717, 0.012928, 0.006678, 0.002619 and 0.001588 a kWh: if your
+# energy_price lacks them, give each period its add_per_kwh. The calendar is from
+# respiraenergia.com.
+#
+# Not confirmed: the prices, against the official gazette itself.
+#
+# Left out: tolls and cargos on energy, which suppliers include in their prices; the supplier's
+# margin on power, reactive energy, the meter's rent and taxes. A month's excess is not prorated by
+# its days.
 format: 1
 tariff:
   currency: EUR
+  timezone: Europe/Madrid
   interval_min: 15
+  valid_from: 2026-01-01
   valid_until: 2026-12-31
   holidays: {country: ES, without: [Good Friday]}
   rising_subscriptions: true

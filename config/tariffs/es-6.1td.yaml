@@ -1,18 +1,26 @@
-# Spain, 6.1TD on the peninsula, 2021: six periods, root-sum-square excesos de potencia
+# Spain, 6.1TD on the peninsula, from June 2021: six periods, root-sum-square excesos de potencia
 #
-# Check every figure against your contract: these are the prices of 2021, and they change yearly.
-# es-6.1td-2026 has later ones.
-# An overrun costs K_p x t_ep, with t_ep = 1.4064 EUR/kW and K_p = 1, 1, 0.542746, 0.410260,
-# 0.026371 and 0.026371 (Som Energia's support pages). The subscription prices are the network
-# tolls of 2021 as public bill calculators transcribe them; add the cargos and your supplier's
-# margin. The calendar is from respiraenergia.com. National holidays belong to P6 but count as
-# ordinary days here, and a month's charge is not prorated by its days.
-# Set subscribed_kw, here or for each period, and your own energy_price.
+# Check every figure against your contract. Set subscribed_kw, here or for each period, and your own
+# energy_price. National holidays with a fixed date belong to P6.
+#
+# Sources: an overrun costs K_p x t_ep, with t_ep = 1.4064 EUR/kW and K_p = 1, 1, 0.542746,
+# 0.410260, 0.026371 and 0.026371 (Som Energia's support pages). The subscription prices are the
+# tolls of 2021, as several public bill calculators transcribe them. es-6.1td-2026 has later prices.
+# The calendar is from respiraenergia.com.
+#
+# Not confirmed: the prices, against the official gazette itself.
+#
+# Left out: the cargos on power; tolls and cargos on energy, which suppliers include in their
+# prices; the supplier's margin on power, reactive energy, the meter's rent and taxes. A month's
+# excess is not prorated by its days.
 format: 1
 tariff:
   currency: EUR
+  timezone: Europe/Madrid
   interval_min: 15
+  valid_from: 2021-06-01
   valid_until: 2021-12-31
+  holidays: {country: ES, without: [Good Friday]}
   rising_subscriptions: true
   overrun:
     - name: P1

@@ -103,8 +103,6 @@ def _changes(
                 for day in days
                 if falls_on(day, step.days, step.months, day in holidays)
             ]
-        elif step.days or step.months:
-            raise ValueError(f"the step from {step.start} has a date. Remove days and months.")
         else:
             changes.append((clock.epoch_s(step.start, zone), 3, order, step.value))
     changes.sort()

@@ -4,10 +4,19 @@ import math
 from datetime import date
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Discriminator,
+    Field,
+    Tag,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 from pydantic.json_schema import SkipJsonSchema
 
-from foundry.model.clock import zone_named
+from foundry.model.clock import time_of_day_s, zone_named
 from foundry.model.fields import (
     Amount,
     ClockTime,
@@ -31,6 +40,12 @@ class Step(Frozen):
     value: Number
     days: Weekdays | None = None
     months: Months | None = None
+
+    @model_validator(mode="after")
+    def _repeats_or_is_dated(self) -> Self:
+        if (self.days or self.months) and time_of_day_s(self.start) is None:
+            raise ValueError(f"the step from {self.start} has a date. Remove days and months.")
+        return self
 
 
 class Samples(Frozen):
@@ -125,21 +140,24 @@ class Charge(Frozen):
     add_per_kwh: Amount = 0.0
     """The network's price for energy in this charge's hours, on top of energy_price."""
 
-    @model_validator(mode="after")
-    def _keys_fit_the_rule(self) -> Self:
-        if self.ratchet and (self.rule, self.period) != ("peak", "month"):
+    # Checked key by key, so that one fault does not hide the next.
+    @field_validator("so_far_kw", "peak_so_far_kw", "daily", "up_to_kw", "ratchet")
+    @classmethod
+    def _fits_the_rule(cls, value: Any, info: ValidationInfo) -> Any:
+        key, rule = info.field_name, info.data.get("rule", "peak")
+        monthly = info.data.get("period") != "year"
+        if key == "ratchet" and value and not (rule == "peak" and monthly):
             raise ValueError("a ratchet needs rule: peak and period: month. Change or remove it.")
-        for key in ("peak_so_far_kw", "up_to_kw"):
-            if getattr(self, key) is not None and self.rule != "peak":
-                remedy = "Give so_far_kw, or tariff.so_far." if "so_far" in key else "Remove it."
-                raise ValueError(f"{key} needs rule: peak. {remedy}")
-        if self.peak_so_far_kw is not None and self.so_far_kw:
+        if key in ("peak_so_far_kw", "up_to_kw") and value is not None and rule != "peak":
+            remedy = "Give so_far_kw, or tariff.so_far." if "so_far" in key else "Remove it."
+            raise ValueError(f"{key} needs rule: peak. {remedy}")
+        if key == "peak_so_far_kw" and value is not None and info.data.get("so_far_kw"):
             raise ValueError("so_far_kw and peak_so_far_kw say the same thing. Keep one of them.")
-        if self.daily and self.period != "month":
+        if key == "daily" and value and not monthly:
             raise ValueError("a daily price needs period: month. Change or remove it.")
-        if self.rule == "ten-largest" and self.so_far_kw:
+        if key == "so_far_kw" and value and rule == "ten-largest":
             raise ValueError("so_far_kw cannot say which ten hours were the largest. Remove it.")
-        return self
+        return value
 
 
 class EnergyTier(Frozen):
@@ -211,12 +229,13 @@ class Tariff(Frozen):
     so_far: Series | None = None
     """The meter's file for the period so far, which gives each charge of a plan its so_far_kw."""
 
-    @model_validator(mode="after")
-    def _low_use_needs_one_yearly_peak(self) -> Self:
-        yearly = [c for c in self.overrun if (c.rule, c.period) == ("peak", "year")]
-        if self.low_use and len(yearly) != 1:
+    @field_validator("low_use")
+    @classmethod
+    def _needs_one_yearly_peak(cls, low_use: LowUse | None, info: ValidationInfo) -> LowUse | None:
+        yearly = [(c.rule, c.period) for c in info.data.get("overrun", ())].count(("peak", "year"))
+        if low_use and "overrun" in info.data and yearly != 1:
             raise ValueError("low_use needs just one charge with rule: peak and period: year.")
-        return self
+        return low_use
 
     def goes_by_the_clock(self) -> bool:
         """Whether it has hours or billing periods, so that the plant's zone changes the bill."""

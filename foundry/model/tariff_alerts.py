@@ -13,8 +13,8 @@ from foundry.model.offsets import offsets_s
 from foundry.model.tariff import Samples, Tariff
 
 
-def tariff_alerts(tariff: Tariff, zone: ZoneInfo, start_s: int, end_s: int) -> Iterator[Alert]:
-    """For a bill between two UTC instants."""
+def tariff_alerts(tariff: Tariff, zone: ZoneInfo, start_s: int, end_s: int) -> Iterator[str]:
+    """For a bill between two UTC instants. Trying coming prices is usual, so that is a note."""
     prices = tariff.energy_price
     if isinstance(prices, Samples) and currencies.differ(prices.currency, tariff.currency):
         yield Alert(
@@ -27,7 +27,7 @@ def tariff_alerts(tariff: Tariff, zone: ZoneInfo, start_s: int, end_s: int) -> I
     if tariff.valid_until and first > tariff.valid_until:
         yield Alert(f"The tariff ended on {tariff.valid_until}, before {first}. {remedy}")
     if tariff.valid_from and last < tariff.valid_from:
-        yield Alert(f"The tariff starts on {tariff.valid_from}, after {last}. {remedy}")
+        yield f"The tariff's prices start on {tariff.valid_from}, after {last}. {remedy}"
     if tariff.timezone and tariff.goes_by_the_clock():
         days_s = np.arange(start_s, end_s, DAY_S)
         if (offsets_s(days_s, zone) != offsets_s(days_s, zone_named(tariff.timezone))).any():

@@ -1,6 +1,7 @@
 """Each field of a URDB rate, as the keys of a tariff."""
 
 from collections.abc import Callable
+from datetime import date, timedelta
 from itertools import groupby, pairwise
 from typing import Any
 
@@ -8,6 +9,8 @@ from foundry.model.fields import WEEKDAYS
 
 _DAYS = {"weekday": list(WEEKDAYS[:5]), "weekend": list(WEEKDAYS[5:])}
 _TIER_UNITS = {"kwh": "month", "kwh daily": "day", "kwh/kw": "kw", "kwh/kw daily": "kw-day"}
+_TIER_KEYS = {"rate", "adj", "max", "unit", "sell"}
+_NOTHING = (None, 0, "", "0")
 _KW_PER_HP = 0.7457
 LOOKBACK_MONTHS = 11  # where a rate does not say
 
@@ -21,11 +24,18 @@ class InexpressibleError(Exception):
 
 
 def is_set(value: Any) -> bool:
-    return any(map(is_set, value)) if isinstance(value, list) else bool(value)
+    """A tier is set if it has a price. Rates are full of structures that have none."""
+    if isinstance(value, dict) and value.keys() <= _TIER_KEYS:
+        return any(value.get(key) not in (None, 0, "", "0") for key in ("rate", "adj"))
+    return any(map(is_set, value)) if isinstance(value, list) else value not in _NOTHING
 
 
 def _price(tier: dict[str, Any]) -> float:
     return round(float(tier.get("rate") or 0) + float(tier.get("adj") or 0), 10)
+
+
+def _units(tiers: list[dict[str, Any]]) -> set[str]:
+    return {str(tier["unit"]).strip() for tier in tiers if tier.get("unit")}
 
 
 def _schedules(rate: Rate, kind: str) -> dict[str, Table]:
@@ -72,7 +82,7 @@ def _energy(rate: Rate, keys: dict[str, Any]) -> None:
     for period, tiers in enumerate(periods):
         if len(set(map(_price, tiers))) == 1:
             continue
-        units = {str(tier.get("unit", "kWh")).lower() for tier in tiers[:-1]}
+        units = {unit.lower() for unit in _units(tiers[:-1]) or _units(tiers) or {"kWh"}}
         if len(units) > 1 or not units <= _TIER_UNITS.keys():
             raise InexpressibleError(f"energy tiers in {' and '.join(sorted(units))}")
         tops = [float(tier["max"]) for tier in tiers[:-1]]
@@ -92,10 +102,14 @@ def _tier_charges(
     name: str, tiers: list[dict[str, Any]], unit: str, **shared: Any
 ) -> list[dict[str, Any]]:
     """Rising tiers each add their rise to the peak above them. Others are billed one by one."""
-    base, _, daily = unit.partition(" ")
-    if base not in ("kW", "kVA", "hp") or daily not in ("", "daily"):
+    if not is_set(tiers):
+        return []
+    # A tier's own unit goes before that of its structure.
+    units = _units([tier for tier in tiers if is_set(tier)]) or {unit}
+    base, _, daily = (unit := " and ".join(sorted(units))).lower().partition(" ")
+    if base not in ("kw", "kva", "hp") or daily not in ("", "daily"):
         raise InexpressibleError(f"demand in {unit}")
-    shared |= {"measure": "kVA"} if base == "kVA" else {}
+    shared |= {"measure": "kVA"} if base == "kva" else {}
     shared |= {"daily": True} if daily else {}
     size_kw = _KW_PER_HP if base == "hp" else 1.0
     prices = [round(_price(tier) / size_kw, 10) for tier in tiers]
@@ -146,6 +160,8 @@ def _ratchet(rate: Rate, keys: dict[str, Any], shares: list[float]) -> None:
     if len(shares) != 12:
         raise ValueError("a ratchet needs 12 months")
     if not keys["overrun"]:
+        if not is_set(rate.get("demandratestructure")):
+            return  # there is no demand charge at all for it to raise
         raise InexpressibleError("a ratchet without an any-time demand charge")
     ratchet: dict[str, Any] = {"months": rate.get("lookbackrange") or LOOKBACK_MONTHS}
     ratchet |= {"shares": shares} if len(set(shares) - {0}) > 1 else {"share": max(shares)}
@@ -192,7 +208,20 @@ def _period(rate: Rate, field: str, what: str) -> str:
 
 def _fuel(rate: Rate, keys: dict[str, Any]) -> None:
     if "energy_price" not in keys:  # else it is part of that
-        raise InexpressibleError("a fuel adjustment without energy prices")
+        fuel = enumerate(rate["fueladjustmentsmonthly"], 1)
+        keys["energy_price"] = [{"from": "00:00", "months": n, "value": price} for n, price in fuel]
+
+
+def _dated(field: str, key: str) -> Converter:
+    """In seconds since 1970, early on that day in UTC; or as ISO text."""
+
+    def convert(rate: Rate, keys: dict[str, Any]) -> None:
+        if str(given := rate[field])[4:5] == "-":
+            keys[key] = date.fromisoformat(given[:10])
+        else:
+            keys[key] = date(1970, 1, 1) + timedelta(seconds=float(given))
+
+    return convert
 
 
 def _copied(field: str, key: str) -> Converter:
@@ -213,4 +242,6 @@ CONVERTERS: dict[str, Converter] = {
     "minmonthlycharge": _copied("minmonthlycharge", "minimum_per_month"),
     "annualmincharge": _copied("annualmincharge", "minimum_per_year"),
     "mincharge": _minimum,
+    "startdate": _dated("startdate", "valid_from"),
+    "enddate": _dated("enddate", "valid_until"),
 }

@@ -3,6 +3,7 @@
 import json
 import warnings
 from collections.abc import Collection
+from datetime import date
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -19,7 +20,10 @@ _STRUCTURES = ("energyratestructure", "flatdemandstructure", "demandratestructur
 _UNSUPPORTED = {
     "coincidentratestructure": "a charge on demand at the grid's own peak",
 }
+_MALFORMED = (KeyError, IndexError, TypeError, ValueError, AttributeError, OverflowError)
 _FREE_TEXT = ("description", "basicinformationcomments", "energycomments", "demandcomments")
+_ELIGIBILITY = ("peakkwcapacitymin", "peakkwcapacitymax", "peakkwhusagemin", "peakkwhusagemax")
+_TIMED = ("energy", "demand")
 _FREE_TEXT_LISTS = ("energyattrs", "demandattrs", "fixedattrs")
 
 
@@ -30,31 +34,26 @@ def import_urdb(path: str | PathLike[str], without: Collection[str] = ()) -> Tar
     left_out = [name for name in without if rate.pop(name, None) is not None]
     refused = {name: what for name, what in _UNSUPPORTED.items() if is_set(rate.get(name))}
     keys: dict[str, Any] = {"currency": "USD", "overrun": []}
+    faults = []
     for name, convert in CONVERTERS.items():
         try:
             if is_set(rate.get(name)):
                 convert(rate, keys)
         except InexpressibleError as what:
             refused[name] = str(what)
-        except (
-            KeyError,
-            IndexError,
-            TypeError,
-            ValueError,
-            AttributeError,
-            OverflowError,
-        ) as error:
+        except _MALFORMED as error:
             cause = f"is malformed, or its schedule is ({type(error).__name__}: {error})"
-            raise InputError(Fault(cause, "Download it again.", str(path), key=(name,))) from None
-    if refused:
-        raise InputError(*(_refusal(path, name, what) for name, what in refused.items()))
+            faults.append(Fault(cause, "Download it again.", str(path), key=(name,)))
+    faults += [_refusal(path, name, what) for name, what in refused.items()]
     try:
         tariff = Tariff.model_validate(keys)
     except ValidationError as error:
-        first = error.errors()[0]
-        cause = f"gives an impossible {(first['loc'] or ['tariff'])[-1]}: {first['msg']}"
-        raise InputError(Fault(cause, "Check the rate.", str(path))) from None
-    for note in _notes(rate, left_out):
+        for found in error.errors():
+            cause = f"gives an impossible {(found['loc'] or ['tariff'])[-1]}: {found['msg']}"
+            faults.append(Fault(cause, "Check the rate.", str(path)))
+    if faults:
+        raise InputError(*dict.fromkeys(faults))
+    for note in _notes(rate, tariff, left_out):
         warnings.warn(f"{path.name}: {note}", ReadingNote, stacklevel=2)
     return tariff
 
@@ -85,8 +84,23 @@ def _only_rate(path: Path) -> Rate:
     raise InputError(Fault(cause, "Ask OpenEI's API for it with detail=full.", str(path)))
 
 
-def _notes(rate: Rate, left_out: list[str]) -> list[str]:
+def _notes(rate: Rate, tariff: Tariff, left_out: list[str]) -> list[str]:
     notes = [f"Left out {name}, as asked: the real bill differs by it." for name in left_out]
+    if tariff.valid_until:
+        ended = "has ended" if tariff.valid_until < date.today() else "ends"
+        notes.append(
+            f"The rate {ended}: its last day is {tariff.valid_until}. Look for a later one."
+        )
+    if rate.get("approved") is False:
+        notes.append("The database has not approved this rate. Check it against your bill.")
+    if (country := rate.get("country") or "USA") != "USA":
+        notes.append(f"The rate is for {country}, and names no currency. Set tariff.currency.")
+    if bounds := [f"{name} {rate[name]}" for name in _ELIGIBILITY if is_set(rate.get(name))]:
+        notes.append(f"The rate is for sites within {', '.join(bounds)}.")
+    if "'sell'" in str(rate.get("energyratestructure")):
+        notes.append("Its prices for selling are not used: negative load earns the energy price.")
+    if any(rate.get(f"{k}weekdayschedule") != rate.get(f"{k}weekendschedule") for k in _TIMED):
+        notes.append("A rate lists no holidays. If yours are off-peak, set tariff.holidays.")
     if not rate.get("demandwindow"):
         notes.append("Assumed 15-minute demand intervals: the rate has no demandwindow.")
     ratchet = rate.get("lookbackpercent") or is_set(rate.get("demandratchetpercentage"))
