@@ -1,7 +1,8 @@
 """Bill a measured load curve, and size its subscription."""
 
 import warnings
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -15,15 +16,24 @@ from foundry.billing.sizing import size
 from foundry.billing.statement import bill_months
 from foundry.files.atomic import write_files
 from foundry.files.curves.reading import Reading
-from foundry.files.presets import presets
-from foundry.files.series import read_table, read_with_reactive, series_file, standard_values
+from foundry.files.presets import left_out_of, presets
+from foundry.files.series import read_with_reactive, series_file, standard_values
 from foundry.files.tables.sources import Given
-from foundry.files.tariffs import read_tariff, tariff_path, with_settings, zone_of_scenario
-from foundry.model.errors import Fault, InputError, ReadingNote, text_of_error
+from foundry.files.tariffs import read_tariff, tariff_path, with_settings, zones_of
+from foundry.model.errors import (
+    Alert,
+    Fault,
+    InputError,
+    ReadingAlert,
+    ReadingNote,
+    Wording,
+    flag,
+    text_of_error,
+)
 from foundry.model.offsets import local_text, offsets_s
 from foundry.model.series import metered_means
 from foundry.model.sources import SeriesFile
-from foundry.model.tariff import Tariff
+from foundry.model.tariff import Samples, Tariff
 from foundry.report.assess.facts import AssessFacts, Rows
 from foundry.report.assess.notes import curve_notes, tariff_notes
 from foundry.report.assess.outputs import assess_figures, assess_files, assess_text
@@ -81,7 +91,8 @@ class Assessment:
         return write_files(Path(folder), assess_files(self.facts))
 
     def __repr__(self) -> str:
-        return "\n".join([assess_text(self.facts), *(f"Note: {n}" for n in self.facts.notes)])
+        notes = (f"Note: {note}" for note in self.facts.plain_notes)
+        return "\n".join([assess_text(self.facts), *notes])
 
 
 def assess(
@@ -104,24 +115,14 @@ def assess(
     spec, caps_kw = series_file(reading), _caps_kw(controller_kw)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", ReadingNote)
-        if isinstance(tariff, Tariff):
-            if without:
-                raise InputError(Fault("without applies to a URDB file", "Give its path."))
-            curve, name = read_table(meter, spec, timezone, "power"), "the given tariff"
-            tariff = with_settings(tariff, curve.zone.key, set)
-        else:
-            path = tariff_path(tariff)
-            curve = read_table(meter, spec, timezone or zone_of_scenario(path), "power")
-            tariff, name = read_tariff(path, curve.zone.key, set, without), path.name
-            if path in presets().values():
-                name = f"the preset {path.stem}"
-                warnings.warn("Check the preset against your contract.", ReadingNote, stacklevel=1)
+        curve, reactive, tariff, name = _read(meter, spec, tariff, timezone, set or {}, without)
     measured_kw, notes = standard_values(curve, spec, "power")
-    notes += [text_of_error(warning.message) for warning in caught]
+    for warning in caught:
+        text = text_of_error(warning.message)
+        notes.append(Alert(text) if issubclass(warning.category, ReadingAlert) else text)
     edges_s = _metering_edges_s(curve, tariff.interval_min * 60)
     load = Load(metered_means(curve.edges_s, measured_kw, edges_s))
-    if any(charge.measure != "kW" for charge in tariff.overrun):
-        load = _with_kvar(load, meter, spec, curve, edges_s, notes)
+    load = _with_kvar(load, reactive, spec, curve, edges_s, notes)
     try:
         contract = Contract(tariff, edges_s, curve.zone, int(curve.edges_s[0]))
     except ValueError as error:
@@ -132,9 +133,77 @@ def assess(
     if sizing and sizing.years < 0.99:
         notes.append("The subscription and its yearly saving are extrapolated from under a year.")
     months, said = bill_months(contract, load), tuple(dict.fromkeys(notes))
+    alerts = tuple(dict.fromkeys(str(note) for note in notes if isinstance(note, Alert)))
     return Assessment(
-        AssessFacts(curve.path.name, name, contract, load, months, sizing, caps_kw, said)
+        AssessFacts(curve.path.name, name, contract, load, months, sizing, caps_kw, said, alerts)
     )
+
+
+def _read(
+    meter: object,
+    spec: SeriesFile,
+    given: Tariff | str | PathLike[str],
+    timezone: str | None,
+    settings: Mapping[str, object],
+    without: Collection[str],
+) -> tuple[Reading, list[Reading], Tariff, str]:
+    """The curve, its reactive power, the tariff and its name. All faults are raised together."""
+    faults: list[Fault] = []
+
+    @contextmanager
+    def collecting() -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            faults.extend(error.faults)
+
+    source: Tariff | Path | None = None
+    curve = tariff = own = usual = None
+    with collecting():
+        if isinstance(given, Tariff):
+            if without:
+                raise InputError(Fault("without applies to a URDB file", "Give its path."))
+            source, own = given, given.timezone
+        else:
+            own, usual = zones_of(path := tariff_path(given))
+            source = path
+    zone = timezone or str(settings.get("tariff.timezone") or "") or own
+    with collecting():
+        curve = read_with_reactive(meter, spec, zone, "power", False, usual)[0]
+        standard_values(curve, spec, "power")
+    with collecting():
+        key = curve.zone.key if curve else own or usual or "UTC"
+        if isinstance(source, Tariff):
+            tariff = with_settings(source, key, settings)
+        elif source:
+            tariff = read_tariff(source, key, settings, without)
+    reactive: list[Reading] = []
+    if tariff and any(charge.measure != "kW" for charge in tariff.overrun):
+        with collecting():
+            reactive = read_with_reactive(meter, spec, zone, "power", True, usual)[1]
+    if curve and tariff and not curve.zone_known:
+        faults += _zone_faults(curve, tariff)
+    if faults or not curve or not tariff:
+        raise InputError(*dict.fromkeys(faults))
+    if not isinstance(source, Path):
+        return curve, reactive, tariff, "the given tariff"
+    if source not in presets().values():
+        return curve, reactive, tariff, source.name
+    note = f"Check the preset against your contract. {left_out_of(source)}"
+    warnings.warn(note, ReadingNote, stacklevel=1)
+    return curve, reactive, tariff, f"the preset {source.stem}"
+
+
+def _zone_faults(curve: Reading, tariff: Tariff) -> tuple[Fault, ...]:
+    """Times that are taken as written need no zone, unless the prices have one."""
+    if curve.zoned and tariff.goes_by_the_clock():
+        cause = "its times are in UTC, and the tariff's hours and periods go by the plant's clock"
+    elif not curve.zoned and isinstance(prices := tariff.energy_price, Samples) and prices.zoned:
+        cause = f"its times name no zone, so they cannot be matched with those of {prices.source}"
+    else:
+        return ()
+    remedy = "Name the plant's zone, even if it is UTC, with " + flag("timezone", "ZONE")
+    return curve.error(cause, remedy + Wording(", or with timezone: in the tariff") + ".").faults
 
 
 def _caps_kw(given: float | Sequence[float] | None) -> tuple[float, ...]:
@@ -159,11 +228,16 @@ def _metering_edges_s(curve: Reading, interval_s: int) -> Ints:
 
 
 def _with_kvar(
-    load: Load, meter: object, spec: SeriesFile, curve: Reading, edges_s: Ints, notes: list[str]
+    load: Load,
+    others: list[Reading],
+    spec: SeriesFile,
+    curve: Reading,
+    edges_s: Ints,
+    notes: list[str],
 ) -> Load:
     """In each interval, the larger of the reactive power drawn and that fed back."""
     found = []
-    for other in read_with_reactive(meter, spec, curve.zone.key, "power", reactive=True)[1]:
+    for other in others:
         values, own_notes = standard_values(other, spec, "power")
         means = np.abs(metered_means(other.edges_s, values, edges_s))
         if other.unit and "VA" in other.unit.name:

@@ -8,7 +8,7 @@ import typer
 
 from foundry.cli.console import JsonFlag, print_json, tell
 from foundry.files.atomic import check_writable, write_files
-from foundry.model.errors import Fault, InputError
+from foundry.model.errors import Fault, InputError, ReadingAlert
 
 
 def _flag(metavar: str, help: str) -> Any:
@@ -54,10 +54,19 @@ def inspect(
     duplicates: Duplicates = None,
     json: JsonFlag = False,
 ) -> None:
-    """Show how a meter or price file is read."""
+    """Show how a meter file, a price file or a heat log is read."""
     options = _reading_options(locals())
+    from foundry.files.heats.log import log_in
     from foundry.files.series import read_table, series_file
+    from foundry.model.heat_log import HeatLogFile
+    from foundry.report.history.log import log_summary, log_text
 
+    # The options of a series mean that the user takes the file for one.
+    if not (column or where or unit or stamps):
+        keys = series_file(options).model_dump(include={*HeatLogFile.model_fields})
+        if log := log_in(files, HeatLogFile(**keys), timezone):
+            print_json(log_summary(log)) if json else print(log_text(log))
+            return
     summary = read_table(files, series_file(options), timezone).summary()
     if json:
         print_json(summary)
@@ -84,13 +93,18 @@ def assess(
     tariff: Annotated[str, _flag("FILE", "A tariff or scenario, a URDB JSON file, or a preset.")],
     out: Annotated[Path | None, _flag("DIR", "Write a report and tables here.")] = None,
     subscribed_kw: Annotated[float | None, _flag("KW", "The present subscription.")] = None,
+    billing_day: Annotated[
+        int | None, _flag("N", "The day on which a billing month starts.")
+    ] = None,
     set: Annotated[list[str] | None, _flag("KEY=VALUE", "As in tariff.energy_price=0.1.")] = None,
     controller: Annotated[list[float] | None, _flag("KW", "Try a demand controller's cap.")] = None,
     without: Without = None,
     column: Column = None,
     where: Where = None,
     register: Register = None,
-    reactive_column: Annotated[str | None, _flag("C", "The column of kvar or kvarh.")] = None,
+    reactive_column: Annotated[
+        list[str] | None, _flag("C", "The kvar or kvarh. Repeat it to add up.")
+    ] = None,
     timezone: Timezone = None,
     unit: Unit = None,
     stamps: Stamps = None,
@@ -111,8 +125,9 @@ def assess(
     from foundry.report.assess.outputs import assess_text
 
     settings = key_values(set, "--set", "tariff.energy_price=0.1")
-    if subscribed_kw is not None:
-        settings["tariff.subscribed_kw"] = str(subscribed_kw)
+    for key, value in {"subscribed_kw": subscribed_kw, "billing_day": billing_day}.items():
+        if value is not None:
+            settings[f"tariff.{key}"] = str(value)
     result = verb.assess(
         meter,
         tariff,
@@ -123,9 +138,11 @@ def assess(
         **options,
     )
     written = result.write(out) if out else []
-    for note in result.facts.notes:
+    for note in result.facts.plain_notes:
         tell(f"Note: {note}")
     if json:
+        for alert in result.facts.alerts:
+            tell(f"Warning: {alert}")
         print_json(result.summary)
         return
     print(assess_text(result.facts))
@@ -154,8 +171,8 @@ def tariff(
             warnings.simplefilter("always")
             text = tariff_yaml(read_tariff(path, "UTC", without=without or ()))
         notes = [" ".join(str(warning.message).split()) for warning in caught]
-        for note in notes:
-            tell(f"Note: {note}")
+        for warning, note in zip(caught, notes, strict=True):
+            tell(f"{'Warning' if isinstance(warning.message, ReadingAlert) else 'Note'}: {note}")
         head = ["From the OpenEI Utility Rate Database. Check it against your contract.", *notes]
         _deliver("".join(f"# {line}\n" for line in head) + text, out)
     else:
@@ -192,7 +209,9 @@ def _reading_options(arguments: dict[str, Any]) -> dict[str, Any]:
     keys = {field.alias or name for name, field in SeriesFile.model_fields.items()} - {"file"}
     options = {key: value for key, value in arguments.items() if key in keys}
     where = key_values(options["where"], "--where", "Meter=12345")
-    return options | {"where": where or None, "column": options["column"] or None}
+    return {
+        key: value for key, value in (options | {"where": where}).items() if value not in ([], {})
+    }
 
 
 def _deliver(text: str, out: Path | None) -> None:

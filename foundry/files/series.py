@@ -1,6 +1,6 @@
 """Read a meter curve or a price export."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Literal
 from zoneinfo import ZoneInfo
@@ -9,19 +9,12 @@ import numpy as np
 from pydantic import ValidationError
 
 from foundry.arrays import Floats
-from foundry.files.curves.channels import Channel, channels_of
-from foundry.files.curves.clocks import read_instants
-from foundry.files.curves.columns import choose_channel, choose_unit, named
-from foundry.files.curves.plausibility import doubts
-from foundry.files.curves.reading import Reading, added, joined
-from foundry.files.curves.registers import differences, is_register
-from foundry.files.curves.timeline import in_order, lay_out
-from foundry.files.curves.zones import NAME_THE_ZONE, at_a_clock_change, other_clock_remedy
-from foundry.files.layouts.detect import read_tables
-from foundry.files.tables.grid import Grid
-from foundry.files.tables.headings import LEADING, says
-from foundry.files.tables.numbers import read_numbers
-from foundry.files.tables.sources import Source, sources_of
+from foundry.files.curves.one_file import read_file
+from foundry.files.curves.plausibility import doubts, peak_doubts
+from foundry.files.curves.quality import quality_notes
+from foundry.files.curves.reading import Reading, joined
+from foundry.files.curves.zones import NAME_THE_ZONE, Plant, at_a_clock_change, other_clock_remedy
+from foundry.files.tables.sources import sources_of
 from foundry.files.tables.units import Unit, find_unit
 from foundry.model.clock import zone_named
 from foundry.model.errors import Fault, InputError, PageField, Wording, flag, option
@@ -30,7 +23,7 @@ from foundry.model.sources import SeriesFile
 from foundry.model.tariff import Samples
 
 Quantity = Literal["price", "power"]
-_LARGEST_VALUE = 1e12
+_MOST_ALIKE = 10
 _DEAREST_PER_KWH = 5.0  # a typical price above this, with no unit, is surely not per kWh
 _FILLS = {"zero": "zero", "hold": "the value before", "interpolate": "the mean of its neighbours"}
 
@@ -49,7 +42,8 @@ def read_series(
     given: Any, spec: SeriesFile, zone: str, quantity: Quantity
 ) -> tuple[Samples, list[str]]:
     """A scenario's series, per kWh or in kW, and what was assumed about it."""
-    reading = read_table(given, spec, zone, quantity)
+    readings, faults = _read(given, spec, zone, quantity)
+    reading = readings[0]
     typical = np.nanmedian(np.abs(reading.values))
     assumable = quantity == "power" or typical < _DEAREST_PER_KWH
     if reading.unit is None and assumable and not reading.register:
@@ -57,6 +51,7 @@ def read_series(
         note = f"Assumed that the values are {name}: the file names no unit. If not, "
         note += Wording("add unit:", "give ", PageField("unit")) + "."
         reading = replace(reading, unit=find_unit(name), notes=(*reading.notes, note))
+    _refuse(faults, reading, spec, quantity)
     return _samples(reading, spec, quantity)
 
 
@@ -80,35 +75,117 @@ def read_table(
 
 
 def read_with_reactive(
-    given: Any, spec: SeriesFile, zone: str | None, quantity: Quantity | None, reactive: bool
+    given: Any,
+    spec: SeriesFile,
+    zone: str | None,
+    quantity: Quantity | None,
+    reactive: bool,
+    usual_zone: str | None = None,
 ) -> tuple[Reading, list[Reading]]:
-    """The series and, if asked for, the reactive or apparent power that was metered beside it."""
-    sources = sources_of(given)
-    if zone is None and not isinstance(frame := sources[0].content, bytes):
-        from foundry.files.tables.frames import zone_of_frame
+    """The series and, if asked for, the reactive or apparent power of each direction beside it.
 
-        zone = zone_of_frame(frame)
-    try:
-        plant = zone_named(zone) if zone else None
-    except ValueError as error:
-        raise InputError(Fault(str(error), file=flag("timezone"))) from None
-    if asked := find_unit(spec.unit or ""):
-        quantity = asked.quantity
-    files = [_read_file(source, spec, plant, quantity, reactive) for source in sources]
-    if len(zones := {file[0].zone.key for file in files}) > 1:
-        # Only the months with a clock change show the zone.
-        plant = ZoneInfo(max(sorted(zones), key=lambda key: key[:3] not in ("UTC", "Etc")))
-        files = [_read_file(source, spec, plant, quantity, reactive) for source in sources]
-        note = f"Assumed the zone {plant.key} for all the files. " + NAME_THE_ZONE
-        files[0][0] = replace(files[0][0], notes=(*files[0][0].notes, note))
-    reading, *others = (joined(each, spec.duplicates) for each in zip(*files, strict=False))
-    return replace(reading, notes=(*reading.notes, *doubts(reading))), others
+    `usual_zone` is a preset's. It is the plant's unless the file is on another local clock.
+    """
+    (reading, *others), faults = _read(given, spec, zone, quantity, reactive, usual_zone)
+    _refuse(faults, reading, spec, quantity)
+    return reading, others
 
 
 def standard_values(
     reading: Reading, spec: SeriesFile, quantity: Quantity
 ) -> tuple[Floats, list[str]]:
     """Prices per kWh or mean kW, with gaps treated as `spec` says; and all the notes."""
+    if faults := list(_faults_of_use(reading, spec, quantity, ())):
+        raise InputError(*faults)
+    assert reading.unit
+    values, notes = reading.values * reading.unit.factor, list(reading.notes)
+    if reading.unit.kind == "energy":
+        values = values * 3600 / np.diff(reading.edges_s)
+    if gaps := reading.gaps():
+        values = _filled(values, spec.gaps)
+        notes.append(f"Filled with {_FILLS[spec.gaps]} the gap {_where(gaps, reading.zone)}.")
+    if spec.exchange_rate:
+        values = values * spec.exchange_rate
+        notes.append(f"Converted the prices at the exchange_rate of {spec.exchange_rate:g}.")
+    return values + spec.add, notes
+
+
+def _read(
+    given: Any,
+    spec: SeriesFile,
+    zone: str | None,
+    quantity: Quantity | None,
+    reactive: bool = False,
+    usual_zone: str | None = None,
+) -> tuple[list[Reading], list[Fault]]:
+    """With the faults that it could read past. It raises them all if there is any other."""
+    sources = sources_of(given)
+    if zone is None and not isinstance(frame := sources[0].content, bytes):
+        from foundry.files.tables.frames import zone_of_frame
+
+        zone = zone_of_frame(frame)
+    try:
+        plant = Plant(*(zone_named(name) if name else None for name in (zone, usual_zone)))
+    except ValueError as error:
+        raise InputError(Fault(str(error), file=flag("timezone"))) from None
+    if asked := find_unit(spec.unit or ""):
+        quantity = asked.quantity
+    files = [read_file(source, spec, plant, quantity, reactive) for source in sources]
+    firsts = [readings[0] for readings, _ in files if readings]
+    notes: list[str] = []
+    known = any(each.zone_known for each in firsts)
+    if len(zones := {each.zone.key for each in firsts}) > 1:
+        # Only the months with a clock change show the zone.
+        key = max(sorted(zones), key=lambda key: (key[:3] not in ("UTC", "Etc"), key != usual_zone))
+        files = [read_file(s, spec, Plant(ZoneInfo(key)), quantity, reactive) for s in sources]
+        notes = [f"Assumed the zone {key} for all the files. " + NAME_THE_ZONE]
+    faults = [fault for _, own in files for fault in own]
+    try:
+        if not all(readings for readings, _ in files):
+            raise InputError()
+        in_turn = zip(*(readings for readings, _ in files), strict=False)
+        reading, *others = (joined(each, spec.duplicates) for each in in_turn)
+    except InputError as error:
+        raise _refusal([*faults, *error.faults]) from None
+    notes = [
+        *reading.notes,
+        *notes,
+        *quality_notes(reading),
+        *peak_doubts(reading),
+        *doubts(reading),
+    ]
+    return [replace(reading, notes=tuple(notes), zone_known=known), *others], faults
+
+
+def _refuse(
+    faults: list[Fault], reading: Reading, spec: SeriesFile, quantity: Quantity | None
+) -> None:
+    """If the file has faults, also name those that would stop its use once they are mended."""
+    if faults:
+        later = _faults_of_use(reading, spec, quantity, faults) if quantity else ()
+        raise _refusal([*faults, *later])
+
+
+def _refusal(faults: list[Fault]) -> InputError:
+    """In the order of the file, and only the first few of each kind."""
+    kinds: dict[tuple[str, str], list[Fault]] = {}
+    for fault in dict.fromkeys(faults):
+        kinds.setdefault((fault.file, fault.remedy), []).append(fault)
+    shown = []
+    for alike in kinds.values():
+        if more := len(alike[_MOST_ALIKE:]):
+            last = alike[_MOST_ALIKE - 1]
+            alike[_MOST_ALIKE - 1] = replace(
+                last, cause=last.cause + f"; {more:,} more like it follow"
+            )
+        shown += alike[:_MOST_ALIKE]
+    return InputError(*sorted(shown, key=lambda fault: (fault.file, fault.line or 0)))
+
+
+def _faults_of_use(
+    reading: Reading, spec: SeriesFile, quantity: Quantity, known: Sequence[Fault]
+) -> Iterator[Fault]:
+    """A gap at a row with a `known` fault is no second fault."""
     unit, example = reading.unit, "EUR/MWh" if quantity == "price" else "kW"
     if unit is None:
         remedy = (
@@ -116,120 +193,59 @@ def standard_values(
         )
         if reading.register:
             remedy = "It is a running total: give " + option("unit", "kWh") + ", or the like."
-        raise reading.error(f"the unit of '{reading.column}' is not known", remedy)
-    if unit.quantity != quantity:
+        yield from reading.error(f"the unit of '{reading.column}' is not known", remedy).faults
+    elif unit.quantity != quantity:
         cause = f"'{reading.column}' is in {unit.name}, where a {quantity} is needed"
-        raise reading.error(cause, "Check the file, its column and its unit.")
-    values, notes = reading.values * unit.factor, list(reading.notes)
-    if unit.kind == "energy":
-        values = values * 3600 / np.diff(reading.edges_s)
-    if gaps := reading.gaps():
-        start, end = (local_text(instant_s, reading.zone) for instant_s in gaps[0])
-        hours = sum(end_s - start_s for start_s, end_s in gaps) / 3600
-        where = f"from {start} to {end}"
-        if len(gaps) > 1:
-            where += f", the first of {len(gaps):,} gaps ({hours:,.2f} h in all)"
-        if spec.gaps == "refuse":
-            line = int(reading.lines[np.isnan(values)][0])
-            cause = f"{'after this row ' * bool(line)}there is a gap with no value {where}"
-            raise reading.error(cause, _gap_remedy(reading, hours), line)
-        values = _filled(values, spec.gaps)
-        notes.append(f"Filled with {_FILLS[spec.gaps]} the gap {where}.")
-    return values + spec.add, notes
+        yield from reading.error(cause, "Check the file, its column and its unit.").faults
+    if spec.exchange_rate and quantity != "price":
+        yield from reading.error("exchange_rate is for prices", "Remove it.").faults
+    rows = np.flatnonzero(np.isnan(reading.values))
+    if known and len(rows):
+        faulty = np.sort([fault.line or 0 for fault in known])
+        before, after = np.sort([reading.lines[rows], reading.lines[rows + 1]], axis=0)
+        apart = np.searchsorted(faulty, before) == np.searchsorted(faulty, after, side="right")
+        rows = rows[apart & (before > 0) & (before < after)]
+    if spec.gaps == "refuse" and len(rows):
+        gaps = [(int(reading.edges_s[row]), int(reading.edges_s[row + 1])) for row in rows]
+        line = int(reading.lines[rows[0]])
+        cause = f"{'after this row ' * bool(line)}there is a gap with no value "
+        cause += _where(gaps, reading.zone)
+        yield from reading.error(cause, _gap_remedy(reading, gaps), line).faults
+
+
+def _where(gaps: list[tuple[int, int]], zone: ZoneInfo) -> str:
+    where = f"from {local_text(gaps[0][0], zone)} to {local_text(gaps[0][1], zone)}"
+    if not gaps[1:]:
+        return where
+    hours = sum(end_s - start_s for start_s, end_s in gaps) / 3600
+    others = ", ".join(local_text(start_s, zone)[:16] for start_s, _ in gaps[1:_MOST_ALIKE])
+    others += ", ..." * bool(gaps[_MOST_ALIKE:])
+    return f"{where}, the first of {len(gaps):,} gaps ({hours:,.2f} h in all; also from {others})"
 
 
 def _samples(reading: Reading, spec: SeriesFile, quantity: Quantity) -> tuple[Samples, list[str]]:
     values, notes = standard_values(reading, spec, quantity)
-    edges_s = reading.edges_s.tolist()
-    return Samples(edges_s=edges_s, values=values.tolist(), source=reading.path.name), notes
-
-
-def _read_file(
-    source: Source, spec: SeriesFile, plant: ZoneInfo | None, quantity: str | None, reactive: bool
-) -> list[Reading]:
-    grid = Grid(source.path, spec)
-    channels = channels_of(grid, read_tables(grid, source), spec.where)
-    chosen = [choose_channel(grid, channels, name, quantity) for name in spec.column or (None,)]
-    if len(set(chosen)) < len(chosen):
-        raise grid.error("one column is named twice", "Name each of those to add up once.")
-    if chosen[1:] and (quantity == "price" or any(c.direction == "export" for c in chosen)):
-        grid.notes.append("The columns are added as they stand: none is taken off another.")
-    readings = [
-        _reading(grid, spec, channel, choose_unit(grid, channel, spec.unit), plant)
-        for channel in chosen
-    ]
-    beside = _reactive_channels(grid, spec, channels, chosen) if reactive else []
-    own = spec.model_copy(update={"is_register": None})
-    return [added(readings), *(_reading(grid, own, c, c.reactive, plant) for c in beside)]
-
-
-def _reading(
-    grid: Grid, spec: SeriesFile, channel: Channel, unit: Unit | None, plant: ZoneInfo | None
-) -> Reading:
-    times, name = channel.times, channel.name
-    values = np.array(read_numbers(grid, channel.cells, times.lines, name))
-    if (huge := np.abs(values) > _LARGEST_VALUE).any():
-        line = times.lines[huge.argmax()]
-        raise grid.error(f"{values[huge][0]:g} is too large", "Correct it.", line)
-    empty = grid.error(f"'{name}' holds no value beside a time", "Check the file.")
-    if np.isnan(values).all():
-        raise empty
-    instants = read_instants(grid, spec, channel, values, plant)
-    points = in_order(grid, spec, channel, instants, values)
-    if np.isnan(points.values).all():
-        raise empty
-    if spec.is_register and unit and unit.kind != "energy":
-        raise grid.error(f"a running total cannot be in {unit.name}", "Check the column and unit.")
-    if spec.is_register or (
-        spec.is_register is None and is_register(grid, name, unit, points.values)
-    ):
-        laid = differences(grid, name, points)
-    else:
-        grid.notes += instants.stamp_notes
-        laid = lay_out(grid, points)
-    if np.isnan(laid.values[[0, -1]]).any():
-        cause = "the running total jumps at its first or last reading"
-        raise grid.error(cause, "Remove that row.", laid.lines[np.isnan(laid.values)][0])
-    notes = tuple(dict.fromkeys(grid.notes))
-    return Reading(
-        grid.path,
-        name,
-        unit,
-        points.zone,
-        laid.edges_s,
-        laid.values,
-        laid.lines,
-        notes,
-        laid.register,
+    samples = Samples(
+        edges_s=reading.edges_s.tolist(),
+        values=values.tolist(),
+        source=reading.path.name,
+        currency=reading.money if quantity == "price" and not spec.exchange_rate else "",
+        zoned=reading.zoned,
     )
+    return samples, notes
 
 
-def _reactive_channels(
-    grid: Grid, spec: SeriesFile, channels: list[Channel], load: list[Channel]
-) -> list[Channel]:
-    """One of each direction at most; apparent power only if there is no reactive."""
-    found = [channel for channel in channels if channel.reactive]
-    if spec.reactive_column:
-        found = [each for name in spec.reactive_column for each in named(grid, name, found)]
-    found = [c for c in found if c.reactive and "var" in c.reactive.name] or found
-    found = [channel for channel in found if channel.labels == load[0].labels] or found
-    sides = {c.direction == "export" or says(c.name, LEADING) for c in found}
-    if len(found) > len(sides) or (found and load[1:] and not spec.reactive_column):
-        choices = ", ".join(f"'{channel.name}'" for channel in found[:20])
-        remedy = "Choose with " + option("reactive_column", "NAME") + "."
-        raise grid.error(f"it is not clear which is the load's reactive power: {choices}", remedy)
-    return found
-
-
-def _gap_remedy(reading: Reading, hours: float) -> str:
-    gaps = reading.gaps()
+def _gap_remedy(reading: Reading, gaps: list[tuple[int, int]]) -> str:
     if all(
         end_s - start_s == 3600 and at_a_clock_change(start_s, reading.zone)
         for start_s, end_s in gaps
     ):
         fill = " If the export only leaves that hour out, give " + flag("gaps", "hold") + "."
         return other_clock_remedy(reading.zone) + fill
-    if hours * 3600 > (reading.edges_s[-1] - reading.edges_s[0]) / 4:
+    if (
+        sum(end_s - start_s for start_s, end_s in gaps)
+        > (reading.edges_s[-1] - reading.edges_s[0]) / 4
+    ):
         return (
             "Much of the time has no value. Check the dates, and whether the rest is in another "
             "column or file. If the site drew nothing then, give " + flag("gaps", "zero") + "."

@@ -1,6 +1,7 @@
 """A tariff from wherever a user may name one: a preset, a YAML file or a URDB rate."""
 
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from foundry.files.includes import read_layers
 from foundry.files.presets import presets
 from foundry.files.scenario import tariff_of
 from foundry.files.urdb.rate import import_urdb
+from foundry.model.clock import zone_named
 from foundry.model.errors import Fault, InputError, flag, suggest
 from foundry.model.tariff import Tariff
 
@@ -43,11 +45,17 @@ def with_settings(tariff: Tariff, zone: str, set: Mapping[str, object] | None) -
     return tariff_of({"tariff": keys}, zone, set) if set else tariff
 
 
-def zone_of_scenario(path: Path) -> str | None:
-    """The plant's zone, if the tariff comes from a scenario that names it."""
-    horizon = None if is_urdb(path) else read_layers(path, []).child("horizon")
-    zone = horizon.child("timezone") if horizon else None
-    return zone.value if zone and isinstance(zone.value, str) else None
+def zones_of(path: Path) -> tuple[str | None, str | None]:
+    """The plant's zone if a scenario or the user's own tariff names it; or else a preset's."""
+    if is_urdb(path):
+        return None, None
+    root = read_layers(path, [])
+    for section in ("horizon", "tariff"):
+        node = root.nearest((section, "timezone"))
+        with suppress(ValueError):  # it is reported with the tariff's other faults
+            name = zone_named(node.value if isinstance(node.value, str) else "").key
+            return (None, name) if Path(node.file) in presets().values() else (name, None)
+    return None, None
 
 
 def is_urdb(path: Path) -> bool:

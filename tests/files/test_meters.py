@@ -198,7 +198,7 @@ def test_duplicates_is_not_advised_where_it_would_lose_energy(read, content, rem
 )
 def test_an_implausible_load_gets_a_note(read, values, doubt):
     assert doubt in read(table("start,kWh", values))[1]
-    assert read(table("start,kWh", KWH))[1] == ""
+    assert read(table("start (CET),kWh", KWH))[1].endswith("as 'start (CET)' says.")
 
 
 ENTSOE = """<Publication_MarketDocument xmlns="urn:example"><TimeSeries>

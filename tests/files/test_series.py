@@ -161,7 +161,8 @@ def test_what_is_assumed_is_said(read):
     assert "values are kW" in read(CLEAN.replace("kW", "load"))[2]
     assert "cp1252" in read(SAME["latin-1"])[2]
     assert "line 6 ('Total')" in read(SAME["footer"])[2]
-    assert read(CLEAN)[2] == ""
+    assert "names no zone. Assumed the plant's, Europe/Paris" in read(CLEAN)[2]
+    assert read(SAME["offsets"], column="total")[2].count(".") == 1  # which column, and no more
 
 
 def test_consecutive_days_tell_day_from_month(read):

@@ -46,6 +46,10 @@ class Channel:
         return np.array(rough_numbers(self.cells))
 
     @cached_property
+    def known(self) -> Floats:
+        return self.values[np.isfinite(self.values)]
+
+    @cached_property
     def beside(self) -> list[str]:
         """The text in its first row with a value, from the next column on and round."""
         row = next((row for row in self.rows if is_number(self.column.cells[row])), self.rows[0])
@@ -142,7 +146,7 @@ def _may_label(column: Column) -> bool:
         return False
     first = next((cell for cell in column.cells if cell != ""), "")
     if is_number(first):
-        named = says(column.heading, words.ID | {"meter", "channel", "zahler", "node"})
+        named = says(column.heading, words.ID | words.SERIES)
         return named or (text_of(first).isdecimal() and len(text_of(first)) > 7)
     return not parse_span(first) and not column.numeric
 

@@ -1,27 +1,21 @@
 """From a table's stamps to instants: which end they mark, their zone, and the clock changes."""
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
 from foundry.arrays import Flags, Floats, Ints
 from foundry.files.curves.channels import Channel
-from foundry.files.curves.zones import (
-    assumed_zone,
-    likeliest_zone,
-    localised,
-    written_zone,
-    zone_with_offsets,
-)
+from foundry.files.curves.zones import UTC, Plant, assumed_zone, localised, plant_zone, written_zone
 from foundry.files.layouts.table import Times
 from foundry.files.tables.grid import Grid
 from foundry.files.tables.headings import END, START, says
 from foundry.files.tables.stamps import Stamp, read_days
 from foundry.model.clock import DAY_S
-from foundry.model.errors import flag, option
-from foundry.model.offsets import instants_showing
+from foundry.model.errors import InputError, flag, option
+from foundry.model.offsets import instants_showing, offsets_s
 from foundry.model.sources import SeriesFile
 
 _NO_OFFSET = -DAY_S
@@ -36,21 +30,52 @@ class Instants:
     written_lengths_s: Ints | None  # where both ends are written
     at_end: bool
     file_zone: ZoneInfo
-    zone: ZoneInfo  # the plant's
+    zone: ZoneInfo  # the plant's, or the best that is known
+    zoned: bool = False  # the file gives its own clock
+    zone_known: bool = True
     stamp_notes: list[str] = field(default_factory=list)  # of no account for a running total
 
 
 def read_instants(
-    grid: Grid, spec: SeriesFile, channel: Channel, values: Floats, plant: ZoneInfo | None
+    grid: Grid, spec: SeriesFile, channel: Channel, values: Floats, plant: Plant
 ) -> Instants:
     times = channel.times
     with_offsets = all(stamp.offset_s is not None for stamp in times.stamps)
-    zone = None if with_offsets else written_zone(grid, spec, times.heading, channel.table.titles)
-    zone = zone or plant
-    days = _days(grid, times, zone)
+    own = None if with_offsets else written_zone(grid, spec, channel.table)
+    days = _days(grid, times, own or plant.zone or plant.usual)
+    dated = np.flatnonzero([stamp.day in days for stamp in times.stamps])
+    if np.isnan(values[dated]).all():
+        raise InputError()  # each date has been reported
+    times, values = times.at(dated.tolist()), values[dated]
     wall_s = np.array([days[stamp.day or ""] * DAY_S + _of_day_s(stamp) for stamp in times.stamps])
     if times.periods:
-        return _numbered(grid, times, values, wall_s, zone or assumed_zone(grid, "UTC"), plant)
+        found = _numbered(grid, times, values, wall_s, own or assumed_zone(grid, plant))
+    else:
+        found = _stamped(grid, spec, times, values, days, wall_s, own, plant)
+    zone = found.file_zone if plant.zone or plant.usual else None
+    if (zoned := bool(own) or with_offsets) and len(found.kept):
+        if own:
+            offset_s = offsets_s(found.stamps_s, own)
+        else:
+            offset_s = np.array([stamp.offset_s for stamp in times.stamps])[found.kept]
+        # A clock that is named by an option says nothing against a preset's zone.
+        known = Plant(plant.zone or plant.usual) if spec.file_timezone else plant
+        zone = plant_zone(grid, known, channel.table, own, found.stamps_s, offset_s)
+    shown = zone or found.file_zone
+    found = replace(found, kept=dated[found.kept], zoned=zoned, zone_known=bool(zone))
+    return replace(found, zone=shown, file_zone=shown if with_offsets else found.file_zone)
+
+
+def _stamped(
+    grid: Grid,
+    spec: SeriesFile,
+    times: Times,
+    values: Floats,
+    days: dict[str, int],
+    wall_s: Ints,
+    zone: ZoneInfo | None,
+    plant: Plant,
+) -> Instants:
     order = np.arange(len(wall_s))
     if np.sign(np.diff(wall_s)).sum() < 0:
         order = order[::-1]
@@ -64,32 +89,30 @@ def read_instants(
         stamp.of_day_s == DAY_S for stamp in times.stamps
     )
     at_end, stamp_notes = _marks_ends(spec, times, wall_s[has_value], closes_days)
-    if with_offsets:
+    if (offset_s != _NO_OFFSET).all():
         if lengths_s is not None:
             lengths_s -= [
                 _offset_change_s(*pair) for pair in zip(times.stamps, times.ends, strict=True)
             ]
         stamps_s, exists = wall_s - offset_s, np.ones(len(wall_s), bool)
-        zone = plant or zone_with_offsets(grid, stamps_s, offset_s)
+        zone = UTC
     else:
-        zone = zone or likeliest_zone(grid, wall_s, has_value, at_end)
+        zone = zone or assumed_zone(grid, plant, wall_s[has_value], at_end)
         stamps_s, exists = localised(wall_s, zone, at_end)
         stamps_s = np.where(offset_s == _NO_OFFSET, stamps_s, wall_s - offset_s)
         exists |= offset_s != _NO_OFFSET
     if (skipped := ~exists & has_value & (values != 0)).any():
         shown = str(wall_s[skipped][0].astype("datetime64[s]"))[:16].replace("T", " ")
-        raise grid.error(
+        grid.report(
             f"{shown} does not exist in {zone.key}: the clocks go forward then",
-            "If the file ignores summer time, name its clock: "
-            + _winter_clock(zone, wall_s[skipped][0])
-            + ".",
+            _clock_remedy(zone, wall_s[skipped][0]),
             times.lines[order[skipped][0]],
         )
-    if (~exists & has_value).any():
+    elif (~exists & has_value).any():
         exists = _without_fillers(grid, stamps_s, exists, values)
     kept = order[exists]
     lengths_s = None if lengths_s is None else lengths_s[kept]
-    return Instants(kept, stamps_s[exists], lengths_s, at_end, zone, plant or zone, stamp_notes)
+    return Instants(kept, stamps_s[exists], lengths_s, at_end, zone, zone, stamp_notes=stamp_notes)
 
 
 def _days(grid: Grid, times: Times, zone: ZoneInfo | None) -> dict[str, int]:
@@ -98,7 +121,9 @@ def _days(grid: Grid, times: Times, zone: ZoneInfo | None) -> dict[str, int]:
     def fits(days: dict[str, int]) -> bool:
         """Whether the clocks go back on just those days on which a time is written twice."""
         counts = zip(texts, map(Counter(times.keys()).get, times.keys()), strict=True)
-        midnights_s = np.array([days[text] * DAY_S for text, count in counts if count != 1])
+        midnights_s = np.array(
+            [days[text] * DAY_S for text, n in counts if n != 1 and text in days]
+        )
         if zone is None or not len(midnights_s):
             return False
         first_s, last_s = (instants_showing(midnights_s + t, zone)[0] for t in (0, DAY_S))
@@ -138,12 +163,15 @@ def _without_fillers(grid: Grid, stamps_s: Ints, exists: Flags, values: Floats) 
     return exists
 
 
-def _winter_clock(zone: ZoneInfo, wall_s: int) -> str:
-    """The option that names the zone's clock as it was before it went forward."""
+def _clock_remedy(zone: ZoneInfo, wall_s: int) -> str:
+    """For a time that the zone skips. It offers the zone's clock from before it went forward."""
     before_s = np.array([wall_s - DAY_S])
     hours = int((before_s - instants_showing(before_s, zone)[0])[0]) // 3600
     name = f"Etc/GMT{-hours:+d}" if hours else "UTC"  # these names count westwards
-    return f"UTC{hours:+d} is " + option("file_timezone", name)
+    return (
+        "If the plant is not in that zone, give " + flag("timezone") + ". If the file ignores "
+        f"summer time, name its clock: UTC{hours:+d} is " + option("file_timezone", name) + "."
+    )
 
 
 def _of_day_s(stamp: Stamp) -> int:
@@ -185,6 +213,8 @@ def _marks_ends(
         return spec.stamps == "end", []
     if says(times.heading, START) != says(times.heading, END):
         return says(times.heading, END), []
+    if times.heading.upper() == "SETTLEMENTDATE":  # as AEMO calls the end of an interval
+        return True, []
     opens, closes = wall_s.min() % DAY_S == 0, wall_s.max() % DAY_S == 0
     if closes_days or (closes and not opens):
         at_end, reason = True, "a day's last value is at midnight"
@@ -202,7 +232,6 @@ def _numbered(
     values: Floats,
     midnights_s: Ints,
     zone: ZoneInfo,
-    plant: ZoneInfo | None,
 ) -> Instants:
     """Periods count on from midnight; or they follow the clock, and so skip and repeat with it."""
     periods = np.array(times.periods)
@@ -221,9 +250,7 @@ def _numbered(
         exists &= into_s < DAY_S
     for row in np.flatnonzero(valued & ~exists)[:1]:
         cause = f"{times.stamps[row].day} has no period {periods[row]} in {zone.key}"
-        remedy = "Check " + flag("timezone") + ". If the file ignores summer time, name its clock: "
-        remedy += _winter_clock(zone, midnights_s[row]) + "."
-        raise grid.error(cause, remedy, times.lines[row])
+        grid.report(cause, _clock_remedy(zone, midnights_s[row]), times.lines[row])
     grid.notes.append(f"Read the numbered periods as {step_s // 60} minutes each, from midnight.")
     kept = np.flatnonzero(exists)
-    return Instants(kept, stamps_s[kept], np.full(len(kept), step_s), False, zone, plant or zone)
+    return Instants(kept, stamps_s[kept], np.full(len(kept), step_s), False, zone, zone)

@@ -5,16 +5,18 @@ from collections.abc import Callable
 
 import numpy as np
 
-from foundry.arrays import Floats
 from foundry.files.curves.channels import Channel
+from foundry.files.curves.copies import best_copy, follows_from, is_sum, samples
 from foundry.files.curves.registers import rises_like_a_register
 from foundry.files.tables import headings as words
 from foundry.files.tables.grid import Grid, words_of
 from foundry.files.tables.headings import says, spaced
-from foundry.files.tables.units import Unit, find_unit
+from foundry.files.tables.units import Unit, find_unit, has_other_unit, money_in
+from foundry.model.currencies import differ
 from foundry.model.errors import of_file, option, suggest
 
 _MOST_COMPARED = 12
+_LATER_AUCTION = re.compile(r"sequence [2-9]", re.IGNORECASE)
 
 
 def choose_channel(
@@ -31,7 +33,7 @@ def choose_channel(
             remedy += " Name several to add them up."
         if len({each.name for each in found}) == 1:
             remedy = "Give them different headings."
-        raise grid.error(f"several columns could be meant: {choices}", remedy)
+        grid.report(f"several columns could be meant: {choices}", remedy)
     chosen = found[0]
     is_load = quantity == "power" or (chosen.unit and chosen.unit.quantity == "power")
     if not wanted and is_load and (chosen.direction or _direction_beside(chosen)) == "export":
@@ -43,10 +45,16 @@ def choose_channel(
         grid.notes.append(note + " Exports are not credited." * bool(exports and not wanted))
         if exports and not wanted and _exports_more(chosen, channels):
             grid.notes.append("The file's export is larger than this load. Check which is which.")
+    if says(chosen.name, words.INTRADAY):
+        grid.notes.append(f"'{chosen.name}' holds intraday prices, not those of the day ahead.")
+    elif _LATER_AUCTION.search(chosen.name):
+        grid.notes.append(f"'{chosen.name}' is not the main auction, which is sequence 1.")
     return chosen
 
 
-def choose_unit(grid: Grid, channel: Channel, asked: str | None) -> Unit | None:
+def choose_unit(
+    grid: Grid, channel: Channel, asked: str | None, quantity: str | None
+) -> Unit | None:
     """The unit asked for, or its name's, or the one beside its values, or the titles' only one."""
     written = channel.unit or next(filter(None, map(find_unit, channel.beside)), None)
     if channel.reactive:
@@ -58,14 +66,31 @@ def choose_unit(grid: Grid, channel: Channel, asked: str | None) -> Unit | None:
         if not (given := find_unit(asked)):
             remedy = "Use W, kW, MW, Wh, kWh, MWh, or a price like EUR/MWh, EUR/kWh or ct/kWh."
             raise grid.error(f"'{asked}' is not a known unit", remedy)
-        if written and (written[1:] != given[1:] or channel.reactive):
+        other_money = written and differ(written.money, given.money)
+        if written and (written[1:3] != given[1:3] or other_money or channel.reactive):
             grid.notes.append(f"The file says {written.name}; read as {given.name}, as asked.")
         return given
+    if has_other_unit(channel.column.heading):
+        if quantity:
+            cause = f"'{channel.name}' is not in a unit of a {quantity}"
+            raise grid.error(cause, "Choose, or export, another column.")
+        return None
     titled = {unit for text in channel.table.titles if (unit := find_unit(text))}
     unit = written or (titled.pop() if len(titled) == 1 else None)
     if unit and not channel.unit:
         grid.notes.append(f"Took the unit {unit.name} from the text around the values.")
     return unit
+
+
+def money_of(channel: Channel, unit: Unit | None) -> str:
+    """The currency of prices. What the file says goes before the unit that was asked for."""
+    if unit and unit.kind != "price":
+        return ""
+    for texts in ([channel.name], channel.beside, channel.table.titles):
+        found = {(u.money if (u := find_unit(t)) else "") or money_in(spaced(t)) for t in texts}
+        if len(found := found - {""}) == 1:
+            return found.pop()
+    return unit.money if unit else ""
 
 
 def named(grid: Grid, wanted: str, channels: list[Channel]) -> list[Channel]:
@@ -86,6 +111,7 @@ def named(grid: Grid, wanted: str, channels: list[Channel]) -> list[Channel]:
         lambda c: any(name.startswith(key) for name in names[c]),
         lambda c: differs_by_it(names[c][0]),
         lambda c: f" {key} " in f" {_plain(' '.join(c.labels))} ",
+        lambda c: bool(key) and set(key.split()) <= set(words_of(" ".join(c.labels))),
         lambda c: key in map(_plain, c.beside) and len(c.labels) == 0 and _same_throughout(c, key),
     ]
     for test in tests:
@@ -112,7 +138,7 @@ def _direction_beside(channel: Channel) -> str:
 def _exports_more(load: Channel, channels: list[Channel]) -> bool:
     """Some utilities call the site's load their own export."""
     exports = (c for c in channels if c.direction == "export" and c.unit == load.unit)
-    return any(_known(each).sum() > _known(load).sum() for each in exports if not each.reactive)
+    return any(each.known.sum() > load.known.sum() for each in exports if not each.reactive)
 
 
 def _likely(found: list[Channel], quantity: str | None) -> list[Channel]:
@@ -124,13 +150,20 @@ def _likely(found: list[Channel], quantity: str | None) -> list[Channel]:
 
     found = list(found)
     keep(lambda c: not c.reactive and not says(c.name, words.REACTIVE))
+    keep(lambda c: not has_other_unit(c.column.heading))
     keep(lambda c: c.unit or not says(c.column.heading, words.ID | words.OTHER))
     keep(lambda c: not c.unit or quantity in (None, c.unit.quantity))
     prices = quantity == "price" or any(c.unit and c.unit.quantity == "price" for c in found)
-    if not prices:
+    if prices:
+        keep(lambda c: not says(c.name, words.INTRADAY))
+        keep(lambda c: not _LATER_AUCTION.search(c.name))
+    else:
         keep(lambda c: c.direction != "export")
+        if any(c.unit and not says(c.name, words.NOT_DRAWN) for c in found):
+            keep(lambda c: not says(c.name, words.NOT_DRAWN))
         if any(c.direction == "import" for c in found):
             keep(lambda c: not says(c.name, words.SUPPLIED))
+            keep(lambda c: c.direction or not says(c.name, frozenset(["net"])))
         if any(c.unit and not _is_extreme(c) for c in found):
             keep(lambda c: not _is_extreme(c))
         if any(c.unit for c in found) or quantity or any(c.direction for c in found):
@@ -145,11 +178,17 @@ def _likely(found: list[Channel], quantity: str | None) -> list[Channel]:
             keep(lambda c: not c.unit and c.direction)
             if not all(c.unit for c in found):
                 return found
-    if prices or len(found) > _MOST_COMPARED:
+    if len(found) > _MOST_COMPARED:
         return found
+    if prices:  # two areas may well have the same price, but one is in one unit
+        keep(lambda c: c is best_copy(c, [o for o in found if o is c or o.unit != c.unit]))
+        return found
+    # Such as a month's peak, or a summary to the right of the table.
+    keep(lambda c: all(len(c.known) > len(other.known) / 20 for other in found))
     keep(lambda c: not _is_constant(c))
-    keep(lambda c: not any(_follows_from(c, other) for other in found if other is not c))
-    keep(lambda c: c is _best_copy(c, found))
+    keep(lambda c: not any(follows_from(c, other) for other in found if other is not c))
+    keep(lambda c: not any(samples(c, other) for other in found))
+    keep(lambda c: c is best_copy(c, found))
     keep(
         lambda c: (
             c.unit
@@ -157,79 +196,21 @@ def _likely(found: list[Channel], quantity: str | None) -> list[Channel]:
             and not rises_like_a_register(c.values)
         )
     )
-    keep(lambda c: len(found) > 2 and _is_sum(c, found))
+    keep(lambda c: len(found) > 2 and is_sum(c, found))
     return found
-
-
-def _known(channel: Channel) -> Floats:
-    return channel.values[np.isfinite(channel.values)]
 
 
 def _is_extreme(channel: Channel) -> bool:
     """Such as 'L1 max W', but not '15 min kW'."""
-    return says(re.sub(r"(?i)\d+\W?min", "", channel.column.heading), words.EXTREME)
+    return says(re.sub(r"(?i)\d+\W?min", "", channel.name), words.EXTREME)
 
 
 def _is_constant(channel: Channel) -> bool:
-    return len(np.unique(_known(channel))) <= 1
+    return len(np.unique(channel.known)) <= 1
 
 
 def _is_id(channel: Channel) -> bool:
     """The same long whole number in every row, or a count of the rows."""
-    known = _known(channel)
+    known = channel.known
     counts = len(known) > 2 and known[0] in (0, 1) and (np.diff(known) == 1).all()
     return bool(counts) or (_is_constant(channel) and bool((known >= 1e5).all()))
-
-
-def _follows_from(channel: Channel, other: Channel) -> bool:
-    """Whether it is the other's running total, or its total over hours or days."""
-    if channel.times.stamps != other.times.stamps:
-        ours, theirs = _known(channel), _known(other)
-        return 0 < 2 * len(ours) <= len(theirs) and _near(ours.sum(), theirs.sum())
-    if rises_like_a_register(channel.values) and not rises_like_a_register(other.values):
-        steps = np.abs(np.diff(channel.values))
-        if any(_ratio(steps, part) for part in (other.values[1:], other.values[:-1])):
-            return True
-    ours, theirs = _known(channel), _known(other)
-    once = ours[np.diff(ours, prepend=np.nan) != 0]  # a day's total may stand in each of its rows
-    sums = (once.sum(), ours.sum() if len(ours) < len(theirs) else np.nan)
-    return 0 < 2 * len(once) <= len(theirs) and any(_near(each, theirs.sum()) for each in sums)
-
-
-def _near(one: float, other: float) -> bool:
-    return bool(abs(one - other) <= 0.01 * abs(other))
-
-
-def _ratio(ours: Floats, theirs: Floats) -> float | None:
-    """The factor between two series that are in proportion, give or take their rounding."""
-    both = np.isfinite(ours) & np.isfinite(theirs)
-    if both.sum() < max(2, len(ours) / 2) or not (size := np.abs(theirs[both]).sum()):
-        return None
-    ratio = float(np.abs(ours[both]).sum() / size)
-    return ratio if np.abs(ours[both] - ratio * theirs[both]).sum() <= 0.01 * ratio * size else None
-
-
-def _best_copy(channel: Channel, found: list[Channel]) -> Channel:
-    """Of the columns that give this load in different units, the one with the most digits."""
-
-    def is_copy(other: Channel) -> bool:
-        if channel.times.stamps != other.times.stamps:
-            return False
-        ratio = _ratio(channel.values, other.values)
-        if not (ratio and channel.unit and other.unit) or channel.unit == other.unit:
-            return False
-        ratio *= channel.unit.factor / other.unit.factor
-        if channel.unit.kind == other.unit.kind:
-            return _near(ratio, 1)
-        per_hour = ratio if channel.unit.kind == "power" else 1 / ratio
-        return any(_near(per_hour, count) for count in (1, 2, 3, 4, 6, 12, 60))
-
-    copies = [other for other in found if other is channel or is_copy(other)]
-    return max(copies, key=lambda each: len(np.unique(_known(each))))
-
-
-def _is_sum(channel: Channel, found: list[Channel]) -> bool:
-    parts = [other.values for other in found if other is not channel]
-    if any(len(part) != len(channel.values) for part in parts):
-        return False
-    return _near(_ratio(channel.values, np.nansum(parts, axis=0)) or 0, 1)

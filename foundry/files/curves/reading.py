@@ -11,6 +11,7 @@ import numpy as np
 
 from foundry.arrays import Floats, Ints
 from foundry.files.tables.units import Unit
+from foundry.model.currencies import differ
 from foundry.model.errors import Fault, InputError, flag
 from foundry.model.offsets import local_text
 
@@ -28,6 +29,12 @@ class Reading:
     lines: Ints  # 0 where there is none to name
     notes: tuple[str, ...]
     register: tuple[float, float] | None = None  # a running total's first and last reading
+    zoned: bool = False  # the file gives its own clock
+    zone_known: bool = True  # else `zone` only serves to show the times
+    money: str = ""  # of prices, as the file or the unit names it
+    unmeasured: tuple[
+        tuple[int, str], ...
+    ] = ()  # an interval's start, and what the file marks it as
 
     def gaps(self) -> list[tuple[int, int]]:
         return [
@@ -83,7 +90,7 @@ def added(readings: Sequence[Reading]) -> Reading:
     notes = dict.fromkeys(
         [*(note for each in readings for note in each.notes), f"Added up {name}."]
     )
-    return _tidied(replace(first, column=name, notes=tuple(notes), register=None), edges_s, values)
+    return _tidied(replace(_as_one(readings), column=name, notes=tuple(notes)), edges_s, values)
 
 
 def joined(readings: Sequence[Reading], duplicates: str) -> Reading:
@@ -120,7 +127,15 @@ def joined(readings: Sequence[Reading], duplicates: str) -> Reading:
         notes.append(f"The files' columns differ in name: {', '.join(names)}.")
     notes = [*list(dict.fromkeys(notes))[:20], f"Joined {len(readings)} files."]
     path = first.path.with_name(f"{first.path.name} and {len(readings) - 1} more")
-    return _tidied(replace(first, path=path, notes=tuple(notes), register=None), edges_s, values)
+    return _tidied(replace(_as_one(readings), path=path, notes=tuple(notes)), edges_s, values)
+
+
+def _as_one(readings: Sequence[Reading]) -> Reading:
+    if other := next((r for r in readings if differ(r.money, readings[0].money)), None):
+        cause = f"'{other.column}' is in {other.money}, and the first in {readings[0].money}"
+        raise other.error(cause, "Export them in one currency.")
+    unmeasured = tuple(mark for each in readings for mark in each.unmeasured)
+    return replace(readings[0], register=None, unmeasured=unmeasured)
 
 
 def _in_unit_of(first: Reading, other: Reading) -> Reading:

@@ -43,7 +43,7 @@ def is_register(grid: Grid, name: str, unit: Unit | None, values: Floats) -> boo
         no = Wording("--no-register (register: false)", PageField("register"), " no")
         remedy = "If it is, give " + flag("unit", "kWh") + " or the like; if not, " + no + "."
     if doubtful:
-        raise grid.error(f"'{name}' hardly ever falls, so it may be a running total", remedy)
+        grid.report(f"'{name}' hardly ever falls, so it may be a running total", remedy)
     if len(rises) >= 3 and unit and unit.kind == "energy":
         advice = "If it is a running total, give " + flag("register") + "."
         grid.notes.append(f"'{name}' mostly rises. " + advice)

@@ -45,8 +45,8 @@ def in_order(
     """`values` are those of all the channel's rows."""
     kept, stamps_s, written_s = instants.kept, instants.stamps_s, instants.written_lengths_s
     values, lines = values[kept], np.array(channel.times.lines)[kept]
-    at_midnight = np.array([not stamp.of_day_s for stamp in channel.times.stamps])[kept]
-    totals = total_rows(stamps_s, written_s, values, at_midnight) if len(kept) else at_midnight
+    timeless = np.array([stamp.of_day_s is None for stamp in channel.times.stamps])[kept]
+    totals = total_rows(stamps_s, written_s, values, timeless) if len(kept) else timeless
     if totals.any():
         grid.notes.append(
             f"Left out {totals.sum():,} rows that sum up others, first on line {lines[totals][0]}."
@@ -59,9 +59,12 @@ def in_order(
     clashes = again[(ours != theirs) & ~np.isnan(ours)]
     if len(clashes) and spec.duplicates == "refuse":
         one, two = rows[clashes[0] - 1], rows[clashes[0]]
-        raise grid.error(
+        others = ", ".join(map(str, lines[rows[clashes[1:10]]])) * bool(lines.any())
+        grid.report(
             f"{local_text(stamps_s[two], instants.zone)} has the value {values[two]:g} here "
-            f"and {values[one]:g} {f'on line {lines[one]}' if lines[one] else 'before'}",
+            f"and {values[one]:g} {f'on line {lines[one]}' if lines[one] else 'before'}"
+            + f"; times also repeat on lines {others}{', ...' * (len(clashes) > 10)}"
+            * bool(others),
             _clash_remedy(channel, instants, values, rows[clashes - 1], rows[clashes]),
             lines[two],
         )
@@ -166,7 +169,8 @@ def _checked_lengths_s(grid: Grid, instants: Instants, rows: Ints, lines: Ints) 
             written_s,
         )
     room_s = np.diff(starts_s, append=starts_s[-1] + written_s[-1])
-    if (wrong := (written_s <= 0) | (written_s > room_s)).any():
+    wrong = (written_s <= 0) | (written_s > room_s)
+    for line in lines[wrong].tolist():
         cause = "the row ends before it starts, or after the next one starts"
-        raise grid.error(cause, "Correct its times.", lines[wrong][0])
-    return written_s
+        grid.report(cause, "Correct its times.", line)
+    return np.where(wrong, room_s.clip(1), written_s)

@@ -6,8 +6,11 @@ from foundry.arrays import Flags, Floats, Ints
 from foundry.model.clock import DAY_S
 
 
-def total_rows(stamps_s: Ints, lengths_s: Ints | None, values: Floats, at_midnight: Flags) -> Flags:
-    """Only where the numbers bear it out. The rows are in the order of the file."""
+def total_rows(stamps_s: Ints, lengths_s: Ints | None, values: Floats, timeless: Flags) -> Flags:
+    """Rows too many, whose numbers bear it out. The rows are in the order of the file.
+
+    A row that alone gives an interval's value is never a total, whatever its number happens to be.
+    """
     values = np.nan_to_num(values)
     if lengths_s is not None:
         return _spanning(stamps_s, lengths_s, values)
@@ -16,10 +19,11 @@ def total_rows(stamps_s: Ints, lengths_s: Ints | None, values: Floats, at_midnig
     spaces_s = np.diff(stamps_s[order])
     if not spaces_s.any() or not 0 < (step_s := int(np.median(spaces_s[spaces_s > 0]))) <= 3600:
         return found
-    suspects = at_midnight.copy()
-    suspects[order[1:][spaces_s == 0]] = suspects[order[:-1][spaces_s == 0]] = True
+    extra = timeless.copy()
+    extra[order[1:][spaces_s == 0]] = extra[order[:-1][spaces_s == 0]] = True
+    outer = np.isin(np.arange(len(values)), order[[0, -1]])
     counts = [(DAY_S + shift_s) // step_s for shift_s in (0, -3600, 3600)]
-    for row in np.flatnonzero(suspects & (values > 4 * np.median(values))).tolist():
+    for row in np.flatnonzero((extra | outer) & (values > 4 * max(np.median(values), 0))).tolist():
         days = [values[row + 1 : row + 1 + n] for n in counts]
         days += [values[max(row - n, 0) : row] for n in counts]
         found[row] = any(
@@ -27,7 +31,8 @@ def total_rows(stamps_s: Ints, lengths_s: Ints | None, values: Floats, at_midnig
             for day in days
             if len(day)
         )
-    return found
+    # The first or the last row repeats no time, so it is a total only if the other days have one.
+    return found & (extra | (found & extra).any() | (len(values) <= max(counts) + 1))
 
 
 def _spanning(starts_s: Ints, lengths_s: Ints, values: Floats) -> Flags:

@@ -21,8 +21,7 @@ def read_day_columns(grid: Grid, top: int) -> list[Table]:
     times, values = Times(text_of(grid.rows[top][0])), Column("", [], True)
     below = range(top + 1, len(grid.rows))
     spans = {index: span for index in below if (span := parse_span(grid.rows[index][0]))}
-    for index in spans:
-        grid.check_width(index, len(grid.rows[top]))
+    spans = {i: span for i, span in spans.items() if grid.check_width(i, len(grid.rows[top]))}
     for column, day in _days(grid, top).items():
         for index, (start, end) in spans.items():
             times.lines.append(grid.lines[index])

@@ -43,6 +43,7 @@ def read_day_rows(grid: Grid, top: int) -> list[Table]:
     below = [i for i in range(top + 1, len(grid.rows)) if grid.rows[i] != header]
     dated = [c for c in others if c < first] or others
     days = {i: day for i in below if (day := _date_in([cell_at(grid.rows[i], c) for c in dated]))}
+    days = _without_summary(grid, days)
     valued = [i for i in below if is_number(cell_at(grid.rows[i], first))]
     if one_day := not days:
         if not (day := _date_in(list(titles))):
@@ -50,13 +51,13 @@ def read_day_rows(grid: Grid, top: int) -> list[Table]:
         days = dict.fromkeys(valued, day)
     for index in (i for i in valued if i not in days):
         if not says(" ".join(map(text_of, grid.rows[index][:first])), TOTAL) and index < max(days):
-            raise grid.error("the row has no date", "Write it like the others.", grid.lines[index])
+            grid.report("the row has no date", "Write it like the others.", grid.lines[index])
+    days = {index: day for index, day in days.items() if grid.check_width(index, len(header))}
     labels = [0] if one_day else others
     tables = []
     for name, slots in blocks:
         times, values, rows = Times(), Column(name, [], True), []
         for index, day in days.items():
-            grid.check_width(index, len(header))
             for column, span, number in slots:
                 if span is None and column >= len(grid.rows[index]):
                     continue  # a day with fewer periods than the longest
@@ -74,6 +75,18 @@ def read_day_rows(grid: Grid, top: int) -> list[Table]:
         ]
         tables.append(Table(times, [*beside, values], titles))
     return tables
+
+
+def _without_summary(grid: Grid, days: dict[int, str]) -> dict[int, str]:
+    """A last row such as 'Highest day', which repeats a date beside a single number."""
+    while len(days) > 1 and sum(map(is_number, grid.rows[last := max(days)])) <= 2:
+        others = {cell for index in days if index != last for cell in grid.rows[index]}
+        labelled = any(text_of(c)[:1].isalpha() and c not in others for c in grid.rows[last])
+        if not labelled or list(days.values()).count(days[last]) == 1:
+            break
+        grid.notes.append(f"Left out line {grid.lines[last]}: a summary.")
+        del days[last]
+    return days
 
 
 def _blocks(row: Row) -> list[tuple[str, list[_Slot]]]:

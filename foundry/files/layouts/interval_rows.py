@@ -1,9 +1,12 @@
 """The usual layout: a row for each interval, below any titles and a row of headings."""
 
 import re
+from bisect import bisect
 from dataclasses import dataclass, field
-from itertools import groupby
+from itertools import groupby, takewhile
 
+from foundry.files.layouts.slots import slot_number, with_quarters_as_rows
+from foundry.files.layouts.summaries import is_labelled, is_summary, sums_up
 from foundry.files.layouts.table import Column, Table, Times
 from foundry.files.layouts.time_columns import (
     Span,
@@ -20,6 +23,7 @@ from foundry.files.tables.headings import TOTAL, says
 from foundry.files.tables.numbers import is_number
 from foundry.files.tables.stamps import Stamp, parse_span
 from foundry.files.tables.units import find_unit, reactive_unit
+from foundry.model.errors import InputError
 
 
 @dataclass
@@ -40,7 +44,7 @@ def read_interval_rows(grid: Grid) -> list[Table]:
         raise grid.error("no column of dates was found", remedy)
     first = _first_row(grid.rows[:SAMPLE_ROWS], [dated[0], *clocks[:1]])
     headings, titles = _headings(grid, first)
-    body = grid.rows[first : first + SAMPLE_ROWS]
+    body = grid.rows[first : first + 10 * SAMPLE_ROWS]  # a whole day, even of many series
     headings += [""] * (max(*dated, *clocks, 0) + 1 - len(headings))
     when = time_columns(body, headings, dated, clocks)
     stamping = {*dated, *clocks, when.period, when.quarter, when.zone}
@@ -52,9 +56,10 @@ def read_interval_rows(grid: Grid) -> list[Table]:
             parse_span(cell_at(row, when.dated)) and is_number(cell_at(row, column))
             for row in grid.rows[:first]
         ):
-            raise _unreadable(grid, first - 1, when)
+            _report_unreadable(grid, [first - 1], when)
+            raise InputError()
     return [
-        _table(grid, block, list(names), when, others, titles)
+        with_quarters_as_rows(grid, _table(grid, block, list(names), when, others, titles))
         for names, block in _blocks(grid, first, headings, when).items()
     ]
 
@@ -101,29 +106,33 @@ def _blocks(
     blocks = {tuple(headings): block}
     title = _text(top[-2]) if first > 1 else ""
     stray: list[int] = []  # rows without a time: a footer, unless values follow
-    totals = []
+    totals: list[int] = []
+    model = grid.rows[first]
     for index in range(first, len(grid.rows)):
         row = grid.rows[index]
         if span := span_of(row, when, day):
-            if stray:
-                raise _unreadable(grid, stray[0], when)
-            if len(row) > len(headings):
-                _check_remark(grid, index, len(headings), grid.rows[first])
+            if stray and _opens_a_summary(grid, stray[0], when, block):
+                stray += range(index, len(grid.rows))
+                break
+            _report_unreadable(grid, stray, when)
+            stray = []
+            if len(row) > len(headings) and not _fits(grid, index, len(headings), model):
+                continue
             day = span[0].day
             block.indexes.append(index)
             block.spans.append(span)
             block.titles.append(title)
         elif top and _is_heading(row, top[-1]):
-            _check_no_values(grid, stray, when)
+            _report_unreadable(grid, _damaged(grid, stray, when, model), when)
             title, stray = _text(grid.rows[index - 1]) if stray else title, []
             names = headings if row == top[-1] else [" ".join(text_of(c).split()) for c in row]
             block = blocks.setdefault(tuple(names), _Block())
-        elif says(_text(row), TOTAL) and not stray and block.indexes:
+        elif not stray and block.indexes and _is_total(grid, index, block, totals, model):
             totals.append(index)
         elif row not in top and not text_of(row[0]).startswith("#"):
             stray.append(index)
-    _check_no_values(grid, stray, when)
-    for rows, what in ((totals, "totals"), (stray, "no time")):
+    _report_unreadable(grid, _damaged(grid, stray, when, model), when)
+    for rows, what in ((totals, "totals"), (stray, "a footer or a summary")):
         if rows:
             shown = text_of(next(cell for cell in grid.rows[rows[0]] if cell != ""))[:40]
             grid.notes.append(
@@ -151,13 +160,13 @@ def _table(
         ends if len(ends) == len(spans) else [],
     )
     if when.period is not None:
-        times.periods = [int(text_of(row[when.period])) for row in rows]
+        times.periods = [slot_number(row[when.period]) or 0 for row in rows]
     if when.quarter is not None:
-        quarters = [int(text_of(row[when.quarter])) for row in rows]
-        each, base = max(quarters) + 1 - min(quarters), min(*times.periods, 1)
-        pairs = zip(times.periods, quarters, strict=True)
-        first = min(quarters)
-        times.periods = [(hour - base) * each + n - first + base for hour, n in pairs]
+        quarters = [slot_number(row[when.quarter]) or 0 for row in rows]
+        order = {number: n for n, number in enumerate(sorted(set(quarters)))}
+        pairs, base = zip(times.periods, quarters, strict=True), min(*times.periods, 1)
+        times.periods = [(hour - base) * len(order) + order[n] + base for hour, n in pairs]
+        grid.notes.append(f"Read '{headings[when.quarter]}' as the {len(order)} parts of a period.")
     columns = []
     for column in others:
         cells = [row[column] if column < len(row) else "" for row in rows]
@@ -196,25 +205,43 @@ def _is_heading(row: Row, headings: Row) -> bool:
     return alike and not any(map(is_number, row))
 
 
-def _check_remark(grid: Grid, index: int, width: int, model: Row) -> None:
+def _fits(grid: Grid, index: int, width: int, model: Row) -> bool:
     """Text past the last heading is a remark, unless a stray separator pushed it there."""
     row = grid.rows[index]
     shifted = is_number(row[width - 1]) != is_number(cell_at(model, width - 1))
-    if shifted or any(map(is_number, row[width:])):
-        grid.check_width(index, width)
+    return not (shifted or any(map(is_number, row[width:]))) or grid.check_width(index, width)
 
 
-def _check_no_values(grid: Grid, stray: list[int], when: TimeColumns) -> None:
-    for index in stray:
-        if text_of(cell_at(grid.rows[index], when.dated))[:1].isdigit():
-            raise _unreadable(grid, index, when)
+def _is_total(grid: Grid, index: int, block: _Block, totals: list[int], model: Row) -> bool:
+    """By its word; or by its number, beside a word that is not known."""
+    row = grid.rows[index]
+    if says(_text(row), TOTAL):
+        return True
+    if not is_labelled(row, model):
+        return False
+    # Several totals in a row are of the same rows.
+    since = next((total for total in reversed(totals) if total < block.indexes[-1]), 0)
+    return sums_up(row, [grid.rows[i] for i in block.indexes[bisect(block.indexes, since) :]])
+
+
+def _opens_a_summary(grid: Grid, index: int, when: TimeColumns, block: _Block) -> bool:
+    if not block.indexes or not is_labelled(grid.rows[index], grid.rows[block.indexes[0]]):
+        return False
+    return is_summary(grid.rows[index:], when, block.spans)
+
+
+def _damaged(grid: Grid, stray: list[int], when: TimeColumns, model: Row) -> list[int]:
+    """Of the rows that close a table, those that were meant to have a time. A label ends them."""
+    unlabelled = takewhile(lambda index: not is_labelled(grid.rows[index], model), stray)
+    return [i for i in unlabelled if text_of(cell_at(grid.rows[i], when.dated))[:1].isdigit()]
 
 
 def _text(row: Row) -> str:
     return " ".join(map(text_of, row))
 
 
-def _unreadable(grid: Grid, index: int, when: TimeColumns) -> Exception:
-    shown = _text([cell_at(grid.rows[index], c) for c in when[:4] if c is not None])
-    remedy = "Write it like the others, or remove the row."
-    return grid.error(f"'{shown[:60]}' is not a date and time", remedy, grid.lines[index])
+def _report_unreadable(grid: Grid, indexes: list[int], when: TimeColumns) -> None:
+    for index in indexes:
+        shown = _text([cell_at(grid.rows[index], c) for c in when[:4] if c is not None])
+        remedy = "Write it like the others, or remove the row."
+        grid.report(f"'{shown[:60]}' is not a date and time", remedy, grid.lines[index])

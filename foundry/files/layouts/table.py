@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple, TypeVar
+from typing import Literal, NamedTuple, TypeVar, get_args
+from zoneinfo import ZoneInfo
 
 from foundry.files.tables.cells import Cell
 from foundry.files.tables.stamps import Stamp, stamp_at
 
 Item = TypeVar("Item")
+# What a file says of a value, from best to worst. Nothing means that it was measured.
+Quality = Literal["", "estimated", "provisional", "doubtful", "forecast", "missing"]
 
 
 @dataclass
@@ -42,6 +45,8 @@ class Table:
     times: Times
     columns: list[Column]
     titles: list[str] = field(default_factory=list)  # text that may name the unit or the zone
+    qualities: list[Quality] = field(default_factory=list)  # of each row, if the file says
+    zone: ZoneInfo | None = None  # the plant's, if the file says
 
 
 class Entry(NamedTuple):
@@ -51,17 +56,25 @@ class Entry(NamedTuple):
     start_s: int
     end_s: int
     value: Cell
-    line: int = 0
+    quality: Quality = ""
+    offset_s: int = 0  # from UTC, of the clock that the file is on
 
 
-def table_of(entries: Sequence[Entry], offset_s: int = 0) -> Table:
+def table_of(entries: Sequence[Entry]) -> Table:
+    """Where a value is sent again with a better quality, that one counts."""
+    if any(entry.quality for entry in entries):
+        rank = get_args(Quality).index
+        worst_first = sorted(entries, key=lambda entry: -rank(entry.quality))
+        best = {entry[:3]: entry.quality for entry in worst_first}
+        entries = [entry for entry in entries if entry.quality == best[entry[:3]]]
     times = Times(
-        lines=[entry.line for entry in entries],
-        stamps=[stamp_at(entry.start_s, offset_s) for entry in entries],
-        ends=[stamp_at(entry.end_s, offset_s) for entry in entries],
+        lines=[0] * len(entries),
+        stamps=[stamp_at(entry.start_s, entry.offset_s) for entry in entries],
+        ends=[stamp_at(entry.end_s, entry.offset_s) for entry in entries],
     )
     series = Column("series", [entry.series for entry in entries], False, names_series=True)
-    return Table(times, [series, Column("", [entry.value for entry in entries], True)])
+    values = Column("", [entry.value for entry in entries], True)
+    return Table(times, [series, values], qualities=[entry.quality for entry in entries])
 
 
 def picked(items: list[Item], rows: Sequence[int]) -> list[Item]:

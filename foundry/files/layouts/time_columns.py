@@ -1,8 +1,11 @@
 """In a table with a row for each interval: the columns that say when, and a row's time."""
 
 import re
+from datetime import datetime, timedelta
+from itertools import pairwise
 from typing import NamedTuple
 
+from foundry.files.layouts.slots import slot_columns, slot_number
 from foundry.files.tables import headings as words
 from foundry.files.tables.cells import Cell
 from foundry.files.tables.grid import Grid, Row, cell_at, text_of, words_of
@@ -29,15 +32,45 @@ class TimeColumns(NamedTuple):
 
 
 def spell_serial_dates(grid: Grid) -> None:
-    """Under a heading that says so, rewrite Unix, spreadsheet and all-digit dates as ISO text."""
+    """Rewrite Unix, spreadsheet and all-digit dates as ISO text.
+
+    A heading must say so, unless the table has no other dates and every row has one of these.
+    """
+    undated = not any(len(row) > 1 and _has_date(row) for row in grid.rows[20:40] or grid.rows[1:])
     for top, row in enumerate(grid.rows[: min(30, len(grid.rows) - 1)]):
         for column, heading in enumerate(row):
             below = cell_at(grid.rows[top + 1], column)
-            if serial_date(below) and says(text_of(heading), words.TIME):
+            if not serial_date(below):
+                continue
+            if says(text_of(heading), words.TIME) or (undated and _all_dates(grid, top, column)):
+                undated = False
                 grid.notes.append(f"Read {text_of(below)} as the date {serial_date(below)}.")
                 for later in grid.rows[top + 1 :]:
                     if column < len(later):
                         later[column] = serial_date(later[column]) or later[column]
+
+
+def _has_date(row: Row) -> bool:
+    return any((span := parse_span(cell)) and span[0].day for cell in row)
+
+
+def _all_dates(grid: Grid, top: int, column: int) -> bool:
+    """Whether its first numbers are all dates, with no leap between them."""
+    spelt = [serial_date(cell_at(row, column)) for row in grid.rows[top + 1 : top + 21]]
+    try:
+        moments = [datetime.fromisoformat(text or "").replace(tzinfo=None) for text in spelt]
+    except ValueError:
+        return False
+    return all(abs(after - before) <= timedelta(days=1) for before, after in pairwise(moments))
+
+
+def _year_month_day(rows: list[Row]) -> tuple[int | None, ...]:
+    """Three columns side by side whose numbers can be nothing else, under any headings."""
+    for column in range(len(rows[0]) - 2 if len(rows) > 2 else 0):
+        texts = (" ".join(map(text_of, row[column : column + 3])) for row in rows)
+        if all(re.fullmatch(r"20\d\d (0?\d|1[012]) [0-3]?\d", text) for text in texts):
+            return column, column + 1, column + 2
+    return None, None, None
 
 
 def spell_numbered_times(grid: Grid) -> None:
@@ -49,6 +82,8 @@ def spell_numbered_times(grid: Grid) -> None:
             for part in _PARTS
         )
         body = grid.rows[top + 1 :]
+        if None in (year, month, day):
+            year, month, day = _year_month_day(body[:10])
         if year is not None and month is not None and day is not None:
             if not stamp_columns(body[:5])[0]:
                 _join(body, (year, month, day), "-")
@@ -107,16 +142,6 @@ def time_columns(
         start = next(iter(starts or [c for c in columns if c not in ends] or columns))
         return start, next((c for c in ends if c != start and _follows(rows, start, c)), None)
 
-    def counting(vocabulary: frozenset[str], most: int) -> list[int]:
-        return [
-            column
-            for column in range(len(headings))
-            if says(heading(column), vocabulary)
-            and (text := text_of(cell_at(rows[0], column))).isdecimal()
-            and len(text) < 4
-            and int(text) <= most
-        ]
-
     zones = (c for c in range(len(headings)) if says(heading(c), words.ZONE))
     zone = next((c for c in zones if _offset_s(cell_at(rows[0], c)) is not None), None)
     dated = [c for c in dated if not says(heading(c), words.ISSUED)] or dated
@@ -133,10 +158,9 @@ def time_columns(
         clock, end_clock = start_and_end(clocks)
         end = None if end_clock is None else end
         return TimeColumns(start, clock, end_dated=end, end_clock=end_clock, zone=zone)
-    if periods := counting(words.PERIOD, 300) or counting(words.QUARTER, 300):
-        quarters = [c for c in counting(words.QUARTER, 12) if c != periods[0]]
-        quarters = [c for c in quarters if len({cell_at(row, c) for row in rows[:-1]}) > 1]
-        return TimeColumns(start, period=periods[0], quarter=next(iter(quarters), None))
+    period, quarter = slot_columns(rows, headings, start)
+    if period is not None:
+        return TimeColumns(start, period=period, quarter=quarter)
     return TimeColumns(start, end_dated=end)
 
 
@@ -154,8 +178,7 @@ def span_of(row: Row, when: TimeColumns, day_above: str | None) -> Span | None:
             return None
         start, end = span[0]._replace(day=start.day), span[1]
     for column in (when.period, when.quarter) if when.period is not None else ():
-        text = "0" if column is None else text_of(cell_at(row, column))
-        if not text.isdecimal() or len(text) > 3:
+        if column is not None and slot_number(cell_at(row, column)) is None:
             return None
     if when.end_dated is not None:
         end = parse_stamp(cell_at(row, when.end_dated))

@@ -2,15 +2,15 @@
 
 from xml.etree.ElementTree import ParseError
 
-from foundry.files.layouts.entsoe import entsoe_entries
-from foundry.files.layouts.green_button import green_button_entries
-from foundry.files.layouts.table import Table, table_of
+from foundry.files.layouts.entsoe import read_entsoe
+from foundry.files.layouts.green_button import read_green_button
+from foundry.files.layouts.table import Table
 from foundry.files.tables.grid import Grid
 from foundry.model.errors import of_file
 
 _LAYOUTS = {
-    "IntervalReading": ("Green Button", green_button_entries),
-    "price.amount": ("ENTSO-E", entsoe_entries),
+    "IntervalReading": ("Green Button", read_green_button),
+    "price.amount": ("ENTSO-E", read_entsoe),
 }
 
 
@@ -26,12 +26,16 @@ def read_xml(grid: Grid, text: str) -> list[Table]:
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]
         tags.add(element.tag)
-    for tag, (name, entries_of) in _LAYOUTS.items():
+    for tag, (name, read) in _LAYOUTS.items():
         if tag in tags:
             try:
-                return [table_of(entries_of(root))]
+                return [read(root)]
             except (ValueError, OverflowError) as error:
                 raise grid.error(
                     of_file(f"is not valid {name} data: {error}"), "Export it again."
                 ) from None
+    if root.tag == "Acknowledgement_MarketDocument":
+        reason = " ".join(root.findtext("Reason/text", "").split())[:200]
+        cause = of_file(f"is ENTSO-E's answer that it has no data ({reason})")
+        raise grid.error(cause, "Check the area and the dates, or ask again after the auction.")
     raise grid.error(of_file("is XML of a kind that is not known"), remedy)

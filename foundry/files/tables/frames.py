@@ -30,10 +30,11 @@ def rows_of_frame(data: Frame) -> list[list[Cell]]:
 
 
 def zone_of_frame(data: Frame) -> str | None:
-    """The name of the zone that its times are in, if they have one with a name."""
+    """The name of the zone that its times are in, if they have one. UTC is no plant's zone."""
     types = [data.index.dtype, *([] if isinstance(data, pd.Series) else data.dtypes)]
     zones = [each.tz for each in types if isinstance(each, pd.DatetimeTZDtype)]
-    return next((getattr(zone, "key", None) or getattr(zone, "zone", None) for zone in zones), None)
+    names = (getattr(zone, "key", None) or getattr(zone, "zone", None) for zone in zones)
+    return next((name for name in names if name and "UTC" not in name), None)
 
 
 def _heading(name: object) -> str:

@@ -35,9 +35,16 @@ class Grid:
     separator: str = ""  # none in a workbook
     notes: list[str] = field(default_factory=list)
     merged: list[tuple[int, int, int]] = field(default_factory=list)  # column, first and last line
+    faults: list[Fault] | None = None  # a list, for a reader that can go on past a fault
 
     def error(self, cause: str, remedy: str = "", line: int | None = None) -> InputError:
         return InputError(Fault(cause, remedy, str(self.path), int(line) if line else None))
+
+    def report(self, cause: str, remedy: str = "", line: int | None = None) -> None:
+        """A fault that need not hide the others. It is raised at once unless they are collected."""
+        if self.faults is None:
+            raise self.error(cause, remedy, line)
+        self.faults += self.error(cause, remedy, line).faults
 
     def add(self, line: int, row: Row) -> None:
         while row and row[-1] == "":
@@ -46,14 +53,15 @@ class Grid:
             self.rows.append(row)
             self.lines.append(line)
 
-    def check_width(self, index: int, width: int) -> None:
-        """An unquoted separator inside a cell would shift the cells after it."""
-        if self.separator and len(self.rows[index]) > width:
-            raise self.error(
+    def check_width(self, index: int, width: int) -> bool:
+        """Whether a row fits. An unquoted separator inside a cell shifts the cells after it."""
+        if too_wide := bool(self.separator) and len(self.rows[index]) > width:
+            self.report(
                 f"the row has {len(self.rows[index])} cells under {width} headings",
                 f"Give every column a heading, and quote any cell that holds {self.separator!r}.",
                 self.lines[index],
             )
+        return not too_wide
 
 
 def text_in(grid: Grid, source: Source) -> str | None:

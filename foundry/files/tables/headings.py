@@ -30,6 +30,7 @@ ID = _words(
     "id no nr number nummer serial mprn mpan ean nmi cups pod prm pdl account anlagennummer "
     "zaehlpunkt zahlpunkt zahlernummer zaehlernummer kundennummer code postcode zip unnamed"
 )
+SERIES = _words("meter channel zahler kanal node compteur contador furnace ofen")
 FLAG = _words(
     "status quality flag dst repeated estimated estado qualitat validatiestatus remark version"
 )
@@ -39,13 +40,19 @@ OTHER = FLAG | _words(
     "factor temperature temperatur temp humidity co2 year month day weekday week minute minutes "
     "duration length jahr monat"
 )
+# In kW or kWh, but not the electricity that was drawn.
+NOT_DRAWN = _words(
+    "gas erdgas gaz fernwarme steam dampf vapeur thermal thermisch forecast prognose prevision "
+    "limit contracted subscribed souscrite contratada setpoint sollwert threshold"
+)
+INTRADAY = _words("intraday intradiario infrajournalier")
 COST = _words("cost costs kosten cout coste amount betrag price preis prix precio")
 EXTREME = _words("max min maximum minimum")
 # Either way by themselves, but export beside a column that says import.
 SUPPLIED = _words("lieferung abgabe production produktion")
 ISSUED = _words("revision updated modified created issued published")
 REACTIVE = _words("reactive reactiva reattiva blindleistung blindarbeit inductief capacitief")
-LEADING = _words("leading capacitive kapazitiv capacitief capacitiva")
+LEADING = _words("leading lead capacitive kapazitiv capacitief capacitiva")
 _IMPORT = _words(
     "import imported delivered offtake afname bezug netzbezug verbrauch consumption consumo "
     "consommation soutirage levering verbruik pobrana prelievo"
@@ -55,7 +62,8 @@ _EXPORT = _words(
     "erzeugung excedentes vertida oddana immissione solar pv "
     "returned injecao surplus ruckspeisung rucklieferung"
 )
-_OBIS = re.compile(r"(?<![\d.])([12])\.(?:[4589]|29)\.\d")
+OBIS = re.compile(r"(?<![\d.])([1-9]|10)\.(?:[4589]|29)\.\d(?!\d)")
+_OBIS_DRAWN = ("1", "3", "5", "6", "9")  # active, reactive, its two quadrants, and apparent
 
 Direction = Literal["import", "export", ""]
 
@@ -76,8 +84,8 @@ def says(heading: str, words: frozenset[str]) -> bool:
 
 def direction(text: str) -> Direction:
     """Whether the text names power from the grid, or to it."""
-    if obis := _OBIS.search(text):
-        return "import" if obis[1] == "1" else "export"
+    if obis := OBIS.search(text):
+        return "import" if obis[1] in _OBIS_DRAWN else "export"
     if says(text, _EXPORT):
         return "export"
     return "import" if says(text, _IMPORT) else ""

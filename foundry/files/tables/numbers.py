@@ -31,9 +31,10 @@ def read_numbers(grid: Grid, cells: Sequence[Cell], lines: Sequence[int], name: 
     """A column's values, with NaN where there is none. One decimal mark holds for all of it."""
     texts = [c for c in dict.fromkeys(cells) if isinstance(c, str) and c.lower() not in NO_VALUE]
     mark = _decimal_mark(grid, texts, cells, lines)
-    values: dict[Cell, float] = {}
-    for text in texts:
-        if (value := _value(text, mark)) is None:
+    values = {text: value for text in texts if (value := _value(text, mark)) is not None}
+    wrong = set(texts) - values.keys()
+    for text, line in zip(cells, lines, strict=True) if wrong else ():
+        if isinstance(text, str) and text in wrong:
             cause = f"'{text[:40]}' under '{name}' is not a number"
             if is_number(text):
                 cause += f" with a decimal {_NAMES[mark]}, as the others are"
@@ -41,8 +42,7 @@ def read_numbers(grid: Grid, cells: Sequence[Cell], lines: Sequence[int], name: 
             if text == UNCALCULATED:
                 cause = f"the formula under '{name}' was never calculated"
                 remedy = "Open the workbook in a spreadsheet program, recalculate it and save it."
-            raise grid.error(cause, remedy, lines[cells.index(text)])
-        values[text] = value
+            grid.report(cause, remedy, line)
     return [values.get(cell, math.nan) if isinstance(cell, str) else cell for cell in cells]
 
 
@@ -90,11 +90,12 @@ def _decimal_mark(grid: Grid, texts: list[str], cells: Sequence[Cell], lines: Se
     elif _USUAL_MARK.get(grid.separator) == shown and not beside_hundreds:
         mark = shown
     else:
-        raise grid.error(
+        grid.report(
             f"'{doubtful}' may be {_value(doubtful, '.'):g} or {_value(doubtful, ','):g}",
             "Name the decimal mark with " + option("decimal", "point") + ", or comma.",
             lines[cells.index(doubtful)],
         )
+        return "."
     grid.notes.append(
         f"Assumed a decimal {_NAMES[mark]}, so '{doubtful}' is {_value(doubtful, mark):g}. "
         "If not, give " + option("decimal", "comma" if mark == "." else "point") + "."

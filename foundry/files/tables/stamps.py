@@ -28,6 +28,7 @@ _DATE = re.compile(
     r"(\d{1,4}([./-]) ?\d\d?\2 ?(?:\d{4}|\d\d?)"
     rf"|\d\d?(?:st|nd|rd|th|\.)?[ /-]?{_WORD}[ /,-]*(?:\d{{4}}|\d\d)"
     rf"|\d{{4}}[ /-]{_WORD}[ /-]\d\d?|{_WORD} \d\d?(?:st|nd|rd|th)?,? \d{{4}}"
+    r"|\d{4}[年년] ?\d\d?[月월] ?\d\d?[日일]"
     r"|(?:19|20)\d\d[01]\d[0-3]\d(?=[T ]\d))"
     r"(?:$|[T_]|\.?,? +)"
 )
@@ -113,19 +114,25 @@ def read_days(
     lines: Sequence[int],
     fits_clock: Callable[[dict[str, int]], bool] | None = None,
 ) -> dict[str, int]:
-    """Each date as days since 1970. `fits_clock` is given for a series, whose days follow on."""
+    """Each date as days since 1970. `fits_clock` is given for a series, whose days follow on.
+
+    If the grid collects faults, the texts that are no dates are left out.
+    """
     distinct = list(dict.fromkeys(texts))
     readings = {
         order: {text: _day(text, order) for text in distinct} for order in _orders(grid, distinct)
     }
     order = min(readings, key=lambda order: list(readings[order].values()).count(None))
-    if bad := next((text for text, day in readings[order].items() if day is None), None):
-        cause = f"'{bad}' is not a date from 1971 to 2199, read in the order {order}"
-        raise grid.error(cause, "Correct it, and write all dates alike.", lines[texts.index(bad)])
+    if wrong := [text for text, day in readings[order].items() if day is None]:
+        first_lines = dict(zip(texts[::-1], lines[::-1], strict=True))
+        for text in wrong:
+            cause = f"'{text}' is not a date from 1971 to 2199, read in the order {order}"
+            grid.report(cause, "Correct it, and write all dates alike.", first_lines[text])
+        distinct = [text for text in distinct if readings[order][text] is not None]
     valid = {
-        order: {text: day for text, day in days.items() if day is not None}
+        order: {text: days[text] or 0 for text in distinct}
         for order, days in readings.items()
-        if None not in days.values()
+        if all(days[text] is not None for text in distinct)
     }
     doubtful = next((t for t in distinct if len({days[t] for days in valid.values()}) > 1), None)
     if doubtful is None:
@@ -142,9 +149,9 @@ def read_days(
         remedy = (
             "Say whether day or month comes first with " + option("date_order", "dmy") + ", or mdy."
         )
-        raise grid.error(
-            f"the date '{doubtful}' may be {meanings}", remedy, lines[texts.index(doubtful)]
-        )
+        cause = f"the date '{doubtful}' may be {meanings}"
+        grid.report(cause, remedy, lines[texts.index(doubtful)])
+        return min(valid.values(), key=lambda days: max(days.values()) - min(days.values()))
     grid.notes.append(f"Read '{doubtful}' as {_spelt(valid[order][doubtful])}: {reason}.")
     return valid[order]
 

@@ -37,6 +37,11 @@ class AssessFacts:
     sizing: Sizing | None
     caps_kw: tuple[float, ...]  # those asked for
     notes: tuple[str, ...]
+    alerts: tuple[str, ...] = ()  # those of the notes that cast doubt on the whole bill
+
+    @property
+    def plain_notes(self) -> list[str]:
+        return [note for note in self.notes if note not in self.alerts]
 
     @property
     def tariff(self) -> Tariff:
@@ -91,7 +96,7 @@ class AssessFacts:
         return {
             "days": round(float(contract.edges_s[-1] - contract.edges_s[0]) / DAY_S, 2),
             "share_of_year": round(float(contract.shares.sum()) / 12, 4),
-            "months": list(dict.fromkeys((contract.months % 12 + 1).tolist())),
+            "months": list(dict.fromkeys((contract.local.month % 12 + 1).tolist())),
         }
 
     @cached_property
@@ -100,10 +105,13 @@ class AssessFacts:
         months, sizing = self.months, self.sizing
         hours_of_use = self.contract.hours_of_use(self.load)
         return {
+            "warnings": list(self.alerts),
             "intervals": len(self.load.kw),
             "interval_min": self.tariff.interval_min,
             "start": self.moment(0).isoformat(),
             "end": self.moment(-1).isoformat(),
+            "timezone": self.zone.key,
+            "billing_day": self.tariff.billing_day,
             "currency": self.tariff.currency,
             "energy_kwh": round(sum(month.energy_kwh for month in months), 3),
             "peak_kw": round(float(self.load.kw.max()), 3),

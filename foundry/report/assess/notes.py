@@ -6,14 +6,19 @@ from datetime import datetime
 import numpy as np
 
 from foundry.billing.contract import Contract, Load
+from foundry.files.curves.plausibility import peak_doubts
 from foundry.files.curves.reading import Reading
-from foundry.model.errors import PageField, Wording, flag
+from foundry.model.charges import season_shares
+from foundry.model.errors import Alert, PageField, Wording, flag
 from foundry.model.offsets import local_text
 from foundry.model.tariff import Samples
+from foundry.model.tariff_alerts import tariff_alerts
 
 
 def curve_notes(curve: Reading, contract: Contract, load: Load) -> Iterator[str]:
     edges_s, interval_s = contract.edges_s, contract.tariff.interval_min * 60
+    yield from map(Alert, peak_doubts(curve))
+    yield from _unmeasured_notes(curve, contract, load)
     measured = ~np.isnan(curve.values)
     starts_s, ends_s = curve.edges_s[:-1][measured], curve.edges_s[1:][measured]
     if ((starts_s - edges_s[0]) // interval_s != (ends_s - 1 - edges_s[0]) // interval_s).any():
@@ -33,13 +38,31 @@ def curve_notes(curve: Reading, contract: Contract, load: Load) -> Iterator[str]
         )
 
 
+def _unmeasured_notes(curve: Reading, contract: Contract, load: Load) -> Iterator[str]:
+    marks = {at_s: quality for at_s, quality in curve.unmeasured if quality != "missing"}
+    if "forecast" in marks.values() or len(marks) > len(curve.values) / 2:
+        kinds = " or ".join(sorted(set(marks.values())))
+        yield Alert(
+            f"The bill rests on {len(marks):,} values that are marked as {kinds}. "
+            "Ask for the final readings."
+        )
+    elif marks and contract.charges:
+        peak_s = contract.edges_s[load.kw.argmax()]
+        row = np.searchsorted(curve.edges_s, peak_s, side="right") - 1
+        if quality := marks.get(int(curve.edges_s[max(row, 0)])):
+            when = local_text(peak_s, contract.zone)
+            yield Alert(f"The peak at {when} is marked as {quality}. Ask for the true reading.")
+
+
 def tariff_notes(contract: Contract, load: Load) -> Iterator[str]:
     tariff, end_s = contract.tariff, int(contract.edges_s[-1])
     prices, charges = tariff.energy_price, tariff.overrun
-    if (
-        tariff.valid_until
-        and datetime.fromtimestamp(end_s - 1, contract.zone).date() > tariff.valid_until
-    ):
+    start_s = int(contract.edges_s[0])
+    yield from tariff_alerts(tariff, contract.zone, start_s, end_s)
+    first, last = (datetime.fromtimestamp(t, contract.zone).date() for t in (start_s, end_s - 1))
+    if tariff.valid_from and first < tariff.valid_from <= last:
+        yield f"The tariff's prices start on {tariff.valid_from}, and are used before that too."
+    if tariff.valid_until and last > tariff.valid_until >= first:
         yield (
             f"The tariff is older than the data: its prices are those until {tariff.valid_until}. "
             + Wording("`foundry tariff` lists the presets", "Choose a later preset")
@@ -47,10 +70,23 @@ def tariff_notes(contract: Contract, load: Load) -> Iterator[str]:
         )
     if prices == 0:
         price = Wording("--set tariff.energy_price=PRICE", PageField("energy_price"))
-        yield "Energy is not priced. Give " + price + ", per kWh."
+        priced = (
+            "has only the network's price"
+            if any(c.add_per_kwh for c in charges)
+            else "is not priced"
+        )
+        yield f"Energy {priced}. Give " + price + ", per kWh."
     if isinstance(prices, Samples) and prices.edges_s[-1] < end_s:
         end = local_text(prices.edges_s[-1], contract.zone)
-        yield f"{prices.source} ends at {end}; its last price is kept from then on."
+        note = f"{prices.source} ends at {end}; its last price is kept from then on."
+        remedy = " Export the prices of the meter's period."
+        yield Alert(note + remedy) if end_s - prices.edges_s[-1] > (end_s - start_s) / 20 else note
+    if tariff.billing_day > 1 and any(
+        0 < share < 1
+        for c in charges
+        for share in season_shares(c, contract.months, tariff.billing_day)
+    ):
+        yield "Where a season ends within a month, each season's peak is paid for its days."
     if not tariff.subscribed_kw and any(
         c.subscribed_kw is None and c.rule != "peak" for c in charges
     ):

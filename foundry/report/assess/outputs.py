@@ -87,11 +87,14 @@ def assess_text(facts: AssessFacts) -> str:
     ]
     controller = controller_table(facts)
     parts = [
+        "\n".join(f"Warning: {alert}" for alert in facts.alerts),
         f"{facts.meter} under {facts.tariff_name}: {counted(summary['intervals'], 'interval')} of "
         f"{summary['interval_min']} min, {facts.moment(0):%Y-%m-%d %H:%M} to "
         f"{facts.moment(-1):%Y-%m-%d %H:%M}",
         aligned([heads, *months, ["Total", *_bill_cells(summary)]])
-        + "\n* part of a month" * any(month.share < 1 for month in facts.months),
+        + "\n* part of a month" * any(month.share < 1 for month in facts.months)
+        + f"\nEach billing month starts on day {facts.tariff.billing_day}."
+        * (summary["billing_day"] > 1),
         standing and f"With {' and '.join(standing)}: {money(summary['all_in_cost'], currency)}.",
         charges and aligned([["Charge", "Rule", "Above", currency], *charges]),
         worst and aligned([["Worst intervals", "kW", "Over by", "Charges"], *worst]),
