@@ -23,11 +23,16 @@ def tariff_alerts(tariff: Tariff, zone: ZoneInfo, start_s: int, end_s: int) -> I
             "exchange_rate beside the file's name."
         )
     first, last = (datetime.fromtimestamp(t, zone).date() for t in (start_s, end_s - 1))
-    remedy = "Put in the prices of the time that is billed, or choose a preset that has them."
     if tariff.valid_until and first > tariff.valid_until:
-        yield Alert(f"The tariff ended on {tariff.valid_until}, before {first}. {remedy}")
+        yield Alert(
+            f"The tariff's prices ended on {tariff.valid_until}, before {first}. Put in later "
+            "ones; or if they still hold, set a later tariff.valid_until."
+        )
     if tariff.valid_from and last < tariff.valid_from:
-        yield f"The tariff's prices start on {tariff.valid_from}, after {last}. {remedy}"
+        yield (
+            f"The tariff's prices start on {tariff.valid_from}, after {last}. "
+            "For the real bill of that time, put in its own."
+        )
     if tariff.timezone and tariff.goes_by_the_clock():
         days_s = np.arange(start_s, end_s, DAY_S)
         if (offsets_s(days_s, zone) != offsets_s(days_s, zone_named(tariff.timezone))).any():

@@ -87,7 +87,7 @@ def test_a_holiday_is_a_sunday_for_charges_and_prices():
 
 def test_a_preset_older_than_the_data_is_named():
     for name, noted in (("es-6.1td", True), ("es-6.1td-2026", False)):
-        assert ("Warning: The tariff ended" in str(foundry.assess(curve([5, 6]), name))) == noted
+        assert ("prices ended on" in str(foundry.assess(curve([5, 6]), name))) == noted
 
 
 def test_a_spike_and_a_controller_worked_by_hand():
