@@ -40,7 +40,8 @@ $(VENV)/.installed-dev: pyproject.toml | $(BIN)/python
 
 $(FLOORS)/.installed: pyproject.toml
 	$(PYTHON) -m venv --clear $(FLOORS)
-	grep -oE '"[a-z][]a-z0-9[-]*>=[0-9.]+' pyproject.toml | sed -E 's/"|\[.*\]//g; s/>=/==/' \
-		> $(FLOORS)/floors.txt
-	$(FLOORS)/bin/python -m pip install --quiet --constraint $(FLOORS)/floors.txt --editable ".[dev]"
+	$(FLOORS)/bin/python -m pip install --quiet uv
+	$(FLOORS)/bin/uv pip install --quiet --python $(FLOORS) --resolution lowest-direct \
+		--requirement pyproject.toml --extra dask
+	$(FLOORS)/bin/python -m pip install --quiet --editable ".[dev]"
 	touch $@
