@@ -13,7 +13,7 @@ def carried_name(job: str) -> str:
 
 class Level(Frozen):
     at: Instant
-    level_t: Number
+    level_t: float
 
 
 class Reading(Level):

@@ -117,7 +117,7 @@ def _instant(value: Any) -> Any:
             value = datetime.fromisoformat(value.strip())
         except ValueError:
             value = None
-    if not isinstance(value, datetime) or not 1970 < value.year < 2200:
+    if not isinstance(value, datetime) or not 1970 < value.year < 2210:  # late work runs past 2199
         raise ValueError("is not a date-time. Write it like 2026-03-03T07:30:00+01:00.")
     return value
 

@@ -99,7 +99,7 @@ class Carried(Frozen):
     breaks: tuple[BreakTaken, ...] = ()
     alloys: dict[Name, Name | None] = Field(default_factory=dict)
     """By furnace, once those jobs are unloaded."""
-    levels_t: dict[Name, Number] = Field(default_factory=dict)
+    levels_t: dict[Name, float] = Field(default_factory=dict)
     """By line, in place of start_t."""
     arrivals: tuple[Arrival, ...] = ()
     so_far_kw: dict[str, Amount] = Field(default_factory=dict)

@@ -145,10 +145,22 @@ def _modes(
             f"no furnace can take {job.id}: {'; '.join(obstacles[:6])}. "
             "Change the job or allow it another furnace."
         )
-    lengths_s = [mode.shortest_s for mode in modes if mode.max_kw > mode.loss_kw]
+    lengths_s = [least_melt_s(mode, supplies) for mode in modes if mode.max_kw > mode.loss_kw]
     if min(lengths_s, default=0) > MAX_HORIZON_DAYS * clock.DAY_S:
-        raise ValueError(f"{job.id} would melt for months. Check that its energy is in kWh.")
+        raise ValueError(
+            f"{job.id} would melt for months. Check that its energy is in kWh, and the power in kW."
+        )
+    if 0 in lengths_s:
+        raise ValueError(f"{job.id} would melt in no time. Check that its energy is in kWh.")
     return tuple(modes)
+
+
+def least_melt_s(mode: Mode, supplies: Sequence[Supply]) -> int:
+    """Even alone, a furnace gets no more than its supply gives."""
+    for supply in supplies:
+        if mode.furnace in supply.furnaces and mode.loss_kw < supply.max_kw < mode.max_kw:
+            return replace(mode, max_kw=supply.max_kw).shortest_s
+    return mode.shortest_s
 
 
 def _stepped(furnace: Furnace, mode: Mode, supply_kw: float) -> Mode | None:

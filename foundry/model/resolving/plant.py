@@ -13,6 +13,8 @@ from foundry.model.resolving.carried import duties_of
 from foundry.model.resolving.context import Context, seconds
 from foundry.model.scenario import Scenario, Span
 
+_MOST_LOSS = 0.999  # of max_kw; what is left beyond it drowns in the solvers' tolerances
+
 
 def furnace_of(context: Context, index: int) -> Furnace:
     """Without its calendar, whose length depends on the jobs."""
@@ -25,6 +27,11 @@ def furnace_of(context: Context, index: int) -> Furnace:
         if furnace.loss_kw >= furnace.max_kw:
             raise ValueError(
                 f"it is not below max_kw, {furnace.max_kw:g}, so no melt would end. "
+                "Correct one of them."
+            )
+        if furnace.loss_kw > _MOST_LOSS * furnace.max_kw:
+            raise ValueError(
+                f"it leaves next to nothing of max_kw, {furnace.max_kw:g}, to melt with. "
                 "Correct one of them."
             )
     with context.noting("furnaces", index, "attended"):

@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 from foundry.model import clock
 from foundry.model.calendar import Calendar, repeats
-from foundry.model.day import Job
+from foundry.model.day import Job, Supply
+from foundry.model.resolving.context import seconds
+from foundry.model.resolving.jobs import least_melt_s
 from foundry.model.scenario import Scenario
 from foundry.model.tariff import Samples, Series
 
@@ -25,12 +27,16 @@ def reach_of(
     calendar: Calendar,
     end_s: int,
     jobs: Sequence[Job],
+    supplies: Sequence[Supply],
     changeover_s: int,
     wanted_s: float,
 ) -> Reach:
     """Past every date that is named, there is room to melt the jobs in turn on one shift a day."""
+    between_s = changeover_s + 2 * max(
+        (seconds(e.return_min) for e in scenario.equipment), default=0
+    )
     serial_s = sum(
-        job.load_s + job.unload_s + changeover_s + max(mode.shortest_s for mode in job.modes)
+        job.load_s + job.unload_s + between_s + max(least_melt_s(m, supplies) for m in job.modes)
         for job in jobs
     )
     room_s = 5 * serial_s + _WAITS_S

@@ -85,7 +85,7 @@ def resolve(
     for outage in carried.downtime if carried else ():
         reach_s = max(reach_s, context.at_s(outage.end))
     changeover_s = max(changeovers_s.values(), default=0)
-    far = reach_of(scenario, calendar, context.end_s, jobs, changeover_s, reach_s)
+    far = reach_of(scenario, calendar, context.end_s, jobs, supplies, changeover_s, reach_s)
     count = far.last_s // context.interval_s
     last_s = count * context.interval_s
     operators = [plant.operator_of(context, i, last_s) for i in range(len(scenario.operators))]

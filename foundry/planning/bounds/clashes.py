@@ -14,7 +14,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from foundry.model.events import LOAD
+from foundry.model.events import LOAD, UNLOAD, event_of
 from foundry.planning.problem.constraints import NEVER_S, Origin, Window
 from foundry.planning.problem.parts import Selection
 from foundry.planning.problem.problem import Problem
@@ -28,7 +28,7 @@ _KINDS = ("windows", "lags", "closures", "gaps", "supplies", "tasks")  # of a Pr
 
 class Clash(NamedTuple):
     origins: list[Origin]  # pins first; if time ran out, some of the later ones are not needed
-    # If not, one of its jobs could wait past the end of the arrays, and nothing is proven.
+    # If not, one of its jobs could go on past the end of the arrays, and nothing is proven.
     for_good: bool
 
 
@@ -77,21 +77,29 @@ def _is_impossible(problem: Problem, budget: Budget, presolve: bool = False) -> 
 
 
 def _is_for_good(problem: Problem, repeats_from_s: int | None, budget: Budget) -> bool:
-    """Whether every job has to be done within the arrays, or before another that has.
+    """Whether the clash stays when work may go on past the arrays, where nothing is closed.
 
-    A job has to if it cannot be done by itself in the weeks that repeat for ever.
+    A job may not if it cannot be done by itself in the weeks that repeat for ever.
     """
-    bound = set()
-    for index in range(len(problem.jobs)):
+    meter, free = problem.meter, {event_of(index, UNLOAD) for index in range(len(problem.jobs))}
+    for index in range(len(problem.jobs) if repeats_from_s is not None else 0):
         alone = _only(problem, [index], with_breaks=False)
-        from_s = problem.meter.last_s if repeats_from_s is None else repeats_from_s
-        later = replace(alone, windows=(*alone.windows, Window(LOAD, from_s, NEVER_S, KEPT)))
-        if alone.fixed_events or (repeats_from_s is not None and _is_impossible(later, budget)):
-            bound.add(index)
-    links = [(problem.activity(lag.first), problem.activity(lag.second)) for lag in problem.lags]
-    while earlier := {first for first, second in links if second in bound} - bound:
-        bound |= earlier
-    return len(bound) == len(problem.jobs)
+        late = Window(UNLOAD if alone.fixed_events else LOAD, repeats_from_s or 0, NEVER_S, KEPT)
+        if _is_impossible(replace(alone, windows=(*alone.windows, late)), budget):
+            free.remove(event_of(index, UNLOAD))
+    # It is the rule of a job's steps that ends it within the arrays.
+    windows = [w for w in problem.windows if not (w.event in free and w.origin.rule == "steps")]
+    count = len(meter.base_kw) + _serial_s(problem) // meter.interval_s + 1
+    longer = replace(meter, base_kw=np.zeros(count), cap_kw=np.zeros(count))
+    return _is_impossible(replace(problem, meter=longer, windows=tuple(windows)), budget)
+
+
+def _serial_s(problem: Problem) -> int:
+    """Time enough to do everything one after another."""
+    gap_s = max((int(each.table_s.max()) for each in problem.gaps), default=0)
+    total_s = sum(max(mode.shortest_s for mode in job.modes) + job.tail_s for job in problem.jobs)
+    total_s += sum(task.tail_s + gap_s for task in problem.tasks)
+    return total_s + sum(max(lag.least_s, 0) for lag in problem.lags)
 
 
 def _fewest(
