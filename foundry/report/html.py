@@ -2,13 +2,13 @@
 
 import base64
 import hashlib
-import os
 from functools import cache
 from pathlib import Path
 
 from jinja2 import Environment, FileSystemBytecodeCache, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
+from foundry.files.atomic import can_write
 from foundry.report import words
 
 _TEMPLATES = Path(__file__).with_name("templates")
@@ -28,7 +28,7 @@ def _environment() -> Environment:
         autoescape=True,
         undefined=StrictUndefined,
         # Compiling the templates takes longer than filling them for a day's plan.
-        bytecode_cache=FileSystemBytecodeCache(str(_CACHE)) if os.access(_CACHE, os.W_OK) else None,
+        bytecode_cache=FileSystemBytecodeCache(str(_CACHE)) if can_write(_CACHE) else None,
         trim_blocks=True,
         lstrip_blocks=True,
     )

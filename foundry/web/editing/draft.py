@@ -3,22 +3,25 @@
 import hashlib
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from datetime import date
 from pathlib import Path
 from typing import Any
 
+from foundry.files.dates import moved_note, own_days
 from foundry.files.includes import read_layers
 from foundry.files.scenario import load_scenario, written_out
 from foundry.files.yaml_tree import Node
 from foundry.model.errors import Fault, InputError
 from foundry.model.fields import as_list
 from foundry.model.scenario import Scenario
-from foundry.web.editing.scenario_keys import Keys, at, date_in, keys_of, moved_to
+from foundry.web.editing.scenario_keys import Keys, at, keys_of
 from foundry.web.requests import Draft, Row, Upload
 from foundry.web.store.versions import SCENARIO, Versions
 from foundry.web.wording import noting
 
 _GIVEN = "scenario"  # what the loader calls keys that come from no file
-_HABITS = ("columns", "due_time", "date_order", "decimal")  # of the plant's order books
+# How the plant's order books are read.
+_HABITS = ("columns", "units", "where", "rename", "defaults", "due_time", "date_order", "decimal")
 
 
 @dataclass
@@ -87,9 +90,9 @@ def tidy_job(job: Row) -> Row:
     return {key: value for key, value in typed.items() if value not in ("", None, [], {})}
 
 
-def _read(path: Path) -> Drafted:
+def _read(path: Path, day: date | None = None) -> Drafted:
     with noting() as notes:
-        root, faults = written_out(path)
+        root, faults = written_out(path, day)
     keys = {"name": path.stem} | keys_of(root)
     if isinstance(keys.get("jobs"), list):
         keys["jobs"] = [job if isinstance(job, dict) else {"id": job} for job in keys["jobs"]]
@@ -97,34 +100,36 @@ def _read(path: Path) -> Drafted:
 
 
 def _from_source(versions: Versions) -> Drafted:
-    found, date = _read(versions.source), versions.day.date
+    found = _read(versions.source)
     unplaced = versions.folder.said(found.keys)  # the folder may be moved
+    if (days := own_days(found.root)) and days[0] != versions.day.date:
+        found = _read(versions.source, versions.day.date)
+        found.notes.append(moved_note(days[0], versions.day.date))
     found.source_digest = hashlib.sha256(unplaced.encode(errors="replace")).hexdigest()
     if found.keys.pop("actuals", None):
         found.notes.append("The file's `actuals` are left out: report what happens on this page.")
-    if (own := date_in(at(found.keys, ("horizon", "start")))) and own != date:
-        found.keys = moved_to(found.keys, date)
-        found.notes.append(
-            f"The scenario is written for {own}. Its horizon, jobs and shifts were moved to "
-            f"{date}; downtime with a date, price files and the peak so far were not."
-        )
     return found
 
 
 def _take_orders(found: Drafted, versions: Versions, orders: Upload) -> None:
     """Today's book is likely to be exported as the scenario's own is."""
     habits: Any = None
+    kind = "orders" if "orders" in found.keys else "jobs"
     with suppress(InputError), noting():
-        habits = read_layers(versions.source, []).plain().get("jobs")
+        habits = read_layers(versions.source, []).plain().get(kind)
     own = {key: habits[key] for key in _HABITS if at(habits, (key,))}
     found.book = own | _table(versions, orders)
     with noting() as notes:
-        root, faults = written_out(found.keys | {"jobs": found.book})
+        root, faults = written_out(found.keys | {kind: found.book})
     found.forget_book_faults()
     found.faults += faults
     found.book_notes = notes
     if warnings := root.child("warnings"):  # the new book's, in place of the old one's
         found.keys["warnings"] = warnings.plain()
+    if kind == "orders":
+        found.root.value[kind] = root.value[kind]  # so that a fault is placed at its row
+        found.keys[kind] = root.value[kind].plain()
+        return
     pins = {str(at(job, ("id",))): at(job, ("pin",)) for job in as_list(found.keys.get("jobs"))}
     found.keys["jobs"] = [
         job | ({"pin": pin} if (pin := pins.get(job.get("id"))) else {})

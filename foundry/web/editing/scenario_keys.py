@@ -1,10 +1,8 @@
 """A scenario as plain keys that stand alone: no includes, and the jobs listed."""
 
 import os
-import re
 from collections.abc import Iterator
-from copy import deepcopy
-from datetime import date, datetime, timedelta
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -22,9 +20,7 @@ from foundry.model.scenario import Scenario
 from foundry.web.store.folder import Folder
 
 Keys = dict[str, Any]
-_DATED = re.compile(r"\s*(\d{4})-(\d\d?)-(\d\d?)(?:[Tt ]\s*(\d\d?:\d\d(?::\d\d)?).*)?")
 _HEAD = "# Written by `foundry serve`. To verify: foundry check scenario.yaml schedule.json\n"
-_TIMES = ("start", "end", "from", "to", "release", "due", "tap_from")
 
 
 def keys_of(root: Node) -> Keys:
@@ -91,42 +87,3 @@ def moment_text(epoch_s: float, zone: ZoneInfo) -> str:
     if moment.replace(fold=0).utcoffset() != moment.replace(fold=1).utcoffset():
         return moment.isoformat(" ") if moment.second else local_text(round(epoch_s), zone)
     return f"{moment:%Y-%m-%d %H:%M:%S}".removesuffix(":00")
-
-
-def date_in(text: object) -> date | None:
-    match = _DATED.fullmatch(text) if isinstance(text, str) else None
-    try:
-        return date(*map(int, match.groups()[:3])) if match else None
-    except ValueError:  # loading reports it
-        return None
-
-
-def moved_to(keys: Keys, start: date) -> Keys:
-    """The same work on another date.
-
-    Shifts, breaks and steps move too, unless they reach beyond the scenario's own days: then they
-    are a calendar. Downtime with a date always is.
-    """
-    first, keys = date_in(at(keys, ("horizon", "start"))), deepcopy(keys)
-    if first is None or first == start:
-        return keys
-    last, day = date_in(keys["horizon"].get("end")) or first, timedelta(days=1)
-    for name, part in keys.items():
-        times = [] if name == "furnaces" else list(_dated(part))
-        if name in ("horizon", "jobs") or all(first - day <= d <= last + day for *_, d in times):
-            for owner, key, own in times:
-                clock = _DATED.sub(r"\4", owner[key])
-                owner[key] = f"{own + (start - first)} {clock}".strip()
-    return keys
-
-
-def _dated(part: Any) -> Iterator[tuple[Keys, str, date]]:
-    if isinstance(part, list):
-        for item in part:
-            yield from _dated(item)
-    elif isinstance(part, dict):
-        for key, value in part.items():
-            if key in _TIMES and (own := date_in(value)):
-                yield part, key, own
-            elif key != "details":
-                yield from _dated(value)

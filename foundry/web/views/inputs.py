@@ -35,6 +35,8 @@ def reading(versions: Versions, base: int, draft: Draft) -> Json:
     found = drafted(versions, base, draft)
     book_faults = list(found.faults) if found.book else []
     scenario = found.load()
+    if found.book and "orders" in found.keys:  # they have no table but the book's own
+        book_faults += [fault for fault in found.faults if fault.file == found.book["file"]]
     day = scenario and resolve(scenario)
     jobs = found.keys.get("jobs")
     jobs = jobs[:MAX_JOBS] if isinstance(jobs, list) else []
