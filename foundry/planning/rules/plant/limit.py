@@ -58,4 +58,4 @@ def _fits_alone(day: Day, job: Job, mode: Mode, room_kw: list[float]) -> bool:
             if left_kws <= 0:
                 return True
     # A melt that has gone on for the whole last week could go on until it is done.
-    return min(room_kw[-8 * DAY_S // length_s :]) >= mode.min_kw and room_kw[-1] > SLACK_KW
+    return min(room_kw[-8 * DAY_S // length_s :]) >= mode.min_kw and room_kw[-1] > 1e-9
