@@ -1,8 +1,10 @@
 """A scenario's tree of keys, while the tables that it names are read into it."""
 
+import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from datetime import date, datetime
 from os import PathLike
 from pathlib import Path
@@ -15,10 +17,11 @@ from foundry.files.tables.sources import is_frame
 from foundry.files.validation import refusal, validated
 from foundry.files.yaml_tree import Node
 from foundry.model import clock
-from foundry.model.errors import Alert, Fault, InputError, KeyPath, ReadingNote
+from foundry.model.errors import Alert, Fault, InputError, KeyPath, ReadingNote, Wording
 from foundry.model.heat_log import HeatLogFile
 from foundry.model.sources import JobsFile, SeriesFile, TableFile
 
+_UNKNOWN_NAME = re.compile(r"there is no (?:alloy|line|furnace) '(.*)'")
 Spec = TypeVar("Spec", bound=TableFile)
 SERIES: dict[tuple[str, ...], Literal["price", "power"]] = {
     ("tariff", "energy_price"): "price",
@@ -33,6 +36,7 @@ class Loader:
 
     def __init__(self, source: Path | Mapping[str, object]) -> None:
         self.faults: list[Fault] = []
+        self.books: set[str] = set()  # their files
         self.faulty_books: dict[str, tuple[Fault, ...]] = {}
         self.move: tuple[tuple[date, date], date] | None = None  # from its own days to this start
         try:
@@ -110,6 +114,7 @@ class Loader:
             self.faults += error.faults
             self.faulty_books[kind] = error.faults
             return
+        self.books.add(book.name)
         entries, notes = self.root.value[kind], list(book.notes)
         for entry, details, row in zip(book.entries, book.details, book.rows, strict=True):
             entries.value.append(
@@ -144,7 +149,9 @@ class Loader:
             is_lacking = not fault.key[2:] or fault.cause == "is missing"
             return is_lacking and (fault.line in lines or not lines <= rows)
 
-        return refusal(fault for fault in self.faults if not is_echo(fault))
+        return refusal(
+            _names_once([fault for fault in self.faults if not is_echo(fault)], self.books)
+        )
 
     def take_notes(self, key: KeyPath, path: Path, notes: list[str]) -> None:
         """A table's alerts become the scenario's warnings, in place of an earlier table's."""
@@ -204,6 +211,20 @@ class Loader:
                 return
             section.value[key[-1]] = Node(samples, node.file, node.line)
             self.take_notes(key, Path(samples.source), notes)
+
+
+def _names_once(faults: list[Fault], books: set[str]) -> Iterator[Fault]:
+    """An ERP's own name for an alloy may stand in a thousand rows, and has one remedy."""
+    unknown: dict[str, list[Fault]] = {}
+    for fault in dict.fromkeys(faults):
+        if fault.file in books and _UNKNOWN_NAME.match(fault.cause):
+            unknown.setdefault(fault.cause, []).append(fault)
+        else:
+            yield fault
+    for cause, (first, *others) in unknown.items():
+        rows = f", here and in {len(others):,} more" * bool(others)
+        rename = _UNKNOWN_NAME.sub(r" Or say which it is: rename: {\1: NAME}.", cause)
+        yield replace(first, cause=cause + rows, remedy=first.remedy + Wording(rename))
 
 
 def _names_a_table(node: Node) -> bool:

@@ -78,3 +78,10 @@ def test_each_bad_cell_of_a_book_is_one_fault(tmp_path):
     )
     faults = faults_of(tmp_path, DAY[: DAY.index("jobs:")] + "jobs: {file: book.csv}")
     assert [fault.line for fault in faults] == [1, 2, 3, 3, 4, 4, 5, 5, 6, 7]
+
+
+def test_an_erps_name_for_an_alloy_is_one_fault(tmp_path):
+    rows = "".join(f"H{number},GJL-250,1\n" for number in range(300))
+    (tmp_path / "book.csv").write_text(f"id,alloy,tonnes\n{rows}")
+    (fault,) = faults_of(tmp_path, DAY[: DAY.index("jobs:")] + "jobs: {file: book.csv}")
+    assert "299 more" in fault.cause and "rename: {GJL-250: NAME}" in fault.remedy

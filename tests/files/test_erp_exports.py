@@ -115,6 +115,14 @@ def test_a_count_of_moulds_is_no_count_per_mould(read):
     assert (by_pieces["pieces"], by_pieces["per_mould"]) == (120, 4)
 
 
+def test_orders_with_a_rate_go_to_the_one_line_that_needs_orders(read):
+    plant = PLANT | {"lines": [{"id": "Disa"}, {"id": "Pipes", "draw_t_per_h": 2}]}
+    orders, _ = read(
+        "id,alloy,Pcs,mould_kg,Moulds/h\nA,grey,9,50,90\nB,grey,1,900,", "orders", plant
+    )
+    assert [order.get("line") for order in orders] == ["Disa", None]
+
+
 def test_castings_are_counted_in_moulds(read):
     stated = {"columns": {"Weight (kg)": "mould_kg"}}
     for name, options in (("castings", {}), ("castings-weight-beside-pieces", stated)):
@@ -216,6 +224,7 @@ def test_defaults_and_other_names_fill_in_what_an_erp_lacks(read):
         ("id,tonnes,load_min,Drain (min)\nA,2,5,1", "jobs", "unloading takes no time"),
         ("id,tonnes,State\nA,2,Cancelled\nB,2,Open", "jobs", r"1 of 2.*\[not Cancelled\]"),
         ("id,Weight (t),Pieces\nA,2,40", "jobs", "beside a count"),
+        ("id,tonnes,Pieces\nA,0.1,40", "jobs", "beside a count"),
         ("id,Qty\nA,2\nB,4", "jobs", "'Qty' has no unit"),
         ("id,tonnes,Deadline,Termin\nA,2,12:00,14:00", "jobs", "'Termin' could be meant"),
         ("id,alloy,pieces,Piece weight (kg)\nA,grey,9,20", "orders", "without gating"),
@@ -233,6 +242,7 @@ def test_what_may_make_nonsense_is_a_warning(read, book, kind, warning):
         ("id,tonnes,Customer,Part no,Priority,Temperature\nA,2,Acme,46095,5,1450", {}),
         ("id,Heat weight (t),Pieces\nA,2,40", {}),
         ("id,energy_kwh,Qty\nA,900,40", {}),
+        ("id,energy_kwh,Net weight,Gross weight (kg)\nA,900,850,4", {}),
         ("id,tonnes,Created\nA,2,2026-02-01", {"columns": {"Created": "details"}}),
         ("id,tonnes,due,Created\nA,2,12:00,2026-02-01", {}),
     ],

@@ -30,6 +30,7 @@ class Plant:
     horizon: dict[str, datetime] = field(default_factory=dict)  # start and end, on its clock
     names: Mapping[str, Collection[str]] = field(default_factory=dict)  # by the key that uses them
     capacity_t: float | None = None  # of the largest furnace
+    lines_to_fill: tuple[str, ...] = ()  # those that have no draw of their own
 
     @classmethod
     def of(cls, keys: dict[str, Any], horizon: dict[str, datetime]) -> Self:
@@ -44,7 +45,9 @@ class Plant:
             "line": [str(line.get("id")) for line in lines],
         }
         sizes_t = rough_numbers([str(furnace.get("capacity_t")) for furnace in furnaces])
-        return cls(horizon, names, max((size for size in sizes_t if size > 0), default=None))
+        capacity_t = max((size for size in sizes_t if size > 0), default=None)
+        to_fill = tuple(str(line.get("id")) for line in lines if "draw_t_per_h" not in line)
+        return cls(horizon, names, capacity_t, to_fill)
 
 
 @dataclass(frozen=True)
@@ -87,6 +90,10 @@ def read_book(
         doubt_heats(table, layout, entries, plant.capacity_t)
     else:
         complete_orders(table, layout, entries)
+        if "moulds_per_h" in values and "line" not in values and len(plant.lines_to_fill) == 1:
+            table.note(f"The orders with moulds per hour are put on {plant.lines_to_fill[0]}.")
+            for order in entries:
+                order |= {"line": plant.lines_to_fill[0]} if "moulds_per_h" in order else {}
         entries = _still_to_cast(table, entries)
     details = [
         {

@@ -17,6 +17,7 @@ from foundry.model.errors import Alert, Wording, suggest
 _SAMPLE = 200
 _LONGEST_TASK_MIN = 6 * 60  # beyond it, 14:00 is a time of day
 _STATED, _SPELT = -2, -1  # ranks that go before those of any rule
+_OF_CASTINGS = {"net", "gross", "cast", "poured"}
 _UNREAD = ("details", "ignore")
 
 
@@ -67,9 +68,11 @@ def lay_out(table: Table, kind: Kind) -> Layout:
             claims.setdefault(stated[column.name], []).append((_STATED, column))
         elif claim := _claim(layout, column, keys) or _near_miss(table, column, keys):
             claims.setdefault(claim[0], []).append((claim[1], column))
-    if "energy_kwh" in claims and "tonnes" in claims:  # a bare quantity may be anything
+    if "energy_kwh" in claims:  # then a quantity, or a casting's weight, need not be guessed at
         claims["tonnes"] = [
-            (rank, c) for rank, c in claims["tonnes"] if rank < 0 or "mass" in layout.meanings(c)
+            (rank, column)
+            for rank, column in claims.get("tonnes", ())
+            if rank < 0 or (layout.has_unit(column) and not layout.meanings(column) & _OF_CASTINGS)
         ]
     for key, claimed in claims.items():
         if claimed:

@@ -73,7 +73,7 @@ def doubt_heats(
         remedy += Wording(
             f"add columns: {{{counts[0].heading}: details}}.", "head its weight Heat weight."
         )
-        if median(tonnes for tonnes, _ in heats) < _CASTING_T:
+        if median(tonnes for tonnes, _ in heats) < _CASTING_T and column.name != "tonnes":
             table.fault(f"{cause}, so it may be the weight of a casting", remedy)
         elif "total" not in meanings:
             table.note(Alert(f"{cause}, but each row is planned as one heat of that. {remedy}"))
