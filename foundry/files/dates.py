@@ -23,7 +23,7 @@ def date_named(given: date | str, zone: ZoneInfo) -> date:
         given = f"{given:%Y-%m-%d}"
     if (word := given.strip().casefold()) in ("today", "tomorrow"):
         return datetime.now(zone).date() + _DAY * (word == "tomorrow")
-    if (found := date_in(given)) and ":" not in given and 1970 < found.year < 2200:
+    if (found := date_in(given)) and ":" not in given:
         return found
     remedy = "Write it like 2026-03-04, or today or tomorrow."
     raise InputError(Fault(f"'{given}' is not a date from 1971 to 2199", remedy, Wording("--date")))
@@ -32,7 +32,8 @@ def date_named(given: date | str, zone: ZoneInfo) -> date:
 def date_in(text: object) -> date | None:
     match = _DATED.fullmatch(str(text)) if isinstance(text, str | date) else None
     try:
-        return date(*map(int, match.groups()[:3])) if match else None
+        is_near = match and 1970 < int(match[1]) < 2200
+        return date(*map(int, match.groups()[:3])) if match and is_near else None
     except ValueError:  # loading reports it
         return None
 
@@ -105,8 +106,7 @@ def _copy(node: Node) -> Node:
 def _shift(times: list[Dated], by: timedelta) -> None:
     for owner, key, own in times:
         clock = _DATED.sub(r"\4", str(owner[key].value))
-        if 1970 < own.year < 2200:  # loading refuses the others
-            owner[key] = replace(owner[key], value=f"{own + by} {clock}".strip())
+        owner[key] = replace(owner[key], value=f"{own + by} {clock}".strip())
 
 
 def _dated(node: Node) -> Iterator[Dated]:

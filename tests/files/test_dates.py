@@ -65,3 +65,9 @@ def test_the_scenarios_own_book_moves_with_a_warning(load):
 def test_yesterdays_book_is_not_planned_in_silence(load):
     with pytest.warns(foundry.ReadingNote, match="due before the horizon starts"):
         load("jobs: {file: erp.csv}", "2026-03-10", erp="2026-03-09 14:00")
+
+
+def test_a_horizon_out_of_range_is_bad_input_on_any_date():
+    horizon = {"start": "0001-01-01", "end": "9999-12-31", "timezone": "UTC"}
+    with pytest.raises(foundry.InputError, match="outside the years"):
+        foundry.load_scenario({"horizon": horizon}, date="2026-03-04")
