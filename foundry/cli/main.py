@@ -17,6 +17,7 @@ from foundry.model.errors import (
     InputError,
     NothingFoundError,
 )
+from foundry.processes import without_scipy
 
 app = typer.Typer(
     help="Furnace schedules and power overrun costs for foundries.",
@@ -62,6 +63,7 @@ def main() -> None:
             stream.reconfigure(errors="replace")  # a legacy console cannot show every job name
     gc.set_threshold(50_000)  # looking over the solver libraries' many objects takes 0.5 s
     sys.setswitchinterval(0.001)  # a lane that makes many short solves must not wait for the other
+    without_scipy()
     code = _run()
     gc.freeze()  # as does looking again on the way out
     if any(thread.name.startswith("foundry") for thread in threading.enumerate()):
