@@ -38,7 +38,7 @@ def main() -> None:
     from foundry.pipeline.compiling import warm_up
     from foundry.planning.annealing.load.annealer import LoadAnnealer
     from foundry.planning.annealing.order.annealer import OrderAnnealer
-    from foundry.planning.annealing.tuning import Annealing
+    from foundry.planning.annealing.tuning import TUNING
     from foundry.planning.problem.windows import windows_of
     from foundry.planning.rules.day import problem_of
     from foundry.planning.run.budget import Budget
@@ -59,7 +59,7 @@ def main() -> None:
             problem, solution, windows_of(problem, problem.tardiness_s(solution)), None
         )
         began = time.process_time()
-        annealer.propose(args.moves, Annealing(), random, budget)
+        annealer.propose(args.moves, TUNING.annealings[0], random, budget)
         moves = f"{args.moves / (time.process_time() - began):,.0f}"
         print_row(path.stem, "on time early" if annealer.on_time else orders, moves)
 

@@ -9,20 +9,24 @@ has what each internal gains, and pyproject.toml pins numba to the releases they
 import hashlib
 import pickle
 import re
+import secrets
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
 from numba import extending, types
-from numba.core import cgutils, event
+from numba.core import caching, cgutils, event
 from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.typing.templates import AttributeTemplate
 
 Function = TypeVar("Function", bound=Callable[..., object])
+_PYTHON_GLOBALS: dict[str, dict[str, Any]] = {}  # by module, with its kernels as plain functions
 
 
 def kernel(function: Function) -> Function:
@@ -119,6 +123,16 @@ class _OptionalCache(FunctionCache):  # type: ignore[misc]
             super().save_overload(signature, compiled)
 
 
+def _ensure_cache_path(locator: Any) -> None:
+    """Numba's own test of a folder uses `tempfile`, which on Windows may retry for hours."""
+    (folder := Path(locator.get_cache_path())).mkdir(parents=True, exist_ok=True)
+    (probe := folder / f"probe-{secrets.token_hex(4)}").touch()
+    probe.unlink()
+
+
+caching._CacheLocator.ensure_cache_path = _ensure_cache_path
+
+
 def _cached(compiled: Any) -> Any:
     """Numba watches only a kernel's own file, so the cache is named after all that it imports."""
     if function := getattr(compiled, "py_func", None):
@@ -163,6 +177,47 @@ def announcing(announce: Callable[[], None]) -> Iterator[Announcer]:
     """Inside, `announce` is called once, ahead of the first compiling if there is any."""
     with event.install_listener("numba:compile", announcer := Announcer(announce)):
         yield announcer
+
+
+class _NotCompiledError(Exception):
+    pass
+
+
+def is_compiled(call: Callable[[], object]) -> bool:
+    """Whether all the kernels that `call` uses are compiled. It loads them from the cache if so."""
+    thread = threading.current_thread()
+
+    class Refuser(Announcer):
+        def on_start(self, started: event.Event) -> None:
+            if threading.current_thread() is thread:
+                raise _NotCompiledError
+
+    with suppress(_NotCompiledError), event.install_listener("numba:compile", Refuser(print)):
+        call()
+        return True
+    return False
+
+
+def cache_folder(compiled: Any) -> Path | None:
+    """None if there is none to write to."""
+    own = getattr(compiled, "_cache", None)
+    return Path(own.cache_path) if isinstance(own, _OptionalCache) else None
+
+
+def uncompiled(compiled: Function) -> Function:
+    """The kernel if it is at hand; or else the same in plain Python, for a little work."""
+    if getattr(compiled, "signatures", True):
+        return compiled
+    return cast(Function, _in_python(compiled))
+
+
+def _in_python(compiled: Any) -> Any:
+    function = compiled.py_func
+    if function.__module__ not in _PYTHON_GLOBALS:
+        names = _PYTHON_GLOBALS[function.__module__] = dict(function.__globals__)
+        names |= {name: _in_python(f) for name, f in names.items() if extending.is_jitted(f)}
+        names["by_reference"] = lambda bundle: bundle
+    return FunctionType(function.__code__, _PYTHON_GLOBALS[function.__module__])
 
 
 class _Reference(types.Type):  # type: ignore[misc]

@@ -25,7 +25,7 @@ def parents_pipe() -> IO[bytes]:
 
 
 def start_process(
-    module: str, folder: Path, stdout: IO[bytes] | int, stderr: IO[bytes] | None = None
+    module: str, folder: Path, stdout: IO[bytes] | int, stderr: IO[bytes] | int | None = None
 ) -> subprocess.Popen[bytes]:
     """It is given `folder` as its argument, and should end when `parents_pipe` closes."""
     # It imports what this process does, and nothing from the current folder.

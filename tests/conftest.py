@@ -3,6 +3,9 @@ import shutil
 
 import pytest
 
+# With an empty cache, a plan would be made by the two steps alone, and tests expect `auto`'s.
+os.environ["FOUNDRY_COMPILE_FIRST"] = "1"
+
 _NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
 _OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 

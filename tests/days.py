@@ -3,7 +3,7 @@
 import foundry
 from foundry.model.resolving.resolve import resolve
 
-METHODS = ["auto", "milp", "paper"]
+METHODS = ["auto", "two-step", "milp", "paper"]
 
 
 def furnace(name="F1", **keys):

@@ -4,7 +4,7 @@ import numpy as np
 
 from foundry.arrays import Floats
 from foundry.billing.bill import runs_of
-from foundry.model.charges import GridCharge, wall_times
+from foundry.model.charges import GridCharge, Rates, wall_times
 from foundry.model.day import Day
 
 # A chosen setting is a multiple of one of these. Under a peak charge, every kW of it is paid for.
@@ -35,11 +35,11 @@ def overrun_free_kw(day: Day) -> Floats:
     return free_kw
 
 
-def charged_from_kw(day: Day, planned_kw: Floats) -> Floats:
+def charged_from_kw(rates: Rates, planned_kw: Floats) -> Floats:
     """The level above which a plan's charges rise."""
     count = len(planned_kw)
     cap_kw = np.full(count, np.inf)
-    for charge in day.rates.charges:
+    for charge in rates.charges:
         level_kw = np.maximum(planned_kw, paid_kw(charge)[:count])
         for period in runs_of(charge.period[:count]) if charge.rule == "peak" else ():
             own_kw, covers = level_kw[period], charge.covers[period]
@@ -50,7 +50,7 @@ def charged_from_kw(day: Day, planned_kw: Floats) -> Floats:
 
 def site_cap_kw(day: Day, planned_kw: Floats) -> Floats:
     """The most that keeps a plan's charges as they are, and `limit_kw`."""
-    return np.minimum(charged_from_kw(day, planned_kw), day.limit_kw[: len(planned_kw)])
+    return np.minimum(charged_from_kw(day.rates, planned_kw), day.limit_kw[: len(planned_kw)])
 
 
 def least_setting_kw(day: Day, planned_kw: Floats) -> Floats:
@@ -58,8 +58,8 @@ def least_setting_kw(day: Day, planned_kw: Floats) -> Floats:
 
     It is never below what is paid for anyway. Where power is free it lets all furnaces run.
     """
-    free_kw = charged_from_kw(day, np.zeros(len(planned_kw)))
-    needed_kw = charged_from_kw(day, by_hour_kw(day, planned_kw))
+    free_kw = charged_from_kw(day.rates, np.zeros(len(planned_kw)))
+    needed_kw = charged_from_kw(day.rates, by_hour_kw(day, planned_kw))
     step_kw = np.full(len(planned_kw), _COARSE_KW)
     for charge in (charge for charge in day.rates.charges if charge.rule == "peak"):
         step_kw[charge.covers[: len(planned_kw)]] = _FINE_KW

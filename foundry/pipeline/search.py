@@ -4,6 +4,7 @@ from copy import copy
 from functools import partial
 
 from foundry.model.errors import InternalError
+from foundry.pipeline.compiling import RETIMER, SEARCH
 from foundry.pipeline.context import Context
 from foundry.pipeline.infeasibility import nothing_found, refuse_if_proven
 from foundry.pipeline.rescue import rescue_plain
@@ -22,7 +23,10 @@ def search(context: Context) -> Search:
         if found.best is None and not found.faults:
             refuse_if_proven(task.rest, found)
 
-    context.supervisor.run(work, found.budget, lambda: context.time.search_may_end(found))
+    def may_end() -> bool:
+        return context.time.search_may_end(found) and RETIMER.is_ready()
+
+    context.supervisor.run(work, found.budget, may_end)
     if found.best is not None:
         return _with_last_touches(context, found)
     if found.faults:
@@ -44,6 +48,7 @@ def _new_search(context: Context) -> Search:
         threads=settings.threads,
         rounds=settings.rounds,
         gap=settings.gap_percent / 100,
+        may_anneal=SEARCH.is_ready,
         faults=context.faults,
     )
     return found
@@ -62,4 +67,6 @@ def _with_last_touches(context: Context, found: Search) -> Search:
     context.supervisor.run(lambda: proofs.append(finish(found, budget)), budget, needed=True)
     touched = copy(found)
     touched.real_proofs = proofs[-1]
+    if context.settings.robust or context.task.stepped:
+        context.time.waited(RETIMER.wait(context.supervisor.announce_compiling))
     return touched

@@ -10,7 +10,7 @@ from typing import Literal, TypedDict, get_args
 from foundry.model.errors import Fault, InputError, suggest
 from foundry.model.progress import Progress
 
-Method = Literal["auto", "paper", "milp"]
+Method = Literal["auto", "two-step", "paper", "milp"]
 
 
 class Options(TypedDict, total=False):
@@ -38,7 +38,7 @@ class Settings:
     progress: Callable[[str], None] | None = None
     on_progress: Callable[[Progress], None] | None = None
     cancel: threading.Event | None = None
-    # It moves on by the time that compiling takes.
+    # It moves on by the time spent waiting for kernels to be compiled.
     began: float = field(default_factory=time.monotonic, init=False)
 
     def __post_init__(self) -> None:

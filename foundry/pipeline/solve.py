@@ -9,12 +9,28 @@ from foundry.pipeline.supervisor import Supervisor
 from foundry.pipeline.task import Task
 from foundry.report.facts import PlanFacts
 
+_UNCOMPILED_JOBS = 200  # the two steps alone are too slow on more
+_FIRST_RUN = (
+    "This first plan was begun while the faster searches were being compiled, which goes on in the "
+    "background for about half a minute. Planning again after that may find a better one."
+)
+
 
 def solve(task: Task, settings: Settings) -> PlanFacts:
     refuse_oversized(task.day)
     # The solvers take seconds to import, which a fault in the input should not wait for.
+    from foundry.pipeline.compiling import RETIMER, SEARCH
+
+    if settings.robust is None:
+        settings.robust = task.day.for_slips
+    supervisor = Supervisor(settings)
+    if (settings.robust or task.stepped) and not RETIMER.start():
+        settings.began += RETIMER.wait(supervisor.announce_compiling)
+    if not (SEARCH.start() and _can_do_without_annealers(task, settings)):
+        settings.began += SEARCH.wait(supervisor.announce_compiling)
+    uncompiled = settings.method == "auto" and not SEARCH.is_ready()
+
     from foundry.pipeline.choose import choose
-    from foundry.pipeline.compiling import warm_up
     from foundry.pipeline.context import Context
     from foundry.pipeline.infeasibility import refuse_at_sight
     from foundry.pipeline.play import play
@@ -22,10 +38,6 @@ def solve(task: Task, settings: Settings) -> PlanFacts:
     from foundry.pipeline.search import search
 
     refuse_at_sight(task.rest)
-    if settings.robust is None:
-        settings.robust = task.day.for_slips
-    supervisor = Supervisor(settings)
-    settings.began += warm_up(supervisor.announce_compiling, settings.robust or task.stepped)
     context = Context(task, settings, supervisor)
 
     found = search(context)  # the best plan for a day that goes as planned
@@ -37,4 +49,13 @@ def solve(task: Task, settings: Settings) -> PlanFacts:
         fault = f"by a fault in foundry itself ({context.faults[0]!r})"
         message = f"The search failed in part, {fault}. The schedule has passed the checker."
         warnings.warn(message, RuntimeWarning, stacklevel=3)
+    if uncompiled and facts.summary.status != "optimal":
+        facts = replace(facts, notes=(*facts.notes, _FIRST_RUN))
     return replace(facts, seconds=settings.seconds)
+
+
+def _can_do_without_annealers(task: Task, settings: Settings) -> bool:
+    """`rounds` promises the same plan each time; and annealing is what keeps a replan calm."""
+    if len(task.day.jobs) > _UNCOMPILED_JOBS:
+        return False
+    return settings.method != "auto" or not (settings.rounds or task.in_force)

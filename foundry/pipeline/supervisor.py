@@ -12,7 +12,7 @@ from foundry.pipeline.settings import Settings
 from foundry.planning.run.budget import Budget
 from foundry.planning.run.search import Search
 
-COMPILING = "First run: compiling the search, before the clock starts. This takes about 30 s, once."
+COMPILING = "First run: waiting for the search to be compiled. This takes up to 30 s, once."
 _GRACE_S = 0.3  # for a solver that runs past its limit, before it is left behind
 _FIRST_GRACE_S = 5.0
 

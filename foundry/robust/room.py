@@ -89,7 +89,7 @@ def without_prices(day: Day, problem: Problem) -> Problem | None:
     None unless the cap already keeps the charges away.
     """
     meter, count = problem.meter, day.billed_intervals()
-    is_free = (meter.cap_kw[:count] <= charged_from_kw(day, np.zeros(count)) + SLACK_KW).all()
+    is_free = (meter.cap_kw[:count] <= charged_from_kw(day.rates, np.zeros(count)) + SLACK_KW).all()
     if problem.in_force or not (is_free and meter.capped and problem.lateness_first):
         return None
     rates = replace(meter.rates, price_per_kwh=0 * meter.rates.price_per_kwh, charges=())

@@ -18,7 +18,7 @@ from foundry.planning.run.search import Search
 from foundry.planning.sequencing.lateness import any_sequence, least_late
 from foundry.planning.sequencing.repair import repair
 
-ANNEALING = Annealing(softness=(1.5, 40.0))
+ANNEALING = Annealing((4.0, 0.05), (0.7, 3.0), (1.5, 40.0))
 
 
 class Engines:

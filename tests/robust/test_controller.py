@@ -105,7 +105,7 @@ def test_a_peak_that_was_read_is_free_to_reach_again():
 def test_the_setting_may_come_from_a_file(tmp_path):
     rows = [f"2026-03-03 {hour:02}:00,{700 if hour < 8 else 900}" for hour in range(6, 11)]
     (tmp_path / "caps.csv").write_text("\n".join(["start,kW", *rows]))
-    site = {"controller": {"kw": {"file": "caps.csv", "stamps": "start"}}}
+    site = {"controller": {"kw": {"file": "caps.csv", "stamps": "start", "file_timezone": "CET"}}}
     (tmp_path / "day.yaml").write_text(yaml.safe_dump(data([job("A")], site=site)))
     plan = foundry.plan(tmp_path / "day.yaml", robust=False, **QUICK)
     assert settings_kw(plan) == [700, 900]

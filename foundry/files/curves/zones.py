@@ -81,7 +81,7 @@ def assumed_zone(
 
     said = "The file names no zone. Assumed "
     if plant.zone:
-        otherwise = Wording(f" If not, give {option('file_timezone', 'ZONE')}.")
+        otherwise = Wording(" If not, give " + option("file_timezone", "ZONE") + ".")
         grid.notes.append(f"{said}the plant's, {plant.zone.key}." + otherwise)
         return plant.zone
     zone = plant.usual or UTC

@@ -1,4 +1,4 @@
-"""`--method auto`: workers make attempts, each of which starts from the lead, the best so far.
+"""`auto` and `two-step`: workers make attempts, each starting from the lead, the best so far.
 
 An attempt's work is counted in moves and nodes. With `rounds`, results are also taken in the order
 in which they were asked for, so a seed repeats its plan unless the clock cuts in.
@@ -6,7 +6,7 @@ in which they were asked for, so a seed repeats its plan unless the clock cuts i
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from functools import partial
 
@@ -14,11 +14,12 @@ import numpy as np
 
 from foundry.arrays import Floats
 from foundry.planning.annealing.order.annealer import OrderAnnealer
+from foundry.planning.annealing.tuning import TUNING
 from foundry.planning.methods.agenda import Agenda, Assignment
 from foundry.planning.methods.bounding import Bounding, Proving
 from foundry.planning.methods.mending import still_valid
 from foundry.planning.methods.milp import SMALL_DAY_JOBS, solve_exactly
-from foundry.planning.methods.start import first_solution
+from foundry.planning.methods.start import first_in_two_steps, first_solution
 from foundry.planning.methods.tactics import Attempt
 from foundry.planning.problem.parts import Part
 from foundry.planning.problem.score import late_cost, score_of
@@ -30,14 +31,27 @@ _EXACT_NODES, _EXACT_S = 1000, 5.0  # for the full MILP, on a day that is small 
 _QUICKLY_CHECKED_JOBS = 400
 _WORTH_WHILE = 2e-5  # of the cost: a smaller gain is kept, but counts as a stall
 
+Start = Callable[[Search, np.random.Generator], Solution | None]
 Taking = Callable[[], None]  # takes a worker's result, in the search's own thread
 
 
 def plan_auto(search: Search) -> None:
-    problem, random = search.problem, np.random.default_rng(search.seed)
+    """While the annealers are being compiled, it plans in two steps."""
+    _plan(search, [first_solution] + [first_in_two_steps] * (not search.may_anneal()))
+
+
+def plan_two_step(search: Search) -> None:
+    search.may_anneal = lambda: False
+    _plan(search, [first_in_two_steps])
+
+
+def _plan(search: Search, starts: Sequence[Start]) -> None:
+    problem, random, solution = search.problem, np.random.default_rng(search.seed), None
     with search.guarded():
         search.offer(still_valid(problem, search.budget.share(0.3)))
-    if (solution := first_solution(search, random)) is None:
+    for start in starts:
+        solution = start(search, random) or solution
+    if solution is None:
         return
     with ThreadPoolExecutor(search.threads, "foundry-worker") as pool:
         _Workers(search, search.best or solution, random).run(pool)
@@ -98,7 +112,8 @@ class _Workers:
         if proving := self.bounding.due(self.lead, late):
             known = Proofs(self.problem.settled_late_s, self.search.proofs.lateness_s)
             return partial(self._prove, proving, known)
-        late |= late_cost(self.problem, self.lead) > 0
+        # Load annealing weighs a price on lateness well, unless that is most of the cost.
+        late |= late_cost(self.problem, self.lead) > TUNING.attempts.dear * abs(self.score.cost)
         assignment = self.agenda.next(self.lead, late, self.ideal_kw)
         part, bound = Part(self.problem, self.lead, *assignment.stretch), self.search.cost_bound
         enough = bound * (1 + 1e-5 * np.sign(bound))
@@ -134,20 +149,20 @@ class _Workers:
         return partial(self._take, assignment, part, attempt)
 
     def _take(self, assignment: Assignment, part: Part, attempt: Attempt) -> None:
-        search, old, before, merit = self.search, self.lead, self.score, 0.0
+        search, old, before = self.search, self.lead, self.score
         if attempt.best:
             host = self._host(part, attempt.best)
             solution = part.selection.grafted(host, attempt.best)
             if (score := score_of(self.problem, solution)).beats(before):
                 self.lead, self.score = solution, score
-                merit = 1.0 if score.beats(before, _WORTH_WHILE) else 0.3
                 for name, own, took_s, metered in attempt.steps:
                     whole = part.selection.grafted(host, own)
                     search.iterations.append(search.iteration(name, whole, took_s, metered))
             if score[:3] != before[:3]:
                 search.note_cheaper(self.lead, old, solution)
-        sooner = self.score[:3] < before[:3] or (merit == 1 and not self.problem.lateness_first)
-        self.agenda.learn(assignment, attempt, merit, sooner)
+        helped = self.score.beats(before, _WORTH_WHILE)
+        sooner = self.score[:3] < before[:3] or (helped and not self.problem.lateness_first)
+        self.agenda.learn(assignment, attempt, helped, sooner)
 
     def _host(self, part: Part, own: Solution) -> Solution:
         """The lead, if the part's new solution still fits into it; else the one it came from."""

@@ -55,7 +55,7 @@ def _mend(attempt: Attempt, wanted: Solution, unfit: Flags) -> None:
     problem, lead = attempt.problem, attempt.start
     late_s = np.full(len(problem.jobs), lateness_s(problem, lead)[0])
     if not problem.lateness_first:
-        late_s += TUNING.attempts.priced_late_s[-1]
+        late_s += TUNING.attempts.priced_late_s
     if problem.lateness_first and late_s.any():
         # What was on time should stay so; what cannot is priced, and may be as late as the lead.
         attempt.late_cost_per_s = TUNING.replanning.moves_per_late_s * problem.move_cost

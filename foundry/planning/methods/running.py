@@ -9,8 +9,8 @@ from foundry.billing.bill import bill_load
 from foundry.model.errors import Fault, InputError
 from foundry.model.events import UNLOAD, event_of
 from foundry.planning.bounds.proving import prove_bill, prove_priced
-from foundry.planning.methods.auto import plan_auto
-from foundry.planning.methods.choosing import ANNEAL_LOAD, stretch_to_improve
+from foundry.planning.methods.auto import plan_auto, plan_two_step
+from foundry.planning.methods.choosing import DAY_JOBS, stretch_to_improve
 from foundry.planning.methods.milp import MAX_JOBS, plan_milp
 from foundry.planning.methods.paper import plan_paper
 from foundry.planning.methods.start import prove_unavoidable_lateness
@@ -44,6 +44,8 @@ def run_method(search: Search, method: str) -> None:
             plan_paper(search, search.budget)
         elif method == "milp":
             plan_milp(search)
+        elif method == "two-step":
+            plan_two_step(search)
         else:
             plan_auto(search)
 
@@ -97,7 +99,7 @@ def _try_less_punctually(search: Search, solution: Solution, budget: Budget) -> 
         and bill_load(problem.meter.rates, problem.site_kw(solution)).overrun_cost > 0.01
     ):
         part = Part(
-            problem, solution, *stretch_to_improve(problem, solution, None, ANNEAL_LOAD, random)
+            problem, solution, *stretch_to_improve(problem, solution, None, False, DAY_JOBS, random)
         )
         latest_s = (
             np.maximum(part.solution.at(UNLOAD), part.problem.due_s - part.problem.tail_s)

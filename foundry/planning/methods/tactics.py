@@ -11,16 +11,15 @@ from foundry.model.events import MELT, MELTED
 from foundry.planning.annealing.load.annealer import LoadAnnealer
 from foundry.planning.annealing.order.annealer import OrderAnnealer
 from foundry.planning.annealing.tuning import TUNING, Annealing
-from foundry.planning.power.timing import MOST_MODELS, branch, descend
+from foundry.planning.power.timing import MOST_MODELS, descend
 from foundry.planning.problem.problem import Problem
 from foundry.planning.problem.score import late_cost, lateness_s, score_of, unchanged
 from foundry.planning.problem.solution import Solution
 from foundry.planning.problem.windows import windows_of
 from foundry.planning.run.budget import Budget
-from foundry.planning.sequencing.lateness import least_late
 from foundry.planning.sequencing.repair import repair
 
-_ODDS = TUNING.attempts
+_SHARES = TUNING.attempts
 _STEP_2_JOBS = 400  # in all the models of one descent
 
 
@@ -64,7 +63,8 @@ class Attempt:
         self, name: str, solution: Solution, metered: bool = True, valid: bool = True
     ) -> Solution:
         now = time.monotonic()
-        self.steps.append(Step(name, solution, now - self._since, metered))
+        if name:  # a step that changed nothing has none
+            self.steps.append(Step(name, solution, now - self._since, metered))
         self._since = now
         problem, best = self.problem, self.best
         if valid and (not best or score_of(problem, solution).beats(score_of(problem, best))):
@@ -86,9 +86,9 @@ def anneal_load(attempt: Attempt, solution: Solution | None = None) -> None:
     """Annealing proposes a solution that is no later; step 1 repairs it, and step 2 times it."""
     problem, solution = attempt.problem, solution or attempt.start
     late_s = problem.tardiness_s(solution)
-    if not problem.lateness_first:
-        leeways_s = _ODDS.priced_late_s
-        late_s += attempt.random.choice(leeways_s) if attempt.effort > 1 else leeways_s[-1]
+    if not problem.lateness_first:  # a little leeway keeps the order tidy, and much frees it
+        share = 0.01 ** attempt.random.random() if attempt.effort > 1 else 1
+        late_s += round(share * _SHARES.priced_late_s)
     _, step_1_failed = anneal_load_within(attempt, solution, late_s, attempt.annealing, late_s)
     # The jobs that set the lateness have no slack, and an annealing seldom finds their order again.
     if step_1_failed and problem.lateness_first and late_s.any() and not attempt.budget.spent:
@@ -98,7 +98,8 @@ def anneal_load(attempt: Attempt, solution: Solution | None = None) -> None:
 
 def anneal_load_again(attempt: Attempt) -> None:
     """From part way down, or by reanneals alone, which keeps the solution's broad shape."""
-    attempt.annealing = replace(attempt.annealing, start=attempt.random.choice(_ODDS.again_from))
+    start = attempt.random.choice([_SHARES.part_way, 1])
+    attempt.annealing = replace(attempt.annealing, start=start)
     anneal_load(attempt)
 
 
@@ -106,15 +107,12 @@ def anneal_load_sooner(attempt: Attempt) -> None:
     """This may delay or slow a melt to make room, in ways that order annealing rarely finds."""
     late_s, random = attempt.problem.tardiness_s(attempt.start), attempt.random
     melt_s = (attempt.start.at(MELTED) - attempt.start.at(MELT)).mean()
-    by_s = _ODDS.sooner_by * min(late_s.max(), _ODDS.sooner_melts * melt_s) * random.random() ** 2
-    most_s = max(late_s.max() - by_s - random.uniform(*_ODDS.sooner_by_s), 0) // 1
+    by_s = 60 + _SHARES.sooner_by * min(late_s.max(), 2 * melt_s) * random.random() ** 2
     # With every job allowed the maximum, the order is freer; with its own, the total falls too.
-    for_all = random.random() < _ODDS.sooner_for_all
-    late_s = np.full(len(late_s), most_s) if for_all else np.minimum(late_s, most_s)
+    most_s = np.minimum(random.choice([late_s, late_s + np.inf]), max(late_s.max() - by_s, 0) // 1)
     # Lateness runs on through the day, so one long annealing does more for it than reanneals.
-    annealing = replace(attempt.annealing, start=random.choice(_ODDS.sooner_from), reannealed=0.0)
-    repair_late_s = np.maximum(late_s, attempt.problem.tardiness_s(attempt.start))
-    anneal_load_within(attempt, attempt.start, late_s, annealing, repair_late_s)
+    annealing = replace(attempt.annealing, reannealed=0.0, waste=0.0)
+    anneal_load_within(attempt, attempt.start, most_s, annealing, np.maximum(most_s, late_s))
 
 
 def anneal_load_within(
@@ -134,13 +132,13 @@ def anneal_load_within(
         return solution, False
     moves = int(TUNING.load_moves_per_job * attempt.effort * len(problem.jobs))
     annealer = LoadAnnealer(problem, solution, windows, attempt.ideal_kw, attempt.late_cost_per_s)
-    annealing = annealing.varied(TUNING.variation, attempt.random)
     proposal = annealer.propose(moves, annealing, attempt.random, budget, attempt.time_share)
     unmoved = unchanged(problem, proposal.solution, solution)[: len(late_s)]
     clashing = proposal.clashing | (unfit & unmoved)
     solution = attempt.note("Load annealing", proposal.solution, valid=False)
     if decided := repair(problem, solution, clashing, repair_late_s, budget, attempt.seed):
-        return attempt.step_2(attempt.note("Step 1", decided, metered=False)), False
+        moved = not unchanged(problem, decided, solution).all()
+        return attempt.step_2(attempt.note("Step 1, repair" * moved, decided, metered=False)), False
     return solution, True
 
 
@@ -162,16 +160,16 @@ def anneal_order_without_crew(attempt: Attempt) -> None:
     if (solution := _reordered(attempt, crewless=True)) is None:
         return
     attempt.note("Order annealing", solution, valid=False)
-    if _lateness(problem, solution) > _ODDS.crewless_hope * _lateness(problem, attempt.start):
+    if _lateness(problem, solution) > _lateness(problem, attempt.start):
         return
-    late_s = problem.tardiness_s(solution) + _ODDS.crewless_leeway_s
+    late_s = problem.tardiness_s(solution) + _SHARES.crew_delay_s
     if problem.lateness_first:
-        most_s = max(lateness_s(problem, attempt.start)[0] - _ODDS.sooner_by_s[1], 0)
+        most_s = max(lateness_s(problem, attempt.start)[0] - 60, 0)
         late_s[:] = min(late_s.max(), most_s)
-    attempt.effort = _ODDS.crewless_effort
-    annealing = replace(attempt.annealing, start=_ODDS.crewless_from)
-    repair_late_s = late_s + _ODDS.repair_leeway_s
-    for _ in range(_ODDS.crewless_tries):
+    attempt.effort = _SHARES.finishing_effort
+    annealing = replace(attempt.annealing, start=_SHARES.part_way, waste=0.0)
+    repair_late_s = late_s + 10 * _SHARES.crew_delay_s  # step 2 takes back much of that
+    for _ in range(3):
         solution, _ = anneal_load_within(attempt, solution, late_s, annealing, repair_late_s)
         if attempt.has_gained or attempt.budget.spent:
             return
@@ -193,13 +191,6 @@ def _lateness(problem: Problem, solution: Solution) -> float:
     )
 
 
-def resequence(attempt: Attempt) -> None:
-    """Step 1 by itself, for the least tardiness at full power."""
-    effort, budget = 0.05 * attempt.effort, attempt.budget.share(0.6)
-    if solution := least_late(attempt.problem, attempt.start, budget, attempt.seed, effort, None):
-        _finish_sooner(attempt, attempt.note("Step 1", solution, metered=False))
-
-
 def _finish_sooner(attempt: Attempt, solution: Solution) -> None:
     """A solution that is less late becomes the best only once its bill has been worked on."""
     problem, meter = attempt.problem, attempt.problem.meter
@@ -212,17 +203,9 @@ def _finish_sooner(attempt: Attempt, solution: Solution) -> None:
     if meter.capped or problem.supplies or is_sooner(solution) or attempt.has_gained:
         solution = attempt.step_2(solution)
         if meter.matters and is_sooner(solution):
-            attempt.effort = _ODDS.finishing_effort
-            for start in _ODDS.finishing_from:
+            attempt.effort = _SHARES.finishing_effort
+            for start in (_SHARES.part_way, 1.0):
                 attempt.annealing = replace(attempt.annealing, start=start)
                 anneal_load(attempt, solution)
                 if attempt.best is not solution:
                     break
-
-
-def branch_nearby(attempt: Attempt) -> None:
-    """Step 2 as a MILP, with binaries for the intervals next to each event."""
-    problem, budget = attempt.problem, attempt.budget.share(0.7)
-    reach_s = problem.meter.interval_s
-    if solution := branch(problem, attempt.start, budget, attempt.random, reach_s, nodes=50):
-        attempt.note("Step 2, branching", solution)

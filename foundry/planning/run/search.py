@@ -34,6 +34,7 @@ class Search:
     threads: int = 2
     rounds: int | None = None
     gap: float = OPTIMAL_GAP  # near enough to the bound to stop
+    may_anneal: Callable[[], bool] = lambda: True  # not while the annealers are being compiled
 
     best: Solution | None = None
     score: Score = field(default_factory=Score)
@@ -83,6 +84,7 @@ class Search:
             threads=self.threads,
             rounds=self.rounds,
             gap=max(self.gap, gap),
+            may_anneal=self.may_anneal,
             faults=self.faults,
         )
 

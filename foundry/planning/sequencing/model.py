@@ -249,6 +249,9 @@ class Sequencing:
             settings.linearization_level = 0
             settings.use_dynamic_precedence_in_disjunctive = True
             settings.max_size_to_create_precedence_literals_in_disjunctive = 0
+            settings.use_dynamic_precedence_in_cumulative = True
+            settings.cp_model_probing_level = settings.symmetry_level = 0
+            settings.max_presolve_iterations, settings.use_sat_inprocessing = 1, False
         with self.budget.stopping(solver.stop_search):
             status = cp_model.UNKNOWN if self.budget.spent else solver.solve(self.model)
         if status == cp_model.MODEL_INVALID:

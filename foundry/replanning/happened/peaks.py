@@ -140,7 +140,7 @@ def unconfirmed_of(
         trusted_kw = np.append(np.minimum(load_kw, peak.peak_kw)[:read], trusted_kw[read:])
         load_kw[:read] = 0
     peaks = tuple(charge for charge in day.rates.charges if charge.rule == "peak")
-    level_kw = charged_from_kw(replace(day, rates=replace(day.rates, charges=peaks)), trusted_kw)
+    level_kw = charged_from_kw(replace(day.rates, charges=peaks), trusted_kw)
     return _added_loads(day, (load_kw - level_kw).clip(0)[: -(-now_s // day.interval_s)])
 
 

@@ -17,7 +17,7 @@ from foundry.planning.annealing.load.kernel import Course, Kept, anneal_slots
 from foundry.planning.annealing.load.kinks import Kinks
 from foundry.planning.annealing.load.moves import MOST_MOVED
 from foundry.planning.annealing.tables import new_stream, plant_of
-from foundry.planning.annealing.tuning import TUNING, Annealing, between, stages, thresholds
+from foundry.planning.annealing.tuning import TUNING, Annealing, between, stages
 from foundry.planning.problem.constraints import NONE
 from foundry.planning.problem.problem import Problem
 from foundry.planning.problem.score import HOLD_COST_PER_S
@@ -50,10 +50,7 @@ class LoadAnnealer:
     ):
         self.problem, self.meter, self.plant = problem, problem.meter, plant_of(problem)
         self.given, self.late_per_s = solution, problem.late_cost_per_s or late_per_s
-        self.moves, self.reannealing = TUNING.load_moves, TUNING.reannealing
-        if problem.in_force:
-            self.moves = self.moves._replace(return_to_force=TUNING.replanning.return_to_force)
-            self.reannealing = TUNING.replanning.reannealing
+        self.reannealing = (TUNING.replanning if problem.in_force else TUNING).reannealing
         meter = problem.meter
         last_s = problem.ends_at(np.maximum(windows.latest_s, solution.times_s)).max()
         self.count = meter.billed_intervals(last_s)
@@ -85,7 +82,7 @@ class LoadAnnealer:
     ) -> Proposal:
         """Anneal, reanneal and remove the last clashes, in this `share` of the budget."""
         jobs, activities = len(self.problem.jobs), self.problem.activities
-        self.chances = (thresholds(self.moves), TUNING.odds, new_stream(random))
+        self.stream = new_stream(random)
         movers = np.concatenate([np.tile(np.arange(jobs), 4), np.arange(jobs, activities)])
         most_main_moves = max(TUNING.load_moves_per_job * jobs, moves * (1 - annealing.reannealed))
         main_moves = int(min(moves, most_main_moves * (1 - annealing.start)))
@@ -122,7 +119,7 @@ class LoadAnnealer:
         reannealing, activities = self.reannealing, np.arange(self.problem.activities)
         each = reannealing.moves_per_activity * min(reannealing.activities, len(activities))
         at_once, shares = reannealing.at_once, np.linspace(0, 1, reannealing.stages).tolist()
-        dearer = reannealing.strict_clashes if annealing.strict else ()
+        dearer = (3, 10, 40) * annealing.strict  # the price of clashes, in added stages
         for _ in range(moves // (each * at_once)):
             if budget.spent:
                 break
@@ -142,13 +139,13 @@ class LoadAnnealer:
         cost += stage["clash_per_s"] * board.clashes_s[:jobs].clip(0)
         if len(board.in_force):
             cost += stage["move"] * (board.slots != board.in_force).any(axis=1)[:jobs]
-        return np.asarray(cost + self.reannealing.anywhere * cost.mean() + stage["temperature"])
+        return np.asarray(cost + cost.mean() + stage["temperature"])
 
     def _anneal(
         self, course: Course, movers: Ints, moves: int, reannealed: Ints = _NO_JOBS
     ) -> None:
         whole = (self.plant, self.board, self.kept)
-        anneal_slots(whole, course, self.chances, movers, moves, self.reannealing, reannealed)
+        anneal_slots(whole, course, self.stream, movers, moves, self.reannealing, reannealed)
 
     def _course(self, annealing: Annealing, shares: list[float]) -> Course:
         """The stages at these shares of the annealing, with kinks around the present load."""
@@ -158,7 +155,7 @@ class LoadAnnealer:
         unit = np.maximum(steepest * (TUNING.cap_steepness if self.meter.capped else 1), self.pull)
         unit *= self.minute_kw
         table["temperature"] = between(annealing.temperature, done) * unit
-        table["reach_s"] = between(annealing.reach_s, done)
+        table["reach_s"] = between(TUNING.reach_s, done)
         table["clash_per_s"] = between(annealing.clash_per_min, done) * (unit / 60 + late_per_s)
         table["late_per_s"] = late_per_s
         if self.problem.in_force:

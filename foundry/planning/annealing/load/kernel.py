@@ -9,8 +9,8 @@ from foundry.model.events import LOAD, MELT, MELTED, UNLOAD
 from foundry.planning.annealing.load.board import FURNACE, LIFTED, Board, lift, put_on
 from foundry.planning.annealing.load.costs import add_load, end_cost, fill, slot_cost
 from foundry.planning.annealing.load.moves import NEW, OLD, copy_slot, propose
-from foundry.planning.annealing.tables import Plant, below, pick, uniform
-from foundry.planning.annealing.tuning import Odds, Reannealing
+from foundry.planning.annealing.tables import Plant, below, uniform
+from foundry.planning.annealing.tuning import Reannealing
 
 OFF, ON = -1, 1
 
@@ -140,17 +140,10 @@ def gather(plant: Plant, board: Board, movers: Records, count: int, job: int) ->
 
 @inner
 def anneal(
-    plant: Plant,
-    board: Board,
-    stage: Any,
-    chances: tuple[Records, Odds, Records],
-    movers: Records,
-    moves: int,
+    plant: Plant, board: Board, stage: Any, stream: Records, movers: Records, moves: int
 ) -> None:
-    thresholds, odds, stream = chances
     for _ in range(moves):
-        activity, move = movers[below(stream, len(movers))], pick(stream, thresholds)
-        count = propose(plant, board, activity, move, stage["reach_s"], odds, stream)
+        count = propose(plant, board, movers[below(stream, len(movers))], stage["reach_s"], stream)
         if count:
             allowed = -stage["temperature"] * math.log(1 - uniform(stream))
             try_move(plant, board, stage, count, allowed)
@@ -160,7 +153,7 @@ def anneal(
 def anneal_slots(
     whole: tuple[Plant, Board, Kept],
     course: Course,
-    chances: tuple[Records, Odds, Records],
+    stream: Records,
     movers: Records,
     moves: int,
     reannealing: Reannealing,
@@ -171,11 +164,11 @@ def anneal_slots(
     The board must hold only what cannot move, and is left so. Each activity's clash is noted.
     """
     plant, board, kept = by_reference(whole[0]), by_reference(whole[1]), by_reference(whole[2])
-    last, stream = len(course.stages) - 1, chances[2]
+    last = len(course.stages) - 1
     enter(board, course, last)
     for activity in range(len(plant.activities)):
         put_on(plant, board, activity, False, False)
-    anneal(plant, board, course.stages[last], chances, movers, moves)
+    anneal(plant, board, course.stages[last], stream, movers, moves)
     cost = take_stock(plant, board, course.stages[last])
     for job in reannealed_jobs:
         copy_state(board, kept)
@@ -186,7 +179,7 @@ def anneal_slots(
             enter(board, course, number)
             near = movers[: wider if 2 * number > last else count]
             moves = reannealing.moves_per_activity * count // (last + 1)
-            anneal(plant, board, course.stages[number], chances, near, moves)
+            anneal(plant, board, course.stages[number], stream, near, moves)
         new_cost = take_stock(plant, board, course.stages[last])
         leeway = reannealing.tolerance * course.stages[last]["temperature"]
         if new_cost <= cost - leeway * math.log(1 - uniform(stream)):

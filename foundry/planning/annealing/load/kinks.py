@@ -53,8 +53,9 @@ class Kinks:
             # each pays a price that rises from the bound's peak to the present one.
             ideal_kw = self._billed_kw(charge, self.ideal_kw)
             gap_kw = np.maximum(present_kw - ideal_kw, 0)
-            for part, share in TUNING.peak_kinks:
-                yield above_kw + ideal_kw + part * gap_kw, share * price
+            rise = price * TUNING.peak_share / TUNING.peak_kinks
+            for part in np.linspace(0, 0.9, TUNING.peak_kinks):
+                yield above_kw + ideal_kw + part * gap_kw, rise
             return
         # The root's slope in one excess is that excess over the root.
         excess_kw = np.where(price > 0, site_kw[: self.count] - above_kw, 0).max(initial=0)

@@ -1,14 +1,19 @@
 """The moves. Each rewrites the new slot of one job or of a few, which `fit` then trims."""
 
+from collections import namedtuple
+from typing import Any
+
 from foundry.arrays import Records
 from foundry.jit import inlined, inner
 from foundry.model.events import LOAD, MELT, MELTED, UNLOAD
 from foundry.planning.annealing.load.board import FURNACE, Board
-from foundry.planning.annealing.tables import Plant, below, step_s, uniform
-from foundry.planning.annealing.tuning import LoadMoves, Odds
+from foundry.planning.annealing.tables import Plant, below, step_s
 from foundry.planning.problem.constraints import NEVER_S, NONE
 
-MOVE = LoadMoves(*range(len(LoadMoves._fields)))  # each move's number
+# Each is a function of that name, and all are equally likely.
+_NAMES = """return_to_force move_start move_end move_melt slide_melt change_wait change_hold
+    change_furnace reinsert hand_over swap_furnaces swap_places move_run exchange_runs"""
+MOVE: Any = namedtuple("MOVE", _NAMES)(*range(MOVES := len(_NAMES.split())))
 MOST_MOVED = 6
 OLD, NEW = 0, MOST_MOVED  # where the spare slots keep the activities of a move
 
@@ -62,7 +67,7 @@ def change_furnace(slot: Records, furnace: int) -> None:
 
 @inlined
 def return_to_force(board: Board, activity: int, slot: Records) -> None:
-    if len(board.in_force) and board.in_force[activity, LOAD] >= 0:
+    if board.in_force[activity, LOAD] >= 0:
         copy_slot(board.in_force[activity], slot)
 
 
@@ -77,12 +82,12 @@ def reinsert(board: Board, job: int, slot: Records, by_s: int, stream: Records) 
 
 
 @inlined
-def hand_over(slot: Records, later: Records, by_s: int, odds: Odds, stream: Records) -> None:
-    """One melt ends sooner or later, and the next starts so too."""
+def hand_over(slot: Records, later: Records, by_s: int, stream: Records) -> None:
+    """One melt ends sooner or later, and the next on its furnace starts so too."""
     move_end(slot, by_s)
     move_start(later, by_s)
-    move_start(slot, by_s if uniform(stream) < odds.both_ends else 0)
-    move_end(later, by_s if uniform(stream) < odds.both_ends else 0)
+    move_start(slot, by_s * (below(stream, 3) == 0))
+    move_end(later, by_s * (below(stream, 3) == 0))
 
 
 @inlined
@@ -98,18 +103,6 @@ def swap_places(slot: Records, other: Records) -> None:
     by_s = slot[MELTED] - other[MELTED]
     slot[UNLOAD] += by_s
     other[UNLOAD] -= by_s
-
-
-@inlined
-def swap_keeping_lengths(slot: Records, other: Records, reorder: bool) -> None:
-    """With `reorder` the later of the two ends where the other did, which suits neighbours."""
-    longer_s = slot[MELTED] - slot[MELT] - other[MELTED] + other[MELT]
-    swap_places(slot, other)
-    move_end(other, -longer_s)
-    if reorder and slot[MELT] > other[MELT]:
-        move_start(slot, -longer_s)
-    else:
-        move_end(slot, longer_s)
 
 
 @inner
@@ -144,22 +137,6 @@ def move_run(board: Board, count: int, by_s: int, stream: Records) -> None:
         move_melt(board.spare_slots[NEW + number], by_s)
     move_start(board.spare_slots[NEW], -by_s * below(stream, 2))
     move_end(board.spare_slots[NEW + count - 1], -by_s * below(stream, 2))
-
-
-@inlined
-def rotate_run(plant: Plant, board: Board, count: int, stream: Records) -> None:
-    """The last few go first, back to back; the run keeps its start, or its end."""
-    slots, turn = board.spare_slots[NEW:], 1 + below(stream, count - 1)
-    gaps_s, kind = plant.gaps_s[plant.resources[slots[0, FURNACE]]["table"]], NONE
-    at_s, tail_s = slots[0, LOAD], plant.activities[board.moved[count - 1]]["tail_s"]
-    end_s = slots[count - 1, UNLOAD] + tail_s
-    for place in range(turn, turn + count):
-        slot, own = slots[place % count], plant.activities[board.moved[place % count]]
-        before, kind = kind, plant.tasks[own["task"]]["kind"]
-        move_melt(slot, at_s + (gaps_s[before, kind] if before != NONE else 0) - slot[LOAD])
-        at_s = slot[UNLOAD] + own["tail_s"]
-    for number in range(count * below(stream, 2)):
-        move_melt(slots[number], end_s - at_s)
 
 
 @inlined
@@ -205,12 +182,11 @@ def fit(plant: Plant, board: Board, activity: int, slot: Records) -> bool:
 
 
 @inner
-def propose(
-    plant: Plant, board: Board, job: int, move: int, reach_s: float, odds: Odds, stream: Records
-) -> int:
-    """Write the move into the new slots. Returns how many activities it moves, if any."""
+def propose(plant: Plant, board: Board, job: int, reach_s: float, stream: Records) -> int:
+    """Write a move into the new slots. Returns how many activities it moves, if any."""
     slot, second, own = board.spare_slots[NEW], board.spare_slots[NEW + 1], plant.activities[job]
     copy_slot(board.slots[job], slot)
+    move = below(stream, MOVES) if len(board.in_force) else 1 + below(stream, MOVES - 1)
     by_s, board.moved[0], count = step_s(stream, reach_s), job, 1
     window_s = board.latest_s[own["event"]] - board.earliest_s[own["event"]]
     elsewhere = plant.furnaces[job, below(stream, own["modes"])] if own["modes"] else NONE
@@ -227,43 +203,35 @@ def propose(
     elif move == MOVE.slide_melt:
         slide_melt(slot, by_s)
     elif move == MOVE.change_wait:
-        change_wait(slot, by_s, uniform(stream) < odds.to_nothing)
+        change_wait(slot, by_s, below(stream, 2) == 0)
     elif move == MOVE.change_hold:
-        change_hold(slot, by_s, uniform(stream) < odds.to_nothing)
+        change_hold(slot, by_s, below(stream, 2) == 0)
     elif move == MOVE.change_furnace:
         change_furnace(slot, elsewhere)
     elif move == MOVE.reinsert:
         reinsert(board, job, slot, by_s, stream)
         change_furnace(slot, elsewhere)
-    elif move >= MOVE.move_run:
-        most = 2 + below(stream, 3) if move != MOVE.exchange_runs else 1 + below(stream, 3)
-        count = take_run(board, job, 0, most)
-        if move == MOVE.move_run:
-            move_run(board, count, by_s, stream)
-        elif move == MOVE.rotate_run:
-            rotate_run(plant, board, count, stream)
-        else:
-            count = exchange_runs(plant, board, count, elsewhere)
+    elif move == MOVE.move_run:
+        count = take_run(board, job, 0, 2 + below(stream, 3))
+        move_run(board, count, by_s, stream)
+    elif move == MOVE.exchange_runs:
+        count = take_run(board, job, 0, 1 + below(stream, 3))
+        count = exchange_runs(plant, board, count, elsewhere)
     else:
-        handing = move == MOVE.hand_over_furnace or move == MOVE.hand_over_power
-        furnace = slot[FURNACE] if move == MOVE.hand_over_furnace else elsewhere
-        if move == MOVE.hand_over_power:
-            furnace = below(stream, plant.modes.shape[1])
+        handing = move == MOVE.hand_over
         at_s = slot[UNLOAD] if handing else slot[LOAD] + step_s(stream, window_s + 3600.0)
+        furnace = slot[FURNACE] if handing else elsewhere
         other = neighbour(board, furnace, at_s, job, len(plant.modes))
         if other == NONE:
             return 0
         board.moved[1], count = other, 2
         copy_slot(board.slots[other], second)
         if handing:
-            hand_over(slot, second, by_s, odds, stream)
+            hand_over(slot, second, by_s, stream)
         elif move == MOVE.swap_furnaces:
             swap_furnaces(slot, second)
-        elif move == MOVE.swap_places:
-            swap_places(slot, second)
         else:
-            reorder = furnace == slot[FURNACE] and uniform(stream) < odds.reorder
-            swap_keeping_lengths(slot, second, reorder)
+            swap_places(slot, second)
     for number in range(count):
         if not fit(plant, board, board.moved[number], board.spare_slots[NEW + number]):
             return 0

@@ -3,13 +3,15 @@
 import numpy as np
 
 from foundry.arrays import Floats
+from foundry.jit import uncompiled
 from foundry.model.clock import DAY_S
 from foundry.model.events import LOAD, MELT
 from foundry.planning.annealing.order.kernel import Goal, Sequence, anneal_order
+from foundry.planning.annealing.order.moves import Moves
 from foundry.planning.annealing.order.placing import POLICY, UNPLACED_S
 from foundry.planning.annealing.order.shop import BOOKING, STEP, TALLY, Shop
 from foundry.planning.annealing.tables import new_stream, plant_of
-from foundry.planning.annealing.tuning import TUNING, stages, thresholds
+from foundry.planning.annealing.tuning import TUNING, stages
 from foundry.planning.problem.constraints import NEVER_S, NONE
 from foundry.planning.problem.problem import Problem
 from foundry.planning.problem.solution import Solution
@@ -31,7 +33,7 @@ class OrderAnnealer:
         shortest_s = np.array([min(m.shortest_s for m in job.modes) for job in problem.jobs])
         lead_s = self.plant.activities["lead_s"][: len(shortest_s)]
         self.stay_s = shortest_s + problem.tail_s + lead_s
-        self.shop, self.odds, self.shares = self._shop(), TUNING.odds, TUNING.order_moves
+        self.shop, self.odds, self.shares = self._shop(), TUNING.odds, Moves()
         self.goal, self.plain = self._goal(), self._only_furnaces_bind()
         self.best = self._sequence(np.zeros(problem.activities))
         self.best.tallies["missed_s"][-2] = UNPLACED_S * (problem.activities + 1) * 1000
@@ -40,6 +42,9 @@ class OrderAnnealer:
     def on_time(self) -> bool:
         tally = self.best.tallies[-2]
         return not (tally["missed_s"] or tally["total_s"])
+
+    def compile(self) -> None:
+        self._run(_copy(self.best), moves=1)
 
     def start_from_rules(self, budget: Budget) -> "OrderAnnealer":
         """Try the orders that a planner would: by release, by due date, and between the two."""
@@ -79,15 +84,15 @@ class OrderAnnealer:
     ) -> None:
         """With `most_s`, all but hold the maximum tardiness to that, and cut the total."""
         current, (first, last) = _copy(self.best), TUNING.order_temperature
-        if self.problem.lateness_first and most_s is None:
-            last = TUNING.last_for_maximum
         jobs = len(self.stay_s)
         if self._furnaces_are_alike():
-            current.policies["furnace"], self.odds = NONE, self.odds._replace(with_furnace=0.0)
+            current.policies["furnace"] = NONE
+            self.shares = self.shares._replace(
+                change_furnace=0, swap_with_furnaces=0, exchange_runs=0
+            )
         else:  # with each job on the furnace that is ready first, one move would change them all
             self._run(current)
             current.policies["furnace"][:jobs] = self.shop.furnace[:jobs]
-            self.odds = self.odds._replace(any_furnace=0.0)
         if self.problem.gaps and not self.problem.lateness_first:
             self._attend_to_gaps()
         for done, count in stages(moves, budget):
@@ -153,16 +158,14 @@ class OrderAnnealer:
             return goal._replace(weighted=float(problem.late_cost_per_s or 0), lateness_first=False)
         if most_s is not None:
             return goal._replace(
-                total=weights.total, excess=weights.excess, excess_from_s=int(most_s)
+                total=weights.total, excess=weights.norm, excess_from_s=int(most_s)
             )
         # A norm of all the tardiness is far from the maximum if every job is very late.
         from_s = self.best.tallies[-2]["most_s"] if done else 0
         return goal._replace(
             excess_from_s=int(max(from_s - weights.norm_stays * self.stay_s.mean(), 0)),
             norm=weights.norm,
-            squarings=2 if done < weights.sharper_from else 3,
-            excess=weights.excess_beside_norm,
-            total=weights.total_beside_norm,
+            squarings=2 if done < 0.5 else 3,  # the norm gets sharper
         )
 
     def _run(self, sequence: Sequence, moves: int = 0, temperature: float = 0.0) -> None:
@@ -170,25 +173,25 @@ class OrderAnnealer:
         shop.filled[:], shop.site_kw[:] = 0, self.problem.meter.base_kw[: len(shop.site_kw)]
         sequences, reach_s = (sequence, _copy(sequence), self.best), float(self.stay_s.mean())
         chances = (self._thresholds(), self.odds, self.stream)
-        anneal_order(self.plant, shop, sequences, self.goal, chances, moves, temperature, reach_s)
+        run = anneal_order if moves else uncompiled(anneal_order)  # placing once need not wait
+        run(self.plant, shop, sequences, self.goal, chances, moves, temperature, reach_s)
 
     def _thresholds(self) -> Floats:
         """Moves that cannot help on this problem are left out."""
         shares, plant = self.shares, self.plant
         shared = len(self.shop.site_kw) > 0 or len(plant.supplies_kw) > 0
-        chooses = plant.activities["modes"].max() > 1 and not self.odds.any_furnace
+        chooses = plant.activities["modes"].max() > 1
         waits = shared or len(plant.tasks) > len(plant.modes)
         has_range = (plant.modes["min_kw"] < plant.modes["max_kw"]).any()
         paces = (shared or bool(self.problem.in_force)) and has_range
-        return thresholds(
-            shares._replace(
-                change_furnace=shares.change_furnace * chooses,
-                swap_with_furnaces=shares.swap_with_furnaces * chooses,
-                exchange_runs=shares.exchange_runs * chooses,
-                change_wait=shares.change_wait * waits,
-                change_pace=shares.change_pace * paces,
-            )
+        shares = shares._replace(
+            change_furnace=shares.change_furnace * chooses,
+            swap_with_furnaces=shares.swap_with_furnaces * chooses,
+            exchange_runs=shares.exchange_runs * chooses,
+            change_wait=shares.change_wait * waits,
+            change_pace=shares.change_pace * paces,
         )
+        return np.asarray(np.cumsum(shares) / sum(shares), np.float64)
 
     def _sequence(self, keys: Floats) -> Sequence:
         """The activities by key, with each brought in before those that have to follow it."""

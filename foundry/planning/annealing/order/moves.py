@@ -1,14 +1,29 @@
 """The moves. Each changes the order from one place on, or the policy of the job there."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from foundry.arrays import Records
 from foundry.jit import inlined, inner
 from foundry.planning.annealing.tables import Plant, below, step_s, uniform
-from foundry.planning.annealing.tuning import Odds, OrderMoves
+from foundry.planning.annealing.tuning import Odds
 from foundry.planning.problem.constraints import NONE
 
-MOVE = OrderMoves(*range(len(OrderMoves._fields)))  # each move's number
+
+class Moves(NamedTuple):
+    """How often each is tried. Each is a function of that name."""
+
+    bring_forward: float = 1
+    put_off: float = 1
+    swap: float = 1
+    swap_with_furnaces: float = 1
+    exchange_runs: float = 1
+    move_run: float = 1
+    change_furnace: float = 1
+    change_wait: float = 1
+    change_pace: float = 1
+
+
+MOVE = Moves(*range(len(Moves._fields)))  # each move's number
 
 
 @inner
@@ -67,24 +82,23 @@ def exchange_runs(
 
 
 @inlined
-def change_furnace(plant: Plant, job: int, policy: Any, odds: Odds, stream: Records) -> None:
+def change_furnace(plant: Plant, job: int, policy: Any, stream: Records) -> None:
     if plant.activities[job]["modes"] > 1:
-        furnace = plant.furnaces[job, below(stream, plant.activities[job]["modes"])]
-        policy["furnace"] = NONE if uniform(stream) < odds.any_furnace else furnace
+        policy["furnace"] = plant.furnaces[job, below(stream, plant.activities[job]["modes"])]
 
 
 @inlined
-def change_wait(policy: Any, reach_s: float, odds: Odds, stream: Records) -> None:
-    if uniform(stream) < odds.to_nothing:
+def change_wait(policy: Any, reach_s: float, stream: Records) -> None:
+    if below(stream, 2):
         policy["wait_s"], policy["holds"] = 0, below(stream, 2)
     else:
         policy["wait_s"] += step_s(stream, reach_s)
 
 
 @inlined
-def change_pace(policy: Any, odds: Odds, stream: Records) -> None:
+def change_pace(policy: Any, stream: Records) -> None:
     pace = min(max(policy["pace"] + step_s(stream, 600.0) / 1000, 0.0), 1.0)
-    policy["pace"] = 1.0 if uniform(stream) < odds.to_nothing / 2 else pace
+    policy["pace"] = pace if below(stream, 4) else 1.0
 
 
 @inner
@@ -119,17 +133,15 @@ def propose(
         later = min(later + below(stream, 2 * left), place + left)
         exchange_runs(plant, order, policies, place, later, stream)
     elif move == MOVE.move_run:
-        run = 1 + below(stream, int(odds.longest_run))
+        run = 1 + below(stream, int(odds.near_places))
         later = min(later + run, place + left)
         run = min(run + 1, later - place)
         move_run(order, kept, place, place + run if below(stream, 2) else later + 1 - run, later)
     policy = policies[order[place]]
-    if move == MOVE.change_furnace or (
-        move <= MOVE.put_off and uniform(stream) < odds.with_furnace
-    ):
-        change_furnace(plant, order[place], policy, odds, stream)
+    if move == MOVE.change_furnace:
+        change_furnace(plant, order[place], policy, stream)
     elif move == MOVE.change_wait:
-        change_wait(policy, reach_s, odds, stream)
+        change_wait(policy, reach_s, stream)
     elif move == MOVE.change_pace:
-        change_pace(policy, odds, stream)
+        change_pace(policy, stream)
     return later
