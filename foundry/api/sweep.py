@@ -1,24 +1,22 @@
 """Run a sweep, saving each case as it ends and skipping those already saved."""
 
 import json
-import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, get_args
+from typing import TYPE_CHECKING, Any
 
 from foundry.billing.sizing import subscription_cost, subscriptions
 from foundry.files.atomic import check_writable, write_files
-from foundry.model.errors import Fault, InputError, suggest
 from foundry.model.resolving.resolve import resolve
 from foundry.report.draw.svg import Figure
 from foundry.report.sweep.chart import sweep_chart
 from foundry.report.sweep.outputs import sweep_files, sweep_text
 from foundry.report.sweep.table import SweepRow, SweepTable
 from foundry.sweeping.cases import Case, Effort, make_cases
-from foundry.sweeping.runners import run_locally, run_on_cluster
+from foundry.sweeping.runners import check_effort, run_locally, run_on_cluster
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -69,7 +67,7 @@ def sweep(
     Ctrl-C returns the cases that have ended. Raises InputError.
     """
     folder, effort = Path(out), Effort(method, float(time_limit_s), seed, robust)
-    _check(effort, workers, scheduler)
+    check_effort(effort, workers, scheduler)
     check_writable(folder)
     paths = [scenarios] if isinstance(scenarios, str | PathLike) else scenarios
     cases, notes = make_cases(list(dict.fromkeys(map(Path, paths))), vary, set or {}, effort)
@@ -104,18 +102,6 @@ def sweep(
     table = SweepTable(tuple(vary), rows, _cautions(cases, vary))
     write_files(folder, sweep_files(table))
     return Sweep(table, reused, interrupted)
-
-
-def _check(effort: Effort, workers: int | None, scheduler: str | None) -> None:
-    from foundry.pipeline.settings import Method
-
-    if effort.method not in get_args(Method):
-        cause = f"there is no method '{effort.method}'"
-        raise InputError(Fault(cause, suggest(effort.method, get_args(Method))))
-    if not 0 < effort.time_limit_s < math.inf or effort.seed < 0:
-        raise InputError(Fault("the time limit must be above 0, and the seed 0 or more"))
-    if workers is not None and (workers < 1 or scheduler):
-        raise InputError(Fault("must be 1 or more, and without --scheduler", file="--workers"))
 
 
 def _cautions(cases: list[Case], keys: Iterable[str]) -> tuple[str, ...]:

@@ -10,6 +10,13 @@ from foundry.cli.console import Exit, JsonFlag, print_json, tell
 from foundry.cli.plan import MethodName, OutFlag, RobustFlag, SeedFlag
 from foundry.cli.scenario import SetFlag
 
+WorkersFlag = Annotated[
+    int | None, typer.Option(metavar="N", help="Plans at once. Default and most: the cores.")
+]
+SchedulerFlag = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")
+]
+
 
 def sweep(
     scenarios: Annotated[list[Path], typer.Argument(metavar="SCENARIO...", help="YAML files.")],
@@ -23,12 +30,8 @@ def sweep(
     robust: RobustFlag = None,
     seed: SeedFlag = 0,
     set: SetFlag = None,
-    workers: Annotated[
-        int | None, typer.Option(metavar="N", help="Cases at once. Default and most: the cores.")
-    ] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")
-    ] = None,
+    workers: WorkersFlag = None,
+    scheduler: SchedulerFlag = None,
     json: JsonFlag = False,
 ) -> None:
     """Plan every combination of scenarios and values. Run it again to resume."""

@@ -1,22 +1,15 @@
-"""Plan one case in a new process, so that a crash or a hang in a solver costs only that case.
+"""Plan one case of a sweep, in a new process."""
 
-Dask's workers call this too: they run tasks in threads, which the solvers cannot share.
-"""
-
-import pickle
 import threading
-import time
+from contextlib import closing
 from dataclasses import dataclass, field
-from pathlib import Path
-from tempfile import TemporaryDirectory
+from functools import partial
 from typing import Any
 
+from foundry.model.errors import FoundryError, ImpossibleError
 from foundry.model.scenario import Scenario
-from foundry.processes import start_process
 from foundry.sweeping.cases import Effort
-
-COMPILE_S = 240.0
-_GRACE_S = 60.0  # for starting, and for writing the outputs
+from foundry.sweeping.worker import Worker, WorkerError
 
 
 @dataclass(frozen=True)
@@ -34,20 +27,32 @@ class Outcome:
 def run_case(
     scenario: Scenario, effort: Effort, threads: int, stop: threading.Event | None = None
 ) -> Outcome:
-    deadline = time.monotonic() + 2 * effort.time_limit_s + COMPILE_S + _GRACE_S
-    with TemporaryDirectory(prefix="foundry-case-") as name:
-        folder = Path(name)
-        (folder / "case").write_bytes(pickle.dumps((scenario, effort, threads)))
-        with (folder / "log").open("wb") as log:
-            process = start_process(f"{__package__}.case_process", folder, log, log)
-        with process:
-            while process.poll() is None:
-                if time.monotonic() > deadline or (stop and stop.is_set()):
-                    process.kill()
-                    return Outcome.failure("the planner was stopped, far past its time limit")
-                time.sleep(0.05)
-        if not (folder / "outcome").exists():
-            last = (folder / "log").read_text("utf-8", "replace").strip().rpartition("\n")[2]
-            return Outcome.failure(f"the planner ended with code {process.returncode}. {last}")
-        outcome: Outcome = pickle.loads((folder / "outcome").read_bytes())
-        return outcome
+    with closing(Worker()) as worker:
+        try:
+            work = partial(_plan_case, scenario, effort, threads)
+            outcome: Outcome = worker.call(work, effort.time_limit_s, stop)
+        except WorkerError as error:
+            return Outcome.failure(error)
+    return outcome
+
+
+def _plan_case(scenario: Scenario, effort: Effort, threads: int) -> Outcome:
+    # Only the worker needs these.
+    from foundry.pipeline.compiling import warm_up
+    from foundry.pipeline.settings import Settings
+    from foundry.pipeline.solve import solve
+    from foundry.pipeline.task import whole_day
+    from foundry.report.plan.outputs import plan_files
+
+    warm_up()  # all cases are to have the same search, also on an empty cache
+    try:
+        facts = solve(whole_day(scenario), Settings(threads=threads, **vars(effort)))
+    except ImpossibleError as error:
+        return Outcome({"status": "impossible", "error": str(error)})
+    except FoundryError as error:
+        return Outcome.failure(error)
+    files = plan_files(facts)
+    return Outcome(
+        facts.summary.model_dump(),
+        {name: body.encode() if isinstance(body, str) else body for name, body in files.items()},
+    )

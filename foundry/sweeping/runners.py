@@ -1,17 +1,23 @@
 """Where cases run. Each runner yields a case's key and its outcome as soon as it ends."""
 
+import math
 import os
 import threading
-from collections.abc import Generator, Mapping
-from concurrent.futures import ThreadPoolExecutor, as_completed
-from typing import Any
+from collections.abc import Callable, Generator, Iterator, Mapping
+from concurrent.futures import Future, ThreadPoolExecutor, as_completed
+from contextlib import contextmanager
+from functools import partial
+from typing import Any, get_args
 
-from foundry.model.errors import Fault, InputError
+from foundry.model.errors import Fault, InputError, suggest
 from foundry.model.scenario import Scenario
+from foundry.pipeline.settings import Method
 from foundry.sweeping.cases import Effort
 from foundry.sweeping.run_case import Outcome, run_case
+from foundry.sweeping.worker import call_warm, close_idle
 
 Outcomes = Generator[tuple[str, Outcome], None, None]
+Submit = Callable[[Callable[[], Any], float], Future[Any]]  # the work, and its time limit
 _CONNECT_S = 10
 _FIRST_WORKER_S = 60
 
@@ -47,14 +53,9 @@ def run_locally(scenarios: Mapping[str, Scenario], effort: Effort, workers: int 
 
 def run_on_cluster(scenarios: Mapping[str, Scenario], effort: Effort, address: str) -> Outcomes:
     """One solver thread for each of Dask's. Dask itself reruns the cases of a lost worker."""
-    with _connect(address) as client:
+    with _cluster(address) as client:
         from distributed import as_completed as as_they_end
 
-        try:
-            client.wait_for_workers(1, timeout=_FIRST_WORKER_S)
-        except TimeoutError:
-            cause = f"the cluster has had no worker for {_FIRST_WORKER_S} s"
-            raise InputError(Fault(cause, f"Start one: dask worker {address}", address)) from None
         keys = {
             client.submit(run_case, scenario, effort, 1, key=f"foundry-{key}-{client.id}"): key
             for key, scenario in scenarios.items()
@@ -66,6 +67,43 @@ def run_on_cluster(scenarios: Mapping[str, Scenario], effort: Effort, address: s
                 outcome = Outcome.failure(f"{type(error).__name__}: {error}")
             yield keys.pop(future), outcome
             future.release()
+
+
+@contextmanager
+def warm_workers(at_once: int, address: str | None) -> Iterator[Submit]:
+    """For many short calls, of which some wait for the results of others."""
+    if address:
+        with _cluster(address) as client:
+            yield partial(client.get_executor(pure=False).submit, call_warm)
+        return
+    pool, stop = ThreadPoolExecutor(at_once), threading.Event()
+    try:
+        yield lambda work, time_limit_s: pool.submit(call_warm, work, time_limit_s, stop)
+    finally:
+        stop.set()
+        pool.shutdown(cancel_futures=True)
+        close_idle()
+
+
+def check_effort(effort: Effort, workers: int | None, scheduler: str | None) -> None:
+    if effort.method not in get_args(Method):
+        cause = f"there is no method '{effort.method}'"
+        raise InputError(Fault(cause, suggest(effort.method, get_args(Method))))
+    if not 0 < effort.time_limit_s < math.inf or effort.seed < 0:
+        raise InputError(Fault("the time limit must be above 0, and the seed 0 or more"))
+    if workers is not None and (workers < 1 or scheduler):
+        raise InputError(Fault("must be 1 or more, and without --scheduler", file="--workers"))
+
+
+@contextmanager
+def _cluster(address: str) -> Iterator[Any]:
+    with _connect(address) as client:
+        try:
+            client.wait_for_workers(1, timeout=_FIRST_WORKER_S)
+        except TimeoutError:
+            cause = f"the cluster has had no worker for {_FIRST_WORKER_S} s"
+            raise InputError(Fault(cause, f"Start one: dask worker {address}", address)) from None
+        yield client
 
 
 def _connect(address: str) -> Any:
