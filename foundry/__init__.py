@@ -13,10 +13,16 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from foundry.api.assess import Assessment as Assessment
     from foundry.api.assess import assess as assess
+    from foundry.api.backtest import Backtest as Backtest
+    from foundry.api.backtest import backtest as backtest
     from foundry.api.check import check as check
+    from foundry.api.learn import Learning as Learning
+    from foundry.api.learn import learn as learn
     from foundry.api.plan import Plan as Plan
     from foundry.api.plan import plan as plan
     from foundry.api.replan import replan as replan
+    from foundry.api.review import Review as Review
+    from foundry.api.review import review as review
     from foundry.api.simulate import Simulation as Simulation
     from foundry.api.simulate import simulate as simulate
     from foundry.api.sweep import Sweep as Sweep
@@ -57,6 +63,12 @@ _HOMES = {
     "Assessment": "api.assess",
     "sweep": "api.sweep",
     "Sweep": "api.sweep",
+    "review": "api.review",
+    "Review": "api.review",
+    "learn": "api.learn",
+    "Learning": "api.learn",
+    "backtest": "api.backtest",
+    "Backtest": "api.backtest",
 }
 __all__ = list(_HOMES)
 

@@ -8,7 +8,7 @@ import threading
 
 import typer
 
-from foundry.cli import assess, check, ensp, plan, rcpsp, scenario, serve, simulate, sweep
+from foundry.cli import assess, check, ensp, history, plan, rcpsp, scenario, serve, simulate, sweep
 from foundry.cli.console import Exit, print_json, tell
 from foundry.files.fault_log import logged
 from foundry.model.errors import (
@@ -43,7 +43,11 @@ app.command()(assess.inspect)
 app.command()(assess.assess)
 app.command()(assess.tariff)
 app.command()(sweep.sweep)
+app.command()(history.review)
+app.command()(history.learn)
+app.command()(history.backtest)
 app.command()(scenario.generate)
+app.command()(history.generate_history)
 app.command()(assess.generate_meter)
 app.command()(scenario.schema)
 app.command()(ensp.ensp)
@@ -63,7 +67,8 @@ def main() -> None:
             stream.reconfigure(errors="replace")  # a legacy console cannot show every job name
     gc.set_threshold(50_000)  # looking over the solver libraries' many objects takes 0.5 s
     sys.setswitchinterval(0.001)  # a lane that makes many short solves must not wait for the other
-    without_scipy()
+    if not {"review", "learn", "backtest"}.intersection(sys.argv[1:2]):
+        without_scipy()
     code = _run()
     gc.freeze()  # as does looking again on the way out
     if any(thread.name.startswith("foundry") for thread in threading.enumerate()):

@@ -1,5 +1,6 @@
 """A heat log: what a furnace processor or a melter wrote down of each heat."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Annotated, Any
@@ -7,11 +8,13 @@ from zoneinfo import ZoneInfo
 
 from pydantic import Field
 
+from foundry.model.actuals import Actual, Statement
 from foundry.model.fields import Name
 from foundry.model.sources import TableFile
 
 TIMES = ("load_start", "load_end", "melt_start", "melt_end", "unload_start", "unload_end")
 LOAD_START, LOAD_END, MELT_START, MELT_END, UNLOAD_START, UNLOAD_END = range(len(TIMES))
+LONGEST_S = 18 * 3600  # of a heat; a longer one has a wrong date, or two times mixed up
 
 
 class HeatLogFile(TableFile):
@@ -29,6 +32,25 @@ class HeatLogFile(TableFile):
     """How far the log's clock is ahead of the meter's."""
     unit: str | None = None
     """Of a power trace, if its headings do not say."""
+
+
+class LoggedActual(Actual):
+    """From a log, which may go on past the time of a replan. Its times have their offsets."""
+
+
+def known_at(now: datetime, actuals: Iterable[Statement]) -> tuple[Statement, ...]:
+    """Without what a log says of the time after `now`."""
+    known: list[Statement] = []
+    for actual in actuals:
+        if not isinstance(actual, LoggedActual):
+            known.append(actual)
+            continue
+        told = actual.model_dump(exclude_unset=True)
+        if actual.tapped and datetime.fromisoformat(actual.tapped) > now:
+            told = {key: told[key] for key in told.keys() - {"tapped", "delivered_kwh"}}
+        if "tapped" in told or (actual.started and datetime.fromisoformat(actual.started) < now):
+            known.append(Actual(**told))
+    return tuple(known)
 
 
 def log_key(key: str, value: str) -> str:
@@ -50,6 +72,7 @@ class LoggedHeat:
     melt_kwh: float | None
     hold_kwh: float | None = None
     fault: str = ""  # why its times or its furnace cannot be relied on
+    mistimed: bool = False  # the fault is in some of its times, and the rest of the row holds
 
     @property
     def known_s(self) -> list[float]:

@@ -12,7 +12,7 @@ import foundry
 from foundry.files.heats.actuals import with_actuals
 from foundry.files.heats.headings import key_of
 from foundry.files.heats.log import log_in, read_log
-from foundry.model.heat_log import HeatLogFile
+from foundry.model.heat_log import HeatLogFile, known_at
 
 ZONE = ZoneInfo("Europe/Berlin")
 PLANT = foundry.Scenario.model_validate(
@@ -147,6 +147,16 @@ def test_heats_are_cut_from_a_trace():
     assert (second.known_s[0], second.melt_kwh) == (at("03-17 07:50:30"), 2370)
 
 
+def test_one_alloy_in_several_spellings_and_a_spreadsheets_own_times(read):
+    rows = (
+        f"F1,{a},{46098.25 + n / 8},{46098.3 + n / 8},3000"
+        for n, a in enumerate(["GJS", "gjs.", "GJS"])
+    )
+    heats = read("\n".join(["Furnace,Grade,Power on,Power off,Energy (k Wh)", *rows])).heats
+    assert {(heat.alloy, heat.melt_kwh) for heat in heats} == {("GJS", 3000)}
+    assert heats[0].known_s == [at("03-17 06:00"), at("03-17 07:12")]
+
+
 def test_actuals_are_the_horizons_rows(tmp_path):
     (path := tmp_path / "log.csv").write_text(
         "Heat,Furnace,Power on,Tap end,kWh\nA,F1,2026-03-16 07:00,2026-03-16 08:00,1\n"
@@ -155,6 +165,8 @@ def test_actuals_are_the_horizons_rows(tmp_path):
     a, b = with_actuals(PLANT, path, HeatLogFile(file=""))[0].actuals
     assert (a.started, a.tapped) == ("2026-03-17T06:50:00+01:00", "2026-03-17T08:10:00+01:00")
     assert (a.furnace, a.delivered_kwh, b.job, b.tapped) == ("F2", 3100, "B", None)
+    [then] = known_at(datetime(2026, 3, 17, 7, 30, tzinfo=ZONE), (a, b))
+    assert (then.started, then.tapped, then.delivered_kwh) == (a.started, None, None)
 
 
 def test_a_replan_takes_its_actuals_from_a_log(tmp_path):

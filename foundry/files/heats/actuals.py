@@ -6,7 +6,7 @@ from foundry.files.heats.log import read_log
 from foundry.model.actuals import Actual
 from foundry.model.clock import DAY_S, epoch_s, next_occurrence_s
 from foundry.model.errors import Fault, InputError
-from foundry.model.heat_log import HeatLog, HeatLogFile, LoggedHeat, log_key
+from foundry.model.heat_log import HeatLog, HeatLogFile, LoggedActual, LoggedHeat, log_key
 from foundry.model.scenario import Job, Scenario
 
 
@@ -52,4 +52,4 @@ def _actual(log: HeatLog, heat: LoggedHeat, job: Job, start_s: int) -> Actual:
         "furnace": heat.furnace,
         "delivered_kwh": heat.melt_kwh,
     }
-    return Actual.model_validate({"job": job.id} | {key: v for key, v in told.items() if v})
+    return LoggedActual.model_validate({"job": job.id} | {key: v for key, v in told.items() if v})

@@ -1,5 +1,6 @@
 """What a heat log's headings mean. A time's heading names a stage and one of its ends."""
 
+import re
 from functools import lru_cache
 
 from foundry.files.tables.grid import words_of
@@ -104,4 +105,4 @@ def key_of(heading: str) -> str | None:
 def words_in(heading: str) -> list[str]:
     """As `words_of`, with HeatNo as two words, and kWh as one."""
     text = heading.replace("ı", "i").replace("ł", "l").replace("#", " no")  # noqa: RUF001
-    return words_of(spaced(text).replace("MW h", "MWh").replace("KW h", "KWh"))
+    return words_of(re.sub(r"(?i)\b([km]) ?w[ .-]?h\b", r"\1Wh", spaced(text)))

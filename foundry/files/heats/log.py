@@ -8,7 +8,7 @@ from datetime import datetime
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from foundry.files.heats.table import LogTable
+from foundry.files.heats.table import LogTable, squeezed
 from foundry.files.heats.trace import cut_heats
 from foundry.files.series import read_table
 from foundry.files.tables.grid import words_of
@@ -157,13 +157,13 @@ def _matched(
     found: dict[str | None, str] = {}
     names = list(names)
     for name in names:
-        alike = [each for each in known if _squeezed(each) == _squeezed(name)]
+        alike = [each for each in known if squeezed(each) == squeezed(name)]
         if name in known or len(alike) == 1:
             found[name] = name if name in known else alike[0]
     taken = set(found.values())
     for name in (name for name in names if by_number and name not in found and _numbers(name)):
         alike = [each for each in known if _numbers(each) == _numbers(name)]
-        rivals = {_squeezed(each) for each in names if _numbers(each) == _numbers(name)}
+        rivals = {squeezed(each) for each in names if _numbers(each) == _numbers(name)}
         if len(alike) == len(rivals) == 1 and alike[0] not in taken:
             found[name] = alike[0]
     return found
@@ -171,10 +171,6 @@ def _matched(
 
 def _spelt(name: str) -> str:
     return " ".join(words_of(name))
-
-
-def _squeezed(name: str) -> str:
-    return "".join(words_of(name))
 
 
 def _numbers(name: str) -> list[int]:

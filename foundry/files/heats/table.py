@@ -1,6 +1,8 @@
 """One file's rows as heats. A wild row is kept, with its fault, so that it can be named."""
 
 import math
+import re
+from collections import Counter
 from collections.abc import Sequence
 from statistics import median
 from zoneinfo import ZoneInfo
@@ -8,7 +10,7 @@ from zoneinfo import ZoneInfo
 from foundry.files.heats.headings import KEYS, KWH_PER, TONNES_PER, key_of, words_in
 from foundry.files.heats.times import Times, read_times, stamp_of
 from foundry.files.tables.cells import Cell
-from foundry.files.tables.grid import Grid, Row, cell_at, fill_grid, text_in, text_of
+from foundry.files.tables.grid import Grid, Row, cell_at, fill_grid, text_in, text_of, words_of
 from foundry.files.tables.headings import TOTAL
 from foundry.files.tables.numbers import NO_VALUE, is_number, read_numbers
 from foundry.files.tables.sources import Source
@@ -91,7 +93,7 @@ class LogTable:
         for (at, (job, furnace, alloy), mass, (times_s, fault), melt_kwh), hold_kwh in zip(
             rows, self._kwh("hold_kwh"), strict=True
         ):
-            if grid.separator and len(grid.rows[at]) > len(self.headings):
+            if shifted := bool(grid.separator) and len(grid.rows[at]) > len(self.headings):
                 fault = f"it has {len(grid.rows[at])} cells under {len(self.headings)} headings"
             heats.append(
                 LoggedHeat(
@@ -105,6 +107,7 @@ class LogTable:
                     melt_kwh=melt_kwh if 0 < melt_kwh < 1e9 else None,
                     hold_kwh=hold_kwh if 0 <= hold_kwh < 1e9 else None,
                     fault=fault,
+                    mistimed=bool(fault) and not shifted,
                 )
             )
         if all(heat.fault for heat in heats):
@@ -168,9 +171,12 @@ class LogTable:
         if key not in self.columns:
             return [None] * len(self.body)
         rename = self.spec.rename or {}
-        texts = (" ".join(text_of(cell).split())[:200] for cell in self.cells(key))
+        texts = (re.sub(r"[\s\x00-\x1f]+", " ", text_of(c)).strip()[:200] for c in self.cells(key))
         # A CSV output guards a name such as -5 from spreadsheets with an apostrophe.
-        names = (text[1:] if text[:2] in ("'=", "'+", "'-", "'@") else text for text in texts)
+        names = [text[1:] if text[:2] in ("'=", "'+", "'-", "'@") else text for text in texts]
+        if key != "job":  # typed again for each heat, so the commonest spelling stands for all
+            usual = {squeezed(name): name for name, _ in Counter(names).most_common()[::-1]}
+            names = [name if name in rename else usual[squeezed(name)] for name in names]
         return [None if name in ("", "-", "–") else rename.get(name, name) for name in names]
 
     def _numbers(self, key: str) -> list[float]:
@@ -179,7 +185,12 @@ class LogTable:
             return [math.nan] * len(self.body)
         cells = [cell if is_number(cell) else "" for cell in map(_bare, self.cells(key))]
         lines = [self.grid.lines[at] for at in self.body]
-        return read_numbers(self.grid, cells, lines, self.headings[self.columns[key]])
+        heading, own = self.headings[self.columns[key]], map(text_of, self.cells(key))
+        rows = zip(own, cells, lines, strict=True)
+        if bad := [n for text, cell, n in rows if cell == "" and text.lower() not in NO_VALUE]:
+            listed = ", ".join(map(str, bad[:8])) + ", ..." * (len(bad) > 8)
+            self.grid.notes.append(f"Under '{heading}', there is no number in line {listed}.")
+        return read_numbers(self.grid, cells, lines, heading)
 
     def _unit(self, key: str, units: Sequence[str]) -> str | None:
         words = words_in(self.headings[self.columns[key]]) if key in self.columns else []
@@ -223,6 +234,10 @@ class LogTable:
             _clock_length_s(text_of(cell)) if math.isnan(value) else value * unit_s
             for cell, value in zip(self.cells("duration"), self._numbers("duration"), strict=True)
         ]
+
+
+def squeezed(name: str) -> str:
+    return "".join(words_of(name)) or name
 
 
 def _bare(cell: Cell) -> Cell:

@@ -13,16 +13,17 @@ from foundry.files.tables.numbers import NO_VALUE
 from foundry.files.tables.stamps import Stamp, parse_stamp, read_days, serial_date
 from foundry.model.clock import DAY_S
 from foundry.model.errors import InputError
-from foundry.model.heat_log import TIMES
+from foundry.model.heat_log import LONGEST_S, TIMES
 from foundry.model.offsets import instants_showing
 
 Times = tuple[float | None, ...]
-_LONGEST_S = 18 * 3600  # of a heat; a longer one has a wrong date, or two times mixed up
 _BARE_CLOCK = re.compile(r"(\d\d?)[.,]?(\d\d)")
 
 
 def stamp_of(cell: Cell) -> Stamp | None:
     """Under a time's heading, 14.30, 1430 and a spreadsheet's fraction of a day are times too."""
+    if isinstance(cell, str) and re.fullmatch(r"(0|[3-5]\d{4})[.,]\d{3,}", cell):
+        cell = float(cell.replace(",", "."))
     if isinstance(cell, float) and 0 <= cell < 1:
         return Stamp(None, round(cell * DAY_S), None)
     if isinstance(cell, float) and 30_000 < cell < 60_000 and (day := serial_date(cell // 1)):
@@ -152,6 +153,6 @@ def _judged(row_s: list[float], fault: str) -> tuple[Times, str]:
     for (first, first_s), (second, second_s) in pairwise(known):
         if second_s < first_s:
             fault = fault or f"its {second} is before its {first}"
-    if known[1:] and known[-1][1] - known[0][1] > _LONGEST_S:
+    if known[1:] and known[-1][1] - known[0][1] > LONGEST_S:
         fault = fault or f"it lasts {(known[-1][1] - known[0][1]) / 3600:.0f} hours"
     return tuple(times), fault
