@@ -61,14 +61,12 @@ def log_of(heats: Table, plant: Scenario, one_day: bool = False) -> HeatLog:
         try:
             spec = HeatLogFile.model_validate({"file": "", **keys})
         except ValidationError as error:
-            known = HeatLogFile.model_fields.keys() - {"file"}
-            raise InputError(
-                *(
-                    Fault(e["msg"], "" if key in known else suggest(key, sorted(known)), key=(key,))
-                    for e in error.errors()
-                    for key in [str(e["loc"][0])]
-                )
-            ) from None
+            known, faults = sorted(HeatLogFile.model_fields.keys() - {"file"}), []
+            for found in error.errors():
+                key = str(found["loc"][0])
+                unknown = Fault("unknown key", suggest(key, known), key=(key,))
+                faults.append(Fault(found["msg"], key=(key,)) if key in known else unknown)
+            raise InputError(*faults) from None
         log = read_log(given, spec, plant, one_day)
     return replace(log, notes=tuple(f"{log.name}: {as_key(n, '--heats-key')}" for n in log.notes))
 

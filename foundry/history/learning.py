@@ -1,5 +1,6 @@
 """All that a log says of the plant's figures, and how well that holds on other weeks."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -90,11 +91,10 @@ def mended(
 
     Of a weight and a kWh that do not go together, the one that is unlike its furnace's is wrong.
     """
-    usual = {
-        name: np.median([(heat.kwh, heat.tonnes or 0) for heat in own], axis=0)
-        for name in {heat.furnace.id for heat in fit.used}
-        for own in [[heat for heat in fit.used if heat.furnace.id == name]]
-    }
+    sizes = defaultdict(list)
+    for heat in fit.used:
+        sizes[heat.furnace.id].append((heat.kwh, heat.tonnes or 0))
+    usual = {name: np.median(own, axis=0) for name, own in sizes.items()}
     kept, changed, hopeless = [], [], []
     for heat in heats:
         expected_kwh = fit.kwh_of(heat) if heat.furnace.id in usual else None

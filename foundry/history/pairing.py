@@ -16,7 +16,7 @@ from foundry.history.heats import (
     usual_tasks_s,
 )
 from foundry.model.day import Day
-from foundry.model.errors import Fault, InputError
+from foundry.model.errors import Alert, Fault, InputError
 from foundry.model.heat_log import HeatLog, LoggedHeat
 from foundry.model.scenario import Scenario
 from foundry.report.history.review_facts import Pair
@@ -72,10 +72,10 @@ def paired(plant: Scenario, day: Day, audit: Audit, log: HeatLog, notes: list[st
     if early := [p.id for p in pairs if p.real and p.real.melt_start_s < 0]:
         notes.append(f"What {', '.join(early)} drew before the horizon is on neither bill.")
     slips_min = np.array([pair.slip_s(0) / 60 for pair in pairs if pair.planned and pair.real])
-    if len(slips_min) > 3 and (hours := round(np.median(slips_min) / 60)):
-        near = np.abs(slips_min - 60 * hours) < 15
+    hours = round(np.median(slips_min) / 60) if len(slips_min) > 3 else 0
+    if hours and np.mean(np.abs(slips_min - 60 * hours) < 15) > 0.8:
         clock = f"Nearly every heat is {abs(hours)} h off its plan. If that is the log's clock, "
-        notes += [f"{clock}give --heats-key clock_ahead_min={60 * hours}."] * (near.mean() > 0.8)
+        notes.append(Alert(f"{clock}give --heats-key clock_ahead_min={60 * hours}."))
     return sorted(pairs, key=lambda pair: pair.either.load[0])
 
 

@@ -23,20 +23,11 @@ def facts_of(learnt: Learnt) -> LearnFacts:
     for furnace in plant.furnaces:
         findings += _furnace(learnt, furnace)
     stated = as_stated(plant)
-    dots = [
-        Dot(
-            h.furnace.id,
-            h.row.alloy,
-            h.row.line,
-            h.cold,
-            h.mean_kw,
-            h.kwh,
-            h.tonnes or 1,
-            *expected,
-        )
-        for h in fit.used
-        for expected in [(fit.kwh_at_its_power(h) or 0, stated.kwh_at_its_power(h))]
-    ]
+    dots = []
+    for heat in fit.used:
+        row, expected = heat.row, (fit.kwh_at_its_power(heat) or 0, stated.kwh_at_its_power(heat))
+        figures = (heat.mean_kw, heat.kwh, heat.tonnes or 1, *expected)
+        dots.append(Dot(heat.furnace.id, row.alloy, row.line, heat.cold, *figures))
     return LearnFacts(
         name=plant.name,
         log=learnt.log,
@@ -125,15 +116,14 @@ def _spreads(learnt: Learnt) -> list[Finding]:
         if base
         else (None, 0, "it needs the site's meter"),
     }
-    return [
-        Finding(key, "", old, count=count, remark=why)
-        if spread is None
-        else Finding(
-            key, "", old, min(round(100 * spread, 1), 100), spread_error(100 * spread, count), count
-        )
-        for key, (spread, count, why) in rows.items()
-        for old in [getattr(learnt.plant.uncertainty, key)]
-    ]
+    findings = []
+    for key, (spread, count, why) in rows.items():
+        found = Finding(key, "", getattr(learnt.plant.uncertainty, key), count=count, remark=why)
+        if spread is not None:
+            percent, error = min(round(100 * spread, 1), 100), spread_error(100 * spread, count)
+            found = found._replace(learnt=percent, error=error, remark="")
+        findings.append(found)
+    return findings
 
 
 def _base(learnt: Learnt) -> Finding:

@@ -121,6 +121,15 @@ def test_no_saving_where_there_is_none_to_be_had(tmp_path):
     assert sum(month["energy_saving"] for month in summary["months"]) == pytest.approx(0, abs=0.05)
 
 
+def test_the_subscription_is_advised_for_plans_that_aim_low_too(tmp_path):
+    """Under 3,000 kW a plan has no reason to part the two melts; but 1,100 kW would nearly do."""
+    keys = plant(overrun=PEAK, subscribed_kw=3000, subscription_price_per_kw_year=60)
+    summary = run(keys, *past([[8], [8]], days=1), tmp_path, compare_min=[0]).summary
+    assert summary["actual_best_subscribed_kw"] == 2100
+    assert 1100 <= summary["lean_subscribed_kw"] < 1400
+    assert [row["shift_min"] for row in summary["freedom"]] == [0, 30]
+
+
 def test_wild_rows_are_mended_so_that_the_heats_are_the_same():
     made = example_past(1)
     scenario = foundry.Scenario.model_validate(made.plant)

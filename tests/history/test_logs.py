@@ -7,8 +7,10 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 import pytest
+from typer.testing import CliRunner
 
 import foundry
+from foundry.cli.main import app
 from foundry.files.heats.actuals import with_actuals
 from foundry.files.heats.headings import key_of
 from foundry.files.heats.log import log_in, read_log
@@ -176,3 +178,13 @@ def test_a_replan_takes_its_actuals_from_a_log(tmp_path):
     with pytest.warns(foundry.ReadingNote):
         [actual] = foundry.load_scenario(tmp_path / "day.yaml").actuals
     assert (actual.job, actual.furnace, actual.tapped) == ("A", "F2", "2026-03-17T07:40:00+01:00")
+
+
+def test_inspect_shows_how_a_log_is_read(tmp_path):
+    (path := tmp_path / "log.csv").write_text(
+        "Furnace;Power on;Tap end;Weight (kg);Energy (kWh)\n"
+        "F1;17.03.2026 04:16;17.03.2026 05:18;5600;3355\nF2;17.03.2026 05:03;;5600;3355\n"
+    )
+    shown = json.loads(CliRunner().invoke(app, ["inspect", str(path), "--json"]).stdout)
+    assert (shown["heats"], shown["tonnes"], shown["columns"]["melt_start"]) == (1, 5.6, "Power on")
+    assert [(row["line"], row["reason"]) for row in shown["left_out"]] == [(3, "it has no end")]

@@ -143,6 +143,24 @@ def test_a_log_that_matches_the_plan_shows_no_difference(columns):
     assert {(job["end_slip_min"], job["extra_kwh"]) for job in summary["jobs"]} == {(0, 0)}
 
 
+def test_without_a_meter_a_clock_that_is_an_hour_off_is_suspected():
+    folder = ROOT / "scenarios"
+    path = folder / "data" / "pipe-plant-schedule.json"
+    rows = pd.DataFrame(
+        {
+            "job": job.id,
+            "furnace": job.furnace,
+            "load_start": job.load.start,
+            "unload_end": job.unload.end,
+        }
+        for job in foundry.load_schedule(path).jobs
+    )
+    heats = {"file": rows.assign(kWh=None), "clock_ahead_min": -60}
+    heats["file"].loc[0, "kWh"] = 1000
+    [warning] = foundry.review(folder / "pipe-plant.yaml", path, heats).summary["warnings"]
+    assert "clock_ahead_min=60" in warning
+
+
 def test_a_log_of_another_day_is_refused():
     with pytest.raises(
         foundry.InputError, match=r"heats are of 2026-04-09 .* schedule is of 2026-03-03"
