@@ -7,6 +7,8 @@ import sys
 import numba
 import pytest
 
+from foundry import jit
+
 SOURCE = "from foundry.jit import lean\n@lean\ndef double(x): return 2 * x\n"
 DAMAGE = {
     "empty": lambda stored: b"",
@@ -57,3 +59,12 @@ def test_the_code_of_another_signature_is_not_run(tmp_path, fresh_kernel):
     for_floats.write_bytes(for_integers.read_bytes())
     assert is_compiled_for(fresh_kernel(), 0.25)
     assert not is_compiled_for(fresh_kernel(), 0.25)
+
+
+def test_asking_whether_a_kernel_is_compiled_compiles_nothing(fresh_kernel):
+    kernel = fresh_kernel()
+    assert not jit.is_compiled(lambda: kernel(21)) and not kernel.signatures
+    assert jit.uncompiled(kernel)(21) == 42 and not kernel.signatures
+    kernel(21)
+    again = fresh_kernel()
+    assert jit.is_compiled(lambda: again(21)) and jit.uncompiled(again) is again

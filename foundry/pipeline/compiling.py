@@ -4,6 +4,7 @@ They fill numba's cache, and go on after the plan is made: the longest kernel ta
 compile than many a time limit, and would otherwise never be kept.
 """
 
+import gc
 import os
 import subprocess
 import sys
@@ -20,7 +21,7 @@ from foundry import jit
 from foundry.model.day import Day
 from foundry.model.resolving.resolve import resolve
 from foundry.model.scenario import Scenario
-from foundry.processes import start_process, without_scipy
+from foundry.processes import start_process
 from foundry.simulation import playing
 from foundry.simulation.kernel import play_days
 
@@ -139,12 +140,11 @@ def _compile_aside(lock_file: Path) -> None:
     kernels = RETIMER if lock_file.stem == RETIMER.name else SEARCH
     with FileLock(lock_file, timeout=1):
         if kernels is SEARCH and (retimers := RETIMER.lock):
-            playing.warm_up()
             with retimers:  # a plan is waiting for that, so it has the processor first
                 pass
         kernels.call()
 
 
 if __name__ == "__main__":
-    without_scipy()
+    gc.disable()  # which saves a fifth of the time
     _compile_aside(Path(sys.argv[1]))

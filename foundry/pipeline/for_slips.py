@@ -3,6 +3,8 @@
 from copy import copy
 from functools import partial
 
+import numpy as np
+
 from foundry.model.schedule import Summary
 from foundry.pipeline.context import Context
 from foundry.pipeline.in_hand import in_hand
@@ -16,11 +18,32 @@ from foundry.robust.early_tasks import with_early_tasks
 from foundry.robust.judge import Judge, Verdict
 from foundry.robust.with_controller import ControlledPlanner
 from foundry.robust.without_controller import plan_robust
+from foundry.simulation import playing
 
 _SAME_BILL, _DEAREST_ROOM = 0.002, 0.05  # shares of the bill
 
 
-def for_slips(context: Context, search: Search) -> Search:
+def room_ahead(context: Context, plain: Search) -> Search | None:
+    """While the retimer is compiled: the best search with room, at any power, if it needs one."""
+    assert plain.best is not None
+    playing.warm_up()  # the judge needs it, and would compile it on the search's time
+    task, search, budget = context.task, copy(plain), context.time.room_ahead()
+    search.iterations, search.on_news = [], lambda: None
+    objective = Objective(task.rest, search.problem, plain.best, with_slips=True)
+    judge = Judge(task.trusted_day, objective, search, context.schedule)
+    kept = np.zeros(len(task.rest.jobs), bool)
+    planner = ControlledPlanner(judge, context.settings.method, task.setting_kw, kept)
+    planner.stepped = False
+
+    def work() -> None:
+        judge.take(with_early_tasks(search.problem, objective.plain), "Early tasks")
+        planner.plan(budget)
+
+    context.supervisor.run(search.guarded()(work), budget)
+    return planner.searches.get(judge.best.solution) if judge.verdicts else None
+
+
+def for_slips(context: Context, search: Search, ahead: Search | None = None) -> Search:
     task, search.robust = context.task, True
     if not task.rest.jobs:
         return search
@@ -28,7 +51,8 @@ def for_slips(context: Context, search: Search) -> Search:
     objective = Objective(task.rest, search.problem, search.best, with_slips=True)
     judge = Judge(task.trusted_day, objective, search, context.schedule)
     budget = context.time.slips()
-    context.supervisor.run(search.guarded()(partial(_make_room, context, judge, budget)), budget)
+    work = partial(_make_room, context, judge, ahead, budget)
+    context.supervisor.run(search.guarded()(work), budget)
     if task.day.controller and judge.verdicts and not (task.in_force or context.interrupted):
         budget = context.time.rescue()
         work = partial(rescue_robust, context, judge, budget)
@@ -36,7 +60,7 @@ def for_slips(context: Context, search: Search) -> Search:
     return copy(search)
 
 
-def _make_room(context: Context, judge: Judge, budget: Budget) -> None:
+def _make_room(context: Context, judge: Judge, ahead: Search | None, budget: Budget) -> None:
     task, problem, plain = context.task, judge.objective.problem, judge.objective.plain
     old = task.summary_in_force
     has_room = bool(old and old.robust)
@@ -50,7 +74,10 @@ def _make_room(context: Context, judge: Judge, budget: Budget) -> None:
         return
     if task.day.controller:
         kept = has_room & unchanged(problem, plain, problem.in_force)[: len(problem.jobs)]
-        ControlledPlanner(judge, context.settings.method, task.setting_kw, kept).plan(budget)
+        planner = ControlledPlanner(judge, context.settings.method, task.setting_kw, kept)
+        if ahead:
+            planner.finish(ahead, budget.at_most(2.0))
+        planner.plan(budget)
     else:
         plan_robust(judge, budget)
 

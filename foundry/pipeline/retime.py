@@ -5,6 +5,7 @@ from copy import copy
 from functools import partial
 
 from foundry.model.errors import SEARCH_LONGER, InternalError, NothingFoundError
+from foundry.pipeline.compiling import RETIMER
 from foundry.pipeline.context import Context
 from foundry.pipeline.in_hand import in_hand
 from foundry.planning.run.search import Search
@@ -15,13 +16,27 @@ _NOT_STEPPED = (
 )
 
 
+def may_make_room_ahead(context: Context) -> bool:
+    task, settings = context.task, context.settings
+    return bool(settings.robust and task.day.controller and task.rest.jobs and not task.in_force)
+
+
 def retime(context: Context, found: Search) -> Search:
+    ahead = None
+    if context.task.needs_retimer(context.settings.robust) and not RETIMER.is_ready():
+        if may_make_room_ahead(context) and not context.interrupted:
+            from foundry.pipeline.for_slips import room_ahead
+
+            ahead = room_ahead(context, found)
+        if context.task.stepped or not context.interrupted:
+            RETIMER.wait(context.supervisor.announce_compiling)
+            context.time.after_waiting()
     if context.task.stepped:
         found = _in_steps(context, found)
     if context.settings.robust and not context.interrupted:
         from foundry.pipeline.for_slips import for_slips
 
-        return for_slips(context, _branch(context, found, "with room for slips"))
+        return for_slips(context, _branch(context, found, "with room for slips"), ahead)
     for step, solution in in_hand(context):  # tidying and rounding may have lost to one of them
         if found.offer(solution):
             found.record(step, solution, time.monotonic())

@@ -8,6 +8,7 @@ from foundry.pipeline.compiling import RETIMER, SEARCH
 from foundry.pipeline.context import Context
 from foundry.pipeline.infeasibility import nothing_found, refuse_if_proven
 from foundry.pipeline.rescue import rescue_plain
+from foundry.pipeline.retime import may_make_room_ahead
 from foundry.planning.methods.running import finish, run_method
 from foundry.planning.rules.day import problem_to_search
 from foundry.planning.run.proofs import Proofs
@@ -24,7 +25,10 @@ def search(context: Context) -> Search:
             refuse_if_proven(task.rest, found)
 
     def may_end() -> bool:
-        return context.time.search_may_end(found) and RETIMER.is_ready()
+        """Or it goes on while there is nothing else to do but wait for the retimer."""
+        return context.time.search_may_end(found) and (
+            may_make_room_ahead(context) or RETIMER.is_ready()
+        )
 
     context.supervisor.run(work, found.budget, may_end)
     if found.best is not None:
@@ -48,7 +52,7 @@ def _new_search(context: Context) -> Search:
         threads=settings.threads,
         rounds=settings.rounds,
         gap=settings.gap_percent / 100,
-        may_anneal=SEARCH.is_ready,
+        may_anneal=lambda: settings.method != "two-step" and SEARCH.is_ready(),
         faults=context.faults,
     )
     return found
@@ -67,6 +71,4 @@ def _with_last_touches(context: Context, found: Search) -> Search:
     context.supervisor.run(lambda: proofs.append(finish(found, budget)), budget, needed=True)
     touched = copy(found)
     touched.real_proofs = proofs[-1]
-    if context.settings.robust or context.task.stepped:
-        context.time.waited(RETIMER.wait(context.supervisor.announce_compiling))
     return touched

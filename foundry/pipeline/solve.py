@@ -1,5 +1,6 @@
 """The pipeline, from top to bottom."""
 
+import os
 import warnings
 from dataclasses import replace
 
@@ -24,8 +25,10 @@ def solve(task: Task, settings: Settings) -> PlanFacts:
     if settings.robust is None:
         settings.robust = task.day.for_slips
     supervisor = Supervisor(settings)
-    if (settings.robust or task.stepped) and not RETIMER.start():
+    if task.needs_retimer(settings.robust) and (settings.rounds or not RETIMER.start()):
         settings.began += RETIMER.wait(supervisor.announce_compiling)
+    elif task.needs_retimer(settings.robust) and not RETIMER.is_ready():  # leave it a core
+        settings.threads = max(min(settings.threads, (os.cpu_count() or 1) - 1), 1)
     if not (SEARCH.start() and _can_do_without_annealers(task, settings)):
         settings.began += SEARCH.wait(supervisor.announce_compiling)
     uncompiled = settings.method == "auto" and not SEARCH.is_ready()

@@ -48,6 +48,9 @@ class Task:
         """Whether some furnace takes only certain set-points."""
         return any(self.rest.furnaces[m.furnace].stepped for j in self.rest.jobs for m in j.modes)
 
+    def needs_retimer(self, robust: bool | None) -> bool:
+        return self.stepped or bool(robust and not self.day.controller)
+
     def setting_kw(self, planned_kw: Floats, wished_kw: Floats | None = None) -> Floats:
         """The controller's: the scenario's; or else the wished one, raised to what is planned.
 

@@ -7,7 +7,9 @@ from foundry.planning.run.budget import Budget
 from foundry.planning.run.search import Search
 
 _SET_POINTS = 0.3  # of the search's time, if there are set-point steps
-_AFTER_WAITING = 0.25  # of the limit
+# On a first run, shares of the limit while the retimer is compiled, and after it at least.
+_ROOM_AHEAD, _AFTER_WAITING = 0.42, 0.15
+_COMPILING_S = 5.0
 _FOR_SIZE_AT_MOST = 0.45  # of the limit, to check, play and write a long or crowded horizon
 
 # A plan for slips wants little more of the plain search than its lateness. That search ends at:
@@ -51,11 +53,14 @@ class TimeShares:
             most_s = min(max(_PLAIN * self._search_s, _PLAIN_S_PER_JOB * len(best.furnace)), most_s)
         return search.lateness_proven and self._search_s - self._left_s(self._reserve_s) >= most_s
 
-    def waited(self, seconds: float) -> None:
+    def after_waiting(self) -> None:
         """Waiting for the retimer counts against the limit, as long as that leaves it a moment."""
         settings = self.settings
         short_s = settings.seconds + self._closing_s - (1 - _AFTER_WAITING) * settings.time_limit_s
-        settings.began += min(max(short_s, 0), seconds)
+        settings.began += max(short_s, 0)
+
+    def room_ahead(self) -> Budget:
+        return Budget.of(min(_ROOM_AHEAD * self.settings.time_limit_s, _COMPILING_S))
 
     def rescue(self) -> Budget:
         """Only a search that has ended behind usual practice needs this; it is worth a delay."""

@@ -52,6 +52,8 @@ class ControlledPlanner:
         self.raises_first = self.may_raise and (self.pays or not has_peak)
         self.learnt_s = np.zeros(len(problem.jobs))  # buffers that jobs were found to need
         self.found: dict[float, Solution] = {0.0: plain}  # by strength
+        self.stepped = any(furnace.stepped for furnace in self.day.furnaces)
+        self.searches: dict[Solution, Search] = {}  # behind each solution that was judged
 
     def plan(self, budget: Budget) -> None:
         judge = self.judge
@@ -74,6 +76,7 @@ class ControlledPlanner:
     def _search_strengths(self, budget: Budget) -> None:
         judge = self.judge
         try_s = max(ROOM.try_s_per_job * len(self.problem.jobs), ROOM.least_try_s)
+        try_s *= 1 if self.search.may_anneal() else 2  # the two steps alone are slower
         tries = min(self.search.rounds or round(budget.left_s / try_s) or 1, ROOM.most_tries)
         strengths = Strengths(judge.aim, judge.ranked)
         turn = Try(0.0 if judge.best.on_time >= ROOM.hopeful[tries == 1] else 1.0)
@@ -111,8 +114,7 @@ class ControlledPlanner:
 
     def _judged(self, strength: float, budget: Budget, last: bool) -> Verdict | None:
         """After the `last` try there is no other to lower the bill."""
-        search, problem = self.search, self._problem(strength)
-        stepped = any(furnace.stepped for furnace in self.day.furnaces)
+        problem, stepped = self._problem(strength), self.stepped
         searching = budget.share(0.55 if stepped else 0.85)
         stronger = [each for each in self.found if each >= strength]
         start = self.found[min(stronger)] if stronger else None
@@ -127,13 +129,24 @@ class ControlledPlanner:
             return None
         self.found[strength] = own.best
         tidy(own, budget.share(0.3 if stepped else 1))
-        if stepped:
-            own.violation = search.violation
+        return self._finished(own, budget)
+
+    def finish(self, own: Search, budget: Budget) -> None:
+        """Go on from a search with room that was made before set-points could be put in steps."""
+        with self.search.guarded():
+            if (verdict := self._finished(own, budget.share(0.8))) and self.may_raise:
+                self._raised(verdict, budget)
+
+    def _finished(self, own: Search, budget: Budget) -> Verdict | None:
+        """Put the set-points of a search with room in steps, and judge it."""
+        if self.stepped:
+            own.violation = self.search.violation
             step_set_points(self.day, own, budget)
         if own.best is None:
             return None
-        wished_kw = self.setting_of(problem.site_kw(own.best)) if self.may_raise else None
-        return self.judge.take(with_early_tasks(self.problem, own.best), _STEP, wished_kw)
+        wished_kw = self.setting_of(own.problem.site_kw(own.best)) if self.may_raise else None
+        self.searches[solution := with_early_tasks(self.problem, own.best)] = own
+        return self.judge.take(solution, _STEP, wished_kw)
 
     def _searched(self, problem: Problem, start: Solution | None, budget: Budget) -> Search:
         seed = int(self.random.integers(2**31))

@@ -49,8 +49,11 @@ def _plan(search: Search, starts: Sequence[Start]) -> None:
     problem, random, solution = search.problem, np.random.default_rng(search.seed), None
     with search.guarded():
         search.offer(still_valid(problem, search.budget.share(0.3)))
+    given = search.best if search.lateness_proven else None
     for start in starts:
-        solution = start(search, random) or solution
+        if not (given and start is first_in_two_steps):  # that would take a second, for nothing
+            solution = start(search, random) or solution
+    solution = solution or given
     if solution is None:
         return
     with ThreadPoolExecutor(search.threads, "foundry-worker") as pool:
