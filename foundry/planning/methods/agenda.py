@@ -110,7 +110,8 @@ class Agenda:
         if not self.problem.lateness_first:
             return for_cost, [tactic.ORDER_SOONER]
         sooner = [tactic.ORDER_SOONER, tactic.LOAD_SOONER]
-        return for_cost, [*sooner, *sooner, tactic.ORDER_TOTAL]
+        last = tactic.ORDER_TOTAL if self.problem.in_force else tactic.NEARBY_SOONER
+        return for_cost, [*sooner, tactic.ORDER_TOTAL, *sooner, last]
 
     def _opening(self, first: Solution) -> list[Assignment]:
         """The first attempts, which work on the bill of the whole horizon."""

@@ -33,6 +33,7 @@ MEND, MEND_SUPPLIES = Tactic(mend, EVERY_JOB), Tactic(mend_supplies, EVERY_JOB)
 ORDER_SOONER = Tactic(tactics.anneal_order_sooner, FEW_JOBS, True)
 ORDER_TOTAL = Tactic(tactics.anneal_order_total, FEW_JOBS, True)
 LOAD_SOONER = Tactic(tactics.anneal_load_sooner, DAY_JOBS, True)
+NEARBY_SOONER = Tactic(sequence_nearby, FEW_JOBS, True)
 # The whole day at once, for a long time: for when lateness is what the day is about.
 REORDER = Tactic(tactics.anneal_order_sooner, MANY_JOBS, True)
 REORDER_WITHOUT_CREW = Tactic(tactics.anneal_order_without_crew, MANY_JOBS, True)
