@@ -56,7 +56,10 @@ def plan(
     time_limit: LimitFlag = 30,
     method: Annotated[
         MethodName,
-        typer.Option(help="paper is the published loop; milp is exact, for small days."),
+        typer.Option(
+            help="two-step uses the solvers alone; paper is the published loop; milp is exact, "
+            "for small days."
+        ),
     ] = MethodName.AUTO,
     after: Annotated[
         Path | None, typer.Option(metavar="SCHEDULE", help="Start from the day before's schedule.")
