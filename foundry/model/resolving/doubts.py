@@ -34,7 +34,7 @@ def _for_another_date(day: Day, entries: Sequence[Job | Order], noun: str) -> It
     at_s = {text: calendar.first(text, day.start_s + 1) for text in texts}
     dues = sorted((at_s[entry.due], entry.id) for entry in entries if entry.due)
     releases = sorted((at_s[entry.release], entry.id) for entry in entries if entry.release)
-    past = [due for due in dues if due[0] <= day.start_s]
+    past = [due for due in dues if due[0] < day.start_s]
     ahead = [release for release in releases if release[0] >= day.end_s + DAY_S]
     start, end = _dated(day, day.start_s), _dated(day, day.end_s)
     if 2 * len(past) > len(dues) or (past and past[0][0] < day.start_s - _BACKLOG_S):
