@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from foundry.arrays import Floats
 from foundry.billing.bill import Bill
-from foundry.model.day import Day
+from foundry.model.day import Day, Started
 from foundry.model.schedule import Summary
 
 
@@ -46,6 +46,8 @@ class Run:
     unloader: str | None
     stopped: bool = False  # cut short: `unload` is the instant it stopped
     alloy: str | None = None
+    ladling_s: float = 0.0  # from the start of unloading until its last ladle begins
+    changeover: tuple[str, float, float] | None = None  # who does the one before it, from, to
 
     @property
     def melt_start_s(self) -> float:
@@ -60,6 +62,10 @@ class Run:
         return max(0.0, self.unload[0] - self.melt_end_s)
 
     @property
+    def held_until_s(self) -> float:
+        return min(self.unload[0] + self.ladling_s, max(self.unload))
+
+    @property
     def delivered_kwh(self) -> float:
         return sum(kw * (end_s - start_s) for start_s, end_s, kw in self.melt) / 3600
 
@@ -71,12 +77,25 @@ class Run:
 
     def power(self, day: Day) -> list[tuple[float, float, float]]:
         """The melt's steps, then the holding."""
-        return [*self.melt, (self.melt_end_s, self.unload[0], day.furnaces[self.furnace].hold_kw)]
+        return [
+            *self.melt,
+            (self.melt_end_s, self.held_until_s, day.furnaces[self.furnace].hold_kw),
+        ]
+
+
+class Standing(NamedTuple):
+    """What a furnace draws outside its heats."""
+
+    furnace: int
+    kind: Literal["start-up", "warm", "idle"]
+    from_s: float
+    to_s: float
+    kw: float
 
 
 @dataclass(frozen=True)
 class Changeover:
-    """A change of alloy. A schedule only leaves room for it, from `emptied_s` to the loading."""
+    """A change of alloy. A schedule leaves room for it, from `emptied_s` to the loading."""
 
     furnace: int
     run: Run  # the one that it prepares
@@ -98,7 +117,7 @@ class Holder:
     at_s: Floats
     level_t: Floats
     stood_still: tuple[tuple[float, float], ...]  # when the line called for metal and had none
-    filled: tuple[tuple[Run, float], ...]  # each run that arrives, and the level just after it
+    filled: tuple[tuple[Run, float], ...]  # the run of each tap or ladle, and the level after it
 
     @property
     def stood_still_s(self) -> float:
@@ -132,6 +151,8 @@ class Audit:
     changeovers: tuple[Changeover, ...]
     holders: tuple[Holder, ...]  # by line
     losses: tuple[Loss, ...]  # by run
+    start_ups: tuple[Started, ...] = ()
+    standby: tuple[Standing, ...] = ()  # it is in `furnace_kw`, but in no run's `draws`
 
     @property
     def valid(self) -> bool:
@@ -146,8 +167,8 @@ def losses_of(day: Day, runs: Sequence[Run]) -> tuple[Loss, ...]:
         if furnace.loss_kw:
             share = furnace.loss_kw / (furnace.max_kw - furnace.loss_kw)
             rows += [(index, 0, a, b, share * max(furnace.max_kw - kw, 0)) for a, b, kw in run.melt]
-        if run.hold_s:
-            rows.append((index, 1, run.melt_end_s, run.unload[0], furnace.hold_kw))
+        if run.held_until_s > run.melt_end_s:
+            rows.append((index, 1, run.melt_end_s, run.held_until_s, furnace.hold_kw))
     totals = np.zeros((len(runs), 4))
     if rows:
         number, kind, from_s, to_s, kw = np.array(rows, float).T

@@ -28,9 +28,10 @@ def holder_of(day: Day, index: int, runs: Sequence[Run]) -> Holder:
     events += [_Event(at_s, -1, arriving_t) for at_s, arriving_t in line.arriving]
     events += [_Event(at_s, len(place), level_t=level_t) for at_s, level_t in line.readings]
     events += [
-        _Event(run.unload[1], place[run.job], day.jobs[run.job].tonnes or 0.0, run=run)
+        _Event(run.unload[1] - ahead_s, place[run.job], tonnes, run=run)
         for run in runs
         if run.job in place and not run.stopped
+        for ahead_s, tonnes in day.jobs[run.job].taps
     ]
     events.sort(key=lambda event: (event.at_s, event.turn))
     calls_t = np.interp([event.at_s for event in events], line.called_s, line.called_t).tolist()

@@ -11,6 +11,7 @@ from foundry.checking.audit import Audit, Holder, Run, losses_of
 from foundry.checking.holders import holder_of
 from foundry.checking.rules.crew.attended import check_attended
 from foundry.checking.rules.crew.breaks import check_breaks
+from foundry.checking.rules.crew.changeovers import check_attended_changeovers
 from foundry.checking.rules.crew.operators import check_operators
 from foundry.checking.rules.crew.shifts import check_shifts
 from foundry.checking.rules.findings import SLACK_KWH, Findings
@@ -28,12 +29,15 @@ from foundry.checking.rules.plant.furnaces import check_furnaces
 from foundry.checking.rules.plant.limit import check_limit
 from foundry.checking.rules.plant.lines import check_lines
 from foundry.checking.rules.plant.set_points import check_set_points
+from foundry.checking.rules.plant.start_ups import check_start_ups
 from foundry.checking.rules.plant.supplies import check_supplies
 from foundry.checking.rules.stays import Pause
+from foundry.checking.standby import standby_kw, standby_of
 from foundry.model.controller import controller_for
 from foundry.model.day import Day
 from foundry.model.errors import suggest
 from foundry.model.schedule import PlannedJob, Schedule, StoppedHeat, Summary
+from foundry.model.start_ups import started_in
 
 _CLAIMS = (
     *("total_cost", "energy_cost", "overrun_cost", "peak_kw"),
@@ -73,6 +77,8 @@ def audit_schedule(day: Day, schedule: Schedule) -> Audit:
             tardiness_s[job.id] = max(0.0, run.unload[1] - job.due_s)
     changeovers = tuple(changeovers_of(day, runs))
     holders = tuple(holder_of(day, line, runs) for line in range(len(day.lines)))
+    start_ups = started_in(day, schedule)
+    standby = standby_of(day, runs, start_ups)
     check_after(found, runs)
     check_furnaces(found, runs)
     check_downtime(found, runs)
@@ -80,11 +86,14 @@ def audit_schedule(day: Day, schedule: Schedule) -> Audit:
     check_operators(found, runs, pauses)
     check_shifts(found, runs, pauses)
     check_breaks(found, runs, pauses)
-    check_supplies(found, runs)
+    check_attended_changeovers(found, runs, pauses, changeovers)
+    check_start_ups(found, runs, start_ups)
+    check_supplies(found, runs, start_ups, standby)
     check_equipment(found, runs)
     check_lines(found, runs, holders)
 
     last_s = max((t for run in runs for t in (run.unload[1], run.melt_end_s)), default=0)
+    last_s = max([last_s, *(started.end_s for started in start_ups)])
     found.excess("horizon", "work runs {} past all reach", None, day.last_s, last_s - day.last_s)
     if found.past_s > max(last_s, day.end_s):  # it would excuse everything
         found.add("replanned-at", "replanned_at is after the horizon and all its work")
@@ -93,10 +102,12 @@ def audit_schedule(day: Day, schedule: Schedule) -> Audit:
     furnace_kw = np.zeros((len(day.furnaces), count))
     for run, (first, kw) in zip(runs, draws, strict=True):
         furnace_kw[run.furnace, first : first + len(kw)] += kw
+    for furnace in {each.furnace for each in standby}:
+        furnace_kw[furnace] += standby_kw(day, [s for s in standby if s.furnace == furnace], count)
     total_kw = furnace_kw.sum(axis=0) + day.base_kw[:count]
     check_limit(found, total_kw, controller_for(day, schedule))
     bill = bill_load(day.rates, total_kw)
-    figures = _figures(day, runs, total_kw, tardiness_s, bill, holders)
+    figures = _figures(day, runs, total_kw, tardiness_s, bill, holders, len(changeovers))
     return Audit(
         violations=tuple(found.violations),
         deviations=tuple(found.deviations),
@@ -115,6 +126,8 @@ def audit_schedule(day: Day, schedule: Schedule) -> Audit:
         changeovers=changeovers,
         holders=holders,
         losses=losses_of(day, runs),
+        start_ups=start_ups,
+        standby=tuple(standby),
     )
 
 
@@ -128,6 +141,8 @@ def _runs(found: Findings, schedule: Schedule) -> list[Run]:
         if listed[name] != 1:
             message = f"is scheduled {listed[name]} times" if listed[name] else "is not scheduled"
             found.add("duplicate-job" if listed[name] else "missing-job", message, name)
+    for name in (taken.furnace for taken in schedule.start_ups if taken.furnace not in furnaces):
+        found.add("start-up", f"there is no furnace '{name}'. {suggest(name, furnaces)}")
     runs = []
     entries: list[PlannedJob | StoppedHeat] = [*schedule.jobs, *schedule.stopped]
     for entry in entries:
@@ -150,9 +165,10 @@ def _runs(found: Findings, schedule: Schedule) -> list[Run]:
 
 def run_of(day: Day, entry: PlannedJob | StoppedHeat, job: int | None, furnace: int) -> Run:
     if isinstance(entry, StoppedHeat):
-        unload, unloader = (entry.stopped, entry.stopped), None
+        unload, unloader, change = (entry.stopped, entry.stopped), None, None
     else:
         unload, unloader = (entry.unload.start, entry.unload.end), entry.unload.operator
+        change = entry.changeover
     return Run(
         id=entry.id,
         job=job,
@@ -166,6 +182,10 @@ def run_of(day: Day, entry: PlannedJob | StoppedHeat, job: int | None, furnace: 
         unloader=unloader,
         stopped=isinstance(entry, StoppedHeat),
         alloy=entry.alloy if job is None else day.jobs[job].alloy,
+        ladling_s=0 if job is None else day.jobs[job].ladling_s,
+        changeover=(change.operator or "", day.seconds(change.start), day.seconds(change.end))
+        if change
+        else None,
     )
 
 
@@ -189,6 +209,7 @@ def _figures(
     tardiness_s: dict[str, float],
     bill: Bill,
     holders: tuple[Holder, ...],
+    changeovers: int,
 ) -> Summary:
     weighted_min = sum(job.weight * tardiness_s.get(job.id, 0) for job in day.jobs) / 60
     excess_kw = np.maximum(total_kw - day.rates.subscribed_kw[: len(total_kw)], 0)
@@ -207,6 +228,10 @@ def _figures(
         overrun_kw=round(float(excess_kw.sum()), 2) if day.rates.charges else 0.0,
         late_jobs=sum(late_s > 0 for late_s in tardiness_s.values()),
         standstill_min=round(sum(h.stood_still_s for h in holders) / 60, 3) if holders else None,
+        changeovers=changeovers,
+        changeover_cost=round(day.changeover_cost * changeovers, 2)
+        if day.changeover_cost
+        else None,
         currency=day.rates.currency,
     )
 

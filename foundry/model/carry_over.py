@@ -1,9 +1,14 @@
 """The parts of schedule.json that hand a day's state on: to `check`, a replan or the next day."""
 
+from typing import Annotated, Literal
+
+from pydantic import Field
+
 from foundry.model.fields import Amount, Frozen, Instant, Name, Number
-from foundry.model.scenario import Job
+from foundry.model.scenario import FurnaceState, Job
 
 CARRIED = " (day before)"
+_IF_ANY = Field(exclude_if=lambda value: not value)
 
 
 def carried_name(job: str) -> str:
@@ -53,6 +58,26 @@ class BaseLoad(Frozen):
     kw: Number
 
 
+class StandbyDraw(Frozen):
+    """What a furnace draws apart from melting, and from holding until its unloading starts."""
+
+    furnace: Name
+    kind: Literal["start-up", "warm", "idle", "ladling"]
+    start: Instant
+    end: Instant
+    kw: Number
+
+
+class State(Frozen):
+    state: FurnaceState
+    since: Instant
+    """It has stood since then, or longer."""
+    used: bool = False
+    """Whether a heat or a start-up has shown it to be warm."""
+    sintered: bool = False
+    """Whether that began with the sintering of a new lining."""
+
+
 class Closing(Frozen):
     """What the next day needs of this day's scenario. The rest follows from the jobs."""
 
@@ -69,3 +94,10 @@ class Closing(Frozen):
     downtime: tuple[Outage, ...] = ()
     orders: tuple[Job, ...] = ()
     """The jobs that run past the horizon's end, in case the next day has to melt one again."""
+    standby: Annotated[tuple[StandbyDraw, ...], _IF_ANY] = ()
+    states: Annotated[dict[Name, State], _IF_ANY] = Field(default_factory=dict)
+    """By furnace, once this day's work is done."""
+    holder_alloys: Annotated[dict[Name, tuple[tuple[Instant, Name], ...]], _IF_ANY] = Field(
+        default_factory=dict
+    )
+    """By line, from when on its holder has which alloy."""

@@ -12,7 +12,7 @@ import numpy as np
 
 from foundry.arrays import Floats
 from foundry.model.charges import Rates
-from foundry.model.scenario import Uncertainty
+from foundry.model.scenario import FurnaceState, Uncertainty
 
 Window = tuple[int, int]  # from, to, in seconds
 
@@ -51,13 +51,28 @@ class Mode:
 
 
 @dataclass(frozen=True)
+class Order:
+    id: str
+    alloy: str
+    pieces: int
+    moulds: int
+    mould_t: float
+    release_s: int
+    due_s: int
+    line: str | None = None
+    # On a line: from, to, and the moulds of each stretch that it pours within the horizon.
+    poured: tuple[tuple[float, float, float], ...] = ()
+    details: tuple[tuple[str, str], ...] = ()
+
+
+@dataclass(frozen=True)
 class Job:
     id: str
     energy_kwh: float
     alloy: str | None
     tonnes: float | None
     load_s: int
-    unload_s: int
+    unload_s: int  # with ladles, from the start of the first to the end of the last
     release_s: int
     due_s: int
     modes: tuple[Mode, ...]  # one for each furnace that may take it
@@ -67,9 +82,52 @@ class Job:
     pinned_s: int | None = None  # loading starts exactly then
     tap_from_s: int | None = None  # unloading starts no earlier
     details: tuple[tuple[str, str], ...] = ()  # the user's own headings and text, for the outputs
+    ladles_t: tuple[float, ...] = ()  # none for one tap
+    ladle_every_s: int = 0
+    pours: tuple[tuple[str, int], ...] | None = None  # order and moulds, if it is made for orders
     # Only in the rest of a day being replanned, where these are pinned and have no load time:
     loaded: bool = False  # needs no operator to start
     melting: bool = False  # and may not wait either
+
+    @property
+    def ladling_s(self) -> int:
+        """From the start of unloading until its last ladle begins. The furnace holds meanwhile."""
+        return max(len(self.ladles_t) - 1, 0) * self.ladle_every_s
+
+    @property
+    def taps(self) -> list[tuple[int, float]]:
+        """How long before the end of unloading each part of its metal arrives, and the tonnes."""
+        parts_t = self.ladles_t or (self.tonnes or 0.0,)
+        return [(self.ladling_s - k * self.ladle_every_s, t) for k, t in enumerate(parts_t)]
+
+
+@dataclass(frozen=True)
+class StartUp:
+    """What a cold furnace or a new lining needs before its first loading."""
+
+    name: Literal["cold start", "sinter"]
+    steps: tuple[tuple[int, float], ...]  # seconds, kW
+    latest_s: int | None = None  # it begins by then; None if it is needed only for a heat
+
+    @property
+    def length_s(self) -> int:
+        return sum(length_s for length_s, _ in self.steps)
+
+
+@dataclass(frozen=True)
+class Started:
+    """A start-up as a schedule has it."""
+
+    furnace: int
+    steps: tuple[tuple[float, float, float], ...]  # from, to, kW
+
+    @property
+    def start_s(self) -> float:
+        return self.steps[0][0]
+
+    @property
+    def end_s(self) -> float:
+        return self.steps[-1][1]
 
 
 @dataclass(frozen=True)
@@ -88,6 +146,13 @@ class Furnace:
     set_point_kw: float = 0.0  # it melts only at multiples of this; 0 for any power
     set_point_s: int = 0  # the least time between two changes of a melt's power
     outages: tuple[Window, ...] = ()  # the part of `down` that does not come back every day
+    capacity_t: float = math.inf
+    min_charge_t: float = 0.0
+    idle_kw: float = 0.0
+    state: FurnaceState = "warm"
+    start_up: StartUp | None = None
+    ready_s: int | None = None  # a start-up that has begun before this day ends then
+    idle_from_s: int | None = None  # in the rest of a day, if it has been loaded before
 
     @property
     def stepped(self) -> bool:
@@ -158,6 +223,9 @@ class Line:
     # Both of these are already part of `room_s` and of the jobs' due times.
     arriving: tuple[tuple[int, float], ...] = ()  # when, and the tonnes of the day before's jobs
     readings: tuple[tuple[int, float], ...] = ()  # when, and the level that was measured
+    alloy: str | None = None  # in the holder at the start
+    alloy_changes: tuple[tuple[int, str], ...] = ()  # when it is emptied, and for which alloy
+    changed_at: tuple[int, ...] = ()  # for each of those, how many of `jobs` come before it
 
     def called_by_t(self, at_s: float) -> float:
         return float(np.interp(at_s, self.called_s, self.called_t))
@@ -197,6 +265,11 @@ class Day:
     supplies: tuple[Supply, ...] = ()
     equipment: tuple[Equipment, ...] = ()
     lines: tuple[Line, ...] = ()
+    attended_alloys: frozenset[str] = frozenset()  # a changeover into these takes an operator
+    changeover_cost: float = 0.0
+    started: tuple[Started, ...] = ()  # in the schedule that it is resolved with, if any
+    orders: tuple[Order, ...] = ()
+    melt_loss_share: float = 0.0  # melted on top of the moulds that are poured on the floor
     uncertainty: Uncertainty = field(default_factory=Uncertainty)
     controller: Controller | None = None
     for_slips: bool = False  # the scenario asks for a plan with room for slips
@@ -237,9 +310,16 @@ class Day:
             return "limit_kw"
         return "limit_kw and controller.kw" if np.isfinite(self.limit_kw).any() else "controller.kw"
 
+    @cached_property
+    def sure_end_s(self) -> int:
+        """The horizon's end, or that of a sintering which cannot be done by then."""
+        start_ups = (furnace.start_up for furnace in self.furnaces if furnace.start_up)
+        ends_s = (own.latest_s + own.length_s for own in start_ups if own.latest_s is not None)
+        return max([self.end_s, *ends_s])
+
     def billed_intervals(self, last_unloaded_s: float = 0) -> int:
         """The bill runs to the horizon's end or the last unloading, in whole intervals."""
-        return math.ceil(max(self.end_s, last_unloaded_s) / self.interval_s)
+        return math.ceil(max(self.sure_end_s, last_unloaded_s) / self.interval_s)
 
     def changeover_s(self, before: str | None, after: str | None) -> int:
         return self.changeovers_s.get((before, after), 0)

@@ -31,6 +31,7 @@ _ONE_OR_MANY = BeforeValidator(as_list)
 SomeNames = Annotated[Names, Field(min_length=1)]
 Count = Annotated[int, Field(ge=1, le=10_000)]
 Percent = Annotated[float, Field(ge=0, le=100)]
+FurnaceState = Literal["warm", "cold", "new-lining"]
 Details = dict[Name, Annotated[str, Field(max_length=200)]]
 
 
@@ -98,7 +99,7 @@ class Furnace(Frozen):
     """The least that it melts for casting orders. What they do not need of it is pigged."""
     idle_kw: Amount = 0.0
     """Drawn from its first loading to its last unloading, while it neither melts nor holds."""
-    state: Literal["warm", "cold", "new-lining"] = "warm"
+    state: FurnaceState = "warm"
     """At the horizon's start."""
     cold_start: StartUpSteps = ()
     """What it needs, when cold, before its first loading."""

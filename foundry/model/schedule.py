@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from foundry.model.actuals import Statement
-from foundry.model.carry_over import Arrival, Closing, Outage, Reading, Stop
-from foundry.model.fields import Amount, Format, Frozen, Instant, Name, Number
+from foundry.model.carry_over import Arrival, Closing, Outage, Reading, StandbyDraw, State, Stop
+from foundry.model.fields import Amount, Format, Frozen, Instant, Name, Number, Positive
 from foundry.model.scenario import Job
 
 # So that the next changeover is known even after the job is deleted from the scenario.
@@ -40,6 +40,18 @@ class Setting(Stretch):
     kw: Number
 
 
+class StartUpTaken(Frozen):
+    """A cold start, or the sintering of a new lining."""
+
+    furnace: Name
+    steps: Annotated[tuple[MeltStep, ...], Field(min_length=1)]
+
+
+class Pour(Frozen):
+    order: Name
+    moulds: Annotated[int, Field(ge=1, le=10**9)]
+
+
 class PlannedJob(Frozen):
     id: Name
     alloy: RecordedAlloy = None
@@ -47,6 +59,11 @@ class PlannedJob(Frozen):
     load: Task
     melt: tuple[MeltStep, ...]
     unload: Task
+    changeover: Annotated[Task | None, _IF_ANY] = None
+    """The one before its loading, if that takes an operator."""
+    tonnes: Annotated[Positive | None, _IF_ANY] = None
+    pours: Annotated[tuple[Pour, ...] | None, Field(exclude_if=lambda value: value is None)] = None
+    """These two are there if the heat was made for casting orders."""
 
 
 class StoppedHeat(Frozen):
@@ -111,6 +128,10 @@ class Carried(Frozen):
     """The heats that downtime has cut short, or has kept from being loaded."""
     taken_over: Annotated[tuple[Job, ...], _IF_ANY] = ()
     """What this day melts in their place."""
+    standby: Annotated[tuple[StandbyDraw, ...], _IF_ANY] = ()
+    states: Annotated[dict[Name, State], _IF_ANY] = Field(default_factory=dict)
+    """By furnace, in place of its `state`."""
+    holder_alloys: Annotated[dict[Name, Name], _IF_ANY] = Field(default_factory=dict)
     notes: tuple[str, ...] = ()
 
 
@@ -141,6 +162,14 @@ class Summary(Frozen):
     late_jobs: int | None = None
     standstill_min: float | None = None
     """Of all lines together, for want of metal."""
+    changeovers: int | None = None
+    changeover_cost: float | None = None
+    """Their price; not part of the bill."""
+    heats: int | None = None
+    """Made for casting orders."""
+    pigged_t: float | None = None
+    as_grouped: bool | None = None
+    """True if `lower_bound` and `status` hold only for the heats as they are grouped."""
     currency: str | None = None
     robust: bool | None = None
     """True if it was planned with room for slips."""
@@ -177,6 +206,7 @@ class Schedule(Frozen):
     actuals: tuple[Statement, ...] = ()
     """The statements that are already worked in; a later replan does not apply them again."""
     breaks: tuple[BreakTaken, ...] = ()
+    start_ups: tuple[StartUpTaken, ...] = ()
     controller: Annotated[tuple[Setting, ...], _IF_ANY] = ()
     readings: Annotated[tuple[Reading, ...], _IF_ANY] = ()
     """The holder levels that replans were given."""

@@ -42,7 +42,8 @@ def _solution_of(day: Day, problem: Problem, schedule: Schedule) -> Solution | N
     for run in audit.runs:
         if run.job is not None:
             times_s = (run.load[0], run.melt_start_s, run.melt_end_s, run.unload[0])
-            places[run.job] = (run.furnace, times_s, (run.loader, run.unloader))
+            crew = (run.loader, run.unloader, run.changeover[0] if run.changeover else None)
+            places[run.job] = (run.furnace, times_s, crew)
             steps += [(run.job, *step) for step in run.melt]
     taken = [(pause.operator, day.seconds(pause.start)) for pause in schedule.breaks]
     breaks_s = [
@@ -56,5 +57,6 @@ def _solution_of(day: Day, problem: Problem, schedule: Schedule) -> Solution | N
         )
         for due in day.breaks
     ]
-    solution = solution_of(day, problem, places, breaks_s)
+    start_ups_s = {started.furnace: started.start_s for started in audit.start_ups}
+    solution = solution_of(day, problem, places, breaks_s, start_ups_s)
     return replace(solution, steps=np.array(steps, np.float64).reshape(-1, 4))

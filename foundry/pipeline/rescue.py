@@ -13,6 +13,7 @@ from foundry.model.events import LOAD, MELT, MELTED, UNLOAD
 from foundry.pipeline.context import Context
 from foundry.pipeline.usual_practice import usual_solution
 from foundry.planning.power.timing import descend
+from foundry.planning.problem.constraints import NONE
 from foundry.planning.problem.problem import Problem
 from foundry.planning.problem.score import lateness_s, score_of
 from foundry.planning.problem.solution import Solution
@@ -96,6 +97,8 @@ def _as_played(context: Context, usual: Solution, played: Played) -> Solution | 
     wished = replace(usual, times_s=np.zeros(problem.events))
     for event, at_s in zip((LOAD, MELT, UNLOAD, MELTED), (*starts_s.T, melted_s), strict=True):
         wished.at(event)[:] = np.floor(at_s)
+    for event in (standby.event for standby in problem.standbys if standby.event != NONE):
+        wished.times_s[event] = usual.times_s[event]
     within = Windows(wished.times_s, np.full(problem.events, math.inf))
     windows = windows_of(with_orders_of(problem, usual), within=within)
     if windows.shut:

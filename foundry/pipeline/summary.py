@@ -1,17 +1,21 @@
 """A plan's summary: the checker's figures, with what the search has proved about them."""
 
 import math
+from contextlib import suppress
 
 from foundry.billing.bill import dearer_by
 from foundry.checking.audit import Audit
 from foundry.model.schedule import Summary
 from foundry.pipeline.supervisor import gap_percent
-from foundry.planning.bounds.bill import crude_bound
+from foundry.planning.bounds.bill import bill_bound, crude_bound
 from foundry.planning.problem.score import late_cost, lateness_s
+from foundry.planning.run.budget import Budget, OutOfTimeError
 from foundry.planning.run.proofs import Proofs, closes, contradicts
 from foundry.planning.run.search import Search
 from foundry.report.facts import Comparison
 from foundry.simulation.risk import Risk
+
+_BOUND_S = 0.4
 
 
 class UnsoundBoundError(RuntimeError):
@@ -45,7 +49,13 @@ def _proven(search: Search, proofs: Proofs, audit: Audit) -> tuple[float, float 
     problem, solution, bill = search.real, search.best, audit.bill.total_cost
     assert solution is not None
     lateness, late = lateness_s(problem, solution), late_cost(problem, solution)
-    bound = max(proofs.bill(lateness), crude_bound(problem, min(lateness)))
+    changes = problem.changeover_cost * problem.changeovers(solution)
+    bound = with_changes = max(proofs.bill(lateness), crude_bound(problem, min(lateness)))
+    if problem.changeover_cost:  # the search's bounds have their price in them
+        bound = crude_bound(problem, min(lateness))
+        with suppress(OutOfTimeError):
+            bound = max(bound, bill_bound(problem, min(lateness) + 1, Budget.of(_BOUND_S)).cost)
+    late += changes
     if contradicts(bill, bound) or contradicts(bill + late, proofs.priced):
         raise UnsoundBoundError(
             f"a bound of {max(bound, proofs.priced - late):.2f} on a bill of {bill:.2f}"
@@ -54,11 +64,12 @@ def _proven(search: Search, proofs: Proofs, audit: Audit) -> tuple[float, float 
         raise UnsoundBoundError(f"a bound of {proofs.lateness_s} s on a lateness of {lateness} s")
     if problem.lateness_first:
         least_late = lateness <= proofs.lateness_s or not lateness[1]
-        return bound, gap_percent(bill, bound), least_late, least_late and closes(bill, bound)
+        cheapest = closes(bill, bound) and closes(bill + changes, with_changes)
+        return bound, gap_percent(bill, bound), least_late, least_late and cheapest
     # With equal weights, a schedule that is no later pays no more for it, so this bounds the bill.
-    if len(set(problem.weight.tolist())) <= 1:
+    if len(set(problem.weight.tolist())) <= 1 and not problem.changeover_cost:
         bound = max(bound, proofs.priced - late)
-    settled = (audit.figures.late_cost or 0) - late  # of the jobs that are over, after a replan
+    settled = (audit.figures.late_cost or 0) - late + changes  # of jobs over before a replan
     cost, priced = bill + late + settled, proofs.priced + settled
     return bound, gap_percent(cost, priced), False, closes(cost, priced)
 

@@ -20,7 +20,13 @@ from foundry.retiming.fixed_orders import Charge, fixed_orders_of, loaded_late, 
 from foundry.retiming.kernel import anneal
 from foundry.retiming.moves import DICE
 from foundry.retiming.rounding import rounded_melt
-from foundry.retiming.tables import Changes, Prices, Timetable
+from foundry.retiming.standby import (
+    has_unseen_load,
+    keeps_power_limits,
+    unseen_draws,
+    with_standby_kept,
+)
+from foundry.retiming.tables import Changes, FixedOrders, Prices, Timetable
 from foundry.retiming.tuning import TUNING, Pair
 from foundry.simulation.slips import draw_slips
 
@@ -77,7 +83,9 @@ class Retimer:
         self.course = TUNING.for_slips if objective.with_slips else TUNING.for_set_points
         billed = problem.billed_intervals(start)
         self.count = min(billed + TUNING.spare_intervals + billed // 10, len(problem.meter.base_kw))
-        self.fixed = fixed_orders_of(objective.day, problem, start, self.count, self._steering())
+        kept = with_standby_kept(problem, start)
+        self.fixed = fixed_orders_of(objective.day, kept, start, self.count, self._steering())
+        self.latest = start  # only kept up on a day with a load that the kernel does not see
         self.needed_kws = np.array([mode.net_kwh * 3600 for mode in problem.modes_in(start)])
         self.timetable = self._first_timetable()
         self.best: Solution | None = None  # it keeps every rule
@@ -101,6 +109,7 @@ class Retimer:
         objective, course = self.objective, self.course
         firm = min(done / _FIRM_FROM, 1.0)
         slips, base_kw = self._days(round(_at(course.days, done)))
+        fixed = self._with_unseen_load(base_kw)
         current, trial = (self._blank(base_kw) for _ in range(2))
         for name in ("wished_s", "until_s", "kw", "melts"):
             getattr(trial, name)[:] = getattr(self.timetable, name)
@@ -114,7 +123,7 @@ class Retimer:
             near=np.zeros(jobs, np.int64),
             slips=slips,
         )
-        tables = (self.fixed, current, trial, changes, self._prices(firm))
+        tables = (fixed, current, trial, changes, self._prices(firm))
         temperature = objective.unit * _at(course.temperature, done)
         missed_s, overdue_s, cost = anneal(
             tables, self.random.random((moves, DICE)), _ODDS, temperature
@@ -123,8 +132,21 @@ class Retimer:
         # Costs on different days, or at different prices, cannot be compared: the later one wins.
         comparable = firm == 1 and not objective.with_slips
         figures = (overdue_s, cost if comparable else math.inf)
+        if has_unseen_load(objective.problem):
+            self.latest = self._solution()
+            missed_s = missed_s or not keeps_power_limits(objective.problem, self.latest)
         if not missed_s and figures <= self.figures:
             self.best, self.figures = self._solution(), figures
+
+    def _with_unseen_load(self, base_kw: Floats) -> FixedOrders:
+        """As the last stage has left it. It is added to `base_kw` too."""
+        problem = self.objective.problem
+        if not has_unseen_load(problem):
+            return self.fixed
+        rows = unseen_draws(problem, self.latest)
+        base_kw += problem.meter.means_kw(rows[:, 1:], self.count)[:, None]
+        fed = [(*row, problem.supply_of[f]) for f, *row in rows.tolist() if f in problem.supply_of]
+        return self.fixed._replace(drawn=np.append(self.fixed.drawn, np.array(fed, t.DRAW)))
 
     def _prices(self, firm: float) -> Prices:
         objective, course, unit = self.objective, self.course, self.objective.unit

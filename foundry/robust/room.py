@@ -102,4 +102,5 @@ def drawn_by(problem: Problem, solution: Solution, jobs: Flags) -> tuple[Floats,
     rows = rows[jobs[rows[:, 0].astype(np.int64)]]
     top_kw = np.zeros(len(jobs))
     np.maximum.at(top_kw, rows[:, 0].astype(np.int64), rows[:, 3])
+    rows = np.vstack([rows, problem.standby_draws(solution)])
     return problem.meter.means_kw(rows[:, 1:], len(problem.meter.base_kw)), top_kw

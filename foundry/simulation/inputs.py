@@ -12,10 +12,12 @@ from foundry.checking.rules.findings import SLACK_KW
 from foundry.checking.rules.plant import limit
 from foundry.checking.rules.stays import Pause
 from foundry.checking.schedule import pauses_of, run_of
+from foundry.checking.standby import is_whole, standby_of
 from foundry.model.calendar import outside
-from foundry.model.day import Day, Window
+from foundry.model.day import Day, Started, Window
 from foundry.model.schedule import Schedule
 from foundry.model.series import mean_kw_of
+from foundry.model.start_ups import started_in
 from foundry.simulation import tables as t
 from foundry.simulation.orders import Orders
 from foundry.simulation.tables import LOADING, MELTING, UNLOADING, Tables, table
@@ -53,30 +55,33 @@ def inputs_of_schedule(
         runs += [run_of(day, e, jobs.get(e.id), furnaces[e.furnace]) for e in schedule.stopped]
     pauses = pauses_of(day, schedule)
     now = schedule.replanned_at
-    return inputs_of(day, runs, pauses, max(day.seconds(now), 0.0) if now else 0.0)
+    from_s = max(day.seconds(now), 0.0) if now else 0.0
+    return inputs_of(day, runs, pauses, from_s, started_in(day, schedule))
 
 
 def inputs_of(
-    day: Day, runs: Sequence[Run], pauses: Sequence[Pause] = (), from_s: float = 0.0
+    day: Day,
+    runs: Sequence[Run],
+    pauses: Sequence[Pause] = (),
+    from_s: float = 0.0,
+    start_ups: Sequence[Started] = (),
 ) -> SimulationInput:
     """The runs must keep the rules from `from_s` on; only the load may be too high."""
     over = [run for run in runs if run.stopped or run.unload[1] <= from_s]
     ahead = [run for run in runs if not run.stopped and run.unload[1] > from_s]
     ahead.sort(key=lambda run: run.load)
-    drawn = [
-        (round(a), round(min(b, from_s)), kw)
-        for run in runs
-        if run.melt_start_s < from_s
-        for a, b, kw in run.power(day)
-        if a < min(b, from_s)
-    ]
+    steps = [step for run in runs if run.melt_start_s < from_s for step in run.power(day)]
+    steps += [each[2:] for each in standby_of(day, runs, start_ups)] if from_s else []
+    drawn = [(round(a), round(min(b, from_s)), kw) for a, b, kw in steps if a < min(b, from_s)]
+    tables = tables_of(day, Orders(day, ahead, pauses, start_ups=start_ups), from_s)
+    tables.furnaces["was_loaded"][[run.furnace for run in over]] = True
     edges_s = day.interval_s * np.arange(math.ceil(from_s / day.interval_s) + 1.0)
     return SimulationInput(
         day=day,
         runs=tuple(ahead),
-        tables=tables_of(day, Orders(day, ahead, pauses), from_s),
+        tables=tables,
         from_s=float(from_s),
-        last_s=max((run.unload[1] for run in runs), default=0.0),
+        last_s=max([0.0, *(run.unload[1] for run in runs), *(s.end_s for s in start_ups)]),
         past_kw=mean_kw_of(drawn, edges_s) if drawn else np.zeros(0),
         past_late_s=tuple(max(run.unload[1] - _due_s(day, run), 0.0) for run in over),
         due_s=np.array([_due_s(day, run) for run in ahead], float),
@@ -96,6 +101,9 @@ def tables_of(day: Day, orders: Orders, from_s: float) -> Tables:
     tasks["begun"] = planned_s[:, 0] < from_s
     tasks["job"] = np.repeat([-1 if run.job is None else run.job for run in orders.runs], 3)
     furnaces = _furnaces(day, orders.runs, tasks)
+    held_s = np.array([run.held_until_s for run in orders.runs]) - starts_s[UNLOADING::3]
+    unloadings = tasks[UNLOADING::3]
+    unloadings["ladling_share"] = held_s.clip(0) / np.maximum(unloadings["amount"], 1e-9)
     rated_kw = [math.inf, *(s.max_kw + SLACK_KW * len(s.furnaces) for s in day.supplies)]
     return Tables(
         tasks=tasks,
@@ -105,7 +113,25 @@ def tables_of(day: Day, orders: Orders, from_s: float) -> Tables:
         furnaces=furnaces,
         supplies=table(t.SUPPLY, [(kw, 0, 0) for kw in rated_kw]),
         draws=table(t.DRAW, [(*d, i) for i, s in enumerate(day.supplies, 1) for d in s.drawn]),
+        standby=_standby(day, orders, furnaces),
     )
+
+
+def _standby(day: Day, orders: Orders, furnaces: Records) -> Records:
+    """Also fills in what the furnaces draw outside their heats."""
+    rows: list[tuple[float, float, float, bool]] = []
+    ladled = {run.furnace for run in orders.runs if run.ladling_s}
+    for index, (furnace, own) in enumerate(zip(day.furnaces, furnaces, strict=True)):
+        own["first_standby"], own["idle_kw"] = len(rows), furnace.idle_kw
+        own["warm_s"] = math.inf if furnace.ready_s is None else furnace.ready_s
+        rows += [(*window, 0.0, True) for window in furnace.down if furnace.idle_kw]
+        for started in (started for started in orders.start_ups if started.furnace == index):
+            rows += [(*step, False) for step in started.steps]
+            own["warm_s"] = started.end_s if is_whole(day, started) else own["warm_s"]
+        own["last_standby"] = len(rows)
+        is_warmed = own["first_standby"] < len(rows) or own["warm_s"] < math.inf
+        own["stands_by"] = bool(furnace.idle_kw) or is_warmed or index in ladled
+    return table(t.STANDBY, rows)
 
 
 def _furnaces(day: Day, runs: Sequence[Run], tasks: Records) -> Records:

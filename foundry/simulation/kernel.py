@@ -19,6 +19,7 @@ def play_days(
     furnaces: Records,
     supplies: Records,
     draws: Records,
+    standby: Records,
     from_s: float,
     interval_s: float,
     control: Control,
@@ -38,14 +39,20 @@ def play_days(
     for day in range(len(amounts)):
         for index in range(len(furnaces)):
             _turn_to(furnaces[index], furnaces[index].first_task)
+            furnaces[index].loaded = furnaces[index].was_loaded
+            furnaces[index].held_s = furnaces[index].emptied_s = 0.0
         now_s, interval, stuck = from_s, int(from_s / interval_s), False
         base_kw = read_base_kw = load_kw[day, min(interval, len(control.kw) - 1)]
         while interval < len(control.kw):
             next_s = _follow_set_points(
                 furnaces, steps, tasks, ends_s[day], now_s, control.catch_up
             )
-            next_s = min(next_s, _sum_supplies(supplies, draws, furnaces, now_s))
             working = started = False
+            for index in range(len(furnaces)):
+                if furnaces[index].stands_by:
+                    changes_s = _stand_by(furnaces[index], standby, now_s)
+                    next_s, working = min(next_s, changes_s), working or changes_s < math.inf
+            next_s = min(next_s, _sum_supplies(supplies, draws, furnaces, now_s))
             for index in range(len(furnaces)):
                 furnace = furnaces[index]
                 number = furnace.task
@@ -69,9 +76,12 @@ def play_days(
                     end_s = max(now_s + amounts[day, number], task.earliest_end_s)
                     if task.ends_after >= 0:
                         end_s = max(end_s, ends_s[day, task.ends_after])
-                    ends_s[day, number] = end_s
+                    ends_s[day, number], furnace.loaded = end_s, 1
+                    if number % 3 == UNLOADING:
+                        furnace.held_s = now_s + task.ladling_share * (end_s - now_s)
+                        furnace.emptied_s = end_s
                     _turn_to(furnace, task.then)
-                elif _takes_power(supplies[furnace.supply], task, steps, now_s) or stuck:
+                elif _takes_power(supplies[furnace.supply], furnace, task, steps, now_s) or stuck:
                     furnace.melting, furnace.step, furnace.hurries = 1, task.first_step, -1
                     furnace.left_kws = furnace.needed_kws = amounts[day, number]
                 else:
@@ -124,6 +134,29 @@ def _turn_to(furnace: Records, task: int) -> None:
     furnace.task, furnace.melting, furnace.ready_s, furnace.share = task, 0, math.inf, 1.0
     holds = task >= 0 and task % 3 == UNLOADING
     furnace.wanted_kw = furnace.least_kw = furnace.hold_kw if holds else 0.0
+
+
+@inner
+def _stand_by(furnace: Records, standby: Records, now_s: float) -> float:
+    """Set the power of a furnace with no melted heat waiting. Returns when that changes next."""
+    if furnace.melting or (furnace.task >= 0 and furnace.task % 3 == UNLOADING):
+        return math.inf
+    kw, next_s, is_wanted = 0.0, math.inf, furnace.task >= 0 or now_s < furnace.emptied_s
+    if furnace.loaded and is_wanted:
+        kw, next_s = furnace.idle_kw, furnace.emptied_s if furnace.task < 0 else math.inf
+    elif is_wanted and furnace.warm_s <= now_s:
+        kw = furnace.hold_kw
+    elif is_wanted:
+        next_s = furnace.warm_s
+    for index in range(furnace.first_standby, furnace.last_standby):
+        row = standby[index]
+        if now_s < row.to_s and (not row.down or (furnace.loaded and is_wanted)):
+            next_s = min(next_s, row.from_s if now_s < row.from_s else row.to_s)
+            kw = kw if now_s < row.from_s else row.kw
+    if now_s < furnace.held_s:
+        kw, next_s = furnace.hold_kw, furnace.held_s
+    furnace.wanted_kw = furnace.least_kw = kw
+    return next_s
 
 
 @inner
@@ -214,12 +247,14 @@ def _ready_s(task: Records, waits: Records, closed: Records, ends_s: Floats, now
 
 
 @inner
-def _takes_power(supply: Records, task: Records, steps: Records, now_s: float) -> bool:
+def _takes_power(
+    supply: Records, furnace: Records, task: Records, steps: Records, now_s: float
+) -> bool:
     """A melt starts once its supply has its least power to spare."""
     step = task.first_step
     while steps[step].until_s <= now_s:
         step += 1
-    needed_kw = min(steps[step].kw, max(task.least_kw, 1.0))
+    needed_kw = min(steps[step].kw, max(task.least_kw, 1.0)) - furnace.wanted_kw
     return bool(supply.wanted_kw + needed_kw <= supply.max_kw or task.begun)
 
 

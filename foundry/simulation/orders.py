@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from foundry.checking.audit import Run
 from foundry.checking.rules.stays import Pause
-from foundry.model.day import Day
+from foundry.model.day import Day, Started
 from foundry.simulation.tables import LOADING, MELTING, UNLOADING
 
 Span = tuple[float, float]
@@ -34,7 +34,9 @@ class Orders:
         pauses: Sequence[Pause],
         expected: Sequence[Run] | None = None,
         known: Collection[int] = (),
+        start_ups: Sequence[Started] = (),
     ) -> None:
+        self.start_ups = start_ups
         self.day, self.runs, self.pauses, self.known = day, runs, pauses, known
         self.spans = _spans(runs)
         self.expected = self.spans if expected is None else _spans(expected)
@@ -65,7 +67,7 @@ class Orders:
             last[run.furnace] = heat
 
     def _operators(self) -> Iterator[Wait]:
-        """A break keeps its turn and its length, so it is a lag between two tasks."""
+        """A break or a changeover keeps its turn and its length: it is a lag between two tasks."""
         duties: dict[str | None, list[tuple[Span, int]]] = defaultdict(list)
         for task in (task for task in self.in_turn if task % 3 != MELTING):
             run = self.runs[task // 3]
@@ -74,16 +76,28 @@ class Orders:
             )
         for who, from_s, to_s in self.pauses:
             duties[who].append(((from_s, to_s), _NOT_PLAYED))
+        changes: dict[tuple[str | None, Span], tuple[int, int | None]] = {}
+        last: dict[int, int] = {}  # by furnace, its unloading before
+        for heat, run in enumerate(self.runs):
+            if run.changeover:
+                who, span = run.changeover[0], run.changeover[1:]
+                duties[who].append((span, _NOT_PLAYED))
+                changes[who, span] = 3 * heat + LOADING, last.get(run.furnace)
+            last[run.furnace] = 3 * heat + UNLOADING
         duties.pop(None, None)
-        for own in duties.values():
-            before, lag_s = None, 0.0
-            for (from_s, to_s), task in sorted(own, key=lambda duty: duty[0]):
-                if task == _NOT_PLAYED:
-                    lag_s += to_s - from_s
+        for operator, own in duties.items():
+            lags_s: dict[int, float] = {}  # by each task that the operator's next duty follows
+            for span, task in sorted(own, key=lambda duty: duty[0]):
+                if task != _NOT_PLAYED:
+                    yield from ((task, before, lag_s) for before, lag_s in lags_s.items())
+                    lags_s = {task: 0.0}
                     continue
-                if before is not None:
-                    yield task, before, lag_s
-                before, lag_s = task, 0.0
+                loading, emptying = changes.get((operator, span), (None, None))
+                if emptying is not None:
+                    lags_s.setdefault(emptying, 0.0)
+                lags_s = {before: lag_s + span[1] - span[0] for before, lag_s in lags_s.items()}
+                if loading is not None:
+                    yield from ((loading, before, lag_s) for before, lag_s in lags_s.items())
 
     def _after(self) -> Iterator[Wait]:
         for heat, run in enumerate(self.runs):
@@ -101,7 +115,9 @@ class Orders:
         for supply in self.day.supplies:
             if supply.max_melting is not None:
                 tasks = self._tasks(supply.furnaces, [MELTING])
-                yield from self._pieces(tasks, supply.max_melting, 0, supply.melts)
+                own = (s for s in self.start_ups if s.furnace in supply.furnaces)
+                taken = [*supply.melts, *((started.start_s, started.end_s) for started in own)]
+                yield from self._pieces(tasks, supply.max_melting, 0, taken)
 
     def _tasks(self, furnaces: Sequence[int], stages: Sequence[int]) -> list[int]:
         heats = [heat for heat, run in enumerate(self.runs) if run.furnace in furnaces]

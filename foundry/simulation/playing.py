@@ -38,7 +38,7 @@ class Played:
     @cached_property
     def intervals(self) -> Ints:
         day = self.inputs.day
-        last_s = self.ends_s.max(axis=1, initial=max(day.end_s, self.inputs.last_s)).round(3)
+        last_s = self.ends_s.max(axis=1, initial=max(day.sure_end_s, self.inputs.last_s)).round(3)
         return np.asarray(np.ceil(last_s / day.interval_s), np.int64)
 
     @cached_property

@@ -47,7 +47,7 @@ def play_known(
         for stage, span in ((LOADING, heat.load), (UNLOADING, heat.unload))
         if span
     }
-    orders = Orders(day, runs, pauses, [heat.expected for heat in heats], known)
+    orders = Orders(day, runs, pauses, [heat.expected for heat in heats], known, day.started)
     tables = _with_known(day, tables_of(day, orders, 0.0), heats, known)
     last_s = max(heat.expected.unload[1] for heat in heats)
     inputs = SimulationInput(

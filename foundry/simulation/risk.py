@@ -124,14 +124,14 @@ def _standstill_s(played: Played, audit: Audit) -> Floats:
         filled = [(run, level_t) for run, level_t in holder.filled if run.job in heats]
         if not filled:
             continue
+        taps = {run: iter(inputs.day.jobs[run.job or 0].taps) for run, _ in filled}
+        ahead_s, tapped_t = np.array([next(taps[run]) for run, _ in filled]).T
+        planned_ends_s = np.array([run.unload[1] for run, _ in filled])
         # By each arrival, the tonnes called for at which the line would run dry without it.
-        dry_t = [
-            line.called_by_t(run.unload[1]) + level_t - tonnes - line.min_t
-            for run, level_t in filled
-            for tonnes in [inputs.day.jobs[run.job or 0].tonnes or 0]
-        ]
+        dry_t = np.interp(planned_ends_s - ahead_s, line.called_s, line.called_t) - line.min_t
+        dry_t += np.array([level_t for _, level_t in filled]) - tapped_t
         played_s = played.ends_s[:, [3 * heats[run.job] + UNLOADING for run, _ in filled]]
-        times_s = np.vstack([[run.unload[1] for run, _ in filled], played_s])
+        times_s = np.vstack([planned_ends_s, played_s]) - ahead_s
         # On a clock that runs only while the line calls for metal:
         clock_s = np.append(0, (np.diff(line.called_s) * (np.diff(line.called_t) > 0)).cumsum())
         arrives_s = np.interp(times_s, line.called_s, clock_s)

@@ -41,6 +41,11 @@ def operator_stays(runs: Sequence[Run], pauses: Sequence[Pause]) -> dict[str, li
         for task, who, (from_s, to_s) in run.tasks:
             if who:
                 stays[who].append(Stay(from_s, to_s, f"{task}ing {run.id}", run.id, from_s + 1))
+        if run.changeover and run.changeover[0]:
+            who, from_s, to_s = run.changeover
+            stays[who].append(
+                Stay(from_s, to_s, f"the changeover for {run.id}", run.id, from_s + 1)
+            )
     for who, from_s, to_s in pauses:
         stays[who].append(Stay(from_s, to_s, "a break", None, from_s + 1))
     return stays

@@ -3,12 +3,13 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import datetime
 
 import numpy as np
 
 from foundry.arrays import Flags, Floats
 from foundry.model.calendar import at_most, merged
-from foundry.model.carry_over import Arrival, Closing
+from foundry.model.carry_over import Arrival, Closing, StandbyDraw
 from foundry.model.charges import GridCharge
 from foundry.model.day import Day, Equipment, Furnace, Operator, Supply, Window
 from foundry.model.errors import Fault, InputError
@@ -21,7 +22,9 @@ def with_carried(day: Day, carried: Carried) -> Day:
     heats = going_on(carried)
     on = [[job for job in heats if job.furnace == f.id] for f in day.furnaces]
     edges_s = day.interval_s * np.arange(len(day.base_kw) + 1.0)
-    carried_kw = mean_kw_of([draw for job in heats for draw in draws_of(day, job)], edges_s)
+    standby = standby_going_on(carried)
+    draws = [draw for job in heats for draw in draws_of(day, job)]
+    carried_kw = mean_kw_of(draws + [(*_window(day, own), own.kw) for own in standby], edges_s)
     charges = tuple(
         # The scenario may state the same run-up, or one read from the meter since.
         replace(charge, so_far_kw=max(charge.so_far_kw, carried.so_far_kw.get(key, 0.0)))
@@ -30,13 +33,14 @@ def with_carried(day: Day, carried: Carried) -> Day:
     equipment = tuple(_equipment(day, kit, on) for kit in day.equipment)
     ends_s = [_window(day, job.unload)[1] for job in heats]
     ends_s += [round(day.seconds(outage.end)) for outage in carried.downtime]
-    ends_s += [_window(day, pause)[1] for pause in carried.breaks]
+    ends_s += [_window(day, each)[1] for each in carried.breaks]
+    ends_s += [_window(day, draw)[1] for draw in standby]
     ends_s += [to_s for kit in equipment for _, to_s in kit.taken]
     day = replace(
         day,
         furnaces=tuple(_furnace(day, f, carried, on[i]) for i, f in enumerate(day.furnaces)),
         operators=tuple(_operator(day, operator, carried) for operator in day.operators),
-        supplies=tuple(_supply(day, supply, on) for supply in day.supplies),
+        supplies=tuple(_supply(day, supply, on, standby) for supply in day.supplies),
         equipment=equipment,
         base_kw=day.base_kw + carried_kw,
         rates=replace(day.rates, charges=charges),
@@ -63,21 +67,37 @@ def going_on(carried: Carried) -> list[PlannedJob]:
     return heats
 
 
+def standby_going_on(carried: Carried) -> list[StandbyDraw]:
+    """A furnace in which a heat is stopped draws no more for the day before."""
+    furnaces, until = {job.id: job.furnace for job in carried.jobs}, dict[str, datetime]()
+    for stop in sorted(carried.stops, key=lambda stop: stop.at, reverse=True):
+        until[furnaces.get(stop.job, "")] = stop.at
+    return [
+        draw.model_copy(update={"end": min(draw.end, until.get(draw.furnace, draw.end))})
+        for draw in carried.standby
+        if draw.start < until.get(draw.furnace, draw.end)
+    ]
+
+
 def arrivals_of(carried: Carried) -> list[Arrival]:
     """Without the metal of the heats that were stopped."""
     arrivals, stopped = list(carried.arrivals), {stop.job for stop in carried.stops}
     lines = {job.id: job.line for job in carried.orders}
+    ladled = {job.id for job in carried.orders if job.ladles}
     for job in (job for job in carried.jobs if job.id in stopped):
-        own = [
-            a for a in arrivals if a.at == job.unload.end and a.line == lines.get(job.id, a.line)
-        ]
-        arrivals = [arrival for arrival in arrivals if not own or arrival is not own[0]]
+        own = [a for a in arrivals if a.line == lines.get(job.id, a.line)]
+        if job.id in ladled:
+            own = [a for a in own if job.unload.start < a.at <= job.unload.end]
+        else:
+            own = [a for a in own if a.at == job.unload.end][:1]
+        arrivals = [arrival for arrival in arrivals if all(arrival is not a for a in own)]
     return arrivals
 
 
 def duties_of(carried: Carried, operator: str) -> list[Task | BreakTaken]:
     duties: list[Task | BreakTaken] = [*carried.breaks]
-    duties += [task for job in going_on(carried) for task in (job.load, job.unload)]
+    for job in going_on(carried):
+        duties += filter(None, (job.changeover, job.load, job.unload))
     return [duty for duty in duties if duty.operator == operator]
 
 
@@ -136,7 +156,7 @@ def _refuse_misfit(day: Day, carried: Carried) -> None:
         raise InputError(Fault(cause, "Keep that furnace; give it `unavailable` if need be."))
 
 
-def _window(day: Day, stretch: Stretch) -> Window:
+def _window(day: Day, stretch: Stretch | StandbyDraw) -> Window:
     return round(day.seconds(stretch.start)), round(day.seconds(stretch.end))
 
 
@@ -146,8 +166,10 @@ def _from_start(day: Day, windows: Sequence[Window]) -> tuple[Window, ...]:
 
 
 def _furnace(day: Day, furnace: Furnace, carried: Carried, jobs: Sequence[PlannedJob]) -> Furnace:
+    steps = [d for d in carried.standby if (d.furnace, d.kind) == (furnace.id, "start-up")]
     return replace(
         furnace,
+        ready_s=_window(day, steps[-1])[1] if steps and not jobs else None,
         alloy=carried.alloys.get(furnace.id, furnace.alloy),
         emptied_s=max([day.start_s, *(_window(day, job.unload)[1] for job in jobs)]),
     )
@@ -162,13 +184,20 @@ def _operator(day: Day, operator: Operator, carried: Carried) -> Operator:
     return replace(operator, off_shift=tuple((a or -1, b) for a, b in away), busy=busy)
 
 
-def _supply(day: Day, supply: Supply, on: Sequence[Sequence[PlannedJob]]) -> Supply:
+def _supply(
+    day: Day, supply: Supply, on: Sequence[Sequence[PlannedJob]], standby: Sequence[StandbyDraw]
+) -> Supply:
     fed = [draws_of(day, job) for furnace in supply.furnaces for job in on[furnace] if job.melt]
+    melts = [(draws[0][0], draws[-1][0]) for draws in fed]
+    names = {day.furnaces[furnace].id for furnace in supply.furnaces}
+    for draw in (draw for draw in standby if draw.furnace in names):
+        fed.append([(*_window(day, draw), draw.kw)])
+        melts += [_window(day, draw)] * (draw.kind == "start-up")
     drawn = ((max(a, day.start_s), b, kw) for draws in fed for a, b, kw in draws)
     return replace(
         supply,
         drawn=tuple(sorted((a, b, kw) for a, b, kw in drawn if a < b and kw)),
-        melts=_from_start(day, [(draws[0][0], draws[-1][0]) for draws in fed]),
+        melts=_from_start(day, melts),
     )
 
 

@@ -14,12 +14,15 @@ from foundry.model.errors import Fault, KeyPath
 from foundry.model.resolving.context import Context, seconds
 from foundry.model.scenario import MAX_HORIZON_DAYS
 
+_MOST_LADLES = 1000
+
 
 class Entry(NamedTuple):
-    """A job as it is listed, or as a line's `heats` make it."""
+    """A job as it is listed, or as it is made for a line or for casting orders."""
 
     key: KeyPath
     job: written.Job
+    pours: tuple[tuple[str, int], ...] | None = None  # if it is made for casting orders
 
 
 def jobs_of(
@@ -31,12 +34,14 @@ def jobs_of(
     """Those without a fault. Their due times do not yet include a line's call-off."""
     position = {entry.job.id: index for index, entry in enumerate(entries)}
     jobs = []
-    for key, job in entries:
+    for key, job, pours in entries:
         faults_before = len(context.faults)
         times = _times(context, key, job)
         with context.noting(*key):
             energy_kwh = _energy_kwh(context, job)
             modes = _modes(context, job, furnaces, supplies)
+        with context.noting(*key, "ladles"):
+            ladles_t, every_s = ladles_of(job)
         if len(context.faults) > faults_before:
             continue
         jobs.append(
@@ -46,17 +51,35 @@ def jobs_of(
                 alloy=job.alloy,
                 tonnes=job.tonnes,
                 load_s=seconds(job.load_min),
-                unload_s=seconds(job.unload_min),
+                unload_s=seconds(job.unload_min) + max(len(ladles_t) - 1, 0) * every_s,
                 modes=modes,
                 max_hold_s=None if job.max_hold_min is None else seconds(job.max_hold_min),
                 after=tuple(sorted({position[name] for name in job.after})),
                 weight=job.weight,
                 details=tuple(job.details.items()),
+                ladles_t=ladles_t,
+                ladle_every_s=every_s,
+                pours=pours,
                 **times._asdict(),
             )
         )
     _refuse_cycles(context, entries)
     return jobs
+
+
+def ladles_of(job: written.Job) -> tuple[tuple[float, ...], int]:
+    """The tonnes of each, and the seconds from one to the next. One ladle is one tap."""
+    if job.ladles is None:
+        return (), 0
+    if job.tonnes is None:
+        raise ValueError(f"{job.id} has no tonnes to fill them with. Give them.")
+    full_t, count = job.ladles.tonnes, math.ceil(job.tonnes / job.ladles.tonnes - 1e-9)
+    if count > _MOST_LADLES:
+        raise ValueError(f"{job.id} would take {count} of them. Check that they are in tonnes.")
+    if count <= 1:
+        return (), 0
+    last_t = round(job.tonnes - (count - 1) * full_t, 9)
+    return (*[full_t] * (count - 1), last_t), seconds(job.ladles.every_min)
 
 
 class _Times(NamedTuple):
@@ -194,9 +217,9 @@ def _obstacle(
 def _refuse_cycles(context: Context, entries: Sequence[Entry]) -> None:
     """A job is unloaded after those that it is `after`, and after those before it on its line."""
     by_id = {entry.job.id: entry for entry in entries}
-    earlier = {job.id: list(job.after) for _, job in entries}
+    earlier = {job.id: list(job.after) for _, job, _ in entries}
     last_on: dict[str, str] = {}
-    for _, job in entries:
+    for _, job, _ in entries:
         if job.line in last_on:
             earlier[job.id].append(last_on[job.line])
         if job.line:
@@ -207,7 +230,7 @@ def _refuse_cycles(context: Context, entries: Sequence[Entry]) -> None:
         links = [(by_id[later], first) for later, first in pairwise(error.args[1][::-1])]
         key = next(entry.key for entry, first in links if first in entry.job.after)
         ring, remedy = links[0][0].job.id, "Remove one of the links."
-        for (_, job), first in links:
+        for (_, job, _), first in links:
             ring += f" after {first}"
             if first not in job.after:
                 ring += f" (the order of line {job.line})"

@@ -77,11 +77,12 @@ def entries_of(context: Context, lines: Sequence[Line]) -> list[Entry]:
                 entries = _with_made_jobs(context, ("lines", index, "heats"), line, heats, entries)
     entries = _pinned_and_cancelled(context, entries)
     holders_t = {line.id: line.holder_t for line in lines}
-    for key, job in entries:
-        if job.line and (job.tonnes or math.inf) > holders_t[job.line]:
+    for key, job, _ in entries:
+        tap_t = min(job.tonnes or math.inf, job.ladles.tonnes if job.ladles else math.inf)
+        if job.line and (not job.tonnes or tap_t > holders_t[job.line]):
             with context.noting(*key, "tonnes"):
                 raise ValueError(
-                    f"{job.id}'s {job.tonnes:g} t do not fit in the holder of {job.line}, "
+                    f"{job.id}'s {tap_t:g} t do not fit in the holder of {job.line}, "
                     f"which takes {holders_t[job.line]:g} t. Split the job, or correct holder_t."
                     if job.tonnes
                     else f"{job.id} feeds {job.line}, but has no tonnes. Give them."
@@ -116,10 +117,10 @@ def _with_made_jobs(
     """The line's other jobs come last, and count as the same alloy, so that they may move up."""
     own = [
         Entry(own_key, job.model_copy(update={"alloy": job.alloy or heats.alloy}))
-        for own_key, job in old
+        for own_key, job, _ in old
         if job.line == line.id
     ]
-    wanted = [job for _, job in own if job.id not in context.scenario.cancelled]
+    wanted = [job for _, job, _ in own if job.id not in context.scenario.cancelled]
     made = _made_jobs(context, line, heats, {entry.job.id for entry in old}, wanted)
     others = [entry for entry in old if entry.job.line != line.id]
     return [*others, *(Entry(key, job) for job in made), *own]
@@ -137,10 +138,11 @@ def _pinned_and_cancelled(context: Context, entries: list[Entry]) -> list[Entry]
     if not (scenario.pins or scenario.cancelled):
         return entries
     left = []
-    for key, job in entries:
+    for key, job, pours in entries:
         after = tuple(name for name in job.after if name not in scenario.cancelled)
         update = {"pin": scenario.pins.get(job.id, job.pin), "after": after}
-        left += [] if job.id in scenario.cancelled else [Entry(key, job.model_copy(update=update))]
+        if job.id not in scenario.cancelled:
+            left.append(Entry(key, job.model_copy(update=update), pours))
     return left
 
 
@@ -195,27 +197,42 @@ def call_off(context: Context, line: Line, entries: Sequence[Entry], jobs: list[
         for index in own
         if (unload := unloads.get(jobs[index].id))
     }
-    arrived = [(end_s, jobs[index].tonnes or 0.0) for index, (_, end_s) in unloading_s.items()]
+    arrived = [
+        (end_s - ahead_s, tonnes)
+        for index, (_, end_s) in unloading_s.items()
+        for ahead_s, tonnes in jobs[index].taps
+    ]
     openings_t = _openings_t(line, arrived)
     after_s = max((at_s for at_s, _ in line.arriving), default=0)
     own_t, room_s, no_room = 0.0, [], []
     for index in own:
         start_s, end_s = unloading_s.get(index, (math.inf, math.inf))
-        opening_t = openings_t[0]
-        needed_s = _last_second_within(line, opening_t + own_t - line.min_t)
-        for (read_s, _), read_t in zip(line.readings, openings_t[1:], strict=True):
-            if read_s < end_s:
-                opening_t, anew_s = read_t, _last_second_within(line, read_t + own_t - line.min_t)
-                # A line that was found dry has needed the job since then, or since it was due.
-                needed_s = anew_s if anew_s > read_s else min(needed_s, read_s)
-        jobs[index] = replace(jobs[index], due_s=min(jobs[index].due_s, needed_s))
-        own_t += jobs[index].tonnes or 0.0
-        room_s.append(first_room_s(line, opening_t + own_t, after_s))
+        job, before_t = jobs[index], own_t
+        for ahead_s, tonnes in job.taps:
+            opening_t, needed_s = _needed_s(line, openings_t, own_t, end_s - ahead_s)
+            job = replace(job, due_s=min(job.due_s, needed_s + ahead_s))
+            own_t += tonnes
+        jobs[index] = job
+        room_s.append(first_room_s(line, opening_t + before_t, job, after_s))
         if room_s[-1] is None and start_s >= _replanned_s(context):
             no_room.append(entries[index])
     if no_room and not _awaits_reading(context, line):
         _refuse_surplus(context, line, no_room[0], openings_t[-1] + own_t)
     return replace(line, jobs=tuple(own), room_s=tuple(room_s))
+
+
+def _needed_s(
+    line: Line, openings_t: Sequence[float], own_t: float, arrives_s: float
+) -> tuple[float, int]:
+    """The opening that holds for the metal that follows `own_t`, and when the line needs it."""
+    opening_t = openings_t[0]
+    needed_s = _last_second_within(line, opening_t + own_t - line.min_t)
+    for (read_s, _), read_t in zip(line.readings, openings_t[1:], strict=True):
+        if read_s < arrives_s:
+            opening_t, anew_s = read_t, _last_second_within(line, read_t + own_t - line.min_t)
+            # A line that was found dry has needed it since then, or since it was due.
+            needed_s = anew_s if anew_s > read_s else min(needed_s, read_s)
+    return opening_t, needed_s
 
 
 def _in_order(context: Context, listed: list[int], jobs: Sequence[Job]) -> list[int]:
@@ -229,14 +246,18 @@ def _in_order(context: Context, listed: list[int], jobs: Sequence[Job]) -> list[
     return [by_alloy[jobs[index].alloy].pop(0) for index in listed]
 
 
-def first_room_s(line: Line, received_t: float, not_before_s: int) -> int | None:
-    """The first second at which the holder can have received this much, start_t included."""
-    surplus_t = received_t - line.holder_t - _ROUNDING_T
-    piece = int(np.searchsorted(line.called_t, surplus_t))
-    if piece == len(line.called_t):
-        return None
-    at_s = _reached_s(line, piece, surplus_t) if piece else line.called_s[0]
-    return max(math.ceil(at_s), not_before_s)
+def first_room_s(line: Line, received_t: float, job: Job, not_before_s: int) -> int | None:
+    """The job's earliest end, if the holder has received this much before it, start_t included."""
+    ends_s = []
+    for ahead_s, tonnes in job.taps:
+        received_t += tonnes
+        surplus_t = received_t - line.holder_t - _ROUNDING_T
+        piece = int(np.searchsorted(line.called_t, surplus_t))
+        if piece == len(line.called_t):
+            return None
+        at_s = _reached_s(line, piece, surplus_t) if piece else line.called_s[0]
+        ends_s.append(max(math.ceil(at_s), not_before_s) + ahead_s)
+    return max(ends_s)
 
 
 def _replanned_s(context: Context) -> float:

@@ -62,8 +62,6 @@ def tariff_notes(tariff: Tariff, day: Day) -> Iterator[str]:
         elif charge.measure != "kW":
             how = "planned" if tariff.measured_per_kw(charge) else "left out: it is nothing"
             yield f"'{name}', in {charge.measure}, is {how} at the tariff's power_factor."
-    if tariff.valid_until and day.moment(day.start_s).date() > tariff.valid_until:
-        yield f"The tariff's prices are those until {tariff.valid_until}, before this horizon."
 
 
 def _is_full(tariff: Tariff, number: int, day: Day) -> bool:

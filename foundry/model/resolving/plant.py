@@ -11,6 +11,7 @@ from foundry.model.calendar import merged, outside, repeats
 from foundry.model.day import Break, Controller, Equipment, Furnace, Operator, Supply, Window
 from foundry.model.resolving.carried import duties_of
 from foundry.model.resolving.context import Context, seconds
+from foundry.model.resolving.start_ups import with_start_up
 from foundry.model.scenario import Scenario, Span
 
 _MOST_LOSS = 0.999  # of max_kw; what is left beyond it drowns in the solvers' tolerances
@@ -37,6 +38,12 @@ def furnace_of(context: Context, index: int) -> Furnace:
     with context.noting("furnaces", index, "attended"):
         if furnace.attended and not scenario.operators:
             raise ValueError("there are no operators to attend it. List them with their shifts.")
+    with context.noting("furnaces", index, "min_charge_t"):
+        if furnace.min_charge_t > (furnace.capacity_t or math.inf):
+            raise ValueError(f"it is above capacity_t, {furnace.capacity_t:g}. Correct one.")
+    with context.noting("furnaces", index, "idle_kw"):
+        if furnace.idle_kw > furnace.max_kw:
+            raise ValueError(f"it is above max_kw, {furnace.max_kw:g}. Correct one of them.")
     site, step_kw, stay_min = scenario.site, furnace.set_point_kw, furnace.set_point_min
     resolved = Furnace(
         id=furnace.id,
@@ -53,6 +60,9 @@ def furnace_of(context: Context, index: int) -> Furnace:
         emptied_s=context.calendar.start_s,
         loss_kw=furnace.loss_kw,
         energy_factor=furnace.energy_factor,
+        capacity_t=furnace.capacity_t or math.inf,
+        min_charge_t=furnace.min_charge_t,
+        idle_kw=furnace.idle_kw,
         set_point_kw=site.set_point_kw if step_kw is None else step_kw,
         set_point_s=seconds(site.set_point_min if stay_min is None else stay_min),
     )
@@ -85,7 +95,8 @@ def with_calendar(
         rotas = {operators[number].off_shift for number in furnace.operators}
         unattended = outside((s for away in rotas for s in outside(away, last_s)), last_s)
     all_down, dated_down = merged([*down, *outages], last_s), merged(outages, last_s)
-    return replace(furnace, down=all_down, outages=dated_down, unattended=unattended)
+    furnace = replace(furnace, down=all_down, outages=dated_down, unattended=unattended)
+    return with_start_up(context, index, furnace, last_s)
 
 
 def supplies_of(context: Context) -> tuple[Supply, ...]:
@@ -107,6 +118,9 @@ def supplies_of(context: Context) -> tuple[Supply, ...]:
                         f"{furnace.id} cannot melt on {max_kw:g} kW: its min_kw is "
                         f"{furnace.min_kw:g} and its loss_kw {furnace.loss_kw:g}. Check the units."
                     )
+        with context.noting("supplies", index, "max_kw"):
+            if (idle_kw := sum(furnaces[number].idle_kw for number in fed)) > max_kw:
+                raise ValueError(f"its furnaces' idle_kw add up to {idle_kw:g}. Check the units.")
         supplies.append(Supply(supply.id, fed, max_kw, supply.max_melting))
     return tuple(supplies)
 

@@ -39,6 +39,8 @@ def reach_of(
         job.load_s + job.unload_s + between_s + max(least_melt_s(m, supplies) for m in job.modes)
         for job in jobs
     )
+    steps = (step for f in scenario.furnaces for step in (*f.cold_start, *f.sinter))
+    serial_s += round(60 * sum(step.minutes for step in steps))
     room_s = 5 * serial_s + _WAITS_S
     most_s = end_s + MAX_OVERHANG_DAYS * clock.DAY_S
     settled_s = max(end_s, *_rule_dates_s(scenario, calendar, end_s, jobs))

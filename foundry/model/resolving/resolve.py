@@ -22,6 +22,7 @@ from foundry.model.resolving.references import reference_faults
 from foundry.model.scenario import Scenario
 from foundry.model.schedule import Schedule
 from foundry.model.series import interval_means
+from foundry.model.start_ups import started_in
 from foundry.model.tariff import Samples
 
 
@@ -32,16 +33,7 @@ def day_of_schedule(scenario: Scenario, schedule: Schedule) -> Day:
 
 
 def _not_built(scenario: Scenario) -> list[Fault]:
-    used = {
-        "orders": scenario.orders,
-        "idle_kw": any(furnace.idle_kw for furnace in scenario.furnaces),
-        "state": any(f.state != "warm" or f.cold_after_min for f in scenario.furnaces),
-        "ladles": any(job.ladles for job in scenario.jobs)
-        or any(line.heats and line.heats.ladles for line in scenario.lines),
-        "changeover_attended": any(a.changeover_attended for a in scenario.alloys.values()),
-        "changeover_cost": scenario.objective.changeover_cost,
-    }
-    return [Fault(f"{key} cannot be planned yet", "Remove it.") for key in used if used[key]]
+    return [Fault("orders cannot be planned yet", "Remove them.")] if scenario.orders else []
 
 
 def resolve(
@@ -85,6 +77,8 @@ def resolve(
     for outage in carried.downtime if carried else ():
         reach_s = max(reach_s, context.at_s(outage.end))
     changeover_s = max(changeovers_s.values(), default=0)
+    for draw in carried.standby if carried else ():
+        reach_s = max(reach_s, context.at_s(draw.end))
     far = reach_of(scenario, calendar, context.end_s, jobs, supplies, changeover_s, reach_s)
     count = far.last_s // context.interval_s
     last_s = count * context.interval_s
@@ -133,6 +127,12 @@ def resolve(
         supplies=supplies,
         equipment=plant.equipment_of(context),
         lines=tuple(lines),
+        attended_alloys=frozenset(
+            name
+            for name, alloy in scenario.alloys.items()
+            if alloy.changeover_attended and operators
+        ),
+        changeover_cost=scenario.objective.changeover_cost,
         uncertainty=scenario.uncertainty,
         controller=plant.controller_of(scenario, setting_kw),
         for_slips=scenario.for_slips,
@@ -150,4 +150,6 @@ def resolve(
     if faults := list(tariff_faults(scenario.tariff, day)):
         raise InputError(*faults)
     day = replace(day, warnings=warnings_of(scenario, day))
+    if context.record.start_ups:
+        day = replace(day, started=started_in(day, context.record))
     return with_carried(day, carried) if carried else day

@@ -13,15 +13,20 @@ from foundry.planning.problem.score import BREAK_MOVE_SHARE
 
 # A job, or a break, which has no modes. Its tasks and links are ranges of their arrays.
 ACTIVITY = record(
-    ints="event modes due_s tail_s lead_s most_hold_s task tasks link links",
+    ints="event modes due_s tail_s lead_s most_hold_s task tasks link links ladling_s",
     floats="weight move_share",
 )
 MODE = record(ints="shortest_s longest_s supply", floats="min_kw max_kw hold_kw loss_kw net_kws")
-TASK = record(ints="begin end tail_s kind")  # its events are numbered within its activity
+TASK = record(ints="begin end tail_s kind in_gap")  # its events are numbered within its activity
 CHOICE = record(ints="option options")
 # A lag to (sign 1) or from (-1) another activity.
 LINK = record(ints="step other other_step least_s sign")
 RESOURCE = record(ints="closure closures table kind_before free_s kind_after until_s")
+# `activity` and `resource` are its start-up's. Its steps and its downtime are ranges of spans.
+STANDBY = record(
+    ints="furnace activity resource sure length_s ready_s first_s last_s step steps down downs",
+    floats="idle_kw hold_kw",
+)
 
 
 class Plant(NamedTuple):
@@ -35,6 +40,9 @@ class Plant(NamedTuple):
     resources: Records
     closed_s: Records  # rows of from, to
     gaps_s: Records  # by table, and by kind before and after; table 0 has none
+    standbys: Records
+    standby_spans: Records  # rows of from, to
+    standby_kw: Records  # by span
     supplies_kw: Records
     drawn: Records  # rows of supply, from, to, kW
     interval_s: int
@@ -58,14 +66,14 @@ def plant_of(problem: Problem) -> Plant:
     begin, end, tail_s, activity = problem.task_table
     kinds = [task.kind for task in problem.tasks]
     first = first_events[activity]
-    tasks = _records(TASK, begin - first, end - first, tail_s, kinds)
+    tasks = _records(TASK, begin - first, end - first, tail_s, kinds, problem.in_gap)
     links, link_activities = _links(problem, first_events.tolist())
     activities = np.zeros(problem.activities, ACTIVITY)
     for index, job in enumerate(problem.jobs):
         load, melt, melted, unload = (event_of(index, s) for s in (LOAD, MELT, MELTED, UNLOAD))
         lags_s = (problem.lag_s[load, melt], -problem.lag_s.get((unload, melted), -NEVER_S))
         times_s = (min(job.due_s, NEVER_S), job.tail_s, *lags_s)
-        activities[index] = (0, len(job.modes), *times_s, 0, 0, 0, 0, job.weight, 1)
+        activities[index] = (0, len(job.modes), *times_s, 0, 0, 0, 0, job.ladling_s, job.weight, 1)
     activities["event"], activities["move_share"][len(modes) :] = first_events, BREAK_MOVE_SHARE
     for name, sorted_activities in (("task", activity), ("link", link_activities)):
         edges = np.searchsorted(sorted_activities, np.arange(problem.activities + 1))
@@ -76,6 +84,7 @@ def plant_of(problem: Problem) -> Plant:
         *_choices(problem, furnaces),
         links,
         *_resources(problem),
+        *_standbys(problem),
         supplies_kw=np.array([supply.max_kw for supply in problem.supplies], np.float64),
         drawn=np.array(drawn, np.float64).reshape(-1, 4),
         interval_s=problem.meter.interval_s,
@@ -126,6 +135,21 @@ def _resources(problem: Problem) -> tuple[Records, Records, Records]:
         resources[gaps.resource] = (*closures, 1 + [*tables].index(id(gaps.table_s)), *gaps[3:])
     closed_s = np.array([span for spans in problem.closed for span in spans], np.int64)
     return resources, closed_s.reshape(-1, 2), gaps_s
+
+
+def _standbys(problem: Problem) -> tuple[Records, Records, Records]:
+    rows, spans = [], list[tuple[float, float, float]]()
+    for each in problem.standbys:
+        down = [(*span, 0.0) for span in each.down if each.idle_kw]
+        ranges = (len(spans), len(each.steps), len(spans) + len(each.steps), len(down))
+        spans += [*each.start_up_draws(0), *down]
+        activity = NONE if each.event == NONE else problem.activity(each.event)
+        ready_s = NEVER_S if each.ready_s is None else each.ready_s
+        start_up = (activity, each.resource, each.is_needed, each.length_s, ready_s)
+        stay_s = (each.first_s, each.last_s)
+        rows.append((each.furnace, *start_up, *stay_s, *ranges, each.idle_kw, each.hold_kw))
+    table = np.array(spans, np.float64).reshape(-1, 3)
+    return np.array(rows, STANDBY), table[:, :2].astype(np.int64), table[:, 2].copy()
 
 
 def new_stream(random: np.random.Generator) -> Records:

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from foundry.arrays import Floats
-from foundry.model.events import MELT, MELTED, UNLOAD
+from foundry.model.events import LOAD, MELT, MELTED, UNLOAD, event_of
 from foundry.planning.bounds.first_loads import first_draws_kw
 from foundry.planning.bounds.furnace_groups import Demand, FurnaceGroup, groups_of
 from foundry.planning.power.bill import add_bill
@@ -43,6 +43,8 @@ def bill_bound(
     A `fine` bound tells unlike furnaces apart, and takes longer. `priced` adds lateness's price.
     """
     relaxation = _Relaxation(problem, late_s, budget)
+    if _may_earn_unseen(problem):
+        return Bound(-math.inf)
     if relaxation.runs_on.any() and _may_earn_later(problem):
         return Bound(-math.inf)
     if relaxation.windows.shut:
@@ -51,13 +53,46 @@ def bill_bound(
     last_s = relaxation.windows.latest_s.max(initial=0)
     if last_s - problem.meter.end_s > _MOST_LATER_INTERVALS * problem.meter.interval_s:
         return Bound(crude_bound(problem, late_s))
-    return relaxation.solve(groups_of(problem, fine), priced)
+    bound = relaxation.solve(groups_of(problem, fine), priced)
+    if not (kwh := _least_standby_kwh(problem)):
+        return bound
+    ends_s = problem.ends_at(relaxation.windows.latest_s)
+    prices = problem.meter.rates.price_per_kwh[
+        : problem.meter.billed_intervals(ends_s.max(initial=0))
+    ]
+    lowest = min(
+        prices.min(), problem.meter.later_price_per_kwh if relaxation.runs_on.any() else math.inf
+    )
+    return Bound(bound.cost + max(lowest, 0) * kwh, bound.site_kw)
+
+
+def _least_standby_kwh(problem: Problem) -> float:
+    """What every schedule draws beyond its melts: in start-ups, under ladles, and idling."""
+    idle_kw, kws = problem.idle_kw, 0.0
+    for standby in problem.standbys:
+        only_here = any([*modes] == [standby.furnace] for modes in problem.modes)
+        kws += sum(s * kw for s, kw in standby.steps) * (standby.is_needed or only_here)
+    for index, job in enumerate(problem.jobs if idle_kw or problem.ladling_s.any() else ()):
+        handling_s = problem.lag_s[event_of(index, LOAD), event_of(index, MELT)] + job.tail_s
+        idling_s = max(handling_s - job.ladling_s, 0)
+        kws += min(
+            m.hold_kw * job.ladling_s + idle_kw.get(m.furnace, 0) * idling_s for m in job.modes
+        )
+    return kws / 3600
+
+
+def _may_earn_unseen(problem: Problem) -> bool:
+    """The groups allow for a negative price only on the furnaces that can take a job."""
+    jobless = any(standby.furnace not in problem.max_kw for standby in problem.standbys)
+    return jobless and bool(problem.meter.cost_per_kw.min() < 0)
 
 
 def crude_bound(problem: Problem, late_s: float | Floats) -> float:
     """A bound on the bill that takes no time: all energy at the lowest price, and no overrun."""
     meter, last_s = problem.meter, float((problem.due_s + late_s).max(initial=0))
     count, sure = meter.billed_intervals(min(last_s, meter.last_s)), meter.billed_intervals()
+    if _may_earn_unseen(problem):
+        return -math.inf
     lowest = float(meter.rates.price_per_kwh[:count].min())
     if last_s > meter.last_s:
         if _may_earn_later(problem):

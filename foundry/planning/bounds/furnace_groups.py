@@ -132,6 +132,8 @@ def _group(
         max(max(m.hold_kw, m.loss_kw if m.min_kw >= m.loss_kw else m.max_kw) for m in own)
         for own in modes.values()
     )
+    for standby in (standby for standby in problem.standbys if standby.furnace in modes):
+        extra_kw += max(standby.idle_kw, standby.hold_kw, *(kw for _, kw in standby.steps))
     handling_s = max(leads_s, default=0) + int(problem.tail_s.max(initial=0))
     furnaces, top_kw, lead_s = tuple(modes), float(open_kw.max()), min(leads_s, default=0)
     return FurnaceGroup(demands, furnaces, top_kw, open_kw, extra_kw, handling_s, lead_s, fine)

@@ -17,7 +17,10 @@ from foundry.planning.run.proofs import Proofs
 def prove_bill(
     problem: Problem, solution: Solution, proofs: Proofs, budget: Budget, fine: bool = False
 ) -> Bound:
-    """Bound the bill of the schedules that are no later than the solution."""
+    """Bound the bill of the schedules that are no later than the solution.
+
+    What is noted includes the price of changeovers, as a score does.
+    """
     lateness = lateness_s(problem, solution)
     bound = Bound(0.0)
     if problem.meter.matters:
@@ -26,7 +29,8 @@ def prove_bill(
         if bound.cost == math.inf:  # it keeps the cap only by the solvers' slack
             bound = bill_bound(problem, min(lateness) + 1, budget, fine)
         most_s, total_s = lateness  # the total only counts where it is the lesser
-        proofs.prove_bill(bound.cost, lateness if total_s < most_s else (most_s, math.inf))
+        cost = bound.cost + problem.changeover_cost * least_changeovers(problem)
+        proofs.prove_bill(cost, lateness if total_s < most_s else (most_s, math.inf))
     return bound
 
 
@@ -39,8 +43,22 @@ def prove_priced(
         return Bound(proofs.priced)
     late_s = affordable_late_s(problem, solution, budget)
     bound = bill_bound(problem, late_s, budget, fine, priced=True)
-    proofs.prove_priced(bound.cost)
+    proofs.prove_priced(bound.cost + problem.changeover_cost * least_changeovers(problem))
     return bound
+
+
+def least_changeovers(problem: Problem) -> int:
+    """One for each kind of job that every furnace and every other kind needs a gap to come to."""
+    kinds = set(problem.kinds.tolist())
+    return sum(
+        all(
+            gaps.table_s[other, kind]
+            for gaps in problem.gaps
+            for other in {gaps.kind_before, *(kinds - {kind})}
+        )
+        for kind in kinds
+        if problem.gaps
+    )
 
 
 def affordable_late_s(problem: Problem, solution: Solution, budget: Budget) -> Floats:

@@ -11,6 +11,7 @@ from foundry.model.events import UNLOAD, event_of
 from foundry.planning.bounds.proving import prove_bill, prove_priced
 from foundry.planning.methods.auto import plan_auto, plan_two_step
 from foundry.planning.methods.choosing import DAY_JOBS, stretch_to_improve
+from foundry.planning.methods.changeovers import with_fewer_changeovers
 from foundry.planning.methods.milp import MAX_JOBS, plan_milp
 from foundry.planning.methods.paper import plan_paper
 from foundry.planning.methods.start import prove_unavoidable_lateness
@@ -74,6 +75,8 @@ def tidy(search: Search, budget: Budget) -> None:
     """Remove the best solution's small overruns and needless changes of power."""
     problem, solution = search.problem, search.best
     assert solution is not None
+    with search.guarded():
+        solution = with_fewer_changeovers(problem, solution, budget.share(0.4), search.seed)
     with search.guarded():
         solution = without_small_overruns(problem, solution, budget.share(0.5), search.seed)
     with search.guarded():

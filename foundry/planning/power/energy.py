@@ -14,6 +14,7 @@ from foundry.model.events import LOAD, MELT, MELTED, UNLOAD, event_of
 from foundry.planning.power.bill import add_bill
 from foundry.planning.power.events import Events
 from foundry.planning.power.program import Term, is_number, total
+from foundry.planning.power.standby import StandbyModel
 from foundry.planning.power.supplies import Slices
 from foundry.planning.problem.problem import Problem
 from foundry.planning.problem.score import HOLD_COST_PER_S
@@ -31,6 +32,8 @@ class Stint(NamedTuple):
 class EnergyModel:
     """The solution seeds the search. Tasks on resources are left to the caller."""
 
+    ordered = True  # the problem's lags keep each furnace's jobs in the solution's order
+
     def __init__(self, problem: Problem, solution: Solution, events: Events) -> None:
         self.problem, self.meter, self.start = problem, problem.meter, solution
         self.events, self.program = events, events.program
@@ -38,6 +41,11 @@ class EnergyModel:
         for lag in lags_of(problem):
             events.lag(*lag)
         self.late_s = [self._lateness_s(job) for job in range(len(problem.jobs))]
+        self.standbys = [
+            StandbyModel(problem, each, events, solution, self._users(each.furnace), self.ordered)
+            for each in problem.standbys
+        ]
+        self.changeovers: Term = problem.changeovers(solution) if problem.changeover_cost else 0
         self.stints: dict[tuple[int, int], list[Stint]] = {}  # by job and furnace
         self.over_cap_kw: Term = 0
         self._drawn_kw: dict[int, list[Term]] = defaultdict(list)
@@ -59,6 +67,9 @@ class EnergyModel:
         on = {each: self.program.binary(each == self.start.furnace[job]) for each in furnaces}
         self.program.equal(total(on.values()), 1)
         return on
+
+    def _users(self, furnace: int) -> dict[int, Term]:
+        return {job: on[furnace] for job, on in enumerate(self.on) if furnace in on}
 
     def _lateness_s(self, job: int) -> Term:
         spare_s = self.problem.jobs[job].due_s - self.problem.jobs[job].tail_s
@@ -97,15 +108,25 @@ class EnergyModel:
         `random` breaks ties in the order of a supply's events.
         """
         problem, meter, program = self.problem, self.meter, self.program
+        self._standing = [stretch for each in self.standbys for stretch in each.stretches()]
+        self._held = [  # by job, the event at which its holding ends
+            self.events.later(event_of(index, UNLOAD), job.ladling_s)
+            for index, job in enumerate(problem.jobs)
+        ]
         self._slices = [self._slice(f, slices, random) for f in range(len(problem.supplies))]
         for job in range(len(self.on)):
             self._add_job(job)
+        for furnace, begin, end, kw in self._standing:
+            supply, seconds = problem.supply_of.get(furnace), self.events.seconds(begin, end)
+            for _, length_s, draws in self._stretches(supply, begin, end, seconds):
+                for drawn_kw in draws:
+                    drawn_kw.append(kw / meter.interval_s * length_s)
         for each in self._slices:
             each.close()
         opened = {} if billed else self._open_intervals()
         count = billed or self._billed(self.events.latest_s)
         site_kw, overs_kw = {}, []
-        for interval in sorted({*self._drawn_kw, *opened}):
+        for interval in sorted({*(u for u in self._drawn_kw if u < count), *opened}):
             cap_kw = float(meter.cap_kw[interval])
             base_kw = float(meter.base_kw[interval]) * opened.get(interval, 1)
             site_kw[interval] = program.variable(-math.inf, math.inf if soft_cap else cap_kw)
@@ -119,6 +140,7 @@ class EnergyModel:
             program, meter.rates, meter.base_kw[:count], site_kw, count - len(opened), near_kw
         )
         weighted_s = total(job.weight * s for job, s in zip(problem.jobs, self.late_s, strict=True))
+        cost += problem.changeover_cost * self.changeovers
         return cost + total(self._hold_income) + (problem.late_cost_per_s or 0) * weighted_s
 
     def _slice(
@@ -133,9 +155,12 @@ class EnergyModel:
             for step in (MELT, MELTED, UNLOAD):
                 begun_s += 1e9 * bool(step > MELT and random and random.random() < 0.3)
                 keys[event_of(job, step)] = (begun_s, step)
-        spans = [(events.add(a, a, a), events.add(b, b, b), kw) for a, b, kw in supply.drawn]
-        for begin, end, _ in spans:
-            keys |= {begin: (events.seed_s[begin], MELT), end: (events.seed_s[begin], MELTED)}
+            keys.setdefault(self._held[job], (begun_s, UNLOAD + 1))
+        spans = [(events.fixed(a), events.fixed(b), kw) for a, b, kw in supply.drawn]
+        standing = [own[1:] for own in self._standing if own.furnace in supply.furnaces]
+        for begin, end, _ in (*spans, *standing):
+            keys.setdefault(begin, (events.seed_s[begin], MELT))
+            keys.setdefault(end, (events.seed_s[begin], MELTED))
         cuts = slices(events, supply, sorted(keys, key=lambda e: (events.seed_s[e], keys[e])))
         for begin, end, kw in spans:
             for place, seconds in cuts.cut(begin, end, events.seconds(begin, end)):
@@ -161,28 +186,31 @@ class EnergyModel:
 
     def _add_job(self, job: int) -> None:
         problem, interval_s = self.problem, self.meter.interval_s
-        alike: dict[tuple[Mode, int | None], list[int]] = defaultdict(list)  # they share their rows
+        alike: dict[tuple[Mode, int | None, float], list[int]] = defaultdict(list)  # share rows
         for mode in problem.jobs[job].modes:
             kind = (replace(mode, furnace=0), problem.supply_of.get(mode.furnace))
-            alike[kind].append(mode.furnace)
+            alike[*kind, problem.idle_kw.get(mode.furnace, 0.0)].append(mode.furnace)
         chosen = [total(self.on[job][furnace] for furnace in group) for group in alike.values()]
         melt, melted, unload = (event_of(job, step) for step in (MELT, MELTED, UNLOAD))
-        holds = problem.lag_s.get((unload, melted)) != 0 and any(m.hold_kw for m, _ in alike)
+        held = self._held[job]
+        holds = held != unload or problem.lag_s.get((unload, melted)) != 0
+        holds &= any(mode.hold_kw or idle_kw for mode, _, idle_kw in alike)
         melting = self._split(self.events.seconds(melt, melted), chosen)
-        holding = self._split(self.events.seconds(melted, unload) if holds else {}, chosen)
-        for number, ((mode, supply), furnaces) in enumerate(alike.items()):
+        holding = self._split(self.events.seconds(melted, held) if holds else {}, chosen)
+        for number, ((mode, supply, idle_kw), furnaces) in enumerate(alike.items()):
             stints = []
             for _, seconds, draws in self._stretches(supply, melt, melted, melting[number]):
                 stints.append(Stint(seconds, self._power(mode, seconds)))
                 for drawn_kw in draws:
                     drawn_kw.append(stints[-1].mean_kw)
+                    if idle_kw:  # which is drawn throughout
+                        drawn_kw.append(-idle_kw / interval_s * seconds)
             self._add_needed_energy(mode, stints, chosen[number])
             self.stints |= {(job, furnace): stints for furnace in furnaces}
-            held = self._stretches(supply, melted, unload, holding[number])
-            for interval, seconds, draws in held:
+            for interval, seconds, draws in self._stretches(supply, melted, held, holding[number]):
                 kw = mode.hold_kw / interval_s * seconds
                 for drawn_kw in draws:
-                    drawn_kw.append(kw)
+                    drawn_kw.append((mode.hold_kw - idle_kw) / interval_s * seconds)
                 if (cost_per_kw := float(self.meter.cost_per_kw[interval])) < 0 < mode.hold_kw:
                     self._hold_income.append(-cost_per_kw * kw)
 

@@ -56,6 +56,18 @@ class Events:
         self.time_s.append(self.program.variable(earliest_s, latest_s))
         return len(self.time_s) - 1
 
+    def fixed(self, at_s: float) -> int:
+        return self.add(at_s, at_s, at_s)
+
+    def later(self, event: int, by_s: int, share: Term = 1, seeded: bool = True) -> int:
+        """One more event, so long after another; or at the same time if a binary `share` is 0."""
+        if not by_s:
+            return event
+        low_s = self.earliest_s[event] + (by_s * share if is_number(share) else 0)
+        new = self.add(low_s, self.latest_s[event] + by_s, self.seed_s[event] + by_s * seeded)
+        self.program.equal(self.time_s[new], self.time_s[event] + by_s * share)
+        return new
+
     def lag(self, first: int, second: int, least_s: float, unless: Term = 0) -> None:
         """`second` is at least `least_s` after `first`, but not if `unless` is 1 or more."""
         if (short_s := self.latest_s[first] + least_s - self.earliest_s[second]) > 0:

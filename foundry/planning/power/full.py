@@ -15,10 +15,16 @@ from foundry.planning.problem.solution import Solution
 
 
 class FullModel(EnergyModel):
+    """It seeks no operator for an attended changeover, so it may be a relaxation."""
+
+    ordered = False
+
     def __init__(self, problem: Problem, seed: Solution, events: Events) -> None:
         super().__init__(problem, seed, events)
         for job in range(len(problem.jobs)):
             self._take_the_modes_time(job)
+        self.changeovers = 0
+        self.starts = {each.standby.event: each.starts for each in self.standbys}
         self.by = [self._choose_resource(index) for index in range(len(problem.tasks))]
         self._one_task_at_a_time()
         for task, by in zip(problem.tasks, self.by, strict=True):
@@ -37,7 +43,9 @@ class FullModel(EnergyModel):
     def _choose_resource(self, index: int) -> dict[int, Term]:
         task = self.problem.tasks[index]
         job = self.problem.activity(task.begin)
-        on = self.on[job] if job < len(self.on) else {NONE: 1}
+        if task.in_gap:
+            return {}
+        on = self.on[job] if job < len(self.on) else {NONE: self.starts.get(task.begin, 1)}
         choices = {furnace: able for furnace, able in task.choices.items() if furnace in on}
         able = {
             resource: total(on[furnace] for furnace in choices if resource in choices[furnace])
@@ -103,6 +111,7 @@ class FullModel(EnergyModel):
             task, other = (tasks[index] for index in pair)
             gap_s = int(gaps.table_s[task.kind, other.kind])
             follows[pair] = self._in_order(task, other, gap_s, pair in pairwise(seeded))
+            self.changeovers += follows[pair] if gap_s else 0
         first = {index: program.binary([index] == seeded[:1]) for index in uses}
         program.at_most(total(first.values()), 1)
         for index, used in uses.items():
@@ -110,6 +119,7 @@ class FullModel(EnergyModel):
             followed = total(follows[index, other] for other in others)
             program.equal(first[index] + total(follows[other, index] for other in others), used)
             program.at_most(followed, used)
+            self.changeovers += first[index] if gaps.table_s[gaps.kind_before, task.kind] else 0
             self._keep_between(task, gaps.earliest_s(task.kind), NEVER_S, unless=1 - first[index])
             self._keep_between(task, 0, gaps.latest_s(task.kind), unless=1 - used + followed)
 
@@ -117,4 +127,11 @@ class FullModel(EnergyModel):
         def chosen(by: dict[int, Term]) -> int:
             return next((each for each, uses in by.items() if self.program.value(uses) > 0.5), NONE)
 
-        return replace(super().solution(), resource=np.array([*map(chosen, self.by)], np.int64))
+        solution, resource = super().solution(), np.array([*map(chosen, self.by)], np.int64)
+        for index, task in enumerate(self.problem.tasks):  # each task has one, needed or not
+            job = self.problem.activity(task.begin)
+            able = task.choices.get(solution.furnace[job] if job < len(self.on) else NONE)
+            if able and resource[index] == NONE:
+                kept = self.start.resource[index]
+                resource[index] = kept if kept in able else able[0]
+        return replace(solution, resource=resource)

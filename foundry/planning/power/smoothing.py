@@ -51,6 +51,10 @@ def _tidy_windows(problem: Problem, solution: Solution) -> Windows:
     """Melts stay. Loading may come later, and unloading sooner where the bill cannot tell."""
     low, high = (replace(solution, times_s=solution.times_s.copy()) for _ in range(2))
     high.at(LOAD)[:] = solution.at(MELT)
+    for furnace in problem.standby_of.keys() & problem.supply_of.keys():
+        # The first loading changes what its supply gives, and so cuts the others' melts in two.
+        first = solution.at(LOAD) == problem.stay_s(solution, furnace)[0]
+        high.at(LOAD)[first] = solution.at(LOAD)[first]
     free = np.array([not mode.hold_kw for mode in problem.modes_in(solution)], bool)
     free &= ~np.isin(solution.furnace, list(problem.supply_of))
     low.at(UNLOAD)[free] = solution.at(MELTED)[free]

@@ -32,6 +32,7 @@ class Job(NamedTuple):
     weight: float
     tail_s: int  # it ends this long after its last event
     origin: Origin
+    ladling_s: int = 0  # and holds for this much of that time
 
 
 class Window(NamedTuple):
@@ -61,6 +62,8 @@ class Task(NamedTuple):
     choices: Mapping[int, tuple[int, ...]]
     origin: Origin
     kind: int = 0  # its row and column in a table of gaps
+    # Instead, it takes the resource for the length of its job's gap on the furnace, up to `begin`.
+    in_gap: bool = False
 
 
 class Closure(NamedTuple):

@@ -2,15 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from foundry.arrays import Flags, Floats, Ints
 from foundry.model.events import LOAD, UNLOAD
-from foundry.planning.problem.constraints import NEVER_S, Closure, Gaps, Supply, Window
+from foundry.planning.problem.constraints import NEVER_S, NONE, Closure, Gaps, Supply, Window
 from foundry.planning.problem.problem import Problem
 from foundry.planning.problem.score import unchanged
 from foundry.planning.problem.solution import Solution
+from foundry.planning.problem.standby import Standby
+from foundry.planning.problem.start_ups import with_start_ups_of
 from foundry.planning.problem.windows import KEPT, with_choices_of
 
 
@@ -42,6 +45,12 @@ class Selection:
                 if lag.first in new and lag.second in new
             ),
             tasks=tuple(task._replace(begin=new[task.begin], end=new[task.end]) for task in tasks),
+            standbys=tuple(
+                replace(each, event=new[each.event])
+                if each.event in new
+                else each.without_start_up()
+                for each in whole.standbys
+            ),
             in_force=whole.in_force and self.solution(whole.in_force),
         )
 
@@ -74,6 +83,8 @@ class Part:
     def fits(self, solution: Solution) -> bool:
         """Whether this later solution of the whole is still the same in and near the stretch."""
         whole, source = self.whole, self.source
+        if whole.standbys:  # a furnace's first and last job are felt far away
+            return solution is source
         changed, near_s = ~unchanged(whole, solution, source), reach_s(whole)
         count = max(map(whole.billed_intervals, (solution, source)))
         shift_kw = np.subtract(
@@ -87,9 +98,9 @@ class Part:
         )
 
     def _walled_in(self) -> Problem:
-        whole, solution, meter = self.whole, self.source, self.whole.meter
-        still = ~self.free[: len(whole.jobs)]
-        drawn = np.vstack([solution.steps, whole.holds(solution)])
+        solution, still = self.source, ~self.free[: len(self.whole.jobs)]
+        whole = with_start_ups_of(self.whole, solution, ~self.free[self.whole.event_activity])
+        meter, drawn = whole.meter, whole.job_draws(solution)
         drawn = drawn[still[drawn[:, 0].astype(np.int64)]]
         base_kw, count = meter.base_kw.copy(), whole.billed_intervals(solution)
         base_kw[:count] += meter.means_kw(drawn[:, 1:], count)
@@ -103,7 +114,8 @@ class Part:
         return replace(
             with_choices_of(whole, solution, kept) if tight else whole,
             windows=(*whole.windows, *self._windows()),
-            closures=self._closures(),
+            closures=self._closures(whole),
+            standbys=tuple(self._standby(standby, still) for standby in whole.standbys),
             gaps=tuple(gaps),
             supplies=tuple(self._supply(supply, drawn) for supply in whole.supplies),
             meter=replace(meter, base_kw=base_kw, end_s=end_s),
@@ -119,6 +131,9 @@ class Part:
             if task.end >= 4 * len(whole.jobs):  # a break must not reach into the next part
                 latest_s = max(self.to_s - task.tail_s, int(times_s[task.end]))
                 windows.append(Window(task.end, 0, latest_s, KEPT))
+        for standby in (standby for standby in whole.standbys if standby.event != NONE):
+            first_s, _ = whole.stay_s(self.source, standby.furnace, ~self.free[: len(whole.jobs)])
+            windows.append(Window(standby.event, 0, int(first_s) - standby.length_s, KEPT))
         free = self.free[whole.event_activity].tolist()
         for first, second, least_s, _ in whole.lags:
             if free[second] and not free[first]:
@@ -127,18 +142,30 @@ class Part:
                 windows.append(Window(first, 0, int(times_s[second]) - least_s, KEPT))
         return windows
 
+    @cached_property
+    def _tasks(self) -> tuple[Ints, Floats, Floats]:
+        """By task, its resource if it stays, and its times."""
+        whole, taken = self.whole, self.whole.taken(self.source)
+        return np.where(self.free[whole.task_table[3]], NONE, taken), *whole.task_spans_s(
+            self.source
+        )
+
     def _still_tasks(self, resource: int) -> tuple[Ints, Floats, Floats]:
-        whole, solution = self.whole, self.source
-        tasks = np.flatnonzero((solution.resource == resource) & ~self.free[whole.task_table[3]])
-        from_s, to_s = whole.task_spans_s(solution)
+        taken, from_s, to_s = self._tasks
+        tasks = np.flatnonzero(taken == resource)
         return tasks, from_s[tasks], to_s[tasks]
 
-    def _closures(self) -> tuple[Closure, ...]:
-        closures, until_s = [], self.to_s + reach_s(self.whole)
-        for resource, closed in enumerate(self.whole.closed):
+    def _standby(self, standby: Standby, still: Flags) -> Standby:
+        first_s, last_s = self.whole.stay_s(self.source, standby.furnace, still)
+        return replace(standby, first_s=int(first_s), last_s=int(last_s))
+
+    def _closures(self, whole: Problem) -> tuple[Closure, ...]:
+        closures, near_s = [], reach_s(whole)
+        since_s, until_s = self.from_s - near_s * whole.in_gap.any(), self.to_s + near_s
+        for resource, closed in enumerate(whole.closed):
             _, from_s, to_s = self._still_tasks(resource)
             busy = zip(from_s.astype(int).tolist(), to_s.astype(int).tolist(), strict=True)
-            near = [(a, b) for a, b in (*closed, *busy) if b >= self.from_s and a <= until_s]
+            near = [(a, b) for a, b in (*closed, *busy) if b >= since_s and a <= until_s]
             closures.append(Closure(resource, tuple(near), KEPT))
         return tuple(closures)
 
@@ -150,6 +177,9 @@ class Part:
         if not before.all():
             first = np.where(before, np.inf, from_s).argmin()
             gaps = gaps._replace(kind_after=self._kind(tasks[first]), until_s=int(from_s[first]))
+            job = self.whole.task_table[3][tasks[first]]
+            if job in self.whole.task_table[3][self.whole.in_gap]:
+                return _with_last_gap(gaps, int(self.whole.gaps_s(self.source)[job]))
         return gaps
 
     def _kind(self, task: int) -> int:
@@ -158,8 +188,17 @@ class Part:
     def _supply(self, supply: Supply, drawn: Floats) -> Supply:
         fed = np.isin(self.source.furnace[drawn[:, 0].astype(np.int64)], supply.furnaces)
         spans: Sequence[Sequence[float]] = [*supply.drawn, *drawn[fed, 1:].tolist()]
+        if self.whole.standby_of.keys() & supply.furnaces:  # that may reach far out of the part
+            return replace(supply, drawn=tuple((a, b, kw) for a, b, kw in spans))
         near = tuple((a, b, kw) for a, b, kw in spans if b > self.from_s and a < self.to_s)
         return replace(supply, drawn=near)
+
+
+def _with_last_gap(gaps: Gaps, gap_s: int) -> Gaps:
+    """The gap after the part has its operator already, so its length must stay as it is."""
+    column_s = np.where(gaps.table_s[:, gaps.kind_after] == gap_s, gap_s, gaps.until_s + 1)
+    table_s = np.pad(np.column_stack([gaps.table_s, column_s]), ((0, 1), (0, 0)))
+    return gaps._replace(table_s=table_s, kind_after=len(column_s))
 
 
 def stretch_s(problem: Problem, solution: Solution, first: int, jobs: int) -> tuple[int, int]:

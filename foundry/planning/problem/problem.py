@@ -4,14 +4,14 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
-from itertools import islice
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from foundry.arrays import Floats, Ints
+from foundry.arrays import Flags, Floats, Ints
 from foundry.model.day import Mode
-from foundry.model.events import MELT, MELTED, UNLOAD
+from foundry.model.events import LOAD, MELT, MELTED, UNLOAD
 from foundry.planning.problem.constraints import (
     NONE,
     Closure,
@@ -25,6 +25,7 @@ from foundry.planning.problem.constraints import (
 )
 from foundry.planning.problem.meter import Meter
 from foundry.planning.problem.solution import Solution
+from foundry.planning.problem.standby import Standby
 
 
 class Outage(NamedTuple):
@@ -53,6 +54,8 @@ class Problem:
     # When replanning. A job that it lacks has the furnace NONE, and an event the time -1.
     in_force: Solution | None = None
     move_cost: float = 0.0
+    standbys: tuple[Standby, ...] = ()
+    changeover_cost: float = 0.0  # of each gap that takes time
 
     @property
     def lateness_first(self) -> bool:
@@ -81,6 +84,10 @@ class Problem:
     @cached_property
     def tail_s(self) -> Floats:
         return np.array([job.tail_s for job in self.jobs], np.float64)
+
+    @cached_property
+    def ladling_s(self) -> Floats:
+        return np.array([job.ladling_s for job in self.jobs], np.float64)
 
     @cached_property
     def weight(self) -> Floats:
@@ -128,7 +135,7 @@ class Problem:
     def outages(self) -> list[Outage]:
         groups: dict[frozenset[int], list[tuple[int, int]]] = defaultdict(list)
         for task in self.tasks if self.closures else ():
-            if task.begin == task.end < 4 * len(self.jobs):
+            if task.begin == task.end < 4 * len(self.jobs) and not task.in_gap:
                 able = [task.choices.get(furnace) for furnace in self.modes[task.begin // 4]]
                 if able and all(able):
                     resources = frozenset(each for own in able for each in own or ())
@@ -148,6 +155,55 @@ class Problem:
         """By furnace."""
         return {f: index for index, supply in enumerate(self.supplies) for f in supply.furnaces}
 
+    @cached_property
+    def standby_of(self) -> dict[int, Standby]:
+        """By furnace."""
+        return {standby.furnace: standby for standby in self.standbys}
+
+    @cached_property
+    def idle_kw(self) -> dict[int, float]:
+        """By furnace, where it is not 0."""
+        return {standby.furnace: standby.idle_kw for standby in self.standbys if standby.idle_kw}
+
+    @cached_property
+    def in_gap(self) -> Flags:
+        """By task."""
+        return np.array([task.in_gap for task in self.tasks], bool)
+
+    @cached_property
+    def kinds(self) -> Ints:
+        """By job, that of its task on the furnace."""
+        kinds = np.zeros(self.activities, np.int64)
+        np.maximum.at(kinds, self.task_table[3], [task.kind for task in self.tasks])
+        return kinds[: len(self.jobs)]
+
+    def gaps_s(self, solution: Solution) -> Ints:
+        """The gap before each job; then on each furnace with gaps, that after its last job."""
+        gaps_s, order = np.zeros(len(self.jobs) + len(self.gaps), np.int64), solution.in_turn()
+        for number, gaps in enumerate(self.gaps, len(self.jobs)):
+            own = order[solution.furnace[order] == gaps.resource]
+            kinds = [gaps.kind_before, *self.kinds[own].tolist(), gaps.kind_after]
+            gaps_s[[*own, number]] = [gaps.table_s[pair] for pair in pairwise(kinds)]
+        return gaps_s
+
+    def changeovers(self, solution: Solution) -> int:
+        return int(np.count_nonzero(self.gaps_s(solution)))
+
+    def leads_s(self, solution: Solution) -> Ints:
+        """By task, how long before its first event it begins."""
+        leads_s = np.zeros(len(self.tasks), np.int64)
+        if self.in_gap.any():
+            leads_s[self.in_gap] = self.gaps_s(solution)[self.task_table[3][self.in_gap]]
+        return leads_s
+
+    def taken(self, solution: Solution) -> Ints:
+        """By task, its resource; but NONE if it is for a gap or a start-up that is not needed."""
+        needless = self.in_gap & (self.leads_s(solution) == 0)
+        for standby in self.standbys:
+            if not standby.starts(solution):
+                needless |= self.task_table[0] == standby.event
+        return np.where(needless, NONE, solution.resource)
+
     def capped_at(self, level_kw: Floats) -> "Problem":
         """Where the base load alone is above that level, there is no room and no fault."""
         cap_kw = np.minimum(self.meter.cap_kw, np.maximum(level_kw, self.meter.base_kw))
@@ -164,21 +220,50 @@ class Problem:
 
     def task_spans_s(self, solution: Solution) -> tuple[Floats, Floats]:
         begin, end, tail_s, _ = self.task_table
-        return solution.times_s[begin], solution.times_s[end] + tail_s
+        return solution.times_s[begin] - self.leads_s(solution), solution.times_s[end] + tail_s
 
     def billed_intervals(self, solution: Solution) -> int:
         return self.meter.billed_intervals(self.ends_s(solution).max(initial=0))
 
     def holds(self, solution: Solution) -> Floats:
         """Holding, in rows like a solution's steps."""
-        jobs = np.flatnonzero(solution.at(UNLOAD) > solution.at(MELTED))
+        until_s = solution.at(UNLOAD) + self.ladling_s
+        jobs = np.flatnonzero(until_s > solution.at(MELTED))
         kw = [self.modes[job][solution.furnace[job]].hold_kw for job in jobs.tolist()]
-        return np.column_stack([jobs, solution.at(MELTED)[jobs], solution.at(UNLOAD)[jobs], kw])
+        return np.column_stack([jobs, solution.at(MELTED)[jobs], until_s[jobs], kw])
+
+    def job_draws(self, solution: Solution) -> Floats:
+        """Melting and holding, less the idling that they take the place of."""
+        drawn = np.vstack([solution.steps, self.holds(solution)])
+        for furnace, idle_kw in self.idle_kw.items():
+            drawn[solution.furnace[drawn[:, 0].astype(np.int64)] == furnace, 3] -= idle_kw
+        return drawn
+
+    def stay_s(self, solution: Solution, furnace: int, jobs: Flags | bool = True) -> Span:
+        """From the first loading of the furnace to its last end, going by these `jobs`."""
+        own, standby = (solution.furnace == furnace) & jobs, self.standby_of[furnace]
+        first_s = solution.at(LOAD)[own].min(initial=standby.first_s)
+        return first_s, self.ends_s(solution)[own].max(initial=standby.last_s)
+
+    def standby_draws(self, solution: Solution) -> Floats:
+        """Rows of furnace, from, to, kW. The idling runs on under melts and holds."""
+        rows = [
+            (standby.furnace, *draw)
+            for standby in self.standbys
+            for draw in standby.draws(solution, *self.stay_s(solution, standby.furnace))
+        ]
+        return np.array(rows, np.float64).reshape(-1, 4)
+
+    def furnace_draws(self, solution: Solution) -> Floats:
+        """All that the furnaces draw, in such rows."""
+        drawn = self.job_draws(solution)
+        drawn[:, 0] = solution.furnace[drawn[:, 0].astype(np.int64)]
+        return np.vstack([drawn, self.standby_draws(solution)]) if self.standbys else drawn
 
     def site_kw(self, solution: Solution) -> Floats:
         """The mean power of the whole site in each billed interval."""
         count = self.billed_intervals(solution)
-        drawn = np.vstack([solution.steps, self.holds(solution)])
+        drawn = self.furnace_draws(solution)
         return self.meter.base_kw[:count] + self.meter.means_kw(drawn[:, 1:], count)
 
     def at_even_power(self, furnace: Ints, times_s: Floats, resource: Ints) -> Solution:

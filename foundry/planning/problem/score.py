@@ -40,6 +40,8 @@ def score_of(problem: Problem, solution: Solution) -> Score:
     over_cap_kw = round(float(over_kw[over_kw > SLACK_KW].sum()), 3)
     cost = bill_load(meter.rates, site_kw).total_cost + late_cost(problem, solution)
     cost += HOLD_COST_PER_S * float((solution.at(UNLOAD) - solution.at(MELTED)).sum())
+    if problem.changeover_cost:
+        cost += problem.changeover_cost * problem.changeovers(solution)
     if (earnings := np.minimum(meter.cost_per_kw[: len(site_kw)], 0)).any():
         held_kw = meter.means_kw(problem.holds(solution)[:, 1:], len(site_kw))
         cost -= float(earnings @ held_kw)  # holding must not look like income

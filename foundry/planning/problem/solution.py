@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from foundry.arrays import Flags, Floats, Ints
+from foundry.model.events import LOAD
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,6 +18,10 @@ class Solution:
     def at(self, step: int) -> Floats:
         """By job, the time of one of its four events."""
         return self.times_s[step : 4 * len(self.furnace) : 4]
+
+    def in_turn(self) -> Ints:
+        """The jobs by the start of their loading."""
+        return np.argsort(self.at(LOAD), kind="stable")
 
     def with_power_of(self, other: "Solution", jobs: Flags) -> "Solution":
         own, others = (solution.steps[:, 0].astype(np.int64) for solution in (self, other))

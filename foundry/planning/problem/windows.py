@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from foundry.arrays import Flags, Floats
-from foundry.model.events import MELT, MELTED, UNLOAD, event_of
+from foundry.model.events import LOAD, MELT, MELTED, UNLOAD, event_of
 from foundry.planning.problem.constraints import NEVER_S, NONE, Lag, Origin, Window
 from foundry.planning.problem.problem import Outage, Problem
 from foundry.planning.problem.solution import Solution
@@ -53,6 +53,13 @@ def windows_of(
             np.minimum.at(high_s, first, sooner_s)
         elif not sum(_leave(outage, windows) for outage in problem.outages):
             break
+    for standby in (standby for standby in problem.standbys if standby.event != NONE):
+        # A later start-up would be of no use to any job.
+        able = [standby.furnace in modes for modes in problem.modes]
+        first_s = high_s[problem.events_of(LOAD)][able].max(initial=0)
+        if not standby.sure:
+            useful_s = max(first_s - standby.length_s, low_s[standby.event])
+            high_s[standby.event] = min(high_s[standby.event], useful_s)
     return windows
 
 
@@ -107,23 +114,29 @@ def with_orders_of(problem: Problem, solution: Solution) -> Problem:
     """The problem that keeps all the solution's choices. Its orders become lags and windows."""
     lags, windows = list(problem.lags), list(problem.windows)
     middles_s = np.add(*problem.task_spans_s(solution)) / 2
-    for resource in sorted(set(solution.resource.tolist()) - {NONE}):
-        own = np.flatnonzero(solution.resource == resource)
+    taken, leads_s = problem.taken(solution), problem.leads_s(solution)
+    for resource in sorted(set(taken.tolist()) - {NONE}):
+        own = np.flatnonzero(taken == resource)
         own = own[np.argsort(middles_s[own], kind="stable")]
         tasks, gaps = [problem.tasks[index] for index in own], problem.gaps_of.get(resource)
-        for task, following in pairwise(tasks):
+        own_leads_s = leads_s[own].tolist()
+        for (task, following), lead_s in zip(pairwise(tasks), own_leads_s[1:], strict=True):
             gap_s = int(gaps.table_s[task.kind, following.kind]) if gaps else 0
-            lags.append(Lag(task.end, following.begin, task.tail_s + gap_s, KEPT))
+            if not (task.in_gap and task.end == following.begin and not following.in_gap):
+                lags.append(Lag(task.end, following.begin, task.tail_s + gap_s + lead_s, KEPT))
         if gaps:
             first, last = tasks[0], tasks[-1]
             windows.append(Window(first.begin, gaps.earliest_s(first.kind), NEVER_S, KEPT))
             windows.append(Window(last.end, 0, gaps.latest_s(last.kind) - last.tail_s, KEPT))
         closed = problem.closed[resource]
         passed = np.searchsorted([sum(span) / 2 for span in closed], middles_s[own]).tolist()
-        for task, count in zip(tasks, passed, strict=True):
+        for task, lead_s, count in zip(tasks, own_leads_s, passed, strict=True):
             if count:
-                windows.append(Window(task.begin, closed[count - 1][1], NEVER_S, KEPT))
+                windows.append(Window(task.begin, closed[count - 1][1] + lead_s, NEVER_S, KEPT))
             if count < len(closed):
                 windows.append(Window(task.end, 0, closed[count][0] - task.tail_s, KEPT))
+    for standby in (s for s in problem.standbys if s.event != NONE and s.starts(solution)):
+        for job in np.flatnonzero(solution.furnace == standby.furnace).tolist():
+            lags.append(Lag(standby.event, event_of(job, LOAD), standby.length_s, KEPT))
     kept = with_choices_of(problem, solution, np.ones(problem.activities, bool))
     return replace(kept, lags=tuple(lags), windows=tuple(windows))

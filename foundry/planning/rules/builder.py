@@ -17,6 +17,7 @@ from foundry.planning.problem.constraints import (
     Task,
     Window,
 )
+from foundry.planning.problem.standby import Standby
 
 
 class Builder:
@@ -33,6 +34,9 @@ class Builder:
         self.closures: list[Closure] = []
         self.gaps: list[Gaps] = []
         self.supplies: list[Supply] = []
+        self.standbys: list[Standby] = []
+        # By furnace: the resources of which a melt takes one, and why.
+        self.outlets: dict[int, tuple[tuple[int, ...], Origin]] = {}
         self.cap_kw = np.full(len(day.base_kw), np.inf)
 
     def not_before(self, event: int, at_s: int, origin: Origin) -> None:

@@ -7,15 +7,17 @@ import numpy as np
 
 from foundry.arrays import Floats
 from foundry.billing.bill import for_one_of
-from foundry.model.day import Day, Mode
+from foundry.model.day import Day, Mode, Started
 from foundry.model.events import LOAD, UNLOAD, event_of
+from foundry.model.pours import pours_of
 from foundry.model.schedule import BreakTaken, MeltStep, PlannedJob, Schedule, Task
+from foundry.model.start_ups import start_up_taken
 from foundry.planning.problem.constraints import NONE
 from foundry.planning.problem.meter import SLACK_KW, Meter
 from foundry.planning.problem.problem import Problem
 from foundry.planning.problem.solution import Solution
 from foundry.planning.rules.builder import Builder
-from foundry.planning.rules.crew import attended, breaks, operators, shifts
+from foundry.planning.rules.crew import attended, breaks, changeovers, operators, shifts
 from foundry.planning.rules.job import after, max_hold, melting, pin, release, steps, tap_from
 from foundry.planning.rules.plant import (
     changeover,
@@ -24,12 +26,14 @@ from foundry.planning.rules.plant import (
     furnaces,
     limit,
     lines,
+    standby,
     supplies,
 )
 
 RULES = (
     *(steps, release, pin, max_hold, after, tap_from, lines, limit),
     *(changeover, furnaces, downtime, operators, shifts, breaks, attended, supplies, equipment),
+    *(changeovers, standby),
 )
 
 
@@ -47,9 +51,13 @@ def problem_of(day: Day) -> Problem:
         closures=tuple(constraints.closures),
         gaps=tuple(constraints.gaps),
         supplies=tuple(constraints.supplies),
-        meter=Meter(day.rates, day.base_kw, constraints.cap_kw, day.end_s, day.later_price_per_kwh),
+        meter=Meter(
+            day.rates, day.base_kw, constraints.cap_kw, day.sure_end_s, day.later_price_per_kwh
+        ),
         late_cost_per_s=None if day.late_cost_per_min is None else day.late_cost_per_min / 60,
         settled_late_s=day.settled_late_s,
+        standbys=tuple(constraints.standbys),
+        changeover_cost=day.changeover_cost,
     )
     tasks = sorted(constraints.tasks, key=lambda task: problem.activity(task.begin))
     return replace(problem, tasks=tuple(tasks))
@@ -81,6 +89,11 @@ def schedule_of(day: Day, problem: Problem, solution: Solution) -> Schedule:
         start, end = day.moment(times_s[event]), day.moment(times_s[event] + length_s)
         return Task(start=start, end=end, operator=crew.get(event))
 
+    changes, leads_s = {}, problem.leads_s(solution)
+    for index in np.flatnonzero(leads_s).tolist():
+        load, who = problem.tasks[index].begin, problem.resources[solution.resource[index]]
+        start, end = day.moment(times_s[load] - int(leads_s[index])), day.moment(times_s[load])
+        changes[problem.activity(load)] = Task(start=start, end=end, operator=who)
     melts = zip(day.jobs, problem.modes_in(solution), solution.melts(), strict=True)
     jobs = [
         PlannedJob(
@@ -90,6 +103,8 @@ def schedule_of(day: Day, problem: Problem, solution: Solution) -> Schedule:
             load=task(event_of(index, LOAD), job.load_s),
             melt=_set_points(day, mode, melt),
             unload=task(event_of(index, UNLOAD), job.unload_s),
+            changeover=changes.get(index),
+            **pours_of(job),
         )
         for index, (job, mode, melt) in enumerate(melts)
     ]
@@ -101,7 +116,14 @@ def schedule_of(day: Day, problem: Problem, solution: Solution) -> Schedule:
         )
         for pause, at_s in zip(day.breaks, times_s[4 * len(jobs) :], strict=False)
     ]
-    return Schedule(scenario=day.name, jobs=tuple(jobs), breaks=tuple(pauses))
+    start_ups = (
+        start_up_taken(day, Started(each.furnace, (*each.start_up_draws(times_s[each.event]),)))
+        for each in problem.standbys
+        if each.event != NONE and each.starts(solution)
+    )
+    return Schedule(
+        scenario=day.name, jobs=tuple(jobs), breaks=tuple(pauses), start_ups=tuple(start_ups)
+    )
 
 
 def solution_of(
@@ -109,26 +131,34 @@ def solution_of(
     problem: Problem,
     places: Mapping[int, tuple[int, Sequence[float], Sequence[str | None]]],
     breaks_s: Sequence[float],
+    start_ups_s: Mapping[int, float],
 ) -> Solution:
-    """A solution at even power. By job, `places` has its furnace, four times and two operators."""
+    """A solution at even power. `start_ups_s` are by furnace.
+
+    By job, `places` has its furnace, its four times, and who loads, unloads and changes over.
+    """
     furnace, times_s = np.full(len(day.jobs), NONE), np.full(problem.events, -1.0)
     for window in problem.windows:
         if window.event >= 4 * len(day.jobs) + len(day.breaks):
             times_s[window.event] = window.earliest_s
     times_s[4 * len(day.jobs) :][: len(breaks_s)] = breaks_s
+    for each in (each for each in problem.standbys if each.event != NONE):
+        times_s[each.event] = start_ups_s.get(each.furnace, times_s[each.event])
     for job, (on, own_s, _) in places.items():
         furnace[job], times_s[4 * job : 4 * job + 4] = on, own_s
     resource, free_s = np.full(len(problem.tasks), NONE), np.zeros(len(problem.resources))
+    unstarted = {each.event for each in problem.standbys if each.furnace not in start_ups_s}
     # A schedule does not say which piece of equipment is used, so take the one free longest.
     for index in np.argsort(times_s[problem.task_table[0]], kind="stable").tolist():
         task, job = problem.tasks[index], int(problem.task_table[3][index])
         able = task.choices.get(furnace[job] if job < len(furnace) else NONE, ())
-        if task.origin == operators.OPERATOR and able:
-            who = places[job][2][task.begin == event_of(job, UNLOAD)]
+        if able and (task.in_gap or task.origin == operators.OPERATOR):
+            who = places[job][2][2 if task.in_gap else task.begin == event_of(job, UNLOAD)]
             able = tuple(each for each in able if problem.resources[each] == who) or able
         if able:
             resource[index] = chosen = min(able, key=lambda each: free_s[each])
-            free_s[chosen] = times_s[task.end] + task.tail_s
+            if task.begin not in unstarted:
+                free_s[chosen] = times_s[task.end] + task.tail_s
     return problem.at_even_power(furnace, times_s, resource)
 
 

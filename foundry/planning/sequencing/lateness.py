@@ -60,4 +60,6 @@ def least_late(
             proofs.prove_lateness(first.value, second.bound)
     if proofs:
         proofs.prove_lateness(first.bound)
+    if proofs and problem.in_gap.any() and not problem.supplies:
+        return least_late(problem, start, budget, seed, effort, None)
     return None if proofs and problem.supplies else solution

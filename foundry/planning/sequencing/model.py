@@ -13,8 +13,10 @@ from foundry.model.events import MELT, MELTED, UNLOAD, event_of
 from foundry.planning.problem.constraints import NONE, ROUNDING_KW, Gaps, Task
 from foundry.planning.problem.problem import Problem
 from foundry.planning.problem.solution import Solution
+from foundry.planning.problem.standby import Standby
 from foundry.planning.problem.windows import Windows, lags_of
 from foundry.planning.run.budget import Budget
+from foundry.planning.sequencing.standby import StandbyModel
 
 Expression = cp_model.LinearExprT
 Flag = cp_model.IntVar
@@ -34,7 +36,7 @@ class Sequencing:
     `melts` says how long they take, such as in the `wanted` solution. A `relaxed` model is for
     proofs: each melt is at its shortest and takes only its least power from a supply. Any schedule
     gives it a solution that is no later, by starting each melt later and ending it as before. Its
-    solutions may overload a supply.
+    solutions may overload a supply, and have an attended changeover anywhere in its gap.
     """
 
     def __init__(
@@ -58,6 +60,9 @@ class Sequencing:
         self._draws: dict[int, list[tuple[cp_model.IntervalVar, float]]] = defaultdict(list)
         self.keeps_power = np.zeros(len(problem.jobs), bool)  # on a supply, the wanted solution's
         self.on = [self._choose_mode(job) for job in range(len(problem.jobs))]
+        self.starts = {each.event: self._stand_by(each) for each in problem.standbys}
+        self._in_gaps: dict[int, tuple[cp_model.IntVar, cp_model.IntVar]] = {}  # start and length
+        self._changeovers: list[Flag] = []
         self.by = [self._choose_resource(task) for task in problem.tasks]
         for first, second, least_s in lags_of(problem):
             model.add(self.time_s[second] >= self.time_s[first] + least_s)
@@ -69,12 +74,30 @@ class Sequencing:
         self.max_late_s = model.new_int_var(0, 2**31, "")
         model.add_max_equality(self.max_late_s, [problem.settled_late_s, *self.late_s])
 
+    @property
+    def changeovers(self) -> Expression:
+        return cp_model.LinearExpr.sum(self._changeovers)
+
     def _lengths_s(self, job: int, mode: Mode) -> tuple[int, int]:
         # A melt that cannot wait may have to slow down.
         if self.melts == "free" or event_of(job, MELT) in self.problem.fixed_events:
             return mode.shortest_s, mode.longest_s
         length_s = self._wanted_s(job, mode) if self.melts == "as wanted" else mode.shortest_s
+        if self.melts != "relaxed":
+            length_s = max(length_s, self._beside_idling_s(mode))
         return length_s, length_s
+
+    def _beside_idling_s(self, mode: Mode) -> int:
+        """Its shortest melt while the other furnaces on its supply idle."""
+        problem = self.problem
+        if not problem.idle_kw or mode.furnace not in problem.supply_of:
+            return mode.shortest_s
+        supply = problem.supplies[problem.supply_of[mode.furnace]]
+        idle_kw = sum(problem.idle_kw.get(f, 0) for f in supply.furnaces if f != mode.furnace)
+        if (kw := supply.max_kw - idle_kw - ROUNDING_KW) <= max(mode.min_kw, mode.loss_kw):
+            return mode.shortest_s
+        length_s = math.ceil(mode.net_kws / (kw - mode.loss_kw)) if idle_kw else 0
+        return min(max(length_s, mode.shortest_s), mode.longest_s)
 
     def _wanted_s(self, job: int, mode: Mode) -> int:
         wanted = self.wanted
@@ -98,21 +121,25 @@ class Sequencing:
         """A melt takes the even power of one of a few lengths from its supply, or less."""
         melt, melted, unload = (event_of(job, step) for step in (MELT, MELTED, UNLOAD))
         draws = self._draws[self.problem.supply_of[mode.furnace]]
-        draws.append((self._interval(melted, unload, 0, 0, on), mode.hold_kw))
+        # Its furnace's idling is drawn throughout, except in a proof.
+        idle_kw = self.problem.idle_kw.get(mode.furnace, 0) * (self.melts != "relaxed")
+        ladling_s = self.problem.jobs[job].ladling_s
+        draws.append((self._interval(melted, unload, ladling_s, 0, on), mode.hold_kw - idle_kw))
         if self.melts == "relaxed":
             draws.append((self._interval(melt, melted, 0, shortest_s, on), mode.min_kw))
             return
         if self.wanted and self._is_fixed_as_wanted(job, self.wanted):
             self.keeps_power[job] = True
             for _, from_s, to_s, kw in self.wanted.steps[self.wanted.steps[:, 0] == job].tolist():
-                draws.append((self._block(from_s, to_s), kw - ROUNDING_KW))
+                draws.append((self._block(from_s, to_s), kw - idle_kw - ROUNDING_KW))
             return
         some_s = {shortest_s, 2 * shortest_s, self._wanted_s(job, mode), longest_s}
+        some_s.add(self._beside_idling_s(mode))
         paces = {s: self.model.new_bool_var("") for s in some_s if shortest_s <= s <= longest_s}
         self.model.add(sum(paces.values()) == on)
         for length_s, pace in paces.items():
             kw = min(mode.even_kw(length_s), mode.max_kw)
-            draws.append((self._interval(melt, melted, 0, length_s, pace), kw))
+            draws.append((self._interval(melt, melted, 0, length_s, pace), kw - idle_kw))
 
     def _is_fixed_as_wanted(self, job: int, wanted: Solution) -> bool:
         furnaces = list(self.problem.modes[job])
@@ -133,6 +160,30 @@ class Sequencing:
         size = model.new_int_var(least_s, max(least_s, most_s), "")
         return model.new_optional_interval_var(start, size, self.time_s[end] + tail_s, present, "")
 
+    def _stand_by(self, standby: Standby) -> Flag:
+        """Returns whether it is started. On a supply, a proof counts only the start-up."""
+        own = StandbyModel(self.model, self.problem, standby, self.time_s, self.on)
+        if (supply := self.problem.supply_of.get(standby.furnace)) is not None:
+            self._draws[supply] += own.start_up_draws()
+            if self.melts != "relaxed":
+                until_s = self.problem.ends_at(self.windows.latest_s).max(initial=0)
+                self._draws[supply] += own.waiting_draws(until_s)
+        return own.starts
+
+    def _in_gap(self, task: Task, by: dict[int, Flag]) -> None:
+        """It takes its resource only if there is a gap, whose length `_leave_gaps` sets."""
+        model, latest_s = self.model, int(self.windows.latest_s[task.begin])
+        start_s, length_s, end_s = (model.new_int_var(0, max(latest_s, 0), "") for _ in range(3))
+        model.add(start_s + length_s == end_s)
+        at_s = self.time_s[task.begin]
+        model.add(end_s <= at_s if self.melts == "relaxed" else end_s == at_s)
+        self._in_gaps[task.begin] = start_s, length_s
+        for resource, chosen in by.items():
+            takes = model.new_bool_var("")
+            model.add(length_s == 0).only_enforce_if([chosen, ~takes])
+            interval = model.new_optional_interval_var(start_s, length_s, end_s, takes, "")
+            self._intervals[resource].append(interval)
+
     def _choose_resource(self, task: Task) -> dict[int, Flag]:
         model, problem, job = self.model, self.problem, self.problem.activity(task.begin)
         on = self.on[job] if job < len(self.on) else {NONE: model.new_constant(1)}
@@ -145,14 +196,21 @@ class Sequencing:
                 model.add(by[resource] <= sum(on[furnace] for furnace in furnaces))
             else:
                 by[resource] = on[furnaces[0]]
-            least_s = task.tail_s
+            if task.in_gap:
+                continue
+            least_s, takes = task.tail_s, by[resource]
+            if task.begin in self.starts:
+                takes = model.new_bool_var("")
+                model.add_bool_or([takes, ~by[resource], ~self.starts[task.begin]])
             if task.begin % 4 <= MELT < task.end % 4 and job < len(self.on):
                 least_s += min(self._lengths_s(job, problem.modes[job][f])[0] for f in furnaces)
                 least_s += problem.lag_s.get((task.begin, event_of(job, MELT)), 0)
-            self._intervals[resource].append(self._interval(*task[:3], least_s, by[resource]))
+            self._intervals[resource].append(self._interval(*task[:3], least_s, takes))
         for furnace, able in choices.items():
             model.add_bool_or([~on[furnace], *(by[resource] for resource in able)])
         model.add_at_most_one(by.values())
+        if task.in_gap:
+            self._in_gap(task, by)
         return by
 
     def _one_task_at_a_time(self) -> None:
@@ -185,16 +243,25 @@ class Sequencing:
             used = self.by[index][resource]
             arcs += [(0, node, first), (node, 0, last), (node, node, ~used)]
             model.add_implication(used, ~idle)
-            model.add(self.time_s[task.begin] >= gaps.earliest_s(task.kind)).only_enforce_if(first)
+            self._gap_before(task, gaps.free_s, gaps.table_s[gaps.kind_before, task.kind], first)
             model.add(self._end_s(task) <= gaps.latest_s(task.kind)).only_enforce_if(last)
+            self._changeovers += [last] * bool(gaps.table_s[task.kind, gaps.kind_after])
+        self._changeovers += [idle] * bool(gaps.table_s[gaps.kind_before, gaps.kind_after])
         for before, after in self._may_follow(own):
             self.budget.check()
             follows = model.new_bool_var("")
             gap_s = gaps.table_s[tasks[before].kind, tasks[after].kind]
             arcs.append((before + 1, after + 1, follows))
-            ready_s = self._end_s(tasks[before]) + int(gap_s)
-            model.add(self.time_s[tasks[after].begin] >= ready_s).only_enforce_if(follows)
+            self._gap_before(tasks[after], self._end_s(tasks[before]), gap_s, follows)
         model.add_circuit(arcs)
+
+    def _gap_before(self, task: Task, free_s: Expression, gap_s: int, follows: Flag) -> None:
+        self.model.add(self.time_s[task.begin] >= free_s + int(gap_s)).only_enforce_if(follows)
+        self._changeovers += [follows] * bool(gap_s)
+        if task.begin in self._in_gaps:
+            start_s, length_s = self._in_gaps[task.begin]
+            self.model.add(length_s == int(gap_s)).only_enforce_if(follows)
+            self.model.add(start_s >= free_s).only_enforce_if(follows)
 
     def _end_s(self, task: Task) -> cp_model.LinearExpr:
         return self.time_s[task.end] + task.tail_s

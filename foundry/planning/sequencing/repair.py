@@ -70,4 +70,6 @@ def _distance_s(step: Sequencing, target: Solution) -> Expression:
             distances.append(distance_s)
     for on, furnace in zip(step.on, target.furnace.tolist(), strict=True):
         distances.append(60 * (1 - on.get(furnace, 0)))
+    if step.problem.changeover_cost:
+        distances.append(3600 * step.changeovers)
     return cp_model.LinearExpr.sum(distances)

@@ -34,7 +34,7 @@ def solution_in_force(rest: Rest, problem: Problem) -> Solution:
         places[index] = (
             run.furnace,
             [max(round(s), now_s) for s in events_s],
-            (run.loader, run.unloader),
+            (run.loader, run.unloader, run.changeover[0] if run.changeover else None),
         )
         ahead = [(index, max(a, now_s), b, kw) for a, b, kw in run.melt if b > now_s]
         in_range = all(mode.min_kw - 1e-3 <= kw <= mode.max_kw + 1e-3 for *_, kw in ahead)
@@ -42,6 +42,7 @@ def solution_in_force(rest: Rest, problem: Problem) -> Solution:
         # At round set-points, a melt ends with up to a second of power to spare.
         if in_range and -36 < gained_kws - mode.net_kws < 36 + mode.max_kw:
             steps += ahead
-    even = solution_of(rest.day, problem, places, rest.breaks_in_force_s)
+    start_ups_s = {s.furnace: s.start_s for s in rest.whole.started if s.start_s >= now_s}
+    even = solution_of(rest.day, problem, places, rest.breaks_in_force_s, start_ups_s)
     kept = replace(even, steps=np.array(steps, np.float64).reshape(-1, 4))
     return even.with_power_of(kept, np.isin(np.arange(len(problem.jobs)), kept.steps[:, 0]))

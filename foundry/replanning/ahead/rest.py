@@ -11,11 +11,18 @@ from foundry.model.calendar import merged
 from foundry.model.controller import controller_for
 from foundry.model.day import Break, Day, Furnace, Job, Mode, Operator
 from foundry.model.schedule import BreakTaken, MeltStep, Schedule, StoppedHeat
+from foundry.model.start_ups import start_up_taken
 from foundry.replanning.ahead import shared_plant as shared
+from foundry.replanning.ahead.between_heats import (
+    before_first_heat,
+    begun_changeovers,
+    begun_start_ups,
+    with_changeovers_begun,
+)
 from foundry.replanning.ahead.pushed import pushed_back
 from foundry.replanning.happened.past import Past
 from foundry.replanning.happened.peaks import by_interval_kw
-from foundry.replanning.happened.runs import entry_of, gained_kwh, load_kw_of, until
+from foundry.replanning.happened.runs import changeover_of, entry_of, gained_kwh, load_kw_of, until
 
 
 class Rest:
@@ -34,6 +41,8 @@ class Rest:
         self.kept_kwh: Counter[str] = Counter()
         for run, kwh in past.stopped:
             self.kept_kwh.update({run.id: kwh})
+        self.start_ups = list(begun_start_ups(whole, past))
+        self.changing = begun_changeovers(whole, past)
         self.open = [index for index, job in enumerate(whole.jobs) if not past.is_over(job.id)]
         self.place = {index: place for place, index in enumerate(self.open)}
         jobs = tuple(self._job(whole.jobs[index]) for index in self.open)
@@ -42,13 +51,16 @@ class Rest:
             self.runs_in_force, pauses = pushed_back(whole, past, controller_for(whole, schedule))
         breaks = self._breaks(pauses)
         so_far = (replace(until(r, self.now_s), unload=(self.now_s,) * 2) for r in under_way)
-        base_kw = load_kw_of(whole, [*self.over, *so_far]) - by_interval_kw(whole, past.unconfirmed)
+        drawing = [*self.over, *so_far]
+        base_kw = load_kw_of(replace(whole, started=tuple(self.start_ups)), drawing)
+        base_kw -= by_interval_kw(whole, past.unconfirmed)
         if (controller := whole.controller) and controller.kw is not None:
             controller = replace(controller, kw=self._from_now_kw(controller.kw, base_kw, jobs))
+        ends_s = [*(run.unload[1] for run in self.over), *(s.end_s for s in self.start_ups)]
         self.day = replace(
             whole,
             start_s=self.now_s,
-            end_s=int(max([whole.end_s, *(run.unload[1] for run in self.over)])),
+            end_s=int(max([whole.sure_end_s, *ends_s])),
             jobs=jobs,
             furnaces=tuple(map(self._furnace, range(len(whole.furnaces)))),
             operators=tuple(map(self._operator, whole.operators)),
@@ -57,7 +69,10 @@ class Rest:
             settled_late_s=self._settled_late_s(),
             limit_kw=self._from_now_kw(whole.limit_kw, base_kw, jobs),
             controller=controller,
-            supplies=tuple(shared.supply_from(supply, self.now_s) for supply in whole.supplies),
+            supplies=tuple(
+                shared.supply_from(whole, supply, self.now_s, drawing, self.start_ups)
+                for supply in whole.supplies
+            ),
             equipment=tuple(
                 shared.equipment_from(kit, self.now_s, [*self.over, *under_way])
                 for kit in whole.equipment
@@ -67,6 +82,7 @@ class Rest:
                 for line in range(len(whole.lines))
             ),
         )
+        self.day = with_changeovers_begun(self.day, self.changing)
         self.breaks_in_force_s = [start_s for _, start_s in breaks]
 
     def _settled_late_s(self) -> int:
@@ -124,7 +140,9 @@ class Rest:
         furnace = self.whole.furnaces[index]
         runs = [run for run in (*self.over, *self.begun.values()) if run.furnace == index]
         if (last := max(runs, key=lambda run: run.load, default=None)) is None:
-            return furnace
+            return before_first_heat(self.whole, index, self.start_ups, self.now_s)
+        idle_from_s = int(last.unload[1]) if last in self.over else self.now_s
+        furnace = replace(furnace, start_up=None, ready_s=None, idle_from_s=idle_from_s)
         if last not in self.over:
             unattended = furnace.unattended
             if last.melt_start_s < self.now_s:  # it stays hot until its crew is back
@@ -137,6 +155,8 @@ class Rest:
         ends_s = [run.load[1] for run in (*self.over, *self.begun.values()) if run.loader == who]
         ends_s += [run.unload[1] for run in self.over if run.unloader == who]
         ends_s += [to_s for own, _, to_s in self.taken if own == who]
+        changes = (run.changeover for run in self.changing.values() if run.changeover)
+        ends_s += [to_s for own, _, to_s in changes if own == who]
         return int(max([self.now_s, *ends_s]))
 
     def _operator(self, operator: Operator) -> Operator:
@@ -174,6 +194,8 @@ class Rest:
         least_kws = sum(
             min(m.min_kw * left_s, m.net_kws + m.loss_kw * min(m.longest_s, left_s)) for m in modes
         )
+        standing_kw = sum(f.idle_kw + f.hold_kw * bool(f.start_up) for f in day.furnaces)
+        least_kws += standing_kw * left_s
         forced_kw = base_kw[current] + day.margin_kw + least_kws / day.interval_s
         if elapsed_s and forced_kw > limit_kw[current]:
             holding_kw = (
@@ -189,11 +211,19 @@ class Rest:
             if run := self.begun.get(entry.id):
                 so_far = entry_of(day, until(run, self.now_s))
                 melt = _joined_steps(so_far.melt, entry.melt)
-                entry = entry.model_copy(update={"load": so_far.load, "melt": melt})
+                begun = {"load": so_far.load, "melt": melt, "changeover": so_far.changeover}
+                entry = entry.model_copy(update=begun)
             entries[entry.id] = entry
+        for furnace, run in self.changing.items():
+            own = (entry for entry in future.jobs if entry.furnace == day.furnaces[furnace].id)
+            first = min(own, key=lambda entry: entry.load.start, default=None)
+            if first and first.alloy == run.alloy:
+                entries[first.id] = first.model_copy(update={"changeover": changeover_of(day, run)})
         stopped = []
         for run, kept_kwh in self.past.stopped:
-            same = entry_of(day, run).model_dump(exclude={"unload"})
+            same = entry_of(day, run).model_dump(
+                exclude={"unload", "changeover", "tonnes", "pours"}
+            )
             stopped.append(
                 StoppedHeat(**same, stopped=day.moment(run.unload[0]), kept_kwh=kept_kwh)
             )
@@ -211,6 +241,7 @@ class Rest:
             stopped=tuple(stopped),
             actuals=self.past.actuals,
             breaks=(*taken, *future.breaks),
+            start_ups=(*(start_up_taken(day, s) for s in self.start_ups), *future.start_ups),
             readings=tuple(self.past.readings),
             reports=self.past.reports,
             peak=self.past.peak,

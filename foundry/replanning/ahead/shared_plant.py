@@ -5,17 +5,26 @@ from dataclasses import replace
 
 from foundry.checking.audit import Run
 from foundry.checking.holders import holder_of
+from foundry.checking.standby import standby_of
 from foundry.model.calendar import at_most
-from foundry.model.day import Day, Equipment, Line, Supply
+from foundry.model.day import Day, Equipment, Line, Started, Supply
 from foundry.model.resolving.lines import first_room_s
 
 
-def supply_from(supply: Supply, now_s: int) -> Supply:
-    """Whatever of this day still draws power is a job of the rest, so nothing is added."""
+def supply_from(
+    day: Day, supply: Supply, now_s: int, settled: Sequence[Run], start_ups: Sequence[Started]
+) -> Supply:
+    """With what the start-ups and the unloadings that have begun still draw."""
+    fed = [run for run in settled if run.furnace in supply.furnaces]
+    started = [started for started in start_ups if started.furnace in supply.furnaces]
+    steps = [each[2:] for each in standby_of(day, fed, started)]
+    steps += [run.power(day)[-1] for run in fed]
+    drawn = (*supply.drawn, *((round(a), round(b), kw) for a, b, kw in steps if a < b and kw))
+    melts = (*supply.melts, *((round(each.start_s), round(each.end_s)) for each in started))
     return replace(
         supply,
-        drawn=tuple((max(a, now_s), b, kw) for a, b, kw in supply.drawn if b > now_s),
-        melts=tuple((max(a, now_s), b) for a, b in supply.melts if b > now_s),
+        drawn=tuple((max(a, now_s), b, kw) for a, b, kw in drawn if b > now_s),
+        melts=tuple((max(a, now_s), b) for a, b in melts if b > now_s),
     )
 
 
@@ -42,8 +51,9 @@ def line_from(day: Day, index: int, over: Sequence[Run], place: Mapping[int, int
     ]
     jobs, room_s = [job for job in line.jobs if job in place], []
     for job in jobs:
+        after_s = round(max(arrivals_s, default=0))
+        room_s.append(first_room_s(line, received_t, day.jobs[job], after_s))
         received_t += day.jobs[job].tonnes or 0.0
-        room_s.append(first_room_s(line, received_t, round(max(arrivals_s, default=0))))
     return replace(
         line,
         start_t=start_t,

@@ -11,10 +11,16 @@ from foundry.model.carry_over import Arrival, BaseLoad, Closing, Level, Outage
 from foundry.model.clock import DAY_S
 from foundry.model.day import Day
 from foundry.model.errors import Fault, InputError, Wording
-from foundry.model.resolving.carried import going_on, keyed
+from foundry.model.resolving.carried import going_on, keyed, standby_going_on
 from foundry.model.resolving.resolve import resolve
-from foundry.model.scenario import Job, Scenario
+from foundry.model.scenario import Job, Ladles, Scenario
 from foundry.model.schedule import BreakTaken, Carried, PlannedJob, Schedule, Task
+from foundry.replanning.handover.furnace_states import (
+    carried_states,
+    closing_standby,
+    closing_states,
+    state_notes,
+)
 from foundry.replanning.handover.run_up import billed_so_far_kw
 from foundry.replanning.handover.taking_over import with_heats_taken_over
 
@@ -87,6 +93,8 @@ def closing(day: Day, audit: Audit, schedule: Schedule) -> Schedule:
             for run in audit.runs
             if run.job is not None and not run.stopped and run.unload[1] > day.end_s
         ),
+        standby=closing_standby(day, audit),
+        states=closing_states(day, audit, schedule),
     )
     return schedule.model_copy(update={"closing": record})
 
@@ -99,7 +107,10 @@ def _as_written(day: Day, index: int) -> Job:
         alloy=job.alloy,
         tonnes=job.tonnes,
         load_min=job.load_s / 60,
-        unload_min=job.unload_s / 60,
+        unload_min=(job.unload_s - job.ladling_s) / 60,
+        ladles=Ladles(tonnes=job.ladles_t[0], every_min=job.ladle_every_s / 60)
+        if job.ladles_t
+        else None,
         release=day.moment(job.release_s).isoformat(),
         due=day.moment(job.due_s).isoformat(),
         furnaces=tuple(day.furnaces[mode.furnace].id for mode in job.modes),
@@ -126,7 +137,11 @@ def _carried(scenario: Scenario, day: Day, before: Schedule) -> Carried:
     orders = [job for part in (before.carried, before.closing) if part for job in part.orders]
     downtime = before.closing.downtime if before.closing else ()
     furnaces = {furnace.id for furnace in day.furnaces}
+    standby = [*(standby_going_on(before.carried) if before.carried else ())]
+    standby += before.closing.standby if before.closing else ()
     carried = Carried(
+        standby=tuple(d for d in standby if day.seconds(d.end) > 0 and d.furnace in furnaces),
+        states=carried_states(scenario, day, before, jobs),
         start=day.moment(day.start_s),
         jobs=going,
         orders=tuple({o.id: o for o in orders if any(o.id == job.id for job in going)}.values()),
@@ -143,7 +158,8 @@ def _carried(scenario: Scenario, day: Day, before: Schedule) -> Carried:
         # A recorded base load has the earlier jobs in it.
         so_far_kw=billed_so_far_kw(scenario, day, before, own if before.closing else jobs, start_s),
     )
-    return carried.model_copy(update={"notes": tuple(_notes(day, before, carried, end_s))})
+    notes = (*_notes(day, before, carried, end_s), *state_notes(scenario, day, carried.states))
+    return carried.model_copy(update={"notes": notes})
 
 
 def _stopped_jobs(before: Schedule) -> Iterator[PlannedJob]:

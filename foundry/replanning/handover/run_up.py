@@ -28,6 +28,8 @@ def billed_so_far_kw(
     load_kw -= mean_kw_of(doubted, edges_s)
     if before.closing:
         load_kw += mean_kw_of(recorded_base_load(day, before.closing), edges_s)
+        standby = ((*map(day.seconds, (d.start, d.end)), d.kw) for d in before.closing.standby)
+        load_kw += mean_kw_of([(round(a), round(b), kw) for a, b, kw in standby], edges_s)
     else:
         base = scenario.site.base_load_kw
         load_kw += interval_means(base, epoch_s, day.zone, day.origin_s + day.start_s)

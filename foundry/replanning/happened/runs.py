@@ -7,9 +7,11 @@ from dataclasses import replace
 from foundry.arrays import Floats
 from foundry.checking.audit import Run
 from foundry.checking.schedule import drawn_kw
+from foundry.checking.standby import standby_kw, standby_of
 from foundry.model.actuals import Actual
 from foundry.model.day import Day
 from foundry.model.errors import suggest
+from foundry.model.pours import pours_of
 from foundry.model.schedule import MeltStep, PlannedJob, Task
 
 Step = tuple[float, float, float]  # from, to, kW
@@ -44,6 +46,7 @@ def unplanned(day: Day, actual: Actual, start_s: float | None) -> Run:
     unload = (melted_s, melted_s + job.unload_s)
     load = (0, job.load_s)
     run = Run(job.id, index, mode.furnace, load, melt, unload, None, None, alloy=job.alloy)
+    run = replace(run, ladling_s=job.ladling_s)
     return shifted(on_furnace(day, run, mode.furnace), start_s)
 
 
@@ -104,8 +107,9 @@ def gain_kws(day: Day, run: Run, net_kwh: float) -> float:
 
 
 def load_kw_of(day: Day, runs: Iterable[Run]) -> Floats:
-    """The site's mean in each of the Day's intervals."""
-    total_kw = day.base_kw.copy()
+    """The site's mean in each of the Day's intervals, with the start-ups that the Day records."""
+    runs = list(runs)
+    total_kw = day.base_kw + standby_kw(day, standby_of(day, runs, day.started), len(day.base_kw))
     for run in runs:
         first, kw = drawn_kw(day, run, len(total_kw))
         total_kw[first : first + len(kw)] += kw
@@ -121,4 +125,13 @@ def entry_of(day: Day, run: Run) -> PlannedJob:
         load=Task(start=at(run.load[0]), end=at(run.load[1]), operator=run.loader),
         melt=tuple(MeltStep(start=at(a), end=at(b), kw=kw) for a, b, kw in run.melt),
         unload=Task(start=at(run.unload[0]), end=at(run.unload[1]), operator=run.unloader),
+        changeover=changeover_of(day, run),
+        **({} if run.job is None else pours_of(day.jobs[run.job])),
     )
+
+
+def changeover_of(day: Day, run: Run) -> Task | None:
+    if run.changeover is None:
+        return None
+    who, from_s, to_s = run.changeover
+    return Task(start=day.moment(from_s), end=day.moment(to_s), operator=who or None)

@@ -9,10 +9,17 @@ from foundry.report.draw.chart import MARKS, WIDTH_PX, Chart, Panel
 from foundry.report.draw.scales import Range, Tick
 from foundry.report.draw.svg import shortened, tag, text_width
 from foundry.report.facts import PlanFacts
-from foundry.report.findings.activities import Activity, charge_text, job_of, line_of, phases
+from foundry.report.findings.activities import (
+    Activity,
+    charge_text,
+    job_of,
+    ladles_text,
+    line_of,
+    phases,
+)
 from foundry.report.findings.lateness import late_seconds
 from foundry.report.times import span_text, when
-from foundry.report.words import duration, number, power
+from foundry.report.words import duration, listing, number, power
 
 _LABEL_PX = 11
 _BAR_PX = 17
@@ -23,6 +30,7 @@ _NAMES = {
     "down": "Downtime",
     "unattended": "Nobody to attend it",
     "day before": "From the day before",
+    "warm": "Kept warm",
     "melt": "Melt, in the furnace's colour (height: power)",
 }
 
@@ -40,6 +48,9 @@ class Gantt:
             "hold": chart.hatch(palette.VERMILION, "#f7d5bb"),
             "unload": palette.SLATE,
             "changeover": chart.hatch(palette.PURPLE, "#f0d7e5", angle=0),
+            "start-up": chart.hatch(palette.INK, "#f5d98b", angle=-45),
+            "warm": "#f7d5bb",
+            "idle": "#f5d98b",
             "down": chart.hatch(palette.MUTED, palette.GRID, angle=-45),
             "break": chart.hatch(palette.GREEN, "#bfe8dc", angle=90),
             "off shift": palette.GRID,
@@ -135,6 +146,8 @@ class Gantt:
             panel.box(span, (4, 4 + height), colour, shape_rendering=seamless)
         elif kind == "wait":
             panel.box(span, (3 + _BAR_PX / 2, 5 + _BAR_PX / 2), self.fills[kind])
+        elif kind in ("warm", "idle"):  # a foot, as a furnace may also be loaded meanwhile
+            panel.box(span, (1, 4), self.fills[kind], tip)
         elif kind == "stop":
             panel.line([(span[0], 1), (span[0], top + 2)], self.fills[kind], width=4)
         else:
@@ -180,7 +193,9 @@ class Gantt:
 
     def _tip(self, activity: Activity, owner: str) -> str:
         what = _NAMES.get(activity.kind, activity.kind.capitalize())
-        if activity.detail:
+        if activity.kw is not None and not activity.run:
+            what = f"{activity.detail.capitalize() or what} at {power(activity.kw)}"
+        elif activity.detail:
             what += f" from {activity.detail}"
         elif run := activity.run:
             what += " after" if activity.kind == "return" else ""
@@ -201,6 +216,10 @@ class Gantt:
             verdict = f"{duration(abs(spare_s))} {'late' if spare_s < 0 else 'to spare'}"
             if line := line_of(day, run):
                 lines.append(f"For {line}")
+            if job.ladles_t:
+                lines.append(ladles_text(job))
+            if job.pours:
+                lines.append(listing([order for order, _ in job.pours], 4))
             if job.tap_from_s is not None:
                 lines.append(f"Tap from {when(day, job.tap_from_s)}")
             lines.append(f"Due {when(day, job.due_s)}: {verdict}")

@@ -9,12 +9,12 @@ from foundry.checking.schedule import run_of
 from foundry.model.calendar import outside
 from foundry.model.carry_over import carried_name
 from foundry.model.day import Day, Furnace, Job, Window
-from foundry.model.resolving.carried import going_on
+from foundry.model.resolving.carried import going_on, standby_going_on
 from foundry.report.facts import PlanFacts
 
 Kind = Literal[
     "load", "wait", "melt", "hold", "unload", "stop",  # a job's
-    "changeover", "down", "unattended",  # a furnace's
+    "changeover", "down", "unattended", "start-up", "warm", "idle",  # a furnace's
     "break", "off shift",  # an operator's
     "return", "day before",  # equipment's
 ]  # fmt: skip
@@ -42,8 +42,14 @@ def line_of(day: Day, run: Run) -> str | None:
 def charge_text(day: Day, run: Run) -> str:
     """What is in the furnace, such as 3 t brass."""
     job = job_of(day, run)
-    parts = (job.tonnes and f"{job.tonnes:g} t", job.alloy) if job else (run.alloy,)
+    parts = (job.tonnes and f"{round(job.tonnes, 3):g} t", job.alloy) if job else (run.alloy,)
     return " ".join(part for part in parts if part)
+
+
+def ladles_text(job: Job) -> str:
+    every = f"one every {job.ladle_every_s / 60:g} min"
+    last = f", the last {job.ladles_t[-1]:.3g} t" * (job.ladles_t[-1] < job.ladles_t[0] - 1e-6)
+    return f"{len(job.ladles_t)} ladles of {job.ladles_t[0]:g} t{last}, {every}"
 
 
 def details_of(day: Day, run: Run) -> tuple[tuple[str, str], ...]:
@@ -88,10 +94,28 @@ def furnace_activities(facts: PlanFacts, index: int) -> list[Activity]:
     found = list(_absences("unattended", furnace.unattended, facts))
     found += _absences("down", furnace.down, facts)
     found += [_changeover(furnace, c) for c in facts.audit.changeovers if c.furnace == index]
+    found += standby_activities(facts, index)
     runs = (*carried_runs(facts), *facts.audit.runs)
     for run in sorted((r for r in runs if r.furnace == index), key=lambda r: r.load):
         found += phases(day, run)
     return sorted(found, key=lambda activity: activity.start_s)
+
+
+def standby_activities(facts: PlanFacts, index: int) -> list[Activity]:
+    """What the furnace draws outside its heats, with what the day before has left running."""
+    day, carried, furnace = facts.day, facts.schedule.carried, facts.day.furnaces[index]
+    rows = [
+        (draw.kind, day.seconds(draw.start), day.seconds(draw.end), draw.kw)
+        for draw in (standby_going_on(carried) if carried else ())
+        if draw.furnace == furnace.id and draw.kind != "ladling"
+    ]
+    rows += [each[1:] for each in facts.audit.standby if each.furnace == index]
+    name = furnace.start_up.name if furnace.start_up else "start-up"
+    return [
+        Activity(kind, from_s, to_s, kw=kw, detail=name if kind == "start-up" else "")
+        for kind, from_s, to_s, kw in rows
+        if to_s > day.start_s
+    ]
 
 
 def operator_activities(facts: PlanFacts, index: int) -> list[Activity]:
@@ -106,6 +130,9 @@ def operator_activities(facts: PlanFacts, index: int) -> list[Activity]:
             found.append(Activity("load", *run.load, run, operator.id))
         if run.unloader == operator.id:
             found.append(Activity("unload", *run.unload, run, operator.id))
+    changes = (c for c in facts.audit.changeovers if c.run.changeover)
+    told = (_changeover(day.furnaces[change.furnace], change) for change in changes)
+    found += [activity for activity in told if activity.operator == operator.id]
     found += [
         Activity("break", day.seconds(pause.start), day.seconds(pause.end), operator=operator.id)
         for pause in (*(carried.breaks if carried else ()), *facts.schedule.breaks)
@@ -123,12 +150,14 @@ def _absences(kind: Kind, windows: tuple[Window, ...], facts: PlanFacts) -> Iter
 
 
 def _changeover(furnace: Furnace, changeover: Changeover) -> Activity:
-    """A schedule only leaves room for a changeover. It goes first, clear of downtime if it can."""
+    """Unless the schedule says when, it goes first in its gap, clear of downtime if it can."""
+    detail = f"{changeover.from_alloy} to {changeover.to_alloy}"
+    if stated := changeover.run.changeover:
+        return Activity("changeover", *stated[1:], changeover.run, stated[0], detail=detail)
     start_s, length_s = changeover.emptied_s, changeover.length_s
     for from_s, to_s in furnace.down:
         if from_s < start_s + length_s and start_s < to_s:
             start_s = to_s
     if start_s + length_s > changeover.run.load[0]:
         start_s = changeover.emptied_s
-    detail = f"{changeover.from_alloy} to {changeover.to_alloy}"
     return Activity("changeover", start_s, start_s + length_s, changeover.run, detail=detail)

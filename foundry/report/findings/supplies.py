@@ -8,7 +8,7 @@ import numpy as np
 from foundry.arrays import Flags, Floats
 from foundry.model.day import Supply
 from foundry.report.facts import PlanFacts
-from foundry.report.findings.activities import end_of, phases
+from foundry.report.findings.activities import end_of
 
 _FULL = 0.999  # set-points are rounded, so a full supply is a little under its rating
 
@@ -57,6 +57,7 @@ def supply_loads(facts: PlanFacts) -> list[SupplyLoad]:
 def _load(facts: PlanFacts, supply: Supply) -> SupplyLoad:
     runs = [run for run in facts.audit.runs if run.furnace in supply.furnaces]
     melts = [*supply.melts, *((run.melt_start_s, run.melt_end_s) for run in runs)]
+    melts += [(s.start_s, s.end_s) for s in facts.audit.start_ups if s.furnace in supply.furnaces]
     layers: list[list[tuple[float, float, float]]] = [
         [(from_s, to_s, 1.0) for from_s, to_s in melts],
         list(supply.drawn),
@@ -76,4 +77,5 @@ def _load(facts: PlanFacts, supply: Supply) -> SupplyLoad:
 def _draws(facts: PlanFacts, furnace: int) -> Iterator[tuple[float, float, float]]:
     for run in facts.audit.runs:
         if run.furnace == furnace:
-            yield from ((a.start_s, a.end_s, a.kw) for a in phases(facts.day, run) if a.kw)
+            yield from run.power(facts.day)
+    yield from (each[2:] for each in facts.audit.standby if each.furnace == furnace)

@@ -16,6 +16,7 @@ from foundry.report.findings.activities import (
     end_of,
     furnace_activities,
     job_of,
+    ladles_text,
     line_of,
     operator_activities,
 )
@@ -79,6 +80,7 @@ def dispatch_page(facts: PlanFacts) -> str:
         steps=partial(sheet_steps, day),
         charge=partial(charge_text, day),
         details=partial(_details_text, day),
+        ladles=ladles_text,
         job_of=partial(job_of, day),
         line_of=partial(line_of, day),
         late_seconds=partial(late_seconds, facts),
@@ -120,7 +122,7 @@ def _days(facts: PlanFacts) -> Iterator[list[_Sheet]]:
     ]
     windows, all_caps = working_days(day, end_of(facts)), site_caps(facts)
     detailed = any(job.details for job in day.jobs)
-    heats = [[entry for entry in entries if entry.run] for _, _, entries in owners]
+    heats = [[entry for entry in entries if entry.run or entry.kw] for _, _, entries in owners]
     for window in windows:
         caps, end_s = _caps_in(all_caps, window), windows[-1][1]
         sheets = [
@@ -141,11 +143,11 @@ def _days(facts: PlanFacts) -> Iterator[list[_Sheet]]:
 
 
 def _by_heat(activities: list[Activity]) -> list[Activity]:
-    """Changeovers, downtime, time unattended, and one entry from end to end of each heat."""
+    """What happens between heats, and one entry from end to end of each heat."""
     return [
         Activity("load", a.start_s, a.run.unload[1], a.run) if a.kind == "load" and a.run else a
         for a in activities
-        if a.kind in ("load", "changeover", "down", "unattended")
+        if a.kind in ("load", "changeover", "down", "unattended", "start-up", "warm")
     ]
 
 

@@ -28,6 +28,10 @@ def sheet_steps(day: Day, run: Run) -> list[Activity]:
     Where the scenario rules the set-points, the sheet has every one, as it is billed.
     """
     steps = [step for step in phases(day, run) if step.kind in ("melt", "hold")]
+    if run.held_until_s > run.unload[0]:  # it holds on under its ladles
+        hold_kw = day.furnaces[run.furnace].hold_kw
+        steps = [step for step in steps if step.kind == "melt"]
+        steps.append(Activity("hold", run.melt_end_s, run.held_until_s, run, kw=hold_kw))
     lasting = [s for s in steps if whole_minute_s(s.start_s) < whole_minute_s(s.end_s)]
     if day.furnaces[run.furnace].stepped:
         return [step for step in steps if step.kind == "melt" or step in lasting]

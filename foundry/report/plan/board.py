@@ -1,6 +1,6 @@
 """A plan as the planner's page and the furnace views take it. Times are UTC epoch seconds."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from foundry.checking.audit import Run
@@ -26,6 +26,8 @@ _WORDS = {
     "unload": "Unload",
     "changeover": "Change over",
     "down": "Down",
+    "start-up": "Start up",
+    "warm": "Keep warm",
 }
 
 
@@ -77,6 +79,8 @@ def _steps(facts: PlanFacts, furnace: int) -> list[Json]:
     activities = furnace_activities(facts, furnace)
     heats = [a.run for a in activities if a.kind == "load" and a.run]
     told = [step for run in heats for step in sheet_steps(day, run)]
+    # A screen shows one step at a time, and under ladles that is the unloading.
+    told = [replace(s, end_s=s.run.unload[0]) if s.run and s.kind == "hold" else s for s in told]
     told += [activity for activity in activities if activity.kind in _WORDS]
     for step in sorted(told, key=lambda step: (step.start_s, step.end_s)):
         span_s = (step.start_s, step.end_s)
@@ -99,6 +103,8 @@ def _steps(facts: PlanFacts, furnace: int) -> list[Json]:
 def _order(step: Activity) -> str:
     if step.kind == "hold":
         return f"Hold {power(step.kw)}" if step.kw else "Hold"
+    if step.kind in ("start-up", "warm"):
+        return f"{_WORDS[step.kind]} {power(step.kw or 0.0)}"
     return power(step.kw or 0.0) if step.kind == "melt" else _WORDS[step.kind]
 
 

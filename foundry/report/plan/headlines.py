@@ -1,5 +1,7 @@
 """The few things to know about a plan, worded once for the page, the workbook and the terminal."""
 
+from collections import defaultdict
+
 import numpy as np
 
 from foundry.report.facts import Headline, PlanFacts
@@ -39,6 +41,7 @@ def paper_headlines(facts: PlanFacts) -> list[Headline]:
         _peak(facts),
         _lines(facts),
         _lost(facts),
+        _between_heats(facts),
     )
     return [headline for headline in found if headline]
 
@@ -167,6 +170,28 @@ def _lines(facts: PlanFacts) -> Headline | None:
     each = [f"{name} ({duration(s)})" if len(still_s) > 1 else name for name, s in still_s.items()]
     note = f"standing still for want of metal: {listing(each, 4)}"
     return Headline("Lines", duration(sum(still_s.values())), note, "bad")
+
+
+def _between_heats(facts: PlanFacts) -> Headline | None:
+    day, audit = facts.day, facts.audit
+    started = [day.furnaces[each.furnace].id for each in audit.start_ups]
+    cold = [f.id for f in day.furnaces if f.start_up and f.id not in started]
+    if not (audit.standby or cold or day.changeover_cost):
+        return None
+    kwh: dict[str, float] = defaultdict(float)
+    for each in audit.standby:
+        kwh[each.kind] += each.kw * (each.to_s - each.from_s) / 3600
+    names = {
+        "start-up": f"starting {listing(started, 4)}",
+        "warm": "keeping warm",
+        "idle": "idling",
+    }
+    notes = [f"{name} {number(kwh[kind])} kWh" for kind, name in names.items() if kwh[kind] >= 0.5]
+    notes += [f"{listing(cold, 4)} left cold"] * bool(cold)
+    if day.changeover_cost:
+        price = money(facts.summary.changeover_cost, day.rates.currency)
+        notes.append(f"{counted(len(audit.changeovers), 'changeover')} priced at {price}, on top")
+    return Headline("Standby", f"{number(sum(kwh.values()))} kWh", "; ".join(notes))
 
 
 def _lost(facts: PlanFacts) -> Headline | None:

@@ -9,7 +9,7 @@ from foundry.model.schedule import Schedule
 
 
 def all_jobs(scenario: Scenario, day: Day, schedule: Schedule) -> list[Job]:
-    return [job for _, job in entries_of(Context(scenario, schedule), day.lines)]
+    return [job for _, job, _ in entries_of(Context(scenario, schedule), day.lines)]
 
 
 def barred_furnaces(scenario: Scenario, day: Day, schedule: Schedule) -> dict[str, dict[str, str]]:

@@ -45,6 +45,7 @@ def check_breaks(found: Findings, runs: Sequence[Run], pauses: Sequence[Pause]) 
 def _busy_until_s(found: Findings, runs: Sequence[Run], pauses: Sequence[Pause], who: str) -> float:
     duties = [(run.loader, *run.load) for run in runs]
     duties += [(run.unloader, *run.unload) for run in runs]
+    duties += [run.changeover for run in runs if run.changeover]
     begun_s = (b for name, a, b in (*duties, *pauses) if name == who and a < found.past_s)
     return max([found.past_s, *begun_s])
 

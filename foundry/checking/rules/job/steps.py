@@ -30,4 +30,6 @@ def check_task_lengths(found: Findings, run: Run, job: Job) -> None:
         if off_s := abs(to_s - from_s - due_s):
             minutes = (to_s - from_s) / 60
             message = f"{name}ing takes {minutes:g} min; its {name}_min is {due_s / 60:g}"
+            if name == "unload" and job.ladles_t:
+                message = f"unloading takes {minutes:g} min; its ladles need {due_s / 60:g}"
             found.excess(f"{name}-time", message, job.id, from_s, off_s, from_s + 1)

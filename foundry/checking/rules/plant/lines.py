@@ -15,10 +15,11 @@ def check_lines(found: Findings, runs: Sequence[Run], holders: Sequence[Holder])
         before_s = max((at_s for at_s, _ in line.arriving), default=-math.inf)
         for run in own:
             end_s, begun_s = run.unload[1], run.unload[0] + 1
+            first_s = end_s - run.ladling_s  # of its ladles
             message = f"reaches {line.id} {{}} before {before}, which comes first"
-            found.excess("line-order", message, run.id, end_s, before_s - end_s, begun_s)
+            found.excess("line-order", message, run.id, end_s, before_s - first_s, begun_s)
             before, before_s = run.id, end_s
-        for run, level_t in holder.filled:
+        for run, level_t in dict(sorted(holder.filled, key=lambda tap: tap[1])).items():
             if (over_t := level_t - line.holder_t) > SLACK_T:
                 message = (
                     f"fills the holder of {line.id} to {level_t:.2f} t; "

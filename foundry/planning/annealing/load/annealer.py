@@ -16,9 +16,11 @@ from foundry.planning.annealing.load.costs import STAGE
 from foundry.planning.annealing.load.kernel import Course, Kept, anneal_slots
 from foundry.planning.annealing.load.kinks import Kinks
 from foundry.planning.annealing.load.moves import MOST_MOVED
+from foundry.planning.annealing.load.settled import Settled
 from foundry.planning.annealing.tables import new_stream, plant_of
 from foundry.planning.annealing.tuning import TUNING, Annealing, between, stages
 from foundry.planning.problem.constraints import NONE
+from foundry.planning.problem.overloads import overloading
 from foundry.planning.problem.problem import Problem
 from foundry.planning.problem.score import HOLD_COST_PER_S
 from foundry.planning.problem.solution import Solution
@@ -48,6 +50,8 @@ class LoadAnnealer:
         ideal_kw: Floats | None,
         late_per_s: float = 0.0,
     ):
+        self.settled = Settled(problem, solution, windows)
+        problem, solution = self.settled.problem, self.settled.solution
         self.problem, self.meter, self.plant = problem, problem.meter, plant_of(problem)
         self.given, self.late_per_s = solution, problem.late_cost_per_s or late_per_s
         self.reannealing = (TUNING.replanning if problem.in_force else TUNING).reannealing
@@ -62,7 +66,9 @@ class LoadAnnealer:
         self.kinks = Kinks(meter, self.count, ideal_kw, 1.5 * self.minute_kw)
         # What draws a melt to one interval rather than another, and what an overrun costs, per kW.
         costs = meter.cost_per_kw[in_play]
-        hurry = (60 * self.late_per_s + problem.move_cost / 30) / self.minute_kw
+        hurry = (
+            60 * self.late_per_s + (problem.move_cost + problem.changeover_cost) / 30
+        ) / self.minute_kw
         self.pull = max(float(np.ptp(np.quantile(costs, [0.05, 0.95]))), hurry)
         prices = [
             charge.covers[in_play] * charge.price_per_kw / (1 if charge.rule == "linear" else 2)
@@ -93,7 +99,11 @@ class LoadAnnealer:
             self._anneal(course, movers, count)
         self._reanneal(moves - main_moves, annealing, random, own)
         self._remove_clashes(moves, annealing, random, budget)
-        return Proposal(self._solution(), self.board.clashes_s[:jobs] > 0)
+        solution = self.settled.restored(self._solution(), self.board.standing)
+        clashing, real = self.board.clashes_s[:jobs] > 0, self.settled.real
+        if real.standbys and real.supplies:
+            clashing |= overloading(real, solution)
+        return Proposal(solution, clashing)
 
     def _remove_clashes(
         self, moves: int, annealing: Annealing, random: np.random.Generator, budget: Budget
@@ -170,6 +180,7 @@ class LoadAnnealer:
             minute_kws = self.minute_kw * self.meter.interval_s
             table["per_kws"] = annealing.waste * (1 - done) * table["temperature"] / minute_kws
         table["hold_per_s"] = HOLD_COST_PER_S + 1e-3 * unit / 60
+        table["changeover"] = self.problem.changeover_cost
         table["hopeless"] = TUNING.hopeless * unit
         return Course(table, *self.kinks.staged(self.board.site_kw, steepest))
 
@@ -196,13 +207,15 @@ class LoadAnnealer:
             from_edge = melt - np.array([1, 1, 0]) * (start_s // interval_s * interval_s)
             row[:] = meter.means_kw(from_edge, len(row))
         site_kw, slots = meter.base_kw[: self.count].copy(), self._slots(solution)
-        site_kw[: problem.billed_intervals(solution)] = problem.site_kw(solution)
+        given_kw = self.settled.real.site_kw(self.settled.given)
+        site_kw[: len(given_kw)] = given_kw
         kinks_kw, rises = self.kinks.staged(site_kw, np.ones(1))
         return Board(
             *self._bookings(),
             slots=slots,
             kw=kw,
             site_kw=site_kw,
+            standing=self.settled.standing(),
             clashes_s=np.zeros(len(slots)),
             cost_per_kw=meter.cost_per_kw,
             kinks_kw=kinks_kw[0],
@@ -235,7 +248,7 @@ class LoadAnnealer:
             [(int(a), int(b), kw) for a, b, kw in supply.drawn] for supply in problem.supplies
         ]
         on_supplies = len(self.given.steps) if problem.supplies else 0
-        room = problem.activities + len(problem.jobs) + on_supplies
+        room = problem.activities + len(problem.jobs) + on_supplies + int(problem.in_gap.sum())
         table = np.zeros((3, len(fixed), max(map(len, fixed)) + room))
         for row, entries in enumerate(fixed):
             table[:, row, : len(entries)] = np.array(entries).reshape(-1, 3).T

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from foundry.arrays import Records
 from foundry.jit import inlined, inner
-from foundry.model.events import MELT, MELTED, UNLOAD
+from foundry.model.events import LOAD, MELT, MELTED, UNLOAD
 from foundry.planning.annealing.tables import Plant
 from foundry.planning.problem.constraints import NONE, ROUNDING_KW
 
@@ -28,6 +28,7 @@ class Board(NamedTuple):
     slots: Records  # by activity; the furnace is LIFTED while a job is off the board
     kw: Records  # by job, and by interval from its first: what its melt adds to the mean
     site_kw: Records
+    standing: Records  # by standby: the first loading, last end and start-up that `site_kw` has
     clashes_s: Records  # by activity, when stock was last taken
     cost_per_kw: Records  # by interval, below the first kink
     kinks_kw: Records  # by interval, ascending
@@ -89,21 +90,38 @@ def unbook(board: Board, row: int, activity: int, count: int) -> None:
         swap_entries(board, row, column, board.filled[row])
 
 
-@inner
-def missing_gaps_s(plant: Plant, board: Board, row: int, from_s: int, to_s: int, kind: int) -> int:
-    """The gap time that is lacking if the task comes between its neighbours on the resource."""
+@inlined
+def neighbours(
+    plant: Plant, board: Board, row: int, from_s: int, own: int
+) -> tuple[int, int, int, int]:
+    """The kind and the end of the task before this time, and the kind and start of the next."""
     resource = plant.resources[row]
     before, free_s, before_s = resource["kind_before"], resource["free_s"], -1
     after, until_s = resource["kind_after"], resource["until_s"]
     for column in range(board.filled[row]):
         start_s = board.from_s[row, column]
-        if board.activity[row, column] == NONE:
+        if board.activity[row, column] == NONE or board.activity[row, column] == own:
             continue
         if before_s < start_s <= from_s:
             before_s, before = start_s, int(board.label[row, column])
             free_s = board.to_s[row, column]
         elif from_s < start_s < until_s:
             until_s, after = start_s, int(board.label[row, column])
+    return before, free_s, after, until_s
+
+
+@inner
+def gap_before_s(plant: Plant, board: Board, job: int) -> int:
+    slot, kind = board.slots[job], plant.tasks[plant.activities[job]["task"]]["kind"]
+    before = neighbours(plant, board, slot[FURNACE], slot[LOAD], job)[0]
+    return int(plant.gaps_s[plant.resources[slot[FURNACE]]["table"], before, kind])
+
+
+@inner
+def missing_gaps_s(plant: Plant, board: Board, row: int, from_s: int, to_s: int, kind: int) -> int:
+    """The gap time that is lacking if the task comes between its neighbours on the resource."""
+    resource = plant.resources[row]
+    before, free_s, after, until_s = neighbours(plant, board, row, from_s, NONE)
     table_s = plant.gaps_s[resource["table"]]
     return int(
         max(table_s[before, kind] - max(from_s - free_s, 0), 0)
@@ -159,9 +177,10 @@ def put_on_supply(plant: Plant, board: Board, job: int, priced: bool) -> float:
     slot, steps, excess_kws = board.slots[job], given_steps(board, job), 0.0
     mode = plant.modes[job, slot[FURNACE]]
     row, max_kw = len(plant.resources) + mode["supply"], plant.supplies_kw[mode["supply"]]
-    first = gather_near(board, row, slot[MELT], slot[UNLOAD]) if priced else 0
+    held_s = slot[UNLOAD] + plant.activities[job]["ladling_s"]
+    first = gather_near(board, row, slot[MELT], held_s) if priced else 0
     for number in range(max(steps, 1) + 1):
-        from_s, to_s, kw = slot[MELTED], slot[UNLOAD], mode["hold_kw"]
+        from_s, to_s, kw = slot[MELTED], held_s, max(mode["hold_kw"], 0.0)
         if number < steps:
             step = board.given_steps[board.first_step[job] + number]
             from_s, to_s, kw = int(step[0]), int(step[1]), step[2] - ROUNDING_KW
@@ -202,6 +221,10 @@ def put_on(plant: Plant, board: Board, activity: int, priced: bool, new: bool) -
     for number in range(own["tasks"]):
         task, row = plant.tasks[own["task"] + number], slot[RESOURCES + number]
         from_s, to_s = slot[task["begin"]], slot[task["end"]] + task["tail_s"]
+        if task["in_gap"]:  # with no gap, it is booked where it meets nothing
+            from_s -= min(gap_before_s(plant, board, activity), from_s)
+            if from_s == to_s:
+                from_s = to_s = LIFTED
         if new:
             choice = plant.choices[own["task"] + number, slot[FURNACE]]
             row, least_s = freest(plant, board, choice, row, from_s, to_s)

@@ -11,7 +11,8 @@ from foundry.planning.annealing.tables import Plant
 
 # One stage of an annealing.
 STAGE = record(
-    ints="", floats="temperature reach_s clash_per_s late_per_s hold_per_s per_kws move hopeless"
+    ints="",
+    floats="temperature reach_s clash_per_s late_per_s hold_per_s per_kws move hopeless changeover",
 )
 
 
@@ -52,10 +53,11 @@ def add_load(plant: Plant, board: Board, job: int, slot: Records, sign: int) -> 
     hold_kw, first = plant.modes[job, slot[FURNACE]]["hold_kw"], slot[MELT] // length_s
     linear = kinked = 0.0
     interval, from_s = first, first * length_s
-    while from_s < slot[UNLOAD]:
+    until_s = slot[UNLOAD] + plant.activities[job]["ladling_s"]
+    while from_s < until_s:
         kw = board.kw[job, interval - first] if from_s < slot[MELTED] else 0.0
         linear += board.cost_per_kw[interval] * kw
-        held_s = min(slot[UNLOAD], from_s + length_s) - max(slot[MELTED], from_s)
+        held_s = min(until_s, from_s + length_s) - max(slot[MELTED], from_s)
         if held_s > 0:
             linear += max(board.cost_per_kw[interval], 0.0) * hold_kw * held_s / length_s
             kw += hold_kw * held_s / length_s

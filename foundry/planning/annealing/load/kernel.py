@@ -9,6 +9,7 @@ from foundry.model.events import LOAD, MELT, MELTED, UNLOAD
 from foundry.planning.annealing.load.board import FURNACE, LIFTED, Board, lift, put_on
 from foundry.planning.annealing.load.costs import add_load, end_cost, fill, slot_cost
 from foundry.planning.annealing.load.moves import NEW, OLD, copy_slot, propose
+from foundry.planning.annealing.load.standby import changeovers, follow_standby
 from foundry.planning.annealing.tables import Plant, below, uniform
 from foundry.planning.annealing.tuning import Reannealing
 
@@ -29,6 +30,7 @@ class Kept(NamedTuple):
     slots: Records
     kw: Records
     site_kw: Records
+    standing: Records
     clashes_s: Records
 
 
@@ -44,6 +46,8 @@ def reslot(plant: Plant, board: Board, stage: Any, count: int, spare: int, price
         clash_s = put_on(plant, board, activities[number], priced, spare == NEW)
         cost += stage["clash_per_s"] * clash_s
         cost += slot_cost(plant, board, stage, activities[number]) if priced else 0.0
+        if priced and stage["changeover"]:
+            cost += stage["changeover"] * changeovers(plant, board, activities[number], True)
     return cost
 
 
@@ -67,6 +71,8 @@ def try_move(plant: Plant, board: Board, stage: Any, count: int, allowed: float)
     change -= end_cost(plant, board) if runs_on else 0.0
     change += reslot(plant, board, stage, count, NEW, True)
     change += end_cost(plant, board) if runs_on else 0.0
+    if len(plant.standbys):
+        change += follow_standby(plant, board)
     if change <= allowed + stage["hopeless"]:
         for number in range(jobs):
             job, old = activities[number], spares[OLD + number]
@@ -83,6 +89,8 @@ def try_move(plant: Plant, board: Board, stage: Any, count: int, allowed: float)
             copy_power(plant, old, board.spare_kw[number], board.kw[job])
             add_load(plant, board, job, old, ON)
     reslot(plant, board, stage, count, OLD, False)
+    if len(plant.standbys):
+        follow_standby(plant, board)
 
 
 @inner
@@ -94,6 +102,8 @@ def take_stock(plant: Plant, board: Board, stage: Any) -> float:
         board.clashes_s[activity] = put_on(plant, board, activity, True, False)
         cost += stage["clash_per_s"] * board.clashes_s[activity] / 2  # a clash has two sides
         cost += slot_cost(plant, board, stage, activity)
+        if stage["changeover"]:
+            cost += stage["changeover"] * changeovers(plant, board, activity, False)
     for interval, kw in enumerate(board.site_kw):
         cost += board.cost_per_kw[interval] * kw
         for kink in range(board.kinks_kw.shape[1]):
@@ -118,6 +128,7 @@ def copy_state(source: Any, target: Any) -> None:
     copy_table(source.slots, target.slots)
     copy_table(source.kw, target.kw)
     copy_slot(source.site_kw, target.site_kw)
+    copy_table(source.standing, target.standing)
     copy_slot(source.clashes_s, target.clashes_s)
 
 
@@ -168,6 +179,7 @@ def anneal_slots(
     enter(board, course, last)
     for activity in range(len(plant.activities)):
         put_on(plant, board, activity, False, False)
+    follow_standby(plant, board)
     anneal(plant, board, course.stages[last], stream, movers, moves)
     cost = take_stock(plant, board, course.stages[last])
     for job in reannealed_jobs:

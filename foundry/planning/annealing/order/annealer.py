@@ -9,11 +9,13 @@ from foundry.model.events import LOAD, MELT
 from foundry.planning.annealing.order.kernel import Goal, Sequence, anneal_order
 from foundry.planning.annealing.order.moves import Moves
 from foundry.planning.annealing.order.placing import POLICY, UNPLACED_S
+from foundry.planning.annealing.order.reserved import Reserved, spare_furnaces
 from foundry.planning.annealing.order.shop import BOOKING, STEP, TALLY, Shop
 from foundry.planning.annealing.tables import new_stream, plant_of
 from foundry.planning.annealing.tuning import TUNING, stages
 from foundry.planning.problem.constraints import NEVER_S, NONE
 from foundry.planning.problem.problem import Problem
+from foundry.planning.problem.score import score_of
 from foundry.planning.problem.solution import Solution
 from foundry.planning.problem.windows import windows_of
 from foundry.planning.run.budget import Budget
@@ -28,8 +30,13 @@ class OrderAnnealer:
     """
 
     def __init__(self, problem: Problem, random: np.random.Generator, crewless: bool = False):
-        self.problem, self.plant, self.crewless = problem, plant_of(problem), crewless
-        self.stream, self.windows = new_stream(random), windows_of(problem)
+        self.crewless, self.stream, self.random = crewless, new_stream(random), random
+        self._set_up(Reserved(problem))
+
+    def _set_up(self, reserved: Reserved) -> None:
+        self.reserved = reserved
+        self.problem = problem = reserved.problem
+        self.plant, self.windows = plant_of(problem), windows_of(problem)
         shortest_s = np.array([min(m.shortest_s for m in job.modes) for job in problem.jobs])
         lead_s = self.plant.activities["lead_s"][: len(shortest_s)]
         self.stay_s = shortest_s + problem.tail_s + lead_s
@@ -47,6 +54,21 @@ class OrderAnnealer:
         self._run(_copy(self.best), moves=1)
 
     def start_from_rules(self, budget: Budget) -> "OrderAnnealer":
+        """Each spare furnace in turn stays cold, if the day is no later or dearer for that."""
+        self._try_rules(budget)
+        real = self.reserved.real
+        for furnace in spare_furnaces(real):
+            if budget.spent:
+                break
+            before, started = dict(vars(self)), self.solution()
+            self._set_up(Reserved(real, {*self.reserved.cold, furnace}))
+            self._try_rules(budget)
+            cold = self.solution()
+            if not cold or (started and score_of(real, started).beats(score_of(real, cold))):
+                vars(self).update(before)
+        return self
+
+    def _try_rules(self, budget: Budget) -> None:
         """Try the orders that a planner would: by release, by due date, and between the two."""
         jobs, windows = len(self.stay_s), self.windows
         loads = self.problem.events_of(LOAD)
@@ -62,10 +84,16 @@ class OrderAnnealer:
             for pinned_first in (0, 1e9) if pinned.any() else (0,):
                 breaks = np.full(self.problem.activities - jobs, -1e10)
                 self._run(self._sequence(np.append(keys - pinned_first * pinned, breaks)))
-        return self
 
     def start_from(self, solution: Solution) -> "OrderAnnealer":
-        jobs = len(solution.furnace)
+        jobs, real = len(solution.furnace), self.reserved.real
+        if real.standbys and NONE not in solution.furnace:  # a spare furnace is not always tried
+            unused = (
+                furnace for furnace in spare_furnaces(real) if furnace not in solution.furnace
+            )
+            cold = {furnace for furnace in unused if self.random.random() < 0.5}
+            if cold != self.reserved.cold:
+                self._set_up(Reserved(real, cold))
         breaks_s = solution.times_s[4 * jobs :]
         for step in (LOAD, MELT):
             sequence = self._sequence(np.append(solution.at(step), breaks_s))
@@ -112,7 +140,8 @@ class OrderAnnealer:
         steps = np.column_stack([steps[name] for name in ("job", "from_s", "to_s", "kw")])
         times_s = shop.times_s[: self.problem.events].astype(np.float64)
         furnace = shop.furnace[: len(self.stay_s)].copy()
-        return Solution(furnace, times_s, shop.resource.copy(), steps[steps[:, 0] != NONE])
+        melts = steps[steps[:, 0] != NONE]
+        return self.reserved.restored(Solution(furnace, times_s, shop.resource.copy(), melts))
 
     def _unit(self) -> float:
         """Of temperature: a mean job is a mean stay later, or the late jobs all wait for a gap."""
@@ -219,7 +248,7 @@ class OrderAnnealer:
         count = meter.billed_intervals(last_s) if meter.capped else 0
         slowest_s = np.minimum(plant.modes["longest_s"], 5 * plant.modes["shortest_s"]).max(axis=1)
         steps = int((slowest_s // meter.interval_s + 12).sum()) + 4 * DAY_S // meter.interval_s
-        tasks = min(len(problem.tasks), 2 * problem.activities)
+        tasks = min(len(problem.tasks), 2 * problem.activities + int(problem.in_gap.sum()))
         return Shop(
             bookings=np.zeros((len(problem.resources), tasks + 1), BOOKING),
             filled=np.zeros(len(problem.resources), np.int64),

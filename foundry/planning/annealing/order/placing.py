@@ -26,6 +26,14 @@ UNPLACED_S = 1_000_000  # what an activity with no place at all counts as having
 
 
 @inlined
+def gap_s(plant: Plant, shop: Shop, own: Any, furnace: int) -> int:
+    """Before the job, as long as that is not booked on its furnace."""
+    resource, count = plant.resources[furnace], shop.filled[furnace]
+    before = shop.bookings[furnace, count - 1]["kind"] if count else resource["kind_before"]
+    return int(plant.gaps_s[resource["table"], before, plant.tasks[own["task"]]["kind"]])
+
+
+@inlined
 def start_s(
     plant: Plant, shop: Shop, own: Any, furnace: int, step: int, at_s: int, melt_s: int
 ) -> int:
@@ -37,9 +45,13 @@ def start_s(
             choice, length_s = plant.choices[index, furnace], task["tail_s"]
             if task["end"] != step:
                 length_s += melt_s + (own["lead_s"] if step == LOAD else 0)
+            lead_s = gap_s(plant, shop, own, furnace) if task["in_gap"] else 0
             chosen, soonest_s = NONE, at_s
             for option in range(choice["option"], choice["option"] + choice["options"]):
-                free_s = free_from_s(plant, shop, plant.options[option], task, at_s, length_s)
+                free_s, row = at_s, plant.options[option]
+                if lead_s or not task["in_gap"]:
+                    from_s = at_s - lead_s
+                    free_s = lead_s + free_from_s(plant, shop, row, task, from_s, length_s + lead_s)
                 if chosen == NONE or free_s < soonest_s:
                     chosen, soonest_s = plant.options[option], free_s
                 if free_s == at_s:
@@ -52,7 +64,7 @@ def start_s(
 
 
 @inlined
-def book_tasks(plant: Plant, shop: Shop, tally: Any, own: Any, loading: bool) -> None:
+def book_tasks(plant: Plant, shop: Shop, tally: Any, own: Any, furnace: int, loading: bool) -> None:
     """Book the tasks that end with loading, or all the others."""
     for index in range(own["task"], own["task"] + own["tasks"]):
         task = plant.tasks[index]
@@ -60,7 +72,9 @@ def book_tasks(plant: Plant, shop: Shop, tally: Any, own: Any, loading: bool) ->
         if (task["end"] == LOAD) == loading and shop.resource[index] != NONE and not overlaps:
             from_s = shop.times_s[own["event"] + task["begin"]]
             to_s = shop.times_s[own["event"] + task["end"]]
-            book(shop, tally, shop.resource[index], from_s, to_s + task["tail_s"], task["kind"])
+            from_s -= gap_s(plant, shop, own, furnace) if task["in_gap"] else 0
+            if from_s < to_s or not task["in_gap"]:
+                book(shop, tally, shop.resource[index], from_s, to_s + task["tail_s"], task["kind"])
 
 
 @inlined
@@ -108,7 +122,7 @@ def place_on(
         if melted_s < 0:
             times_s[MELT] = -melted_s
             continue
-        book_tasks(plant, shop, tally, own, True)
+        book_tasks(plant, shop, tally, own, furnace, True)
         unload_s = max(melted_s, ready_s[UNLOAD])
         times_s[UNLOAD] = start_s(plant, shop, own, furnace, UNLOAD, unload_s, 0)
         held_s = times_s[UNLOAD] - melted_s
@@ -120,10 +134,12 @@ def place_on(
             times_s[MELT] += max(held_s - own["most_hold_s"], min(tries - 3, 60))
         elif held_s and may_wait and not has_waited:
             times_s[MELT], has_waited = min(melt_s + held_s, latest_s), 1
-        elif held_s and not hold(plant, shop, tally, mode, melted_s, times_s[UNLOAD]):
-            times_s[MELT] += min(held_s, 300)
+        elif held_s + own["ladling_s"] and not hold(
+            plant, shop, tally, mode, melted_s, times_s[UNLOAD] + own["ladling_s"]
+        ):
+            times_s[MELT] += min(held_s + own["ladling_s"], 300)
         else:
-            book_tasks(plant, shop, tally, own, False)
+            book_tasks(plant, shop, tally, own, furnace, False)
             return True
     unwind(shop, tally, before)
     return False
@@ -220,7 +236,7 @@ def place_activity(
         wanted_s = shop.earliest_s[own["event"]] + max(policy["wait_s"], 0)
         at_s = min(wanted_s, shop.latest_s[own["event"]])
         shop.times_s[own["event"]] = start_s(plant, shop, own, NONE, LOAD, at_s, 0)
-        book_tasks(plant, shop, tally, own, True)
+        book_tasks(plant, shop, tally, own, NONE, True)
     tally["missed_s"] += missed_s(plant, shop, order, place) if placed else UNPLACED_S
     if not placed:
         shop.place[activity] = len(order)

@@ -12,5 +12,5 @@ def jobs_of(day: Day, constraints: Builder) -> tuple[Job, ...]:
         least_min = (job.load_s + min(mode.shortest_s for mode in modes) + job.unload_s) / 60
         text = f"{job.id}{' is under way, and' * job.loaded} needs {furnaces}"
         origin = Origin("melting", f"{text} for {least_min:.4g} min or more")
-        jobs.append(Job(tuple(modes), job.due_s, job.weight, job.unload_s, origin))
+        jobs.append(Job(tuple(modes), job.due_s, job.weight, job.unload_s, origin, job.ladling_s))
     return tuple(jobs)

@@ -19,5 +19,6 @@ def add(day: Day, constraints: Builder) -> None:
         origin = Origin("lines", f"{line.id} takes its jobs in their order")
         for first, second in pairwise(line.jobs):
             least_s = day.jobs[first].unload_s - day.jobs[second].unload_s
+            least_s += day.jobs[second].ladling_s  # its first ladle follows the other's last
             unloads = (event_of(first, UNLOAD), event_of(second, UNLOAD))
             constraints.lags.append(Lag(*unloads, least_s, origin))

@@ -23,6 +23,7 @@ def add(day: Day, constraints: Builder) -> None:
             text = f"supply {supply.id} melts in {supply.max_melting} at a time (max_melting)"
             origin = Origin("supplies", text)
             outlets = constraints.new_resources(supply.id, supply.max_melting)
+            constraints.outlets |= dict.fromkeys(supply.furnaces, (outlets, origin))
             for from_s, to_s in supply.melts:
                 constraints.add_break((from_s, to_s), to_s - from_s, outlets, origin)
             for job, modes in enumerate(constraints.modes):
