@@ -97,7 +97,9 @@ def shoot_figure(page, scenario, name, time_limit_s=10):
 
 
 def run_commands(home):
-    for command in dict.fromkeys(re.findall(r"^foundry (?!serve).*", TUTORIAL, flags=re.M)):
+    for command in dict.fromkeys(
+        re.findall(r"^foundry (?!serve|plan scenarios).*", TUTORIAL, flags=re.M)
+    ):
         print(f"$ {command}", flush=True)
         ended = subprocess.run([sys.executable, "-m", *shlex.split(command)], cwd=home)
         if ended.returncode > 1:  # 1 is the day that cannot fit
@@ -185,6 +187,10 @@ def iron_foundry(browser, home):
         shoot(page, "serve")
 
 
+def monday(browser, _):
+    shoot_figure(browser.new_page(), ROOT / "scenarios" / "monday.yaml", "tutorial-monday", 30)
+
+
 def assessment(browser, home):
     for command in ASSESS:
         subprocess.run([sys.executable, "-m", *shlex.split(command)], cwd=home, check=True)
@@ -195,6 +201,7 @@ def assessment(browser, home):
 
 def main():
     parts = {"tutorial": tutorial, "iron-foundry": iron_foundry, "assess": assessment}
+    parts["monday"] = monday
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--only", choices=parts)
     only = parser.parse_args().only

@@ -1,5 +1,6 @@
 """Replan: the past stays, and the rest moves only where that pays."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
 from functools import partial
@@ -12,6 +13,7 @@ from foundry.checking.schedule import audit_schedule
 from foundry.files.scenario import as_scenario
 from foundry.files.schedule import as_schedule
 from foundry.model.calendar import Calendar
+from foundry.model.castings import Heat
 from foundry.model.day import Day
 from foundry.model.errors import Fault, InputError, Wording
 from foundry.model.resolving.resolve import resolve
@@ -20,7 +22,7 @@ from foundry.model.schedule import Schedule
 from foundry.pipeline.settings import Options, Settings
 from foundry.pipeline.solve import solve
 from foundry.pipeline.supervisor import Supervisor
-from foundry.pipeline.task import Task
+from foundry.pipeline.task import Regrouping, Task
 from foundry.replanning.ahead.in_force import move_cost_of, solution_in_force
 from foundry.replanning.ahead.rest import Rest
 from foundry.replanning.changes import (
@@ -32,8 +34,9 @@ from foundry.replanning.changes import (
 )
 from foundry.replanning.handover.day_before import carried_again
 from foundry.replanning.handover.taking_over import takeover_notes
+from foundry.replanning.happened.past import Past
 from foundry.replanning.happened.peaks import by_interval_kw, risk_note
-from foundry.replanning.whole_day import day_and_past, refuse_contradictions
+from foundry.replanning.whole_day import day_and_past, refuse_contradictions, settled_heats
 from foundry.report.facts import PlanFacts
 
 _SLIPS = ("energy", "load-time", "unload-time")
@@ -64,23 +67,20 @@ def replan(
     from foundry.jit import announcing  # numba takes a while, which a fault should not wait for
 
     with announcing(Supervisor(settings).announce_compiling) as compiling:  # of the simulator
-        day, past = day_and_past(scenario, schedule, now)
-        refuse_contradictions(day, past)
-        rest = Rest(day, schedule, past)
+        task, past = _task(scenario, schedule, now)
     settings.began += compiling.seconds
+    day = task.day
     previous_cost = schedule.summary.total_cost if schedule.summary else None
     if previous_cost is None:
         previous_cost = audit_schedule(day, schedule).bill.total_cost
-    move_cost = move_cost_of(scenario, schedule, previous_cost)
-    task = Task(day, rest.day, rest.joined, partial(solution_in_force, rest), move_cost)
-    task = replace(task, settings_in_force=schedule.controller, summary_in_force=schedule.summary)
-    task = replace(task, unconfirmed_kw=by_interval_kw(day, past.unconfirmed))
-    task = replace(task, read_peak_kw=past.peak.peak_kw if past.peak else 0.0)
+    task = replace(task, move_cost=move_cost_of(scenario, schedule, previous_cost))
+    if day.castings:
+        task = replace(task, regrouping=_regrouping(scenario, schedule, task, past))
     facts = solve(task, settings)
     risk = risk_note(day, facts.audit.total_kw, past.unconfirmed)
     assumptions = (*filter(None, [risk]), *takeover_notes(day, past.carried), *past.notes)
     if facts.ended == "time":
-        assumptions += tuple(haste_notes(task.trusted_day, rest.day, schedule, facts))
+        assumptions += tuple(haste_notes(task.trusted_day, task.rest, schedule, facts))
     if billed_until_s(day, schedule) > day.last_s:  # the old bill ran on for longer than this Day
         day = resolve(scenario, day.moment(billed_until_s(day, schedule)))
     notes = (
@@ -99,6 +99,35 @@ def replan(
             notes=(*notes, *facts.notes),
         )
     )
+
+
+def _task(
+    scenario: Scenario, schedule: Schedule, now: datetime, heats: Sequence[Heat] | None = None
+) -> tuple[Task, Past]:
+    day, past = day_and_past(scenario, schedule, now, heats)
+    refuse_contradictions(day, past)
+    rest = Rest(day, schedule, past)
+    task = Task(
+        day,
+        rest.day,
+        rest.joined,
+        partial(solution_in_force, rest),
+        settings_in_force=schedule.controller,
+        summary_in_force=schedule.summary,
+        unconfirmed_kw=by_interval_kw(day, past.unconfirmed),
+        read_peak_kw=past.peak.peak_kw if past.peak else 0.0,
+    )
+    return task, past
+
+
+def _regrouping(scenario: Scenario, schedule: Schedule, task: Task, past: Past) -> Regrouping:
+    def task_of(heats: Sequence[Heat]) -> Task:
+        own, _ = _task(scenario, schedule, task.day.moment(past.now_s), heats)
+        return replace(own, move_cost=task.move_cost)
+
+    settled, planned = settled_heats(task.day, past), {job.id for job in schedule.jobs}
+    unloaded = (heat for heat in task.day.heats if not heat.line and heat.id not in settled)
+    return Regrouping(task_of, settled, [heat for heat in unloaded if heat.id in planned])
 
 
 def _unforeseen(facts: PlanFacts) -> list[Violation]:

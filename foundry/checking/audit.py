@@ -118,6 +118,8 @@ class Holder:
     level_t: Floats
     stood_still: tuple[tuple[float, float], ...]  # when the line called for metal and had none
     filled: tuple[tuple[Run, float], ...]  # the run of each tap or ladle, and the level after it
+    received_t: tuple[float, ...] = ()  # by the end of each alloy, as the level plus the calls
+    pigged_t: float = 0.0  # at its changes of alloy
 
     @property
     def stood_still_s(self) -> float:

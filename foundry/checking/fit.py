@@ -9,6 +9,7 @@ import numpy as np
 
 from foundry.arrays import Floats
 from foundry.billing.levels import overrun_free_kw
+from foundry.checking.any_grouping import is_grouped, with_orders_as_jobs, without_heats
 from foundry.checking.reasoning import conflicts as account
 from foundry.checking.reasoning import groups
 from foundry.checking.reasoning.conflicts import Conflict, window_conflicts
@@ -103,6 +104,9 @@ def check_fit(day: Day, alpha: float = 0.0) -> Fit:
     """
     if not 0 <= alpha < math.inf:
         raise InputError(Fault(f"alpha is {alpha:g}", "Give 0, or a number up to about 1."))
+    listed = day
+    if is_grouped(day):  # a proof must hold however the orders are grouped
+        listed, day = without_heats(day), with_orders_as_jobs(day)
     timing, free_kw = timing_of(day), overrun_free_kw(day)
     caps = [
         power(day, timing, day.cap_kw, "limit", _cap_name(day.cap_key, day, day.cap_kw)),
@@ -114,7 +118,7 @@ def check_fit(day: Day, alpha: float = 0.0) -> Fit:
         lower_kw, name = np.minimum(free_kw, day.cap_kw), f"the subscription, with {day.cap_key},"
         caps.append(power(day, timing, lower_kw, "subscription", name))
         found = _conflicts(day, timing, caps[-1:], alpha)
-    resources = caps
+    resources, own_timing = caps, timing if listed is day else timing_of(listed)
     for groups_of in (
         groups.supply_groups,
         groups.melting_groups,
@@ -122,8 +126,8 @@ def check_fit(day: Day, alpha: float = 0.0) -> Fit:
         groups.operator_groups,
         groups.equipment_groups,
     ):
-        of_one_kind = groups_of(day, timing)
-        found += _conflicts(day, timing, of_one_kind, alpha)
+        of_one_kind = groups_of(listed, own_timing)
+        found += _conflicts(listed, own_timing, of_one_kind, alpha)
         resources += of_one_kind
     total = sum(resource.intervals().total for resource in resources)
     checked = sum(resource.intervals(alpha).total for resource in resources) if alpha else total

@@ -15,10 +15,11 @@ _Pair = tuple[float, float]
 
 class _Event(NamedTuple):
     at_s: float
-    turn: int  # among those of one instant
+    turn: float  # among those of one instant
     arriving_t: float = 0.0
     level_t: float | None = None  # as measured
     run: Run | None = None
+    emptied_s: int | None = None  # for a change of alloy that is due then
 
 
 def holder_of(day: Day, index: int, runs: Sequence[Run]) -> Holder:
@@ -33,21 +34,32 @@ def holder_of(day: Day, index: int, runs: Sequence[Run]) -> Holder:
         if run.job in place and not run.stopped
         for ahead_s, tonnes in day.jobs[run.job].taps
     ]
+    for (stop_s, _), before in zip(line.alloy_changes, line.changed_at, strict=True):
+        # A line that is behind first pours what is still to come of the old alloy.
+        old_s = (e.at_s for e in events if e.arriving_t and e.turn < before)
+        events.append(_Event(max([stop_s, *old_s]), before - 0.5, emptied_s=stop_s))
     events.sort(key=lambda event: (event.at_s, event.turn))
     calls_t = np.interp([event.at_s for event in events], line.called_s, line.called_t).tolist()
     points, filled, received_t = [], [], line.start_t
+    ends_t, pigged_t = [], 0.0
     for event, called_t in zip(events, calls_t, strict=True):
         points.append((event.at_s, received_t - called_t))
         received_t += event.arriving_t
         if event.level_t is not None:
             received_t = event.level_t + called_t
-        if event.arriving_t or event.level_t is not None:
+        if event.emptied_s is not None:
+            ends_t.append(received_t)
+            received_t = line.called_by_t(event.emptied_s)
+            pigged_t += max(ends_t[-1] - received_t, 0)
+        if event.arriving_t or event.level_t is not None or event.emptied_s is not None:
             points.append((event.at_s, received_t - called_t))
         if event.run:
             filled.append((event.run, received_t - called_t))
     times_s, levels_t = np.array(points).T
     stood_still = _short_of_metal(points, line.min_t)
-    return Holder(index, times_s, levels_t, stood_still, tuple(filled))
+    return Holder(
+        index, times_s, levels_t, stood_still, tuple(filled), (*ends_t, received_t), pigged_t
+    )
 
 
 def _short_of_metal(points: list[_Pair], min_t: float) -> tuple[_Pair, ...]:

@@ -8,6 +8,7 @@ import numpy as np
 from foundry.arrays import Floats
 from foundry.billing.bill import Bill, bill_load
 from foundry.checking.audit import Audit, Holder, Run, losses_of
+from foundry.checking.castings import casting_figures
 from foundry.checking.holders import holder_of
 from foundry.checking.rules.crew.attended import check_attended
 from foundry.checking.rules.crew.breaks import check_breaks
@@ -19,6 +20,7 @@ from foundry.checking.rules.job.after import check_after
 from foundry.checking.rules.job.max_hold import check_max_hold
 from foundry.checking.rules.job.melting import check_melting
 from foundry.checking.rules.job.pin import check_pin
+from foundry.checking.rules.job.pours import check_pours
 from foundry.checking.rules.job.release import check_release
 from foundry.checking.rules.job.steps import check_steps, check_task_lengths
 from foundry.checking.rules.job.tap_from import check_tap_from
@@ -91,6 +93,7 @@ def audit_schedule(day: Day, schedule: Schedule) -> Audit:
     check_supplies(found, runs, start_ups, standby)
     check_equipment(found, runs)
     check_lines(found, runs, holders)
+    check_pours(found, schedule, runs, holders)
 
     last_s = max((t for run in runs for t in (run.unload[1], run.melt_end_s)), default=0)
     last_s = max([last_s, *(started.end_s for started in start_ups)])
@@ -108,6 +111,8 @@ def audit_schedule(day: Day, schedule: Schedule) -> Audit:
     check_limit(found, total_kw, controller_for(day, schedule))
     bill = bill_load(day.rates, total_kw)
     figures = _figures(day, runs, total_kw, tardiness_s, bill, holders, len(changeovers))
+    if day.castings:
+        figures = figures.model_copy(update=casting_figures(day, runs, holders))
     return Audit(
         violations=tuple(found.violations),
         deviations=tuple(found.deviations),

@@ -7,6 +7,7 @@ import numpy as np
 
 from foundry.arrays import Floats, Ints
 from foundry.billing.bill import Bill, bill_load
+from foundry.checking.any_grouping import is_grouped, with_orders_as_jobs
 from foundry.checking.audit import Audit
 from foundry.checking.reasoning.resources import power
 from foundry.checking.reasoning.timing import timing_of
@@ -83,6 +84,7 @@ def split_overrun(day: Day, audit: Audit) -> OverrunSplit:
 
 def overrun_floors(day: Day, late_s: float) -> list[Bill]:
     """For each charge, a bill that no schedule at most `late_s` late undercuts."""
+    day = with_orders_as_jobs(day) if is_grouped(day) else day
     melts = power(day, timing_of(day, late_s), day.cap_kw)
     intervals = melts.intervals()
     grid = np.rint(intervals.starts / day.interval_s).astype(np.int64)

@@ -11,6 +11,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from foundry.arrays import Floats
+from foundry.model.castings import Castings, Heat, Pours
 from foundry.model.charges import Rates
 from foundry.model.scenario import FurnaceState, Uncertainty
 
@@ -51,21 +52,6 @@ class Mode:
 
 
 @dataclass(frozen=True)
-class Order:
-    id: str
-    alloy: str
-    pieces: int
-    moulds: int
-    mould_t: float
-    release_s: int
-    due_s: int
-    line: str | None = None
-    # On a line: from, to, and the moulds of each stretch that it pours within the horizon.
-    poured: tuple[tuple[float, float, float], ...] = ()
-    details: tuple[tuple[str, str], ...] = ()
-
-
-@dataclass(frozen=True)
 class Job:
     id: str
     energy_kwh: float
@@ -84,7 +70,7 @@ class Job:
     details: tuple[tuple[str, str], ...] = ()  # the user's own headings and text, for the outputs
     ladles_t: tuple[float, ...] = ()  # none for one tap
     ladle_every_s: int = 0
-    pours: tuple[tuple[str, int], ...] | None = None  # order and moulds, if it is made for orders
+    pours: Pours | None = None  # if it is made for casting orders
     # Only in the rest of a day being replanned, where these are pinned and have no load time:
     loaded: bool = False  # needs no operator to start
     melting: bool = False  # and may not wait either
@@ -268,8 +254,7 @@ class Day:
     attended_alloys: frozenset[str] = frozenset()  # a changeover into these takes an operator
     changeover_cost: float = 0.0
     started: tuple[Started, ...] = ()  # in the schedule that it is resolved with, if any
-    orders: tuple[Order, ...] = ()
-    melt_loss_share: float = 0.0  # melted on top of the moulds that are poured on the floor
+    castings: Castings | None = None
     uncertainty: Uncertainty = field(default_factory=Uncertainty)
     controller: Controller | None = None
     for_slips: bool = False  # the scenario asks for a plan with room for slips
@@ -316,6 +301,17 @@ class Day:
         start_ups = (furnace.start_up for furnace in self.furnaces if furnace.start_up)
         ends_s = (own.latest_s + own.length_s for own in start_ups if own.latest_s is not None)
         return max([self.end_s, *ends_s])
+
+    @cached_property
+    def heats(self) -> list[Heat]:
+        """The jobs that are made for casting orders; a line's in its order."""
+        lines = {job: line.id for line in self.lines for job in line.jobs}
+        in_order = [*(index for index in range(len(self.jobs)) if index not in lines), *lines]
+        return [
+            Heat(job.id, job.alloy or "", job.tonnes or 0.0, job.pours, lines.get(index))
+            for index in in_order
+            if (job := self.jobs[index]).pours is not None
+        ]
 
     def billed_intervals(self, last_unloaded_s: float = 0) -> int:
         """The bill runs to the horizon's end or the last unloading, in whole intervals."""

@@ -32,7 +32,7 @@ class Iteration:
 @dataclass(frozen=True)
 class Change:
     job: str
-    kind: str  # added, cancelled, restarted, moved, or power
+    kind: str  # added, cancelled, restarted, regrouped, moved, or power
     detail: str
 
     def __str__(self) -> str:

@@ -168,8 +168,9 @@ class Summary(Frozen):
     heats: int | None = None
     """Made for casting orders."""
     pigged_t: float | None = None
-    as_grouped: bool | None = None
-    """True if `lower_bound` and `status` hold only for the heats as they are grouped."""
+    late_orders: int | None = None
+    lower_bound_as_grouped: float | None = None
+    """It holds only for the heats as they are grouped, where `lower_bound` holds for any."""
     currency: str | None = None
     robust: bool | None = None
     """True if it was planned with room for slips."""

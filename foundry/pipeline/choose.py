@@ -1,10 +1,11 @@
 """Choose: the plan to write, with what is proven of it and why it is as it is."""
 
+from foundry.checking.any_grouping import is_grouped
 from foundry.model.schedule import Summary
 from foundry.pipeline.context import Context
 from foundry.pipeline.play import PlayedPlan
 from foundry.pipeline.reasons import explain, price_of_punctuality, setting_notes
-from foundry.pipeline.summary import comparison_figures, risk_figures, summarise
+from foundry.pipeline.summary import comparison_figures, for_any_grouping, risk_figures, summarise
 from foundry.planning.run.search import Search
 from foundry.replanning.handover.day_before import closing
 from foundry.report.facts import PlanFacts
@@ -15,6 +16,10 @@ _LEAST_BILL = "No schedule as punctual has a lower bill: the search has proved i
 def choose(context: Context, found: Search, plan: PlayedPlan) -> PlanFacts:
     task, audit, baseline = context.task, plan.audit, context.checked(found.baseline)
     summary, least_late = summarise(found, found.real_proofs, audit, baseline)
+    if is_grouped(task.rest):
+        summary = for_any_grouping(
+            task.rest, found, summary, context.time.reasons_s(context.interrupted)
+        )
     figures = risk_figures(plan.risk) | comparison_figures(plan.comparison, audit)
     if context.settings.robust or task.day.like_days > 1:  # only the day's own bill has a bound
         figures |= {"status": "feasible", "robust": found.robust or None}

@@ -70,6 +70,9 @@ def _outcome(
 def schedule_against(day: Day, source: Schedule | str | PathLike[str]) -> Schedule:
     """The plant's own plan. It may break rules, but raises InputError if it does other work."""
     schedule = as_schedule(source)
+    if day.heats:
+        cause = "a saving needs a schedule of the same jobs, and these are made from orders"
+        raise InputError(Fault(cause, "Bill yours with `foundry check`, and compare.", "--against"))
     audit = audit_schedule(day, schedule)
     on_known_furnaces = {run.id for run in audit.runs}
     faults = [

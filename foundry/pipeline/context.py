@@ -25,7 +25,7 @@ class Context:
             in_force = task.in_force(self.problem)
             self.problem = replace(self.problem, in_force=in_force, move_cost=task.move_cost)
         self.time = TimeShares(task, settings)
-        self.faults: list[Exception] = []  # ours, not the user's
+        self.faults: list[Exception] = [*task.faults]  # ours, not the user's
 
     @property
     def interrupted(self) -> bool:

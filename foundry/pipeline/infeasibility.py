@@ -1,14 +1,23 @@
 """What to say of a day that got no schedule. It is called impossible only with a proof."""
 
 import math
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 
 import numpy as np
 
+from foundry.checking.any_grouping import is_grouped, without_heats
 from foundry.model.clock import DAY_S
 from foundry.model.day import Day
-from foundry.model.errors import SEARCH_LONGER, Clash, ImpossibleError, NothingFoundError, Wording
+from foundry.model.errors import (
+    SEARCH_LONGER,
+    Clash,
+    ImpossibleError,
+    NothingFoundError,
+    Wording,
+    text_of_error,
+)
 from foundry.pipeline.settings import Settings
 from foundry.planning.bounds.bill import bill_bound
 from foundry.planning.bounds.clashes import find_clash
@@ -21,7 +30,21 @@ from foundry.planning.run.search import Search
 _MOST_LINES = 12
 
 
+@contextmanager
+def _as_grouped(day: Day) -> Iterator[None]:
+    """What rules out these heats proves nothing of others for the same orders."""
+    try:
+        yield
+    except ImpossibleError as error:
+        if not is_grouped(day):
+            raise
+        note = "That holds for the heats as they are grouped; no other grouping was found to fit."
+        raise NothingFoundError(text_of_error(error) + f"\n{note}", error.clash) from None
+
+
 def refuse_at_sight(day: Day) -> None:
+    if is_grouped(day):
+        day = without_heats(day)
     if not np.isfinite(day.cap_kw).any():
         return
     if obstacle := limit.obstacle(day):
@@ -32,6 +55,11 @@ def refuse_at_sight(day: Day) -> None:
 
 
 def refuse_if_proven(day: Day, search: Search) -> None:
+    with _as_grouped(day):
+        _refuse_if_proven(day, search)
+
+
+def _refuse_if_proven(day: Day, search: Search) -> None:
     if search.real.meter.capped:
         with suppress(OutOfTimeError):
             _refuse_if_melts_cannot_share_limit(day, search.real, search.budget.share(0.5))

@@ -48,7 +48,8 @@ def _reasons(day: Day, audit: Audit, least_late: bool) -> Reasons:
                 f"Lateness is traded against the bill at {day.late_cost_per_min:g} a minute."
             )
         elif least_late:
-            late.append("No schedule is less late: the search has proved it.")
+            which = " of these heats" * bool(day.heats)
+            late.append(f"No schedule{which} is less late: the search has proved it.")
         else:
             late.append("A less late schedule was not found, nor ruled out.")
     if audit.figures.overrun_cost:

@@ -20,6 +20,7 @@ def search(context: Context) -> Search:
     task, settings, found = context.task, context.settings, _new_search(context)
 
     def work() -> None:
+        found.offer(task.start)
         run_method(found, settings.method)
         if found.best is None and not found.faults:
             refuse_if_proven(task.rest, found)

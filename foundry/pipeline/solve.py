@@ -41,6 +41,10 @@ def solve(task: Task, settings: Settings) -> PlanFacts:
     from foundry.pipeline.search import search
 
     refuse_at_sight(task.rest)
+    if task.regrouping:  # which moulds each heat pours
+        from foundry.pipeline.grouping.tries import regrouped
+
+        task = regrouped(task, settings, supervisor)
     context = Context(task, settings, supervisor)
 
     found = search(context)  # the best plan for a day that goes as planned

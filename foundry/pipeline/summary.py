@@ -4,11 +4,14 @@ import math
 from contextlib import suppress
 
 from foundry.billing.bill import dearer_by
+from foundry.checking.any_grouping import with_orders_as_jobs
 from foundry.checking.audit import Audit
+from foundry.model.day import Day
 from foundry.model.schedule import Summary
 from foundry.pipeline.supervisor import gap_percent
 from foundry.planning.bounds.bill import bill_bound, crude_bound
 from foundry.planning.problem.score import late_cost, lateness_s
+from foundry.planning.rules.day import problem_of
 from foundry.planning.run.budget import Budget, OutOfTimeError
 from foundry.planning.run.proofs import Proofs, closes, contradicts
 from foundry.planning.run.search import Search
@@ -30,8 +33,8 @@ def summarise(
     bill, least_late = audit.bill.total_cost, False
     with search.guarded():
         bound, gap, least_late, optimal = _proven(search, proofs, audit)
-        if bound > -math.inf:  # it is within the checker's slack of the bill, or below it
-            figures["lower_bound"] = min(math.floor(bound * 100 + 1e-4) / 100, round(bill, 2))
+        if bound > -math.inf:
+            figures["lower_bound"] = _floor(bound, bill)
         figures |= {"gap_percent": gap, "status": "optimal" if optimal else "feasible"}
     if baseline:
         base_kw = search.real.meter.base_kw  # past the ends, it is the whole day's too
@@ -72,6 +75,37 @@ def _proven(search: Search, proofs: Proofs, audit: Audit) -> tuple[float, float 
     settled = (audit.figures.late_cost or 0) - late + changes  # of jobs over before a replan
     cost, priced = bill + late + settled, proofs.priced + settled
     return bound, gap_percent(cost, priced), False, closes(cost, priced)
+
+
+def for_any_grouping(rest: Day, search: Search, summary: Summary, seconds: float) -> Summary:
+    """What the search has proved holds only for its heats. This adds a bound that holds for any."""
+    solution, real, bound = search.best, search.real, -math.inf
+    assert solution is not None
+    late_s, bill = lateness_s(real, solution)[0], summary.total_cost or 0.0
+    # At a negative price, metal that is melted only to be pigged would lower the bill.
+    if real.meter.cost_per_kw.min() >= 0:
+        with search.guarded():
+            problem = problem_of(with_orders_as_jobs(rest))
+            bound = crude_bound(problem, late_s)
+            bound = max(bound, bill_bound(problem, late_s, Budget.of(max(seconds, _BOUND_S))).cost)
+    if contradicts(bill, bound):
+        search.faults.append(UnsoundBoundError(f"a bound of {bound:.2f} on a bill of {bill:.2f}"))
+        bound = -math.inf
+    is_best = (
+        not late_s and not summary.changeover_cost and real.lateness_first and closes(bill, bound)
+    )
+    figures = {
+        "lower_bound_as_grouped": summary.lower_bound,
+        "lower_bound": None if bound == -math.inf else _floor(bound, bill),
+        "gap_percent": gap_percent(bill, bound),
+        "status": "optimal" if is_best else "feasible",
+    }
+    return summary.model_copy(update=figures)
+
+
+def _floor(bound: float, bill: float) -> float:
+    """The bound is within the checker's slack of the bill, or below it."""
+    return min(math.floor(bound * 100 + 1e-4) / 100, round(bill, 2))
 
 
 def risk_figures(risk: Risk | None) -> dict[str, object]:

@@ -1,15 +1,18 @@
 """What the pipeline is asked to plan."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from foundry.arrays import Floats
 from foundry.billing.levels import least_setting_kw
+from foundry.model.castings import Heat
 from foundry.model.controller import setting_kw_of
 from foundry.model.day import Day
+from foundry.model.resolving.castings.line_heats import other_line_heats
+from foundry.model.resolving.context import Context
 from foundry.model.resolving.resolve import resolve
 from foundry.model.scenario import Scenario
 from foundry.model.schedule import Schedule, Setting, Summary
@@ -18,8 +21,20 @@ from foundry.planning.problem.problem import Problem
 from foundry.planning.problem.solution import Solution
 from foundry.replanning.handover.day_before import day_after
 from foundry.replanning.handover.taking_over import takeover_notes
+from foundry.report.words import listing
 
 _FROM_THE_START = "This plans the day from its start: only `foundry replan` reads `actuals`."
+_MADE_ANEW = "The heats are made anew, so the pins of {} do not hold. A replan keeps them."
+
+
+@dataclass(frozen=True)
+class Regrouping:
+    """How the heats for casting orders may be made otherwise."""
+
+    task_of: Callable[[Sequence[Heat]], "Task"]  # raises InputError
+    settled: Collection[str] = ()  # the heats that must stay as they are
+    in_force: Collection[Heat] = ()  # the others, as the schedule in force has them
+    line_heats: Sequence[Sequence[Heat]] = ()  # for all the lines, in other sizes
 
 
 @dataclass(frozen=True)
@@ -35,6 +50,10 @@ class Task:
     summary_in_force: Summary | None = None
     unconfirmed_kw: Floats | None = None  # by interval: of a past peak that no meter has shown
     read_peak_kw: float = 0.0  # the day's highest mean so far, if the meter has been read
+    regrouping: Regrouping | None = None
+    # From the choice of the heats: its best solution of the rest, and our faults on the way.
+    start: Solution | None = None
+    faults: tuple[Exception, ...] = ()
 
     @property
     def trusted_day(self) -> Day:
@@ -79,9 +98,17 @@ class Task:
 def whole_day(scenario: Scenario, after: Schedule | None = None) -> Task:
     """`after` is the schedule of the day before."""
     notes = (_FROM_THE_START,) if scenario.actuals else ()
-    if after is None:
-        day = resolve(scenario)
-        return Task(day, day, lambda schedule: schedule, notes=notes)
-    day, with_carried = day_after(scenario, after)
-    taken_over = takeover_notes(day, with_carried(Schedule(jobs=())).carried)
-    return Task(day, day, with_carried, notes=(*notes, *taken_over))
+    day, complete = day_after(scenario, after) if after else (resolve(scenario), lambda own: own)
+    record = complete(Schedule(jobs=()))
+    task = Task(day, day, complete, notes=(*notes, *takeover_notes(day, record.carried)))
+    if not day.castings:
+        return task
+    if unknown := [name for name in scenario.pins if all(job.id != name for job in day.jobs)]:
+        task = replace(task, notes=(*task.notes, _MADE_ANEW.format(listing(unknown))))
+
+    def task_of(heats: Sequence[Heat]) -> Task:
+        own = resolve(scenario, record=record, heats=heats)
+        return replace(task, day=own, rest=own)
+
+    sizes = other_line_heats(Context(scenario, record), day)
+    return replace(task, regrouping=Regrouping(task_of, line_heats=sizes))

@@ -41,6 +41,9 @@ def changes_between(day: Day, old: Schedule, new: Schedule) -> Iterator[Change]:
             "unloader": job.unload.operator,
         }
 
+    lines = tuple(
+        f"{line.id}-" for line in day.lines
+    )  # their moulds follow from the holder's level
     before = {job.id: job for job in old.jobs}
     known = {(heat.id, heat.stopped) for heat in old.stopped}
     stopped = {heat.id: heat for heat in new.stopped if (heat.id, heat.stopped) not in known}
@@ -51,6 +54,9 @@ def changes_between(day: Day, old: Schedule, new: Schedule) -> Iterator[Change]:
             yield Change(job.id, "restarted", detail)
         elif was is None:
             yield Change(job.id, "added", f"on {place(job)}")
+        elif was.tonnes != job.tonnes or (was.pours != job.pours and not job.id.startswith(lines)):
+            charge = f"{job.tonnes:g} t, was {was.tonnes:g} t" if job.tonnes and was.tonnes else ""
+            yield Change(job.id, "regrouped", f"other moulds, {charge}; now {place(job)}")
         elif place(was) != place(job):
             yield Change(job.id, "moved", f"from {place(was)}; now {place(job)}")
         elif (then := events(was)) != (now := events(job)):

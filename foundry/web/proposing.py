@@ -151,6 +151,17 @@ def propose(root: Path, request: Request, tell: Tell, cancel: Event) -> str:
 
 
 def _searched(edited: _Edited, options: dict[str, Any]) -> PlanFacts:
+    scenario, in_force = edited.scenario, edited.in_force
+    if (
+        edited.now_s is None
+        and in_force
+        and scenario.orders
+        and (scenario.pins or scenario.cancelled)
+    ):
+        # A new plan would make other heats than those that are pinned or cancelled.
+        return replan(
+            scenario, in_force, scenario.horizon.start, after=edited.after, **options
+        ).facts
     if edited.now_s is None:
         return plan(edited.scenario, after=edited.after, **options).facts
     now = datetime.fromtimestamp(edited.now_s, UTC)

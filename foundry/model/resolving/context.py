@@ -1,11 +1,13 @@
 """What every part of resolving needs: the scenario, its calendar, and the faults so far."""
 
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime
 
 from foundry.model import clock
 from foundry.model.calendar import Calendar
+from foundry.model.castings import Heat
 from foundry.model.day import Window
 from foundry.model.errors import Fault, InputError
 from foundry.model.scenario import MAX_HORIZON_DAYS, Scenario, Span
@@ -18,8 +20,13 @@ def seconds(minutes: float) -> int:
 
 class Context:
     def __init__(
-        self, scenario: Scenario, record: Schedule, line_order: Sequence[str] = ()
+        self,
+        scenario: Scenario,
+        record: Schedule,
+        line_order: Sequence[str] = (),
+        heats: Sequence[Heat] | None = None,
     ) -> None:
+        self.heats = heats
         self.scenario, self.record, self.line_order = scenario, record, line_order
         self.faults: list[Fault] = []
         self.notes: list[str] = []
@@ -36,6 +43,10 @@ class Context:
             if self.end_s - into_interval_s > MAX_HORIZON_DAYS * clock.DAY_S + 3600:
                 raise ValueError(f"it is past the limit of {MAX_HORIZON_DAYS} days. Shorten it.")
         self.stop_at_faults()
+
+    @property
+    def replanned_s(self) -> float:
+        return self.at_s(at) if (at := self.record.replanned_at) else -math.inf
 
     def at_s(self, moment: datetime) -> int:
         aware = moment if moment.tzinfo else moment.replace(tzinfo=self.calendar.zone)

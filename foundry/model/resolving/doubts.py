@@ -7,6 +7,7 @@ import numpy as np
 from foundry.model.calendar import Calendar
 from foundry.model.clock import DAY_S
 from foundry.model.day import Day
+from foundry.model.resolving.shop_doubts import shop_doubts
 from foundry.model.scenario import Job, Order, Scenario
 from foundry.model.tariff import Tariff
 from foundry.model.tariff_alerts import tariff_alerts
@@ -24,6 +25,7 @@ def warnings_of(scenario: Scenario, day: Day) -> tuple[str, ...]:
         *_for_another_date(day, scenario.jobs, "job"),
         *_for_another_date(day, scenario.orders, "order"),
         *_ended_series(day),
+        *shop_doubts(day),
         *map(str, tariff_alerts(scenario.tariff, day.zone, *span_s)),
     )
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from foundry.model import clock
 from foundry.model import scenario as written
+from foundry.model.castings import Pours
 from foundry.model.day import Furnace, Job, Mode, Supply
 from foundry.model.errors import Fault, KeyPath
 from foundry.model.resolving.context import Context, seconds
@@ -22,7 +23,7 @@ class Entry(NamedTuple):
 
     key: KeyPath
     job: written.Job
-    pours: tuple[tuple[str, int], ...] | None = None  # if it is made for casting orders
+    pours: Pours | None = None  # if it is made for casting orders
 
 
 def jobs_of(
@@ -36,10 +37,16 @@ def jobs_of(
     jobs = []
     for key, job, pours in entries:
         faults_before = len(context.faults)
-        times = _times(context, key, job)
+        times = times_of(context, key, job.release, job.due, job.pin, job.tap_from)
         with context.noting(*key):
             energy_kwh = _energy_kwh(context, job)
-            modes = _modes(context, job, furnaces, supplies)
+            # A made heat has the furnaces that fit it. If none does, the checker says so.
+            weighed = (
+                job
+                if pours is None
+                else job.model_copy(update={"tonnes": None, "energy_kwh": energy_kwh})
+            )
+            modes = _modes(context, weighed, furnaces, supplies)
         with context.noting(*key, "ladles"):
             ladles_t, every_s = ladles_of(job)
         if len(context.faults) > faults_before:
@@ -89,25 +96,32 @@ class _Times(NamedTuple):
     tap_from_s: int | None
 
 
-def _times(context: Context, key: KeyPath, job: written.Job) -> _Times:
+def times_of(
+    context: Context,
+    key: KeyPath,
+    release: str | None,
+    due: str | None,
+    pin: written.Pin | None = None,
+    tap_from: str | None = None,
+) -> _Times:
     start_s = context.calendar.start_s
     release_s, due_s, pinned_s, tap_from_s = start_s, context.end_s, None, None
     with context.noting(*key, "release"):
-        if job.release:
-            release_s = max(start_s, _near(context, job.release))
+        if release:
+            release_s = max(start_s, _near(context, release))
     with context.noting(*key, "due"):
-        if job.due:
-            due_s = context.calendar.first(job.due, start_s + 1)
+        if due:
+            due_s = context.calendar.first(due, start_s + 1)
             if due_s < start_s - 366 * clock.DAY_S:
                 raise ValueError("it is over a year before the horizon. Check the date.")
     with context.noting(*key, "pin"):
-        if job.pin and job.pin.start:
-            pinned_s = _near(context, job.pin.start)
+        if pin and pin.start:
+            pinned_s = _near(context, pin.start)
             if pinned_s < release_s:
                 raise ValueError("it starts before the job's release. Change one of them.")
     with context.noting(*key, "tap_from"):
-        if job.tap_from:
-            tap_from_s = max(start_s, _near(context, job.tap_from))
+        if tap_from:
+            tap_from_s = max(start_s, _near(context, tap_from))
     return _Times(release_s, due_s, pinned_s, tap_from_s)
 
 

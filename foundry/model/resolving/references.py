@@ -19,7 +19,7 @@ def reference_faults(data: Mapping[str, Any]) -> list[Fault]:
     supplies, equipment, lines = (
         list(_entries(data, key)) for key in ("supplies", "equipment", "lines")
     )
-    alloys = _mapping(data.get("alloys"))
+    alloys, orders = _mapping(data.get("alloys")), list(_entries(data, "orders"))
     known = {
         "furnace": _ids(furnaces),
         "job": _ids(jobs),
@@ -29,22 +29,23 @@ def reference_faults(data: Mapping[str, Any]) -> list[Fault]:
     pins = [((*key, "pin"), _mapping(job.get("pin"))) for key, job in jobs]
     pins += [(("pins", name), _mapping(pin)) for name, pin in _mapping(data.get("pins")).items()]
     heats = [((*key, "heats"), _mapping(line.get("heats"))) for key, line in lines]
+    heats.append((("heats",), _mapping(data.get("heats"))))
     controller = (("site", "controller"), _mapping(_mapping(data.get("site")).get("controller")))
     uses = [
         *_uses([*operators, *jobs, *supplies, *equipment, *heats], "furnaces", "furnace"),
         *_uses([*pins, *actuals], "furnace", "furnace"),
         *_uses([controller], "shed_order", "furnace"),
         *_uses(jobs, "after", "job"),
-        *_uses([*jobs, *actuals], "line", "line"),
+        *_uses([*jobs, *actuals, *orders], "line", "line"),
         # Without a table of alloys, an alloy is only a label.
-        *(_uses([*furnaces, *jobs, *heats], "alloy", "alloy") if alloys else ()),
+        *(_uses([*furnaces, *jobs, *heats, *orders, *lines], "alloy", "alloy") if alloys else ()),
         *(
             (("alloys", name, "changeover_min", other), other, "alloy")
             for name, alloy in alloys.items()
             for other in _mapping(_mapping(alloy).get("changeover_min"))
         ),
     ]
-    groups = (furnaces, operators, jobs, supplies, equipment, lines)
+    groups = (furnaces, operators, jobs, supplies, equipment, lines, orders)
     faults = [fault for group in groups for fault in _repeats(group, "id")]
     faults += [*_repeats(actuals, "job"), *_repeats(actuals, "line")]
     peaks = [key for key, actual in actuals if "peak_kw" in actual]

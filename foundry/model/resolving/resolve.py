@@ -7,15 +7,18 @@ from datetime import UTC, datetime
 
 import numpy as np
 
+from foundry.model.castings import Heat
 from foundry.model.charges import lay_tariff
 from foundry.model.day import Day
-from foundry.model.errors import Fault, InputError
+from foundry.model.errors import InputError
 from foundry.model.resolving import plant
+from foundry.model.resolving.call_off import call_off
 from foundry.model.resolving.carried import with_carried
+from foundry.model.resolving.castings.orders import castings_of, with_line_orders
 from foundry.model.resolving.context import Context, seconds
 from foundry.model.resolving.doubts import warnings_of
 from foundry.model.resolving.jobs import jobs_of
-from foundry.model.resolving.lines import call_off, entries_of, lines_of
+from foundry.model.resolving.lines import entries_of, lines_of
 from foundry.model.resolving.plannable import tariff_faults
 from foundry.model.resolving.reach import reach_of
 from foundry.model.resolving.references import reference_faults
@@ -32,39 +35,40 @@ def day_of_schedule(scenario: Scenario, schedule: Schedule) -> Day:
     return resolve(scenario, reach=max(ends, default=None), record=schedule)
 
 
-def _not_built(scenario: Scenario) -> list[Fault]:
-    return [Fault("orders cannot be planned yet", "Remove them.")] if scenario.orders else []
-
-
 def resolve(
     scenario: Scenario,
     reach: datetime | None = None,
     record: Schedule | None = None,
     line_order: Sequence[str] = (),
+    heats: Sequence[Heat] | None = None,
 ) -> Day:
     """Raises InputError. The Day's arrays extend at least to `reach`, if that is given.
 
     `record` is a schedule of this day. What it was given from the day before, and the holder
     levels that its replans were given, are then part of the Day. If it is a replan, a line's jobs
     of one alloy come in the order in which it has them arrive, or else in `line_order`.
+
+    Casting orders are poured from `heats`; without them from the record's, or a first grouping.
     """
     keys = scenario.model_dump(exclude={"site", "tariff"})
     keys["site"] = scenario.site.model_dump(include={"controller": {"shed_order"}})
     if faults := reference_faults(keys):
         raise InputError(*faults)
-    if faults := _not_built(scenario):
-        raise InputError(*faults)
-    context = Context(scenario, record or Schedule(jobs=()), line_order)
+    context = Context(scenario, record or Schedule(jobs=()), line_order, heats)
     carried = context.record.carried
     calendar, site = context.calendar, scenario.site
     furnaces = [plant.furnace_of(context, index) for index in range(len(scenario.furnaces))]
     supplies, lines = plant.supplies_of(context), lines_of(context)
-    entries = entries_of(context, lines)
+    castings = castings_of(context, furnaces)
+    for index, line in enumerate(lines):
+        if castings and not context.faults:
+            castings, lines[index] = with_line_orders(context, castings, index, line)
+    entries = entries_of(context, lines, castings)
     jobs = jobs_of(context, entries, furnaces, supplies)
     if context.faults:
         jobs = []  # they cannot be relied on, but the rest is still checked
     else:
-        lines = [call_off(context, line, entries, jobs) for line in lines]
+        lines = [call_off(context, line, castings, entries, jobs) for line in lines]
     changeovers_s: dict[tuple[str | None, str | None], int] = {
         (before, name): seconds(minutes)
         for name, alloy in scenario.alloys.items()
@@ -132,6 +136,7 @@ def resolve(
             for name, alloy in scenario.alloys.items()
             if alloy.changeover_attended and operators
         ),
+        castings=castings,
         changeover_cost=scenario.objective.changeover_cost,
         uncertainty=scenario.uncertainty,
         controller=plant.controller_of(scenario, setting_kw),

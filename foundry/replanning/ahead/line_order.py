@@ -4,6 +4,7 @@ The order in force stays while it works. A job that is held up lets those behind
 """
 
 import math
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 
 from foundry.checking.rules.stays import windows_met
@@ -52,9 +53,15 @@ class _Queue:
     def order(self, line: Line, schedule: Schedule) -> Iterator[Job]:
         day, past = self.day, self.past
         left = _order_in_force(day, line, schedule)
-        alloys = [day.jobs[index].alloy for index in sorted(line.jobs)]
-        for alloy, index in zip(alloys, line.jobs, strict=True):
-            choices = [job for job in left if job.alloy == alloy]
+        campaign = {
+            day.jobs[j].id: bisect_right(line.changed_at, n) for n, j in enumerate(line.jobs)
+        }
+        listed = [day.jobs[index] for index in sorted(line.jobs)]
+        listed.sort(key=lambda job: campaign[job.id])
+        for like, index in zip(listed, line.jobs, strict=True):
+            choices = [
+                j for j in left if (j.alloy, campaign[j.id]) == (like.alloy, campaign[like.id])
+            ]
             # One that waits for other jobs might pass one of those.
             choices[1:] = [job for job in choices[1:] if not job.after or past.has_begun(job.id)]
             job, (end_s, furnace) = self._next(choices, left, day.jobs[index].due_s)

@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from foundry.checking.audit import Run
 from foundry.checking.holders import holder_of
 from foundry.checking.standby import standby_of
 from foundry.model.calendar import at_most
 from foundry.model.day import Day, Equipment, Line, Started, Supply
-from foundry.model.resolving.lines import first_room_s
+from foundry.model.resolving.campaigns import campaigns_of, first_room_s
 
 
 def supply_from(
@@ -44,19 +45,22 @@ def equipment_from(kit: Equipment, now_s: int, begun: Sequence[Run]) -> Equipmen
 def line_from(day: Day, index: int, over: Sequence[Run], place: Mapping[int, int]) -> Line:
     """`place` gives the position of each job that is still open. They come after all the rest."""
     line, holder = day.lines[index], holder_of(day, index, over)
-    start_t = received_t = float(holder.level_t[-1] + line.called_t[-1])
     arrivals_s = [
         *(run.unload[1] for run, _ in holder.filled),
         *(at_s for at_s, _ in line.arriving),
     ]
-    jobs, room_s = [job for job in line.jobs if job in place], []
-    for job in jobs:
-        after_s = round(max(arrivals_s, default=0))
-        room_s.append(first_room_s(line, received_t, day.jobs[job], after_s))
-        received_t += day.jobs[job].tonnes or 0.0
+    jobs, room_s, edges = [], [], pairwise([0, *line.changed_at, len(line.jobs)])
+    for campaign, received_t, own in zip(campaigns_of(line), holder.received_t, edges, strict=True):
+        after_s = round(max([campaign.not_before_s, *arrivals_s]))
+        for job in (job for job in line.jobs[slice(*own)] if job in place):
+            jobs.append(job)
+            room_s.append(first_room_s(line, received_t, day.jobs[job], after_s))
+            received_t += day.jobs[job].tonnes or 0.0
     return replace(
         line,
-        start_t=start_t,
+        start_t=holder.received_t[0],
+        alloy_changes=(),
+        changed_at=(),
         jobs=tuple(place[job] for job in jobs),
         room_s=tuple(room_s),
         arriving=(),

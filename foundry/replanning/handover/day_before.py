@@ -95,6 +95,14 @@ def closing(day: Day, audit: Audit, schedule: Schedule) -> Schedule:
         ),
         standby=closing_standby(day, audit),
         states=closing_states(day, audit, schedule),
+        holder_alloys={
+            line.id: tuple(
+                (day.moment(at_s), alloy)
+                for at_s, alloy in ((day.start_s, line.alloy), *line.alloy_changes)
+            )
+            for line in day.lines
+            if line.alloy
+        },
     )
     return schedule.model_copy(update={"closing": record})
 
@@ -120,7 +128,8 @@ def _as_written(day: Day, index: int) -> Job:
         weight=job.weight,
         tap_from=None if job.tap_from_s is None else day.moment(job.tap_from_s).isoformat(),
         line=next((line.id for line in day.lines if index in line.jobs), None),
-        details=dict(job.details),
+        details=dict(job.details)
+        | ({"orders": listed([name for name, _ in job.pours])[:200]} if job.pours else {}),
     )
 
 
@@ -142,6 +151,12 @@ def _carried(scenario: Scenario, day: Day, before: Schedule) -> Carried:
     carried = Carried(
         standby=tuple(d for d in standby if day.seconds(d.end) > 0 and d.furnace in furnaces),
         states=carried_states(scenario, day, before, jobs),
+        holder_alloys={
+            line: alloy
+            for line, changes in (before.closing.holder_alloys if before.closing else {}).items()
+            for at, alloy in changes
+            if day.seconds(at) <= day.start_s
+        },
         start=day.moment(day.start_s),
         jobs=going,
         orders=tuple({o.id: o for o in orders if any(o.id == job.id for job in going)}.values()),

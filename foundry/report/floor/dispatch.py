@@ -1,11 +1,13 @@
 """dispatch.html: a sheet to print for each furnace and each operator, a day to a sheet."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 
 from foundry.checking.audit import Run
+from foundry.checking.castings import order_results, pigged_t
 from foundry.model.day import Day
 from foundry.report.draw.scales import Range
 from foundry.report.facts import PlanFacts
@@ -34,6 +36,7 @@ _LINE_HEIGHT = 1.25
 _DETAILS_SHOWN, _DETAIL_WIDTH = 4, 24
 _STEPS_A_LINE = 3
 _CAPS_A_LINE = 5
+_POURS_A_LINE = 2
 _SMALLEST_PX, _LARGEST_PX = 8.0, 11.0
 
 
@@ -45,6 +48,7 @@ class _Sheet:
     entries: list[Activity]
     caps: list[tuple[float, float]]  # from when, and the site's cap in kW
     detailed: bool  # a heat then takes a line more
+    pour_lines: int
 
     @property
     def tight_px(self) -> float | None:
@@ -52,6 +56,7 @@ class _Sheet:
         steps = [len(e.run.melt) + 2 if e.kind == "load" and e.run else 1 for e in self.entries]
         steps += [1] * math.ceil(len(self.caps) / _CAPS_A_LINE)
         extra = self.detailed * sum(entry.kind == "load" for entry in self.entries)
+        extra += self.pour_lines
         if sum(steps) + extra + len(steps) / 3 <= _ROOMY_LINES:
             return None
         least = 2 if self.role == "Furnace" else 1  # lines that a heat takes
@@ -81,10 +86,27 @@ def dispatch_page(facts: PlanFacts) -> str:
         charge=partial(charge_text, day),
         details=partial(_details_text, day),
         ladles=ladles_text,
+        pours=_pours(facts),
         job_of=partial(job_of, day),
         line_of=partial(line_of, day),
         late_seconds=partial(late_seconds, facts),
     )
+
+
+def _pours(facts: PlanFacts) -> dict[str, list[str]]:
+    """By heat, what it pours, and what is left of it."""
+    day, texts = facts.day, defaultdict[str, list[str]](list)
+    results = sorted(
+        order_results(day, facts.audit.runs), key=lambda r: r.order.poured or ((r.order.due_s,),)
+    )
+    for result in results:
+        for run, first, last in result.heats:
+            moulds = f"moulds {first} to {last}" if first < last else f"mould {first}"
+            texts[run.id].append(f"{result.order.id}, {moulds}")
+    for run in facts.audit.runs:
+        if tonnes := pigged_t(day, run):
+            texts[run.id].append(f"pig {tonnes:.2f} t")
+    return texts
 
 
 def _details_text(day: Day, run: Run) -> str:
@@ -133,6 +155,7 @@ def _days(facts: PlanFacts) -> Iterator[list[_Sheet]]:
                 [a for a in entries if _during(a, window, end_s)],
                 caps,
                 detailed,
+                sum(_pour_lines(day, a) for a in entries if _during(a, window, end_s)),
             )
             for (role, name, entries), own in zip(owners, heats, strict=True)
             # No paper for a day off.
@@ -140,6 +163,11 @@ def _days(facts: PlanFacts) -> Iterator[list[_Sheet]]:
         ]
         if sheets:
             yield sheets
+
+
+def _pour_lines(day: Day, entry: Activity) -> int:
+    job = job_of(day, entry.run) if entry.run and entry.kind == "load" else None
+    return math.ceil(len(job.pours or ()) / _POURS_A_LINE) if job else 0
 
 
 def _by_heat(activities: list[Activity]) -> list[Activity]:

@@ -8,6 +8,7 @@ from foundry.report.facts import Headline, PlanFacts
 from foundry.report.findings.losses import loses_heat, total_loss
 from foundry.report.findings.overruns import overrun_kw, paid_peaks, shed_order_text, subscribed_kw
 from foundry.report.plan.likely import likely_headlines
+from foundry.report.plan.orders import orders_headline
 from foundry.report.plan.saving import saving_headline
 from foundry.report.times import when
 from foundry.report.words import counted, duration, listing, money, number, power, power_range
@@ -28,7 +29,13 @@ def headlines(facts: PlanFacts) -> list[Headline]:
 
 def main_headlines(facts: PlanFacts) -> list[Headline]:
     """What will probably happen comes before what is on paper."""
-    found = (_verdict(facts), *likely_headlines(facts), saving_headline(facts), _replan(facts))
+    found = (
+        _verdict(facts),
+        orders_headline(facts),
+        *likely_headlines(facts),
+        saving_headline(facts),
+        _replan(facts),
+    )
     return [headline for headline in found if headline]
 
 
@@ -123,6 +130,9 @@ def _gap(facts: PlanFacts) -> Headline:
     if summary.lower_bound is not None:
         floor = money(summary.lower_bound, facts.day.rates.currency)
         notes.append(f"no schedule as punctual costs under {floor}")
+    if summary.lower_bound_as_grouped is not None:
+        floor = money(summary.lower_bound_as_grouped, facts.day.rates.currency)
+        notes.append(f"with the heats as grouped, none under {floor}")
     if facts.ended in _ENDINGS:
         notes.append(_ENDINGS[facts.ended])
     gap = "Unknown" if summary.gap_percent is None else f"{number(summary.gap_percent, 2)}%"

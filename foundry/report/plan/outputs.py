@@ -6,6 +6,7 @@ from foundry.report.charts.plan import plan_figure
 from foundry.report.csv import csv_text
 from foundry.report.facts import PlanFacts
 from foundry.report.floor.dispatch import dispatch_page
+from foundry.report.plan.orders import orders_table
 from foundry.report.plan.page import plan_page
 from foundry.report.plan.tables import (
     controller_table,
@@ -23,16 +24,18 @@ __all__ = [
     "load_frame",
     "plan_figure",
     "plan_files",
+    "schedule_json",
     "summary_text",
 ]
 SETTINGS_FILE = "controller.csv"
+ORDERS_FILE = "orders-poured.csv"  # not orders.csv, which may well be the order book beside it
 
 
 def plan_files(facts: PlanFacts) -> dict[str, str | bytes]:
     """The content of each output file, by name."""
     jobs, load = jobs_table(facts), load_table(facts)
     files: dict[str, str | bytes] = {
-        "schedule.json": _schedule_json(facts),
+        "schedule.json": schedule_json(facts),
         "schedule.csv": csv_text(jobs.columns, jobs.rows),
         "load.csv": csv_text(load.columns, load.rows),
         "schedule.xlsx": workbook_bytes(facts, jobs, load),
@@ -41,12 +44,16 @@ def plan_files(facts: PlanFacts) -> dict[str, str | bytes]:
     }
     if (settings := controller_table(facts)).rows:
         files[SETTINGS_FILE] = csv_text(settings.columns, settings.rows)
+    if (orders := orders_table(facts)).rows:
+        files[ORDERS_FILE] = csv_text(orders.columns, orders.rows)
     return files
 
 
-def _schedule_json(facts: PlanFacts) -> str:
+def schedule_json(facts: PlanFacts) -> str:
     of_replans = ("replanned_at", "stopped", "actuals")
     unused = {key for key in of_replans if not getattr(facts.schedule, key)}
+    if not any(furnace.start_up for furnace in facts.day.furnaces) and not facts.schedule.start_ups:
+        unused.add("start_ups")
     document = facts.schedule.model_dump(exclude={"summary", *unused})
     document["summary"] = facts.summary.model_dump(exclude_none=True)
     text = json.dumps(document, indent=2, ensure_ascii=False, default=lambda time: time.isoformat())

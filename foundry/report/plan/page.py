@@ -22,6 +22,7 @@ from foundry.report.plan.headlines import (
     paper_headlines,
     peak_interval,
 )
+from foundry.report.plan.orders import fills, order_costs
 from foundry.report.plan.text import ITERATION_HEADER, iteration_cells, remarks
 from foundry.report.risk.outputs import risk_section
 from foundry.report.times import dated_span, span_text, when
@@ -88,6 +89,8 @@ def _render(template: str, facts: PlanFacts, **more: object) -> str:
         charge_word=charge_word(facts),
         charges=[(_line_name(facts, line), line) for line in audit.bill.lines],
         costs=costs,
+        orders=order_costs(facts),
+        fills=fills(facts),
         alloys=_alloy_costs(_job_costs(facts, daily.draws)),
         once=any(charge.rule != "linear" for charge in day.rates.charges)
         and audit.bill.overrun_cost >= 0.5,

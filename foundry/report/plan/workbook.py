@@ -12,6 +12,7 @@ from foundry.report.facts import PlanFacts
 from foundry.report.findings.activities import end_of
 from foundry.report.plan.headlines import headlines
 from foundry.report.plan.like_rows import LikeRows, with_like_rows
+from foundry.report.plan.orders import orders_table, pours_table
 from foundry.report.plan.tables import (
     Cell,
     Table,
@@ -38,6 +39,8 @@ def workbook_bytes(facts: PlanFacts, jobs: Table, load: Table) -> bytes:
         writer.table("load", _with_offsets(load))
         writer.table("dispatch", dispatch_table(facts))
         for name, table in (
+            ("orders", orders_table(facts)),
+            ("pours", pours_table(facts)),
             ("controller", controller_table(facts)),
             ("supplies", supplies_table(facts)),
             ("holders", holders_table(facts)),

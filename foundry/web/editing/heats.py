@@ -1,4 +1,4 @@
-"""A day's heats as jobs, those that are made for a line included."""
+"""A day's heats as jobs, those that are made for a line or for orders included."""
 
 from foundry.model.day import Day
 from foundry.model.resolving.context import Context
@@ -9,7 +9,8 @@ from foundry.model.schedule import Schedule
 
 
 def all_jobs(scenario: Scenario, day: Day, schedule: Schedule) -> list[Job]:
-    return [job for _, job, _ in entries_of(Context(scenario, schedule), day.lines)]
+    context = Context(scenario, schedule, heats=day.heats)
+    return [job for _, job, _ in entries_of(context, day.lines, day.castings)]
 
 
 def barred_furnaces(scenario: Scenario, day: Day, schedule: Schedule) -> dict[str, dict[str, str]]:

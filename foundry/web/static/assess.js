@@ -80,7 +80,7 @@ export async function assessScreen(root) {
     names,
     more,
   );
-  const terms = optionFields(["subscribed_kw", "energy_price", "timezone"], asked.options, assess);
+  const terms = optionFields(["subscribed_kw", "energy_price", "billing_day", "timezone"], asked.options, assess);
   const own = dropZone("Another tariff", "a YAML or URDB file", takeTariff, {
     accept: ".yaml,.yml,.json",
   });

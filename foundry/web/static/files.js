@@ -44,6 +44,8 @@ const OPTIONS = {
   encoding: ["Encoding", "cp1250"],
   register: ["Running total", ["yes", "no"]],
   duplicates: ["Repeated times", ["first", "last"]],
+  exchange_rate: ["Exchange rate", "worth of 1 unit of the file's currency"],
+  billing_day: ["Billing months start on day", "1"],
   gaps: ["Gaps", ["interpolate", "hold", "zero"]],
   reactive_column: ["Reactive column", "its heading"],
   subscribed_kw: ["Subscribed power", "kW; the tariff's own"],

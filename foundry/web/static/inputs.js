@@ -182,7 +182,7 @@ export function inputsTab(day, on, signal) {
   function drawOptions() {
     for (const [key, box, keys] of [
       ["orders", orderOptions, ["due_time", ...TABLE_OPTIONS]],
-      ["prices", priceOptions, ["add", ...SERIES_OPTIONS]],
+      ["prices", priceOptions, ["add", "exchange_rate", ...SERIES_OPTIONS]],
     ]) {
       if (box.shown === draft[key]) continue;
       const changed = () => edit(key === "orders" ? { jobs: null } : {}, key === "orders");

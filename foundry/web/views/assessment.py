@@ -13,7 +13,7 @@ from foundry.web.requests import AssessRequest
 from foundry.web.store.folder import ASSESSMENTS, Folder
 from foundry.web.wording import for_the_page, noting, refused
 
-_SETTINGS = ("subscribed_kw", "energy_price")
+_SETTINGS = ("subscribed_kw", "energy_price", "billing_day")
 
 
 def assess_uploads(folder: Folder, request: AssessRequest) -> dict[str, Any]:

@@ -1,0 +1,1 @@
+"""From casting orders to the heats that pour them."""

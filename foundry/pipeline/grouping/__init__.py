@@ -1,0 +1,1 @@
+"""Which moulds each heat pours: a rough schedule proposes groupings, and the search judges them."""
