@@ -158,7 +158,7 @@ class Tables:
         dearest = sum(
             c.price_per_kw / (1 if c.rule == "linear" else shared) for c in meter.rates.charges
         )
-        yield power(every, charged_from_kw(day, day.base_kw[:count]) - base_kw, dearest)
+        yield power(every, charged_from_kw(day.rates, day.base_kw[:count]) - base_kw, dearest)
         if meter.capped:
             yield power(every, meter.cap_kw[:count] - base_kw)
         for supply in day.supplies:

@@ -13,6 +13,7 @@ from foundry.billing.bill import bill_load
 from foundry.jit import announcing
 from foundry.model.castings import Heat
 from foundry.model.errors import InputError
+from foundry.pipeline.compiling import SEARCH
 from foundry.pipeline.context import Context
 from foundry.pipeline.grouping.annealer import GroupingAnnealer, named, open_heats
 from foundry.pipeline.grouping.tuning import TUNING
@@ -155,12 +156,15 @@ class _Grouper:
             threads=settings.threads,
             rounds=settings.rounds and math.ceil(settings.rounds / 4),
             gap=max(settings.gap_percent / 100, _TRY_GAP),
+            may_anneal=SEARCH.is_ready,
             faults=self.faults,
         )
         run_method(search, "auto")
         if search.best is None:
             return
-        moved = len(set(self.regrouping.in_force) - set(heats))
+        # The search prices the moves of the heats that keep their names.
+        names = {heat.id for heat in open_heats(task.rest, self.regrouping.settled)}
+        moved = len(names ^ {heat.id for heat in self.regrouping.in_force})
         new = _Try(
             task, search, search.score._replace(cost=search.score.cost + moved * task.move_cost)
         )

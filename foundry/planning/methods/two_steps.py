@@ -109,7 +109,7 @@ def _better_nearby(
     from_s, to_s = _neighbourhood(attempt, problem, solution)
     part, drawn = (
         Part(problem, solution, from_s, to_s),
-        np.vstack([solution.steps, problem.holds(solution)]),
+        problem.job_draws(solution),
     )
     others = drawn[~part.free[drawn[:, 0].astype(np.int64)], 1:]
     if not (part.problem.jobs and (own := _step_1(attempt, part.problem, part.solution, others))):

@@ -133,7 +133,23 @@ class _Metered(Paced):
                 costs.append(self._priced(60 * per_s) * self._in_steps(self.late_s[job], 60))
             if problem.in_force:
                 costs.append(self._priced(problem.move_cost) * self._moved(job, problem.in_force))
-        return cp_model.LinearExpr.sum(costs)
+        if problem.changeover_cost:
+            costs.append(self._priced(problem.changeover_cost) * self.changeovers)
+        return cp_model.LinearExpr.sum([*costs, *self._standby_costs()])
+
+    def _standby_costs(self) -> list[Expression]:
+        """At the mean price."""
+        problem, costs = self.problem, list[Expression]()
+        per_kws = max(float(problem.meter.rates.price_per_kwh[self.span].mean()), 0) / 3600
+        until_s = problem.ends_at(self.windows.latest_s).max()
+        for own in self.standbys:
+            start_up_kws = sum(length_s * kw for length_s, kw in own.standby.steps)
+            costs.append(self._priced(per_kws * start_up_kws) * own.starts)
+            for waiting, kw in own.waiting_draws(until_s):
+                if per_s := per_kws * kw / self.unit_cost:
+                    step_s = math.ceil(min(1 / per_s, 2**20))
+                    costs.append(self._in_steps(waiting.size_expr(), step_s))
+        return costs
 
     def _priced(self, cost: float) -> int:
         return math.ceil(min(cost / self.unit_cost, 1e6))

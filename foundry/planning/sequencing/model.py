@@ -60,7 +60,8 @@ class Sequencing:
         self._draws: dict[int, list[tuple[cp_model.IntervalVar, float]]] = defaultdict(list)
         self.keeps_power = np.zeros(len(problem.jobs), bool)  # on a supply, the wanted solution's
         self.on = [self._choose_mode(job) for job in range(len(problem.jobs))]
-        self.starts = {each.event: self._stand_by(each) for each in problem.standbys}
+        self.standbys = [self._stand_by(each) for each in problem.standbys]
+        self.starts = {each.standby.event: each.starts for each in self.standbys}
         self._in_gaps: dict[int, tuple[cp_model.IntVar, cp_model.IntVar]] = {}  # start and length
         self._changeovers: list[Flag] = []
         self.by = [self._choose_resource(task) for task in problem.tasks]
@@ -160,15 +161,15 @@ class Sequencing:
         size = model.new_int_var(least_s, max(least_s, most_s), "")
         return model.new_optional_interval_var(start, size, self.time_s[end] + tail_s, present, "")
 
-    def _stand_by(self, standby: Standby) -> Flag:
-        """Returns whether it is started. On a supply, a proof counts only the start-up."""
+    def _stand_by(self, standby: Standby) -> StandbyModel:
+        """On a supply, a proof counts only the start-up."""
         own = StandbyModel(self.model, self.problem, standby, self.time_s, self.on)
         if (supply := self.problem.supply_of.get(standby.furnace)) is not None:
             self._draws[supply] += own.start_up_draws()
             if self.melts != "relaxed":
                 until_s = self.problem.ends_at(self.windows.latest_s).max(initial=0)
                 self._draws[supply] += own.waiting_draws(until_s)
-        return own.starts
+        return own
 
     def _in_gap(self, task: Task, by: dict[int, Flag]) -> None:
         """It takes its resource only if there is a gap, whose length `_leave_gaps` sets."""

@@ -44,7 +44,8 @@ class Paced(Sequencing):
         return variable
 
     def holding(self, job: int, present: Flag) -> cp_model.IntervalVar:
-        return self._interval(event_of(job, MELTED), event_of(job, UNLOAD), 0, 0, present)
+        melted, unload = event_of(job, MELTED), event_of(job, UNLOAD)
+        return self._interval(melted, unload, self.problem.jobs[job].ladling_s, 0, present)
 
     def _choose_mode(self, job: int) -> dict[int, Flag]:
         self.budget.check()
@@ -77,6 +78,7 @@ class Paced(Sequencing):
                 supply = problem.supplies[index]
                 held_kw = mode.hold_kw * (len(supply.furnaces) - 1)
                 lengths_s.add(_melting_s(mode, supply.max_kw - held_kw))
+                lengths_s.add(self._beside_idling_s(mode))
         for times in _SLOWER:
             length_s = min(round(times * shortest_s), max(mode.longest_s for mode in modes))
             if all(abs(length_s - other_s) > 0.1 * length_s for other_s in lengths_s):
@@ -89,16 +91,20 @@ class Paced(Sequencing):
 
     def _feed(self, job: int, supply: int, modes: list[Mode], fed: Flag) -> None:
         model, draws, start = self.model, self._draws[supply], self.time_s[event_of(job, MELT)]
-        draws.append((self.holding(job, fed), max(mode.hold_kw for mode in modes)))
+        idle_kw = {mode: self.problem.idle_kw.get(mode.furnace, 0) for mode in modes}  # drawn anyway
+        draws.append((self.holding(job, fed), max(m.hold_kw - idle_kw[m] for m in modes)))
         for length_s, pace in self.paces[job].items():
             if able := [mode for mode in self.able(job, length_s) if mode in modes]:
                 model.add_min_equality(both := model.new_bool_var(""), [pace, fed])
-                kw = max(min(mode.even_kw(length_s), mode.max_kw) for mode in able)
+                kw = max(min(m.even_kw(length_s), m.max_kw) - idle_kw[m] for m in able)
                 melt = model.new_optional_fixed_size_interval_var(start, length_s, both, "")
                 draws.append((melt, kw))
 
     def _leave_gaps(self, gaps: Gaps) -> None:
         """Every two tasks keep their gap, even with another between: far quicker than a circuit."""
+        if self.problem.changeover_cost or self.problem.in_gap.any():  # these need the neighbours
+            super()._leave_gaps(gaps)
+            return
         model, tasks = self.model, zip(self.problem.tasks, self.by, strict=True)
         own = [(task, by[gaps.resource]) for task, by in tasks if gaps.resource in by]
         for task, used in own:
