@@ -16,6 +16,7 @@ from foundry.model.calendar import Calendar
 from foundry.model.castings import Heat
 from foundry.model.day import Day
 from foundry.model.errors import Fault, InputError, Wording
+from foundry.model.heat_log import known_at
 from foundry.model.resolving.resolve import resolve
 from foundry.model.scenario import Scenario
 from foundry.model.schedule import Schedule
@@ -64,6 +65,7 @@ def replan(
         schedule = carried_again(scenario, schedule, as_schedule(after))
     day = resolve(scenario)
     now = day.moment(_now_s(day, scenario, schedule, now))
+    scenario = scenario.model_copy(update={"actuals": known_at(now, scenario.actuals)})
     from foundry.jit import announcing  # numba takes a while, which a fault should not wait for
 
     with announcing(Supervisor(settings).announce_compiling) as compiling:  # of the simulator

@@ -100,7 +100,7 @@ def _same_heats(slips: Slips) -> Floats:
 
 def _planned(task: DayTask, about: dict[str, Any]) -> Playable | None:
     """One poor day would set the peak of its whole period, so such a day is searched again."""
-    from foundry.report.plan.outputs import _schedule_json as schedule_json
+    from foundry.report.plan.outputs import schedule_json
 
     limit_s = task.time_limit_s or 0
     found = [first := _search(task, limit_s)]

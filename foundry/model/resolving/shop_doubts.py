@@ -24,3 +24,8 @@ def shop_doubts(day: Day) -> Iterator[str]:
     for furnace in (f for f in day.furnaces if f.state != "warm" and not f.start_up):
         key = "sinter" if furnace.state == "new-lining" else "cold_start"
         yield f"{furnace.id} is {furnace.state} but has no {key}, so it is planned as if warm."
+    if cheap := [furnace.id for furnace in day.furnaces if 0 < furnace.hold_kw < furnace.idle_kw]:
+        yield (
+            f"The idle_kw of {', '.join(cheap[:4])} is above its hold_kw, so the plan would rather "
+            "hold metal than stand empty. Check both."
+        )

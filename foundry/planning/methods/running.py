@@ -10,8 +10,8 @@ from foundry.model.errors import Fault, InputError
 from foundry.model.events import UNLOAD, event_of
 from foundry.planning.bounds.proving import prove_bill, prove_priced
 from foundry.planning.methods.auto import plan_auto, plan_two_step
-from foundry.planning.methods.choosing import DAY_JOBS, stretch_to_improve
 from foundry.planning.methods.changeovers import with_fewer_changeovers
+from foundry.planning.methods.choosing import DAY_JOBS, stretch_to_improve
 from foundry.planning.methods.milp import MAX_JOBS, plan_milp
 from foundry.planning.methods.paper import plan_paper
 from foundry.planning.methods.start import prove_unavoidable_lateness

@@ -7,7 +7,7 @@ overshoot the level, and step 2 takes most of that back.
 import math
 from collections.abc import Callable
 from itertools import pairwise
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 from ortools.sat.python import cp_model
@@ -148,7 +148,7 @@ class _Metered(Paced):
             for waiting, kw in own.waiting_draws(until_s):
                 if per_s := per_kws * kw / self.unit_cost:
                     step_s = math.ceil(min(1 / per_s, 2**20))
-                    costs.append(self._in_steps(waiting.size_expr(), step_s))
+                    costs.append(self._in_steps(cast(Expression, waiting.size_expr()), step_s))
         return costs
 
     def _priced(self, cost: float) -> int:

@@ -91,7 +91,9 @@ class Paced(Sequencing):
 
     def _feed(self, job: int, supply: int, modes: list[Mode], fed: Flag) -> None:
         model, draws, start = self.model, self._draws[supply], self.time_s[event_of(job, MELT)]
-        idle_kw = {mode: self.problem.idle_kw.get(mode.furnace, 0) for mode in modes}  # drawn anyway
+        idle_kw = {
+            mode: self.problem.idle_kw.get(mode.furnace, 0) for mode in modes
+        }  # drawn anyway
         draws.append((self.holding(job, fed), max(m.hold_kw - idle_kw[m] for m in modes)))
         for length_s, pace in self.paces[job].items():
             if able := [mode for mode in self.able(job, length_s) if mode in modes]:
