@@ -22,7 +22,7 @@ furnaces:
     idle_kw: 60
     capacity_t: 6
     min_charge_t: 2
-    alloy: grey iron
+    alloy: grey
     cold_start: [{kw: 400, min: 60}, {kw: 800, min: 30}]
     sinter: [{kw: 300, min: 360}, {kw: 900, min: 120}]
     cold_after_min: 1440
@@ -34,7 +34,7 @@ furnaces:
     idle_kw: 60
     capacity_t: 6
     min_charge_t: 2
-    alloy: ductile iron
+    alloy: ductile
     cold_start: [{kw: 400, min: 60}, {kw: 800, min: 30}]
     sinter: [{kw: 300, min: 360}, {kw: 900, min: 120}]
     cold_after_min: 1440
@@ -46,7 +46,7 @@ furnaces:
     idle_kw: 30
     capacity_t: 2
     min_charge_t: 0.8
-    alloy: ductile iron
+    alloy: ductile
     cold_start: [{kw: 200, min: 45}, {kw: 400, min: 15}]
     sinter: [{kw: 150, min: 240}, {kw: 400, min: 90}]
     cold_after_min: 1440
@@ -62,13 +62,13 @@ operators:
     shifts: [{from: "06:00", to: "22:00"}]
 
 alloys:
-  grey iron: {kwh_per_t: 560, changeover_min: {ductile iron: 5, white iron: 30}}
+  grey: {kwh_per_t: 560, changeover_min: {ductile: 5, white: 30}}
   # Chromium spoils ductile iron, so after white iron somebody has to clean the furnace.
-  ductile iron:
+  ductile:
     kwh_per_t: 590
-    changeover_min: {grey iron: 15, white iron: 45}
+    changeover_min: {grey: 15, white: 45}
     changeover_attended: true
-  white iron: {kwh_per_t: 610, changeover_min: {grey iron: 10, ductile iron: 10}}
+  white: {kwh_per_t: 610, changeover_min: {grey: 10, ductile: 10}}
 
 # How long a heat takes to load, and how it is tapped: a ladle of 1.5 t every 6 minutes.
 heats:
@@ -80,11 +80,11 @@ heats:
 
 lines:
   # Its orders give its draw. For a change of alloy it stops, and the holder is emptied.
-  - id: Moulding
+  - id: Line
     holder_t: 10
     min_t: 1
     start_t: 0
-    alloy: grey iron
+    alloy: grey
     runs: [{from: "08:00", to: "21:30"}]
     pattern_change_min: 10
     alloy_change_min: 40
@@ -93,6 +93,8 @@ site:
   base_load_kw:
     - {from: "06:00", value: 900}
     - {from: "22:00", value: 350}
+  # A demand controller keeps the month's peak, so the plan leaves room for slips.
+  controller: {kw: 5200}
 
 tariff:
   currency: EUR

@@ -105,6 +105,12 @@ def test_a_line_gets_its_draw_its_alloy_change_and_its_heats_from_its_orders():
     assert float(rows[1]["energy_per_piece"]) == 7.5
 
 
+def test_an_empty_holder_needs_nothing_until_its_line_starts():
+    line = LINE | {"start_t": 0, "runs": span("08:00", "10:00")}
+    day = resolve(castings([order("G", 10, line="L", moulds_per_h=10)], lines=[line]))
+    assert [day.clock(heat.due_s) for heat in day.jobs] == ["08:00"]
+
+
 def test_the_checker_keeps_a_new_alloy_out_until_the_holder_is_emptied():
     schedule = foundry.plan(line_day()).schedule
     hour = {"start": "2026-03-03T07:45:00+01:00", "end": "2026-03-03T08:30:00+01:00"}

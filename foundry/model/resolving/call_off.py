@@ -23,7 +23,8 @@ def call_off(
     jobs: list[Job],
 ) -> Line:
     """The line with its jobs. Their due times in `jobs` move up to when it needs them."""
-    campaigns = campaigns_of(line)
+    has_orders = castings is not None and any(order.line == line.id for order in castings.orders)
+    campaigns = [replace(campaign, pours_orders=has_orders) for campaign in campaigns_of(line)]
     groups = [_in_order(context, own, jobs) for own in _groups(context, campaigns, entries)]
     room_s = [
         at_s

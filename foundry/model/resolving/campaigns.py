@@ -17,6 +17,7 @@ class Campaign:
     alloy: str | None
     from_s: float
     until_s: float
+    pours_orders: bool = False  # then a holder below min_t needs nothing until the line starts
 
     @property
     def not_before_s(self) -> int:
@@ -56,7 +57,7 @@ class Campaign:
     def _last_second_with(self, received_t: float) -> int:
         """At which the line has called for no more than that allows; else the horizon's first."""
         line, tonnes = self.line, received_t - self.line.min_t
-        if self.from_s > -math.inf:  # an emptied holder needs nothing until the line starts again
+        if self.pours_orders:
             tonnes = max(tonnes, line.called_by_t(self.from_s))
         piece = int(np.searchsorted(line.called_t, tonnes + ROUNDING_T, side="right"))
         if piece in (0, len(line.called_t)):
