@@ -1,6 +1,6 @@
 """Remake the manual's pictures in docs/pictures, by following the tutorial.
 
-    python benchmarks/manual_pictures.py [--only tutorial|iron-foundry|assess]
+    python benchmarks/manual_pictures.py [--only tutorial|iron-foundry|assess|history]
 
 It needs the `dev` extra, and Chromium on PATH. The tutorial's scenario and its `foundry` commands
 are read from docs/tutorial.md. What they print is shown, to compare with the figures in its text.
@@ -199,9 +199,20 @@ def assessment(browser, home):
     shoot_down_to(page, "section >> nth=0", "assess")
 
 
+def history(browser, home):
+    text = (ROOT / "docs" / "energy-manager" / "history.md").read_text("utf-8").replace("\\\n", "")
+    for command in re.findall(r"^foundry .*", text, flags=re.M):
+        subprocess.run([sys.executable, "-m", *shlex.split(command)], cwd=home, check=True)
+    page = browser.new_page(viewport={"width": 1100, "height": 800})
+    for name, report in (("backtest", "replay/report.html"), ("review", "review/review.html")):
+        page.goto((home / report).as_uri())
+        shoot_down_to(page, "figure >> nth=0", name)
+
+
 def main():
     parts = {"tutorial": tutorial, "iron-foundry": iron_foundry, "assess": assessment}
     parts["monday"] = monday
+    parts["history"] = history
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--only", choices=parts)
     only = parser.parse_args().only

@@ -16,7 +16,7 @@ from foundry.history.tasks import TaskFit, fit_task
 from foundry.model.clock import DAY_S
 from foundry.model.heat_log import MELT_START, HeatLog
 from foundry.model.scenario import Furnace, Scenario
-from foundry.model.series import interval_means, mean_kw_of
+from foundry.model.series import Draw, interval_means, mean_kw_of
 
 _MOST_FOLDS = 5
 _REACHED, _SHORT_OF = 95, 0.95  # a percentile of the heats' mean power, and a share of max_kw
@@ -152,6 +152,8 @@ def _base(
     """Before and after the log, the meter counts only up to a load that looks like a heat."""
     draws = [draw for heat in heats for draw in heat.draws]
     base_kw, starts_s = meter.without(draws), meter.edges_s[:-1]
+    quiet = base_kw == meter.kw
+    base_kw = base_kw - mean_kw_of(_between_heats(plant, heats), meter.edges_s)
     seen = (meter.edges_s[1:] > heats[0].times_s[0]) & (
         starts_s <= max(heats[-1].times_s[0], starts_s[0])
     )
@@ -167,13 +169,32 @@ def _base(
         stated_kw = interval_means(plant.site.base_load_kw, meter.edges_s, meter.zone)[seen]
     except ValueError:  # it is dated, and begins later
         stated_kw = np.full(seen.sum(), np.nan)
-    hour, quiet, base_kw = hours_of_week(meter)[seen], (base_kw == meter.kw)[seen], base_kw[seen]
+    hour, quiet, base_kw = hours_of_week(meter)[seen], quiet[seen], base_kw[seen]
     (folds, periods), learnt_kw = _folds(starts_s[seen].astype(float)), np.full(len(hour), np.nan)
     for held in folds:
         learnt_kw[held] = fit_base(hour[~held], base_kw[~held], quiet[~held]).kw.ravel()[hour[held]]
     told = ~np.isnan(learnt_kw)
     checks = [("the base load", periods, base_kw[told], stated_kw[told], learnt_kw[told])]
     return fit_base(hour, base_kw, quiet), [_held_out(*c) for c in checks if base_kw[told].any()]
+
+
+def _between_heats(plant: Scenario, heats: list[Heat]) -> list[Draw]:
+    """The idling and the cold starts that the plant states, which a plan adds to the base load."""
+    draws = []
+    for furnace in plant.furnaces:
+        emptied_s = None
+        for heat in (heat for heat in heats if heat.furnace is furnace):
+            loading_s, _, melting_s, _, unloading_s, tapped_s = map(round, heat.times_s)
+            from_s = loading_s if heat.cold or emptied_s is None else emptied_s
+            draws += [
+                (from_s, melting_s, furnace.idle_kw),
+                (unloading_s, tapped_s, furnace.idle_kw),
+            ]
+            for step in furnace.cold_start[::-1] if heat.cold else ():
+                draws.append((from_s - round(60 * step.minutes), from_s, step.kw))
+                from_s = draws[-1][0]
+            emptied_s = tapped_s
+    return draws
 
 
 def cold_start_min(heats: Sequence[Heat], furnace: Furnace, extra_kwh: float) -> float:

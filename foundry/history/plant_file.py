@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from foundry.history.energy import ANY_ALLOY, Key, alloy_of, as_stated
-from foundry.history.heats import usual_tasks_s
+from foundry.history.heats import COLD_AFTER_MIN, usual_tasks_s
 from foundry.history.learning import Learnt, cold_start_min, reached_kw, usable_kw
 from foundry.history.scenario_keys import Keys
 from foundry.history.statistics import FEWEST, spread_error
-from foundry.model.scenario import Furnace
+from foundry.model.scenario import Furnace, Scenario
 from foundry.report.history.learn import Dot, Finding, LearnFacts
 
 _DIGITS = {"kwh_per_t": 1, "energy_factor": 3, "loss_kw": 0, "cold_kwh": 0}
@@ -95,13 +95,21 @@ def _tasks(learnt: Learnt) -> list[Finding]:
     findings = []
     for (task, fit), old_s in zip(learnt.tasks.items(), usual_tasks_s(learnt.plant), strict=True):
         finding = Finding(f"{task}_min", "", old_s / 60, remark="the log does not time it")
-        if fit:
+        if fit and task == "unload" and _taps_in_ladles(learnt.plant):
+            why = f"it is for one ladle; a whole tapping takes {fit.mean_min:.1f} min"
+            finding = finding._replace(remark=why)
+        elif fit:
             said = [f"{fit.fixed_min:.1f} + {fit.min_per_t:.2f} a tonne"] * bool(fit.min_per_t)
             said += ["up to power on, so with any wait"] * fit.with_wait
             figures = (round(fit.mean_min, 1), fit.error_min, fit.count, "; ".join(said))
             finding = Finding(finding.kind, "", finding.plant, *figures)
         findings.append(finding)
     return findings
+
+
+def _taps_in_ladles(plant: Scenario) -> bool:
+    of_lines = (line.heats.ladles for line in plant.lines if line.heats)
+    return any([plant.heats.ladles, *of_lines, *(job.ladles for job in plant.jobs)])
 
 
 def _spreads(learnt: Learnt) -> list[Finding]:
@@ -145,16 +153,17 @@ def with_findings(keys: Keys, learnt: Learnt, findings: list[Finding]) -> Keys:
         if kind == "kwh_per_t":
             keys.setdefault("alloys", {}).setdefault(found.of, {})[kind] = value
         elif kind == "cold_kwh":
-            continue
+            minutes = found.more["cold_min"]
+            furnaces[found.of]["cold_start"] = [{"kw": round(60 * value / minutes), "min": minutes}]
+            furnaces[found.of].setdefault("cold_after_min", COLD_AFTER_MIN)
         elif found.of:
             furnaces[found.of][kind] = value
         elif kind.endswith("_percent"):
             keys.setdefault("uncertainty", {})[kind] = value
         elif kind == "base_load_kw" and learnt.base:
             keys.setdefault("site", {})[kind] = learnt.base.steps()
-    for task, fit in learnt.tasks.items():
-        if fit:
-            _set_task(keys, f"{task}_min", fit.fixed_min, fit.min_per_t, fit.mean_min)
+        elif fit := learnt.tasks.get(kind.removesuffix("_min")):
+            _set_task(keys, kind, fit.fixed_min, fit.min_per_t, fit.mean_min)
     keys.pop("actuals", None)
     return keys
 
@@ -165,11 +174,9 @@ def _set_task(keys: Keys, key: str, fixed_min: float, min_per_t: float, mean_min
     patterns = [line["heats"] for line in keys.get("lines", ()) if "heats" in line]
     if isinstance(jobs, list) and len({job.get(key, 0) for job in jobs}) == 1:
         patterns += jobs
-    for pattern in (
-        pattern for pattern in patterns if "ladles" not in pattern or key == "load_min"
-    ):
+    for pattern in patterns:
         tonnes = pattern.get("tonnes")
         pattern[key] = round(fixed_min + min_per_t * tonnes if tonnes else mean_min, 1)
-    if "orders" in keys and ("ladles" not in keys.get("heats", {}) or key == "load_min"):
+    if "orders" in keys:
         learnt = {key: round(fixed_min, 1), f"{key}_per_t": round(min_per_t, 2)}
         keys["heats"] = keys.get("heats", {}) | learnt

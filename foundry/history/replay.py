@@ -23,6 +23,7 @@ from foundry.pipeline.solve import solve
 from foundry.pipeline.task import whole_day
 from foundry.replanning.happened.runs import delayed
 from foundry.report.facts import PlanFacts
+from foundry.report.plan.outputs import schedule_json
 from foundry.simulation.inputs import SimulationInput, inputs_of, inputs_of_schedule
 from foundry.simulation.playing import Played, play
 from foundry.simulation.slips import Slips, draw_slips
@@ -100,8 +101,6 @@ def _same_heats(slips: Slips) -> Floats:
 
 def _planned(task: DayTask, about: dict[str, Any]) -> Playable | None:
     """One poor day would set the peak of its whole period, so such a day is searched again."""
-    from foundry.report.plan.outputs import schedule_json
-
     limit_s = task.time_limit_s or 0
     found = [first := _search(task, limit_s)]
     if isinstance(first, str) or not _surely_good(first):

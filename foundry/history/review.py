@@ -2,14 +2,16 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from foundry.arrays import Floats
 from foundry.billing.bill import bill_load
-from foundry.checking.audit import Audit, Run
+from foundry.checking.audit import Audit, Run, Standing
 from foundry.checking.schedule import drawn_kw
+from foundry.checking.standby import standby_of
 from foundry.history.heats import (
     whole_heats,
 )
@@ -39,8 +41,11 @@ def review(
     ledger.book("longer day", planned_kw * (np.arange(count) >= len(audit.total_kw)))
     for pair in pairs:
         ledger.book_heat(pair)
+    runs = [pair.real for pair in pairs if pair.real]
+    standby_kw = ledger.standby_kw(standby_of(day, runs, audit.start_ups))
+    ledger.book("standby", standby_kw - ledger.standby_kw(audit.standby))
     real_kw = np.pad(audit.total_kw, (0, count - len(audit.total_kw))) + sum(ledger.kw.values())
-    furnace_kw = sum(ledger.drawn_kw(pair.real) for pair in pairs if pair.real)
+    furnace_kw = sum(map(ledger.drawn_kw, runs), standby_kw)
     if meter:
         metered_kw = _metered_kw(day, meter, real_kw, notes)
         ledger.book("base load", metered_kw - real_kw)
@@ -72,13 +77,16 @@ class _Ledger:
         first, kw = drawn_kw(self.day, run, self.count)
         return np.pad(kw, (first, self.count - first - len(kw)))
 
+    def standby_kw(self, standby: Sequence[Standing]) -> Floats:
+        return self._mean_kw([each[2:] for each in standby])
+
     def book_heat(self, pair: Pair) -> None:
         """Timing moves the planned energy to the real hours; the rest is priced at those."""
         planned, real = pair.planned, pair.real
         if planned is None or real is None:
             cause, sign = ("heats not planned", 1) if real else ("heats not in the log", -1)
             return self.book(cause, sign * self.drawn_kw(pair.either))
-        old_kw, new_kw = (self._melt_kw(run) for run in (planned, real))
+        old_kw, new_kw = (self._mean_kw(run.melt) for run in (planned, real))
         self.book("holding", self.drawn_kw(real) - new_kw - self.drawn_kw(planned) + old_kw)
         per_kwh, old_kwh = new_kw / (real.delivered_kwh or 1), planned.delivered_kwh
         self.book("timing", per_kwh * old_kwh - old_kw)
@@ -94,9 +102,9 @@ class _Ledger:
         rest_kwh = real.delivered_kwh - old_kwh - weight_kwh - slow_kwh
         return self.book("energy per tonne", per_kwh * rest_kwh)
 
-    def _melt_kw(self, run: Run) -> Floats:
+    def _mean_kw(self, steps: Sequence[tuple[float, float, float]]) -> Floats:
         edges_s = self.day.interval_s * np.arange(self.count + 1.0)
-        kw_s = sum(kw * np.diff(edges_s.clip(a, b)) for a, b, kw in run.melt) + 0 * edges_s[1:]
+        kw_s = sum(kw * np.diff(edges_s.clip(a, b)) for a, b, kw in steps) + 0 * edges_s[1:]
         return np.asarray(kw_s / self.day.interval_s)
 
 

@@ -82,4 +82,4 @@ class _Dumper(yaml.SafeDumper):
 def yaml_text(keys: Keys, comment: str) -> str:
     head = "".join(f"# {line}\n" for line in comment.splitlines())
     style: Keys = {"sort_keys": False, "default_flow_style": None, "allow_unicode": True}
-    return head + str(yaml.dump(keys, Dumper=_Dumper, width=240, **style))
+    return head + str(yaml.dump(keys, Dumper=_Dumper, width=1000, **style))

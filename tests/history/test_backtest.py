@@ -22,6 +22,7 @@ PEAK = {"rule": "peak", "price_per_kw": 10}
 
 def plant(**tariff):
     return {
+        "name": "Two furnaces",
         "horizon": {"start": "2026-05-04 06:00", "end": "18:00", "timezone": "UTC"},
         "furnaces": [{"id": name, "min_kw": 200, "max_kw": 1000} for name in ("F1", "F2")],
         "tariff": {"energy_price": 0.1, **tariff},

@@ -59,6 +59,11 @@ def test_the_plant_file_opens_from_another_folder_with_what_was_learnt(tmp_path)
         learning.scenario.furnaces,
         learning.scenario.alloys,
     )
+    [step], extra_kwh = (
+        scenario.furnaces[0].cold_start,
+        learning.summary["furnaces"]["A"]["cold_kwh"],
+    )
+    assert step.kw * step.minutes / 60 == pytest.approx(extra_kwh, abs=1)
     assert resolve(scenario).base_kw[:8] == pytest.approx([400] * 4 + [1200] * 4, rel=0.03)
     with pytest.raises(foundry.InputError, match="is the scenario itself"):
         learning.write(tmp_path / "day.yaml")
@@ -91,6 +96,17 @@ def test_a_furnace_is_not_planned_at_a_power_that_it_never_reaches():
     assert furnace.max_kw == pytest.approx(4000, abs=10)
     kwh_per_t = learning.scenario.alloys["grey"].kwh_per_t * furnace.energy_factor
     assert kwh_per_t == pytest.approx(truth["alloys"]["grey"], rel=0.01)
+
+
+def test_idling_that_the_plant_states_is_not_learnt_again_as_base_load():
+    plant, heats, meter, _ = month()
+    idling = tuple(furnace.model_copy(update={"idle_kw": 200}) for furnace in plant.furnaces)
+    plain, idled = (
+        foundry.learn(plant.model_copy(update={"furnaces": own}), heats, meter).facts.base_kw
+        for own in (plant.furnaces, idling)
+    )
+    assert idled[0, 2] == pytest.approx(plain[0, 2], rel=0.05)  # at night they are cold
+    assert 150 < (plain - idled)[0, 9:17].mean() < 450  # by day, one or two of the three are idle
 
 
 def later(heats, rows=slice(None), **by):

@@ -84,6 +84,16 @@ def test_each_cause_alone(rows, expected):
     assert causes(log(**rows)) == expected
 
 
+def test_a_later_heat_keeps_its_furnace_idling():
+    idling = DAY.furnaces[0].model_copy(update={"idle_kw": 40})
+    day = DAY.model_copy(update={"furnaces": (idling, DAY.furnaces[1])})
+    plan = foundry.Schedule.model_validate(
+        {"jobs": [A, planned("B", "F1", ("08:00", "09:00", 1000))]}
+    )
+    summary = foundry.review(day, plan, log(B=("F1", "09:00", "10:00", "10:00", 1000, 2))).summary
+    assert summary["causes"][0] == {"cause": "standby", "cost": 8, "kwh": 40}
+
+
 def test_what_the_heats_do_not_explain_of_the_meter_is_base_load():
     assert causes(log(), meter()) == {}
     assert causes(log(), meter(50)) == {"base load": 50 * (2 * 0.1 + 4 * 0.2)}

@@ -34,9 +34,9 @@ class Replayed:
 
     @property
     def on_time(self) -> float:
-        """The share of all played heats that were tapped in time."""
+        """The share of all played heats that were tapped in time, rounded down."""
         shares, heats = ([day[key] for day in self.days] for key in ("on_time", "heats"))
-        return round(float(np.average(shares, weights=heats)), 4)
+        return int(1000 * np.average(shares, weights=heats) + 1e-9) / 1000
 
 
 @dataclass(frozen=True, eq=False)

@@ -21,6 +21,7 @@ _MEANINGS = {
     "energy per tonne": "Heats took more or less energy than their weight and speed explain",
     "timing": "The planned energy was drawn at other hours, and so at other prices",
     "holding": "Metal was held for longer or shorter",
+    "standby": "Furnaces idled, or were kept warm, for longer or shorter",
     "charge weight": "Heats were heavier or lighter",
     "slow melting": "Melts were slower or faster, and lost heat meanwhile",
     "heats not planned": "Heats in the log that the schedule does not have",

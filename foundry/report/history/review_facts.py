@@ -117,7 +117,7 @@ class ReviewFacts:
         planned_kw = float(
             np.append(self.audit.total_kw, day.base_kw[len(self.audit.total_kw) :])[at]
         )
-        rest_kw = planned_kw - sum(share[2] for share in shares)
+        rest_kw = float(day.base_kw[at])
         shares.append(("base load", round(float(self.real_base_kw[at]), 1), round(rest_kw, 1)))
         shares.sort(key=lambda share: share[2] - share[1])
         return {
