@@ -55,6 +55,7 @@ class Attempts(NamedTuple):
     crowded_effort: float = 5.0
     finishing_effort: float = 3.5  # of the load annealing that follows a less late order
     part_way: float = 0.4  # the start of an annealing that is to keep the solution's broad shape
+    coolest: float = 0.25  # of the usual temperatures, for reanneals of a good solution
     last_restart: float = 0.15  # for a reordering that has less time than an earlier one had
     sooner_by: float = 0.2  # of the maximum tardiness, at most, is what one attempt aims to save
     crew_delay_s: int = 300  # what the crew may add to an order that was made without it

@@ -98,9 +98,19 @@ def anneal_load(attempt: Attempt, solution: Solution | None = None) -> None:
 
 def anneal_load_again(attempt: Attempt) -> None:
     """From part way down, or by reanneals alone, which keeps the solution's broad shape."""
-    start = attempt.random.choice([_SHARES.part_way, 1])
-    attempt.annealing = replace(attempt.annealing, start=start)
-    anneal_load(attempt)
+    if attempt.random.integers(3):
+        reanneal_load(attempt, attempt.start)
+    else:
+        attempt.annealing = replace(attempt.annealing, start=_SHARES.part_way)
+        anneal_load(attempt)
+
+
+def reanneal_load(attempt: Attempt, solution: Solution) -> None:
+    """A good solution gains most with overruns near their real price, and often less heat."""
+    steep, heat = TUNING.annealings[1], _SHARES.coolest ** attempt.random.random() ** 2
+    first, last = (heat * temperature for temperature in steep.temperature)
+    attempt.annealing = replace(steep, temperature=(first, last), start=1.0)
+    anneal_load(attempt, solution)
 
 
 def anneal_load_sooner(attempt: Attempt) -> None:

@@ -11,7 +11,7 @@ from foundry.billing.levels import charged_from_kw
 from foundry.model.events import LOAD, MELT, MELTED
 from foundry.planning.bounds.bill import bill_bound
 from foundry.planning.bounds.lateness import unavoidable_late_s
-from foundry.planning.methods.tactics import Attempt, anneal_load
+from foundry.planning.methods.tactics import Attempt, reanneal_load
 from foundry.planning.methods.trouble import trouble_s
 from foundry.planning.power.timing import descend
 from foundry.planning.problem.constraints import NEVER_S, Span
@@ -66,8 +66,7 @@ def sequence_afresh(attempt: Attempt) -> None:
 def sequence_and_anneal(attempt: Attempt) -> None:
     """Where the level is tight, step 1 finds orders that load annealing misses but can finish."""
     if timed := _afresh(attempt):
-        attempt.annealing = replace(attempt.annealing, start=1.0)
-        anneal_load(attempt, timed)
+        reanneal_load(attempt, timed)
 
 
 def _afresh(attempt: Attempt) -> Solution | None:
