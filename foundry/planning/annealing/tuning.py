@@ -117,10 +117,12 @@ class Tuning:
     weights: Weights = field(default_factory=Weights)
     attempts: Attempts = field(default_factory=Attempts)
     odds: Odds = field(default_factory=Odds)
-    # The first suits a day with avoidable overruns and varying prices; the second, tight furnaces.
-    annealings: tuple[Annealing, Annealing] = (
+    # Soft suits a day with avoidable overruns and varying prices, and steep one of tight furnaces.
+    # A plan that is packed early takes a hot one to spread out.
+    annealings: tuple[Annealing, Annealing, Annealing] = (
         Annealing((1.9, 0.05), (0.28, 2.5), (2.0, 10.0), waste=7),
         Annealing((1.5, 0.05), (0.3, 3.0), (3.0, 40.0)),
+        Annealing((9.0, 0.1), (0.7, 3.0), (0.7, 4.0), waste=3),
     )
     # For the first pass over a long horizon, which has no time to repair clashes or for step 2.
     long_horizon: Annealing = Annealing((4.0, 0.05), (1.0, 8.0), (2.0, 40.0))

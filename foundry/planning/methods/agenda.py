@@ -115,7 +115,7 @@ class Agenda:
 
     def _opening(self, first: Solution) -> list[Assignment]:
         """The first attempts, which work on the bill of the whole horizon."""
-        problem, (soft, steep) = self.problem, TUNING.annealings
+        problem, (soft, steep, hot) = self.problem, TUNING.annealings
         if problem.in_force:
             on_supplies = problem.supplies and self.jobs <= DAY_JOBS
             return [
@@ -125,7 +125,7 @@ class Agenda:
         if not problem.meter.matters:
             return []
         if self.jobs <= 2 * DAY_JOBS:
-            return [Assignment(tactic.ANNEAL_LOAD, _WHOLE, 1, each) for each in (soft, steep)]
+            return [Assignment(tactic.ANNEAL_LOAD, _WHOLE, 1, each) for each in (soft, hot)]
         # A cut would keep too much of the first plan's work before it, so it is a last resort.
         quick = Assignment(tactic.ANNEAL_LOAD, _WHOLE, 1.5, TUNING.long_horizon)
         if self.jobs <= 2 * MANY_JOBS and not problem.gaps:
@@ -159,7 +159,7 @@ class Agenda:
         effort = 1 + min(_SHARES.effort_growth * math.sqrt(passes), self.jobs**2 / 30)
         if self.jobs > DAY_JOBS and closes(self.search.score.cost, self.search.cost_bound, _NEARLY):
             effort *= 3  # the little waste that is left sits in a few hard places
-        annealing = TUNING.annealings[random.integers(len(TUNING.annealings))]
+        annealing = TUNING.annealings[0 if for_lateness else random.integers(3)]
         stretch = self._stretch(lead, for_lateness, jobs, ideal_kw)
         return Assignment(chosen, stretch, effort, annealing, restart=0.1 ** random.random())
 

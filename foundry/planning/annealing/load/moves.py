@@ -12,7 +12,8 @@ from foundry.planning.problem.constraints import NEVER_S, NONE
 
 # Each is a function of that name, and all are equally likely.
 _NAMES = """return_to_force move_start move_end move_melt slide_melt change_wait change_hold
-    change_furnace reinsert hand_over swap_furnaces swap_places move_run exchange_runs"""
+    change_furnace reinsert hand_over hand_over_power swap_furnaces swap_places
+    swap_keeping_lengths move_run exchange_runs"""
 MOVE: Any = namedtuple("MOVE", _NAMES)(*range(MOVES := len(_NAMES.split())))
 MOST_MOVED = 6
 OLD, NEW = 0, MOST_MOVED  # where the spare slots keep the activities of a move
@@ -103,6 +104,18 @@ def swap_places(slot: Records, other: Records) -> None:
     by_s = slot[MELTED] - other[MELTED]
     slot[UNLOAD] += by_s
     other[UNLOAD] -= by_s
+
+
+@inlined
+def swap_keeping_lengths(slot: Records, other: Records, reorder: bool) -> None:
+    """With `reorder` the later of the two ends where the other did, which suits neighbours."""
+    longer_s = slot[MELTED] - slot[MELT] - other[MELTED] + other[MELT]
+    swap_places(slot, other)
+    move_end(other, -longer_s)
+    if reorder and slot[MELT] > other[MELT]:
+        move_start(slot, -longer_s)
+    else:
+        move_end(slot, longer_s)
 
 
 @inner
@@ -218,9 +231,9 @@ def propose(plant: Plant, board: Board, job: int, reach_s: float, stream: Record
         count = take_run(board, job, 0, 1 + below(stream, 3))
         count = exchange_runs(plant, board, count, elsewhere)
     else:
-        handing = move == MOVE.hand_over
+        handing = move == MOVE.hand_over or move == MOVE.hand_over_power
         at_s = slot[UNLOAD] if handing else slot[LOAD] + step_s(stream, window_s + 3600.0)
-        furnace = slot[FURNACE] if handing else elsewhere
+        furnace = slot[FURNACE] if move == MOVE.hand_over else elsewhere
         other = neighbour(board, furnace, at_s, job, len(plant.modes))
         if other == NONE:
             return 0
@@ -230,8 +243,10 @@ def propose(plant: Plant, board: Board, job: int, reach_s: float, stream: Record
             hand_over(slot, second, by_s, stream)
         elif move == MOVE.swap_furnaces:
             swap_furnaces(slot, second)
-        else:
+        elif move == MOVE.swap_places:
             swap_places(slot, second)
+        else:
+            swap_keeping_lengths(slot, second, furnace == slot[FURNACE] and below(stream, 2) == 0)
     for number in range(count):
         if not fit(plant, board, board.moved[number], board.spare_slots[NEW + number]):
             return 0
