@@ -125,8 +125,8 @@ class Tuning:
         Annealing((9.0, 0.1), (0.7, 3.0), (0.7, 4.0), waste=3),
     )
     # For the first pass over a long horizon, which has no time to repair clashes or for step 2.
-    long_horizon: Annealing = Annealing((4.0, 0.05), (1.0, 8.0), (2.0, 40.0))
-    reach_s: tuple[float, float] = (2600, 400)  # of a move in load annealing, first and last
+    long_horizon: Annealing = Annealing((7.0, 0.05), (1.0, 8.0), (2.0, 40.0))
+    reach_s: tuple[float, float] = (2500, 300)  # of a move in load annealing, first and last
     peak_kinks: int = 4  # between the bound's peak and the present one
     peak_share: float = 0.6  # of its price, that they have together
     cap_steepness: float = 2.0  # a kW above the cap, against one above the subscription

@@ -10,11 +10,13 @@ from foundry.planning.annealing.load.board import FURNACE, Board
 from foundry.planning.annealing.tables import Plant, below, step_s
 from foundry.planning.problem.constraints import NEVER_S, NONE
 
-# Each is a function of that name, and all are equally likely.
-_NAMES = """return_to_force move_start move_end move_melt slide_melt change_wait change_hold
-    change_furnace reinsert hand_over hand_over_power swap_furnaces swap_places
-    swap_keeping_lengths move_run exchange_runs"""
-MOVE: Any = namedtuple("MOVE", _NAMES)(*range(MOVES := len(_NAMES.split())))
+# Each is a function of that name. The common ones make three moves in four.
+_COMMON = """move_start move_end move_melt reinsert hand_over hand_over_power swap_places
+    swap_keeping_lengths"""
+_RARE = """slide_melt change_wait change_hold change_furnace swap_furnaces move_run exchange_runs
+    return_to_force"""
+COMMON, RARE = len(_COMMON.split()), len(_RARE.split())
+MOVE: Any = namedtuple("MOVE", f"{_COMMON} {_RARE}")(*range(COMMON + RARE))
 MOST_MOVED = 6
 OLD, NEW = 0, MOST_MOVED  # where the spare slots keep the activities of a move
 
@@ -68,7 +70,8 @@ def change_furnace(slot: Records, furnace: int) -> None:
 
 @inlined
 def return_to_force(board: Board, activity: int, slot: Records) -> None:
-    if board.in_force[activity, LOAD] >= 0:
+    """With no plan in force, the slot stays and only its power is set afresh."""
+    if len(board.in_force) and board.in_force[activity, LOAD] >= 0:
         copy_slot(board.in_force[activity], slot)
 
 
@@ -199,7 +202,9 @@ def propose(plant: Plant, board: Board, job: int, reach_s: float, stream: Record
     """Write a move into the new slots. Returns how many activities it moves, if any."""
     slot, second, own = board.spare_slots[NEW], board.spare_slots[NEW + 1], plant.activities[job]
     copy_slot(board.slots[job], slot)
-    move = below(stream, MOVES) if len(board.in_force) else 1 + below(stream, MOVES - 1)
+    move = below(stream, COMMON) if below(stream, 4) else COMMON + below(stream, RARE)
+    if len(board.in_force) and not below(stream, 15):
+        move = MOVE.return_to_force
     by_s, board.moved[0], count = step_s(stream, reach_s), job, 1
     window_s = board.latest_s[own["event"]] - board.earliest_s[own["event"]]
     elsewhere = plant.furnaces[job, below(stream, own["modes"])] if own["modes"] else NONE
