@@ -72,7 +72,8 @@ def _fitted_heats(scenario: Scenario, record: Schedule, day: Day, past: Past) ->
     context = Context(scenario, record)
     lines = [replace(line, readings=readings_of(context, line)) for line in day.lines]
     begun = {run.id for run in past.begun}
-    heats = made_heats(context, day.castings, lines, day.heats, begun)
+    castings = replace(day.castings, reserved=day.castings.reserved | set(scenario.cancelled))
+    heats = made_heats(context, castings, lines, day.heats, begun)
     context.stop_at_faults()
     return heats
 

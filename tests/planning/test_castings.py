@@ -183,6 +183,22 @@ def test_a_replan_regroups_only_what_has_not_been_loaded():
     assert foundry.check(fewer, plan.schedule).valid
 
 
+def test_the_moulds_of_a_cancelled_heat_go_to_another():
+    orders = [order("A", 10, release="08:00")]
+    day = castings(orders, cancelled=["grey-01"])
+    plan = foundry.replan(day, foundry.plan(castings(orders)).schedule, "07:00")
+    assert ([*by_id(plan)], pours(plan)) == (["grey-02"], [[("A", 10)]])
+
+
+def test_a_replan_refuses_to_forget_an_alloy_that_its_line_has_had():
+    day = line_day().model_dump() | {"cancelled": ["G"]}
+    day["lines"][0]["alloy"] = None
+    with pytest.raises(InputError, match="L-01 has been loaded with grey"):
+        foundry.replan(
+            foundry.Scenario.model_validate(day), foundry.plan(line_day()).schedule, "08:00"
+        )
+
+
 def test_a_low_level_in_the_holder_makes_another_heat():
     schedule = foundry.plan(line_day()).schedule
     # At 08:00 the holder should have 1.5 t.

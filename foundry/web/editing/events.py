@@ -109,6 +109,8 @@ def _list_heats_of(editor: Editor, name: str, alloy: str | None) -> None:
     for keys, line in zip(editor.keys.get("lines") or (), day.lines, strict=True):
         if line.id != name or not (names := _made_heats(editor, line)):
             continue
+        if keys.get("draw_t_per_h") is None:  # the heats for its orders are made beside any job
+            continue
         if editor.past.now_s <= day.start_s or alloy not in (None, keys["heats"].get("alloy")):
             rushed = [job for job in jobs if job.get("line") == name]
             jobs[:] = [job for job in jobs if job not in rushed]

@@ -47,7 +47,7 @@ def line_heats(
     campaigns, heats = campaigns_of(line), []
     names = heat_names(line.id, {*castings.reserved, *fixed})
     arrivals_s = {job.id: context.at_s(job.unload.end) for job in context.record.jobs}
-    kept_in = by_campaign(campaigns, kept)
+    kept_in = _still_wanted(campaigns, kept, fixed)
     for number, (campaign, own) in enumerate(zip(campaigns, kept_in, strict=True)):
         given = [(h.id, h.tonnes) for h in own if h.id in fixed]
         given += [
@@ -63,7 +63,7 @@ def line_heats(
             heat.id in fixed for later in kept_in[number + 1 :] for heat in later
         )
         sizes_t = _sizes_t(
-            castings, line, short_t * (not is_over), most_t or largest_t(context, castings, line)
+            castings, line, 0 if is_over else short_t, most_t or largest_t(context, castings, line)
         )
         unbegun = [heat for heat in own if heat.id not in fixed]
         old_t = [heat.tonnes for heat in unbegun]
@@ -75,6 +75,22 @@ def line_heats(
         heats += [Heat("", campaign.alloy or "", tonnes, line=line.id) for tonnes in sizes_t]
     names = (name for name in names if all(name != heat.id for heat in heats))
     return [heat if heat.id else heat._replace(id=next(names)) for heat in heats]
+
+
+def _still_wanted(
+    campaigns: Sequence[Campaign], kept: Sequence[Heat], fixed: Collection[str]
+) -> list[list[Heat]]:
+    """By campaign. If the line's alloys have changed, only the `fixed` heats are left."""
+    for heats in (kept, [heat for heat in kept if heat.id in fixed]):
+        groups = by_campaign(campaigns, heats)
+        pairs = zip(campaigns, groups, strict=True)
+        if not (odd := [h for campaign, own in pairs for h in own if h.alloy != campaign.alloy]):
+            return groups
+    raise ValueError(
+        f"{odd[0].id} has been loaded with {odd[0].alloy}, which the orders of {odd[0].line} no "
+        "longer call for in that turn. Keep the orders that have been poured; for a heat that is "
+        "given up, say in `actuals` that it stopped, and cancel it."
+    )
 
 
 def other_line_heats(context: Context, day: Day) -> list[list[Heat]]:
