@@ -143,6 +143,7 @@ def test_the_checker_holds_the_pours_to_the_orders(keys, words):
     ("day", "words"),
     [
         (castings([order("Bed", 1, 2500)]), "no furnace can fill a mould of Bed"),
+        (castings([order("Dust", 1, 1e-9)]), "a mould of Dust weighs under 10 g"),
         (castings([order("A", 1, line="L")], lines=[LINE]), "A is poured on L"),
         (
             castings([], [job("J", alloy="white", tonnes=1, line="L")], lines=[LINE]),

@@ -3,11 +3,12 @@
 import pytest
 
 import foundry
+from foundry.model.errors import ImpossibleError
 from foundry.simulation.inputs import inputs_of_schedule
 from foundry.simulation.playing import play
 from foundry.simulation.slips import no_slips
 from tests.days import METHODS, furnace, job, scenario, steps, tariff
-from tests.planning.tiny_furnace_days import ALLOYS, CASES
+from tests.planning.tiny_furnace_days import ALLOYS, CASES, COLD
 
 pytestmark = pytest.mark.usefixtures("compiled")
 
@@ -29,6 +30,12 @@ def test_the_optimum_is_reached(name, method):
         assert (summary.status == "optimal") == (name != "a changeover has a price")
     played = play(inputs_of_schedule(plan.facts.day, plan.schedule), no_slips(plan.facts.day))
     assert played.total_cost[0] == pytest.approx(summary.total_cost, abs=0.03)
+
+
+def test_a_pin_on_a_cold_furnace_clashes_with_its_start_up():
+    day = scenario([job("A", pin={"start": "06:00"})], furnaces=[furnace(**COLD)])
+    with pytest.raises(ImpossibleError, match="F1 needs a cold start of 60 min"):
+        foundry.plan(day)
 
 
 @pytest.mark.parametrize("method", METHODS)

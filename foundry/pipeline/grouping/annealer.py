@@ -118,6 +118,16 @@ class GroupingAnnealer:
             made += each
         return self._heats()
 
+    def places(self, made: list[Heat]) -> dict[str, tuple[int, int]]:
+        """By name, each job's furnace and start. `made` are the new heats, once they have names."""
+        heats = self.sketch.heats[:-2]
+        own = heats[(heats["open"] == 1) & (heats["furnace"] != s.NONE)]
+        own = own[np.argsort(own["start_s"], kind="stable")]
+        others = zip(self.day.jobs, heats, strict=False)
+        pairs = [(job.id, heat) for job, heat in others if job.id not in self.open]
+        pairs += zip((heat.id for heat in made), own, strict=True)
+        return {name: (int(heat["furnace"]), int(heat["start_s"])) for name, heat in pairs}
+
     def _stage(self, done: float) -> Records:
         def at(ends: Pair) -> float:
             return float(ends[0] * (ends[1] / ends[0]) ** done)

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from foundry.billing.bill import bill_load
+from foundry.billing.levels import charged_from_kw
 from foundry.jit import announcing
 from foundry.model.castings import Heat
 from foundry.model.errors import InputError
@@ -20,14 +21,18 @@ from foundry.pipeline.grouping.tuning import TUNING
 from foundry.pipeline.settings import Settings
 from foundry.pipeline.supervisor import Supervisor
 from foundry.pipeline.task import Task
+from foundry.planning.annealing.order.annealer import OrderAnnealer
 from foundry.planning.methods.running import run_method
+from foundry.planning.problem.constraints import NONE
 from foundry.planning.problem.score import Score
+from foundry.planning.problem.solution import Solution
 from foundry.planning.rules.day import problem_of, problem_to_search
 from foundry.planning.run.budget import Budget
 from foundry.planning.run.search import Search
 
 _SAME_BILL = 1e-4  # as a share; within it, the grouping with fewer heats is better
 _TRY_GAP = 1e-4
+_OVER_FREE = (1.0, 1.03, 1.07, 1.12, 1.2, 1.35)  # caps that a long horizon's start is tried under
 _MOST_TRIED_HEATS = 150  # with more, all the time goes to one sketch and one search
 
 
@@ -81,6 +86,7 @@ class _Grouper:
         self.open = open_heats(task.rest, self.regrouping.settled)
         self.best: _Try | None = None
         self.tried: set[frozenset[Heat]] = set()
+        self.places: dict[str, tuple[int, int]] = {}  # as in the last sketch
         self.faults: list[Exception] = []
         self.margin, self.sooner_s = TUNING.margin, defaultdict[str, float](float)
 
@@ -92,7 +98,7 @@ class _Grouper:
         heats, sizes = len(self.task.rest.jobs), list(self.regrouping.line_heats)
         if heats > _MOST_TRIED_HEATS or not (self.open or sizes):
             if self.open and not self.task.in_force:
-                self.untried = self._task(self._sketched(self.task, budget.share(0.6))) or self.task
+                self._sketch_once(budget.share(0.6))
             return
         try_s = max(TUNING.try_s_per_heat * heats, 0.5)
         count = self.settings.rounds or round(budget.left_s / try_s)
@@ -111,6 +117,11 @@ class _Grouper:
             if waiting:
                 self._try(waiting.pop(0), own)
 
+    def _sketch_once(self, budget: Budget) -> None:
+        if task := self._task(self._sketched(self.task, budget)):
+            self.untried = task  # in case the time runs out
+            self.untried = replace(task, start=self._as_sketched(task))
+
     def _may_stand(self, best: _Try) -> bool:
         """A replan does not regroup for a small gain."""
         is_whole = {heat.id for heat in self.open} <= {heat.id for heat in self.regrouping.in_force}
@@ -125,12 +136,33 @@ class _Grouper:
                 annealer.start_from(self.best.search.best)
         with ThreadPoolExecutor(min(workers, self.settings.threads), "foundry-worker") as pool:
             found = list(pool.map(lambda annealer: annealer.anneal(budget), annealers))
-        heats = found[int(np.argmin([annealer.cost for annealer in annealers]))]
+        cheapest = int(np.argmin([annealer.cost for annealer in annealers]))
         changed = {heat.id for heat in open_heats(task.rest, self.regrouping.settled)}
         kept = [heat for heat in task.day.heats if heat.id not in changed]
         taken = {job.id for job in task.day.jobs} - changed
         floor, lines = [h for h in kept if not h.line], [h for h in kept if h.line]
-        return [*floor, *named(task.day, heats, self.regrouping.in_force, taken), *lines]
+        made = named(task.day, found[cheapest], self.regrouping.in_force, taken)
+        self.places = annealers[cheapest].places(made)
+        return [*floor, *made, *lines]
+
+    def _as_sketched(self, task: Task) -> Solution | None:
+        """The sketch's furnaces and order, under the power that is paid for.
+
+        On a long horizon, the search would take minutes to bring its own first peak down so far.
+        """
+        problem = problem_to_search(task.rest, problem_of(task.rest))
+        furnace, starts_s = np.array([self.places[job.id] for job in task.rest.jobs]).T
+        if any(each not in modes for each, modes in zip(furnace, problem.modes, strict=True)):
+            return None
+        times_s = np.append(np.repeat(starts_s, 4), np.zeros(problem.activities - len(starts_s)))
+        order = Solution(furnace, times_s, np.full(len(problem.tasks), NONE), np.zeros((0, 4)))
+        free_kw = charged_from_kw(problem.meter.rates, problem.meter.base_kw)
+        for share in _OVER_FREE:
+            annealer = OrderAnnealer(problem.capped_at(free_kw * share), self.random)
+            solution = annealer.start_from(order).solution()
+            if solution and not problem.tardiness_s(solution).any():
+                return solution
+        return None
 
     def _task(self, heats: Sequence[Heat]) -> Task | None:
         if heats == self.task.day.heats:

@@ -159,4 +159,6 @@ def _keeping(problem: Problem, origins: list[Origin]) -> Problem:
         kind: tuple(each for each in getattr(problem, kind) if each.origin not in dropped)
         for kind in _KINDS
     }
-    return replace(problem, **kept)
+    placed = {window.event for window in kept["windows"]}  # a start-up goes with its window
+    standbys = (s if s.event in placed else s.without_start_up() for s in problem.standbys)
+    return replace(problem, **kept, standbys=tuple(standbys))

@@ -16,6 +16,8 @@ from foundry.model.resolving.context import Context, seconds
 from foundry.model.resolving.jobs import times_of
 from foundry.model.scenario import MAX_JOBS
 
+_LEAST_MOULD_KG, _MOST_MOULDS_PER_H, _MOST_MIN_PER_T = 0.01, 100_000, 600
+
 
 def castings_of(context: Context, furnaces: Sequence[Furnace]) -> Castings | None:
     scenario = context.scenario
@@ -30,6 +32,10 @@ def castings_of(context: Context, furnaces: Sequence[Furnace]) -> Castings | Non
     if not sizes:
         cause, remedy = "none of its furnaces has an operator", "Give one an operator."
         context.faults.append(Fault(cause, remedy, key=("heats",)))
+    for key in ("load_min_per_t", "unload_min_per_t"):
+        with context.noting("heats", key):
+            if getattr(scenario.heats, key) > _MOST_MIN_PER_T:
+                raise ValueError(f"it is past the limit of {_MOST_MIN_PER_T}. Check the units.")
     names = (*(job.id for job in scenario.jobs), *scenario.cancelled, *scenario.pins)
     castings, orders = Castings((), scenario.heats, sizes, frozenset(names)), []
     for index, order in enumerate(scenario.orders):
@@ -65,8 +71,12 @@ def _order(context: Context, castings: Castings, index: int, order: written.Orde
     with context.noting(*key, "moulds_per_h"):
         if order.line and not order.moulds_per_h:
             raise ValueError(f"is missing, and {order.id} is poured on {order.line}. Add it.")
+        if order.line and (order.moulds_per_h or 0) > _MOST_MOULDS_PER_H:
+            raise ValueError(f"it is past the limit of {_MOST_MOULDS_PER_H:,}. Check the units.")
     with context.noting(*key, "mould_kg"):
         needed_t, line = castings.melted_t(resolved), order.line
+        if order.mould_kg < _LEAST_MOULD_KG:
+            raise ValueError(f"a mould of {order.id} weighs under 10 g. Check that it is in kg.")
         if castings.sizes and not line and needed_t > castings.most_t + ROUNDING_T:
             raise ValueError(
                 f"no furnace can fill a mould of {order.id}: it needs {needed_t:g} t, and the "
