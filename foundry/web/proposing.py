@@ -40,7 +40,7 @@ from foundry.web.editing.draft import Drafted, drafted
 from foundry.web.editing.editor import Editor
 from foundry.web.editing.events import apply
 from foundry.web.editing.going_back import keep_reports, keys_gone_back, schedule_gone_back
-from foundry.web.editing.scenario_keys import scenario_yaml
+from foundry.web.editing.scenario_keys import at, scenario_yaml
 from foundry.web.requests import Draft, Request
 from foundry.web.store.folder import Folder
 from foundry.web.store.versions import (
@@ -118,7 +118,7 @@ def propose(root: Path, request: Request, tell: Tell, cancel: Event) -> str:
                 raise
             facts = search(_PATIENT_S)
     facts = _with_reasons(facts)
-    if request.back_to:  # the sheets mark what differs from the plan that the floor has
+    if request.back_to:  # its report lists what differs from the latest version
         latest = opened(versions, request.base).facts.schedule
         facts = replace(facts, changes=tuple(changes_between(facts.day, latest, facts.schedule)))
     if robust and not facts.robust:
@@ -219,7 +219,7 @@ def _edited(versions: Versions, request: Request) -> _Edited:
     listed = {None, *(job.id for job in resolve(scenario, record=schedule).jobs)}
     actuals = [actual for actual in found.keys.pop("actuals", ()) if actual.get("job") in listed]
     found.keys |= {"actuals": actuals} if actuals else {}
-    editor = Editor(found.keys, partial(_loaded, found), schedule, now_s)
+    editor = Editor(found.keys, partial(_loaded, found), schedule, now_s, versions.folder)
     titles += filter(None, (apply(editor, event) for event in request.events))
     editor.settle()
     scenario, notes = _loaded(found), [*notes, *editor.notes]
@@ -235,8 +235,9 @@ def _loaded(found: Drafted) -> Scenario:
         return scenario
     faults = []
     for fault in found.faults:
-        if not fault.file and fault.key[1:] and isinstance(index := fault.key[1], int):
-            name = str(found.keys["jobs"][index].get("id", "The job"))
+        if not fault.file and fault.key[1:] and isinstance(fault.key[1], int):
+            entry = at(found.keys, fault.key[:2])
+            name = str(at(entry, ("id",)) or at(entry, ("job",)) or at(entry, ("line",)) or "")
             fault = Fault(fault.cause, fault.remedy, name, key=fault.key[2:])
         faults.append(fault)
     raise InputError(*faults)
@@ -247,7 +248,14 @@ def _draft_titles(request: Request) -> list[str]:
     uploads = (("Orders", draft.orders), ("Prices", draft.prices))
     titles = [f"Read {request.day.source} again"] if draft.anew else []
     titles += [f"{what} from {upload.id.partition('/')[2]}" for what, upload in uploads if upload]
-    return titles + ([] if draft.jobs is None else ["Jobs edited"])
+    titles += [f"{name}: {state.replace('-', ' ')}" for name, state in draft.states.items()]
+    edits = {
+        "Jobs edited": draft.jobs,
+        "Casting orders edited": draft.castings,
+        "Demand controller changed": draft.controller_kw,
+        "Chance of being on time changed": draft.on_time_percent,
+    }
+    return titles + [title for title, edit in edits.items() if edit is not None]
 
 
 def _plain_title(edited: _Edited, robust: bool) -> str:

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import ConfigDict, Field
 
 from foundry.model.fields import Frozen
+from foundry.model.scenario import FurnaceState
 
 MOST_SECONDS = 3600
 Text = Annotated[str, Field(max_length=1000)]
@@ -34,6 +35,31 @@ class Draft(Frozen):
     prices: Upload | None = None
     jobs: tuple[Row, ...] | None = None
     """In place of the scenario's, and of those in `orders`."""
+    castings: tuple[Row, ...] | None = None
+    """Likewise for its casting orders."""
+    cells: dict[Text, Text] = Field(default_factory=dict)
+    """Corrections to the book that are not read yet, by "row,column"."""
+    states: dict[Text, FurnaceState] = Field(default_factory=dict)
+    """By furnace, how it is at the day's start."""
+    controller_kw: Text | None = None
+    """The demand controller's setting; empty for the plan to choose it, or `none`."""
+    on_time_percent: Text | None = None
+
+
+class Saving(Frozen):
+    """A tab's draft, for the server to keep."""
+
+    model_config = ConfigDict(defer_build=False)
+
+    day: DayName
+    base: int
+    draft: Draft
+    tab: Annotated[Text, Field(min_length=1)]
+    seen: int
+    """The last revision that it had from the server."""
+    revision: int
+    undo_as: Text = ""
+    """What is being done, if the draft that it replaces is to be kept for an undo."""
 
 
 class Told(Frozen):
@@ -106,8 +132,13 @@ class Cancel(Told):
     job: Text
 
 
+class Logged(Told):
+    kind: Literal["log"]
+    log: Upload
+
+
 Event = Annotated[
-    Move | Unpin | Down | Back | Level | Peak | Rush | LateStart | Tapped | Cancel,
+    Move | Unpin | Down | Back | Level | Peak | Rush | LateStart | Tapped | Cancel | Logged,
     Field(discriminator="kind"),
 ]
 
@@ -142,7 +173,7 @@ class Request(Frozen):
                 "now_s": max(self.now_s or 0, earlier.now_s or 0) or None,
                 "draft": self.draft or earlier.draft,
                 "events": (*told, *self.events),
-                "afresh": self.afresh or (earlier.afresh and not self.events),
+                "afresh": self.afresh or (earlier.afresh and not (self.events or self.draft)),
                 "after_day_before": self.after_day_before or earlier.after_day_before,
                 "back_to": self.back_to or earlier.back_to,
                 "robust": earlier.robust if self.robust is None else self.robust,

@@ -1,5 +1,6 @@
 """The one search that runs, and each day's proposal until it is accepted or discarded."""
 
+import secrets
 import threading
 import time
 from collections import deque
@@ -8,7 +9,8 @@ from typing import Any
 
 from foundry import FoundryError
 from foundry.files.fault_log import logged
-from foundry.web.requests import MOST_SECONDS, DayName, Request
+from foundry.web.editing import keeping
+from foundry.web.requests import MOST_SECONDS, DayName, Draft, Request
 from foundry.web.search_client import SearchClient
 from foundry.web.store.folder import Folder
 from foundry.web.store.versions import StaleError, Versions
@@ -23,6 +25,7 @@ _PATIENCE_S = 30.0  # for a search that was told to stop, before its process is 
 class _Search:
     request: Request
     improving: bool  # it only tries to better the day's proposal
+    id: str = field(default_factory=lambda: secrets.token_hex(6))
     began: float = field(default_factory=time.monotonic)
     news: Json = field(default_factory=dict)
     progress: list[Json] = field(default_factory=list)
@@ -41,6 +44,7 @@ class _Pending:
     request: Request | None = None
     # For that request, each better than the last. A page may still show an earlier one.
     proposals: list[str] = field(default_factory=list)
+    from_kept: bool = False  # its draft is the one that the server keeps
     message: Json | None = None  # how the last search ended, if with no new proposal
 
 
@@ -58,13 +62,22 @@ class Searches:
             pending, published, running = self._pending(versions), versions.published, None
             if search := self._running(day):
                 running = search.news | {
+                    "id": search.id,
                     "elapsed_s": time.monotonic() - search.began,
                     "progress": list(search.progress),
                     "stopping": search.stopping,
                     "improving": search.improving,
                 }
             compiling = self.solver.state == "compiling" or any(s.compiling for s in self._queue)
+            kept = keeping.kept_draft(versions)
+            planned = pending.request and pending.request.draft
             return {
+                "draft": {
+                    "revision": kept.revision,
+                    "edited": kept.draft != Draft(),
+                    # Whether the proposal has the edits as they are; None if it took none.
+                    "proposed": planned and planned == kept.draft,
+                },
                 "latest": versions.latest,
                 "published": published and published.version,
                 "proposal": pending.proposals[-1] if pending.proposals else None,
@@ -74,16 +87,33 @@ class Searches:
                 "clock_s": time.time(),
             }
 
-    def start(self, request: Request, proposal: str | None) -> None:
-        """`proposal` is the one that the page shows, which the request then adds to."""
+    def start(self, request: Request, proposal: str | None, revision: int | None = None) -> None:
+        """`proposal` is the one that the page shows, which the request then adds to.
+
+        With the `revision` of the kept draft, that draft is planned.
+        """
         with self._lock:
             pending = self._current(request.day, request.base, proposal)
+            if revision is not None:
+                draft = keeping.to_plan(Versions(self.folder, request.day), revision)
+                afresh = request.afresh or bool(draft.orders or draft.anew or draft.states)
+                request = request.model_copy(update={"draft": draft, "afresh": afresh})
+            pending.from_kept = revision is not None or bool(pending.request and pending.from_kept)
             self._start(request.on_top_of(pending.request) if pending.request else request)
 
     def search_longer(self, day: DayName, base: int, proposal: str | None) -> None:
         with self._lock:
             if request := self._current(day, base, proposal).request:
                 self._start(_longer(request), improving=True)
+
+    def require_seen(self, day: DayName, base: int, seen: str | None) -> None:
+        """Only a tab that shows the latest version, and the running search, may end that search."""
+        with self._lock:
+            if base:
+                Versions(self.folder, day).require_latest(base)
+            search = self._running(day)
+            if search and not search.improving and seen not in (None, search.id):
+                raise StaleError("Another search has been started meanwhile. It goes on.")
 
     def stop(self, day: DayName, keep: bool) -> None:
         with self._lock:
@@ -99,7 +129,14 @@ class Searches:
         with self._lock:
             pending, versions = self._current(day, base, proposal), Versions(self.folder, day)
             if accept and proposal:
+                planned = pending.request and pending.request.draft
+                if pending.from_kept and planned not in (None, keeping.kept_draft(versions).draft):
+                    raise StaleError(
+                        "The jobs or prices were edited after this proposal was made. "
+                        "Replan with them as they are now, or discard it."
+                    )
                 versions.accept(proposal, base)
+                keeping.forget_if_planned(versions, planned)
             self.stop(day, keep=False)
             _replace(versions, pending, None, [])
             pending.message = None
@@ -205,6 +242,7 @@ class Searches:
             self._say(search, news["kind"], news["error"])
         elif not request.base:  # a first plan replaces nothing
             versions.accept(proposal, 0)
+            keeping.forget_if_planned(versions, request.draft)
         elif not (search.improving and pending.proposals):
             _replace(versions, pending, request, [proposal])
             was_quick = not (request.seconds or search.stopping)
@@ -216,11 +254,16 @@ class Searches:
         else:
             versions.discard(proposal)
             pending.request = request
-            self._say(search, "note", "Nothing better was found.")
+            self._say(search, "nothing", "")
 
     def _say(self, search: _Search, kind: str, text: object) -> None:
         if search.improving and kind == "nothing":
-            kind, text = "note", "Nothing better was found."
+            kind, text = "note", f"Nothing better was found in {search.request.seconds:g} s."
+            text = (
+                "Stopped. A longer search may still find a better one." if search.stopping else text
+            )
+        elif search.stopping and kind == "nothing":
+            kind, text = "stopped", "It had no plan yet. There may well be one."
         message = {"kind": kind, "title": search.news.get("title"), "text": self.folder.said(text)}
         self._days[search.request.day].message = message
 

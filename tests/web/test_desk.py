@@ -174,7 +174,7 @@ def test_a_fault_is_placed_in_the_file_or_the_row_that_has_it(tmp_path):
     faults = reading(desk, 0, Draft.model_validate({"prices": {"id": spot}}))["faults"]
     in_prices, in_plant, in_job = sorted(faults, key=lambda f: ("job" in f, "in" not in f))
     assert in_prices["text"].startswith("Row 5: 'dear'")
-    assert in_plant["text"].startswith("plant/plant.yaml:4: furnaces[1].capacity_t")
+    assert in_plant["text"].startswith("plant/plant.yaml, line 4: Furnaces, no. 2, Capacity")
     assert (in_job["job"], in_job["field"]) == (1, "due")
 
 

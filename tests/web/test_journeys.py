@@ -79,6 +79,16 @@ def file(name, text):
     return {"name": name, "mimeType": "text/csv", "buffer": text.encode("cp1252")}
 
 
+def drop(page, zone, name, text):
+    """As from a file manager."""
+    carried = page.evaluate_handle(
+        "([name, text]) => { const own = new DataTransfer();"
+        " own.items.add(new File([text], name)); return own; }",
+        [name, text],
+    )
+    page.locator(".drop", has_text=zone).dispatch_event("drop", {"dataTransfer": carried})
+
+
 def test_1_todays_files_are_dropped_in_corrected_at_their_rows_and_planned(page, server):
     page.get_by_label("Date for Small day").first.fill("2026-03-10")
     page.get_by_role("button", name="Open Small day").first.click()
@@ -86,19 +96,28 @@ def test_1_todays_files_are_dropped_in_corrected_at_their_rows_and_planned(page,
     page.get_by_label("Today's prices").set_input_files(file("spot.csv", prices("2026-03-10", 50)))
     expect(page.get_by_text(re.compile("spot.csv: .* in EUR/MWh, 24 intervals"))).to_be_visible()
     book = "Auftrag;kWh;Ofen;Kunde\nK1;800;F1;Müller\nK2;viel;F1;<b>\nK3;600;F9;\n"
-    page.get_by_label("Today's order book").set_input_files(file("Aufträge.csv", book))
+    drop(page, "Today's order book", "Aufträge.csv", book)
     expect(page.locator("tr.faulty th")).to_have_text("3")
     expect(page.locator("tr.faulty + tr")).to_contain_text("'viel'")
-    page.get_by_label("Row 3, column 2").fill("700")
+    with page.expect_response("**/api/draft?"):
+        page.get_by_label("Row 3, column 2").fill("700")
+    page.reload()
+    expect(page.get_by_label("Row 3, column 2")).to_have_value("700")
     press(page, "Read it again")
     expect(page.locator("tr:has([aria-invalid]) th")).to_have_text("4")
     expect(page.locator("tr:has([aria-invalid]) + tr")).to_contain_text("no furnace 'F9'")
+    press(page, "1 thing to correct")
+    expect(page.get_by_label("Furnaces of row 3")).to_be_focused()
     page.get_by_label("Furnaces of row 3").fill("F1, F2")
     page.keyboard.press("Enter")
     expect(page.get_by_text("3 jobs, 2,100 kWh")).to_be_visible()
     press(page, "Remove row 1")
     expect(page.get_by_text("2 jobs, 1,300 kWh")).to_be_visible()
+    drop(page, "Today's order book", "wrong.csv", "a,b\n1,2\n")
+    press(page, "Replace them")
+    expect(page.locator(".cells")).to_be_visible()
     page.reload()
+    press(page, "Undo dropping in wrong.csv")
     expect(page.get_by_role("cell", name="<b>")).to_be_visible()
     press(page, "Plan the day")
     expect(page.locator(".strip [data-figure=Bill]")).to_contain_text("65.00")  # at 0.05 a kWh
@@ -109,7 +128,7 @@ def test_1_headings_are_renamed_and_cells_are_typed_as_in_the_forms(page, server
     expect(page.locator("#toast")).to_contain_text("It has no horizon")
     page.set_viewport_size({"width": 820, "height": 1180})
     page.goto(f"http://{server.host}/#/day/day.yaml/{DATE}/jobs")
-    book = "id;kWh;Wanted;Customer\nK1;800;14:00;Eisengießerei Müller und Söhne\n"
+    book = "id;kWh;Wanted;Tonnes;Customer\nK1;800;14:00;2;Eisengießerei Müller und Söhne\n"
     page.get_by_label("Today's order book").set_input_files(file("book.csv", book))
     press(page, "Change its headings")
     page.get_by_label("Row 1, column 3").fill("due")
@@ -120,6 +139,14 @@ def test_1_headings_are_renamed_and_cells_are_typed_as_in_the_forms(page, server
         page.keyboard.press("Enter")
         expect(page.get_by_label(f"{label} of row 1")).to_have_value(read)
     expect(page.get_by_text("1 job, 900 kWh")).to_be_visible()
+    with page.expect_response("**/api/draft?"):
+        page.get_by_label("Tonnes of row 1").fill("2,5")  # and the cell is not left
+    other = page.context.new_page()
+    other.goto(page.url)
+    expect(other.get_by_text("1 job, 1,125 kWh")).to_be_visible()
+    other.get_by_label("Energy, kWh of row 1").fill("1.200")
+    other.keyboard.press("Enter")
+    expect(page.locator("tr.fault")).to_contain_text("is that 1200, or 1.2?")
     remove = page.get_by_label("Remove row 1").bounding_box()
     assert remove["x"] + remove["width"] < 820
 
@@ -196,7 +223,7 @@ def test_4_a_heat_is_moved_by_pointer_and_by_keys_and_that_is_undone(page, serve
 
     heat(page, "A").press("ArrowDown")
     page.keyboard.press("Enter")
-    expect(page.locator(".ending")).to_contain_text("capacity_t of 2, below its 4 tonnes")
+    expect(page.locator(".ending")).to_contain_text("“Capacity” of 2, below its 4 tonnes")
     for _ in range(8):
         heat(page, "A").press("Shift+ArrowRight")
     page.keyboard.press("Enter")
@@ -221,7 +248,7 @@ def test_4_a_heat_is_moved_by_pointer_and_by_keys_and_that_is_undone(page, serve
     press(page, "Publish")
     expect(page.locator("td .badge.good")).to_have_text("published")
     server.send("POST", "/api/withdraw", {"day": day, "base": 3})  # the tests share one floor
-    assert sorted(path.name for path in home.iterdir()) == ["001", "002", "003"]
+    assert sorted(path.name for path in home.iterdir()) == ["001", "002", "003", "withdrawn.json"]
 
 
 def test_5_what_happens_is_reported_and_the_rest_is_replanned(page, server):
@@ -239,6 +266,9 @@ def test_5_what_happens_is_reported_and_the_rest_is_replanned(page, server):
         expect(page.locator(".proposal")).to_contain_text(title)
         expect(page.locator(".live")).to_be_focused()
 
+    report("Cancel a heat", f"{C} cancelled", It_is="0700", Heat=C)
+    press(page, "Discard")
+    expect(page.get_by_role("button", name="Now 06:00")).to_be_visible()
     report("Furnace down", "A was in F1, and is melted again", It_is="06:40", Back_at="07:00")
     assert accept(page, home, 2)["A"].load.start.timestamp() >= at("07:00")
     report("Rush order", "Rush order Rush-1", Energy="500", Due="08:00")
@@ -273,8 +303,9 @@ def test_5_a_proposal_or_an_edit_that_was_left_waiting_says_so(page, server):
     home = open_planned(page, server, "waiting")
     page.get_by_role("link", name="Jobs and prices").click()
     press(page, "Remove row 2")
+    expect(page.get_by_text("2 jobs, 2,000 kWh")).to_be_visible()
     page.get_by_role("link", name="Plan", exact=True).click()
-    expect(page.locator(".wide > .notice")).to_contain_text("are not in this plan")
+    expect(page.locator(".wide .notice")).to_contain_text("are not in this plan")
     heat(page, "A").press("ArrowRight")
     page.keyboard.press("Enter")
     expect(page.locator(".proposal")).to_contain_text("A pinned to F1 at 06:05")
@@ -289,9 +320,8 @@ def test_5_a_proposal_or_an_edit_that_was_left_waiting_says_so(page, server):
     expect(page.get_by_role("button", name="Now 06:30, the last replan")).to_be_visible()
     assert accept(page, home, 2)["A"].load.start.timestamp() == at("06:00")
     page.get_by_role("link", name="Jobs and prices").first.click()
-    expect(page.get_by_text("3 jobs, 3,000 kWh")).to_be_visible()
-    press(page, "Take them up again")
     expect(page.get_by_text("2 jobs, 2,000 kWh")).to_be_visible()
+    expect(page.get_by_text("Edited; not in a version")).to_be_visible()
 
 
 def test_6_a_furnace_follows_the_published_plan_and_the_papers_are_its_own(page, server, browser):
@@ -316,25 +346,33 @@ def test_6_a_furnace_follows_the_published_plan_and_the_papers_are_its_own(page,
             press(page, "Print the dispatch sheets")
         expect(sheets.value).to_have_title("printed")
         expect(sheets.value.locator(".sheet h2")).to_have_text(["Furnace F1", "Furnace F2"])
+        expect(sheets.value.locator(".sheet").last).to_contain_text("version 1, published")
 
         page.get_by_role("link", name="Plan", exact=True).click()
         heat(page, "A").press("Shift+ArrowRight")
         page.keyboard.press("Enter")
         accept(page, home, 2)
         assert server.send("GET", "/api/floor", name="F1")[1]["plan"]["version"] == 1
+        page.get_by_role("link", name="Shop floor").click()
+        workbook = page.get_by_role("link", name="Download the workbook")
+        expect(workbook).to_have_attribute("href", re.compile("/1/schedule.xlsx"))
         press(page, "Publish")
         expect(screen.locator(".present .order")).to_have_text("Off")
         expect(screen.locator(".next")).to_contain_text("Next, at 07:00")
+        press(page, "Withdraw version 2")
+        press(page, "Withdraw it")
+        expect(screen.locator("h1")).to_have_text("No plan is published for F1.")
 
 
-def test_6_a_furnaces_long_name_is_shown_to_its_end(page, server):
+def test_6_a_furnaces_long_name_and_order_are_shown_to_their_ends(page, server):
     plan = {"name": "Day", "zone": "UTC", "end_s": 0, "version": 1}
-    page.route(
-        "**/api/floor*", lambda route: route.fulfill(json={"now_s": 1, "plan": plan, "steps": []})
-    )
+    step = {"kind": "warm", "order": "Keep warm 10,000 kW", "start_s": 0, "end_s": 9000}
+    view = {"now_s": 1, "plan": plan, "steps": [step]}
+    page.route("**/api/floor*", lambda route: route.fulfill(json=view))
     page.set_viewport_size({"width": 820, "height": 1180})
     page.goto(f"http://{server.host}/furnace?name=Induction furnace no. 2")
-    assert page.locator("h1").evaluate("name => name.scrollWidth <= name.clientWidth")
+    for part in ("h1", ".present .order"):
+        assert page.locator(part).evaluate("part => part.scrollWidth <= part.clientWidth")
 
 
 def test_7_a_meter_export_is_assessed(page, server):
@@ -348,6 +386,16 @@ def test_7_a_meter_export_is_assessed(page, server):
     page.keyboard.press("Enter")
     cards = page.frame_locator("iframe").locator(".card")
     expect(cards.first).to_contain_text("800")  # 400 kW over, at 2
+    page.get_by_label("Energy price").fill("110")
+    page.keyboard.press("Enter")
+    page.get_by_role("button", name="110 per MWh, so 0.11").click()
+    expect(page.get_by_label("Energy price")).to_have_value("0.11")
+    later = (f"{DATE} 01:{15 * n:02},{kw}\n" for n, kw in enumerate((900, 1100, 1000, 700)))
+    drop(page, "Meter export", "n.csv", f"time,load\n{''.join(later)}")
+    expect(page.get_by_role("alert")).to_contain_text("Give it with “Unit” kW")
+    press(page, "It holds for all of them")
+    page.reload()
+    expect(page.frame_locator("iframe").locator("body")).to_contain_text("1,000.00")  # 500 kW over
     page.get_by_role("combobox", name="Tariff").select_option("preset:us-demand-charge")
     expect(page.frame_locator("iframe").locator("header")).to_contain_text("us-demand-charge")
 
@@ -360,3 +408,28 @@ lines:
   - {id: Moulding, holder_t: 5, start_t: 4, draw_t_per_h: 1, heats: {tonnes: 2, energy_kwh: 500}}
 jobs: [{id: Urgent, energy_kwh: 1000, due: "06:30"}]
 """
+
+
+def test_figures_and_times_are_read_as_they_are_typed(page):
+    numbers = {"0,04": "0.04", "1 400": "1400", "1.400,5": "1400.5", "1,400.5": "1400.5"}
+    numbers |= {"1.400.000": "1400000", "0.040": "0.040", "-2,5": "-2.5", "1.2.3": "1.2.3"}
+    times = {"1410": "14:10", "14.10": "14:10", "2026-03-03 600": "2026-03-03 06:00", "25": "25"}
+    read = "async ([name, texts]) => texts.map((await import('/static/typed.js'))[name])"
+    for name, cases in (("typedNumber", numbers), ("typedMoment", times)):
+        assert page.evaluate(read, [name, list(cases)]) == list(cases.values())
+    dates = page.evaluate(
+        """async (startS) => {
+          const { Clock } = await import("/static/clock.js");
+          const { timeField } = await import("/static/time-field.js");
+          const plan = { start_s: startS, end_s: startS + 86400 };
+          const day = { clock: new Clock("Europe/Paris"), plan, nowS: startS };
+          return ["0555", "0200"].map((typed) => {
+            const field = timeField(day, "At", null, { after: () => startS });
+            field.element.querySelector("input").value = typed;
+            field.update();
+            return field.read();
+          });
+        }""",
+        at("06:00"),
+    )
+    assert dates == [at("05:55"), at("26:00")]

@@ -102,7 +102,7 @@ def test_a_path_inside_an_upload_may_not_leave_the_folder(server, text):
     body = text.format(outside=server.root.parent / "other.yaml").encode()
     status, answer, _ = server.send("POST", "/api/uploads", body, name="new.yaml", beside="1")
     link.unlink()
-    assert status == 422 and "new.yaml:1: " in answer["message"]
+    assert status == 422 and "new.yaml, line 1: " in answer["message"]
     assert not (server.root / "new.yaml").exists()
 
 
@@ -157,7 +157,7 @@ def test_a_killed_server_loses_nothing_that_was_accepted(server):
     server.search(day, 0)
     on = {"day": day, "base": 1, "proposal": server.search(day, 1, events=[MOVE])["proposal"]}
     assert server.send("POST", "/api/longer", on)[0] == 200
-    assert until(lambda: server.state(day)["message"])["text"] == "Nothing better was found."
+    assert until(lambda: server.state(day)["message"])["text"].startswith("Nothing better")
     assert server.send("POST", "/api/accept", on | {"proposal": None})[0] == 409
     assert server.send("POST", "/api/accept", on)[0] == 200
     assert server.send("POST", "/api/accept", on)[0] == 409

@@ -69,9 +69,9 @@ def test_advice_on_a_meters_file_names_a_field_and_no_flag(tmp_path, content, op
     assert f"“{label}”" in said and not FLAG.search(said)
 
 
-def test_a_bad_setting_is_placed_by_its_key_and_an_upload_by_its_name(tmp_path):
+def test_a_bad_setting_is_placed_by_its_label_and_an_upload_by_its_name(tmp_path):
     said = said_of_meter(tmp_path, meter(), {"subscribed_kw": "-5"})
-    assert said.startswith("tariff.subscribed_kw: ")
+    assert said.startswith("Tariff, Subscribed power: ")
     assert said_of_meter(tmp_path, "", {}).startswith("meter.csv: the file is empty.")
 
 

@@ -11,6 +11,7 @@ from foundry.model.scenario import Scenario
 from foundry.model.schedule import Schedule
 from foundry.replanning.whole_day import day_and_past
 from foundry.web.editing.scenario_keys import Keys, moment_text
+from foundry.web.store.folder import Folder
 from foundry.web.wording import refused
 
 _MOST_OVERTIME_S, _SPARE_S, _ROUND_S = 2 * 3600, 600, 300
@@ -23,10 +24,15 @@ class Editor:
     """
 
     def __init__(
-        self, keys: Keys, load: Callable[[], Scenario], schedule: Schedule, now_s: int
+        self,
+        keys: Keys,
+        load: Callable[[], Scenario],
+        schedule: Schedule,
+        now_s: int,
+        folder: Folder | None = None,
     ) -> None:
         self.keys, self.load, self.schedule, self.now_s = keys, load, schedule, now_s
-        self.told_s = now_s
+        self.told_s, self.folder = now_s, folder  # which holds the uploads
         self.notes: list[str] = []
         self._retold: set[str] = set()
         keys.setdefault("jobs", [])

@@ -12,6 +12,7 @@ from foundry.web.editing.downtime import back, down
 from foundry.web.editing.draft import tidy_job
 from foundry.web.editing.editor import Editor
 from foundry.web.editing.heats import barred_furnaces
+from foundry.web.editing.logged import logged
 from foundry.web.editing.obstacles import obstacles
 from foundry.web.requests import Cancel, Event, LateStart, Level, Move, Peak, Rush, Tapped, Unpin
 from foundry.web.wording import refused
@@ -214,4 +215,5 @@ _BY_KIND: dict[str, Callable[[Editor, Any], str]] = {
     "late": _late,
     "tapped": _tapped,
     "cancel": _cancel,
+    "log": logged,
 }

@@ -1,7 +1,7 @@
 // Talking to the server. An error's message is written for the planner.
 
 const GONE =
-  "The server does not answer. Everything that was accepted is in the folder: " +
+  "The server does not answer. Everything that was accepted or typed before is in the folder: " +
   "start “foundry serve” again, and open the address that it prints.";
 
 export function refusal(message, status = 0) {
@@ -22,12 +22,11 @@ async function ask(path, query, options) {
 
 export const get = (path, query = {}) => ask(path, query);
 
-export const post = (path, body) =>
-  ask(
-    path,
-    {},
-    { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) },
-  );
+export function post(path, sent) {
+  const [body, headers] = [JSON.stringify(sent), { "Content-Type": "application/json" }];
+  // So that what was typed arrives though the tab is closed. Browsers allow that for 64 kB.
+  return ask(path, {}, { method: "POST", headers, body, keepalive: body.length < 20_000 });
+}
 
 /** A scenario or a tariff goes `beside` the folder's own files. */
 export async function upload(file, beside = false) {

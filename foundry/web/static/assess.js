@@ -1,8 +1,9 @@
 // A meter export and a tariff, and the report that `foundry assess` makes of them.
 
 import { get, post, refusal, upload } from "./api.js";
-import { attempt, field, fill, h, notice, select } from "./dom.js";
-import { SERIES_OPTIONS, dropZone, optionFields } from "./files.js";
+import { attempt, button, field, fill, h, notice, select } from "./dom.js";
+import { keepForm } from "./draft.js";
+import { SERIES_OPTIONS, dropZone, optionFields, optionLabel } from "./files.js";
 import { topBar } from "./home.js";
 
 const SHOWN_FILES = {
@@ -12,21 +13,73 @@ const SHOWN_FILES = {
   "summary.json": "Summary",
 };
 
+const READING = [...SERIES_OPTIONS, "register", "reactive_column"];
+const TERMS = ["subscribed_kw", "energy_price", "billing_day", "timezone", "without"];
+
 export async function assessScreen(root) {
-  const asked = JSON.parse(sessionStorage.getItem("assess")) ?? {
-    meters: [],
-    tariff: "",
-    options: {},
-  };
-  const [names, result] = [h("p"), h("")];
-  const tariff = h("select", { onchange: () => ((asked.tariff = tariff.value), assess()) });
-  const reading = optionFields(
-    [...SERIES_OPTIONS, "register", "reactive_column", "without"],
-    asked.options,
-    assess,
-  );
-  const more = h("details", h("summary", "How to read the export"), reading);
-  let latest;
+  const asked = (await get("form", { name: "assess" })) ?? { meters: [], tariff: "", options: {} };
+  const keep = keepForm("assess", () => asked);
+  const [names, result, terms, more] = [h(""), h(""), h(""), h("details")];
+  const tariff = h("select", { onchange: () => takeTerms(tariff.value) });
+  let latest, lastReading;
+
+  function drawOptions() {
+    const reading = optionFields(READING, asked.options, assess);
+    fill(more, h("summary", "How to read the export"), reading);
+    fill(terms, optionFields(TERMS, asked.options, assess));
+  }
+
+  /** Empties those fields, and returns what they held. */
+  function forget(keys) {
+    const held = keys.filter((key) => asked.options[key]).map((key) => [key, asked.options[key]]);
+    for (const key of keys) delete asked.options[key];
+    drawOptions();
+    return held;
+  }
+
+  /** What was said of one file may be false of the next, so it is offered and never assumed. */
+  function setMeters(meters) {
+    const isNew = meters.some((id) => !asked.meters.includes(id));
+    asked.meters = [...new Set(meters)];
+    lastReading = isNew || !meters.length ? forget(READING) : null;
+    return assess();
+  }
+
+  function takeTerms(chosen) {
+    asked.tariff = chosen;
+    forget(["without"]);
+    return assess();
+  }
+
+  function drawMeters() {
+    const meter = (id) => {
+      const name = id.split("/")[1];
+      const remove = () => setMeters(asked.meters.filter((other) => other !== id));
+      return h(
+        "p",
+        h("b", name),
+        " ",
+        button("Remove", remove, "link", { "aria-label": `Remove ${name}` }),
+      );
+    };
+    const again = () => {
+      Object.assign(asked.options, Object.fromEntries(lastReading.splice(0)));
+      drawOptions();
+      return assess();
+    };
+    const said = lastReading?.map(([key, value]) => `“${optionLabel(key)}” ${value}`).join(", ");
+    fill(
+      names,
+      asked.meters.map(meter),
+      said &&
+        asked.meters.length > 0 &&
+        notice(
+          "warn",
+          h("span", `You had given ${said}. That is not assumed of a new file.`),
+          button("It holds for all of them", again),
+        ),
+    );
+  }
 
   async function offerTariffs() {
     const { tariffs } = await get("home");
@@ -47,8 +100,8 @@ export async function assessScreen(root) {
   }
 
   async function assess() {
-    sessionStorage.setItem("assess", JSON.stringify(asked));
-    fill(names, h("b", asked.meters.map((id) => id.split("/")[1]).join(", ")));
+    keep();
+    drawMeters();
     const own = (latest = {});
     if (!asked.meters.length || !asked.tariff)
       return fill(result, asked.meters.length > 0 && notice("", "Now choose a tariff."));
@@ -62,10 +115,8 @@ export async function assessScreen(root) {
     }
   }
 
-  const takeMeters = async (files) => {
-    asked.meters = await Promise.all(files.map((file) => upload(file)));
-    await assess();
-  };
+  const takeMeters = async (files) =>
+    setMeters([...asked.meters, ...(await Promise.all(files.map((file) => upload(file))))]);
   const takeTariff = async ([file]) => {
     asked.tariff = await upload(file, true);
     await offerTariffs();
@@ -73,6 +124,7 @@ export async function assessScreen(root) {
     await assess();
   };
   await offerTariffs();
+  drawOptions();
   const meter = h(
     "section",
     h("h2", "1. The meter"),
@@ -80,7 +132,6 @@ export async function assessScreen(root) {
     names,
     more,
   );
-  const terms = optionFields(["subscribed_kw", "energy_price", "billing_day", "timezone"], asked.options, assess);
   const own = dropZone("Another tariff", "a YAML or URDB file", takeTariff, {
     accept: ".yaml,.yml,.json",
   });

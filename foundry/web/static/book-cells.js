@@ -5,8 +5,8 @@ import { button, h, notice } from "./dom.js";
 const MOST_ROWS = 60; // of a longer book, only the headings and the rows around a fault
 const NEAR = 2;
 
-/** `reread` is given a corrected copy; the user's own file stays as it is. */
-export function bookCells({ rows, lines, top, separator }, allFaults, uploadId, reread) {
+/** Corrections go into `typed`, by "row,column", and `typing` is told of each. */
+export function bookCells({ rows, lines, top }, allFaults, typed, typing, reread) {
   const faults = allFaults.filter((fault) => fault.in === "orders");
   const width = Math.max(...rows.map((row) => row.length));
   const faulty = new Set(faults.map(({ line }) => lines.indexOf(line)));
@@ -17,10 +17,10 @@ export function bookCells({ rows, lines, top, separator }, allFaults, uploadId, 
   const drawRow = (row, index) => {
     const cell = (_, column) => {
       const input = h("input", {
-        value: row[column] ?? "",
+        value: typed[[index, column]] ?? row[column] ?? "",
         "aria-label": `Row ${lines[index]}, column ${column + 1}`,
       });
-      input.addEventListener("input", () => (row[column] = input.value));
+      input.addEventListener("input", () => ((typed[[index, column]] = input.value), typing()));
       input.addEventListener("keydown", (event) => event.key === "Enter" && again.click());
       return h("td", input);
     };
@@ -34,17 +34,7 @@ export function bookCells({ rows, lines, top, separator }, allFaults, uploadId, 
       own.map(({ text }) => h("tr.fault", h("td"), h("td", { colspan: 99, role: "alert" }, text))),
     ];
   };
-  const corrected = () => {
-    const quoted = (cell = "") =>
-      cell.includes(separator) || /["\n]/.test(cell) ? `"${cell.replaceAll('"', '""')}"` : cell;
-    const text = Array(lines.at(-1)).fill("");
-    rows.forEach(
-      (row, index) => (text[lines[index] - 1] = Array.from(row, quoted).join(separator)),
-    );
-    const stem = uploadId.split("/")[1].replace(/( \(corrected\))?\.\w+$/, "");
-    return reread(new File([text.join("\n")], `${stem} (corrected).csv`));
-  };
-  const again = button("Read it again", corrected, "primary");
+  const again = button("Read it again", reread, "primary");
   return [
     h("h2", "The order book as it stands"),
     h(
@@ -67,4 +57,21 @@ export function bookCells({ rows, lines, top, separator }, allFaults, uploadId, 
       ),
     ),
   ];
+}
+
+/** A corrected copy; the user's own file stays as it is. */
+export function correctedBook({ rows, lines, separator }, typed, uploadId) {
+  const quoted = (cell) =>
+    cell.includes(separator) || /["\n]/.test(cell) ? `"${cell.replaceAll('"', '""')}"` : cell;
+  const corrected = rows.map((row) => [...row]);
+  for (const [place, text] of Object.entries(typed)) {
+    const [index, column] = place.split(",");
+    corrected[index][column] = text;
+  }
+  const text = Array(lines.at(-1)).fill("");
+  corrected.forEach((row, index) => {
+    text[lines[index] - 1] = Array.from(row, (cell) => quoted(cell ?? "")).join(separator);
+  });
+  const stem = uploadId.split("/")[1].replace(/( \(corrected\))?\.\w+$/, "");
+  return new File([text.join("\n")], `${stem} (corrected).csv`);
 }

@@ -93,8 +93,21 @@ export class Chart {
     for (const tick of this.ticks.querySelectorAll("span")) {
       tick.classList.toggle("covered", Math.abs(parseFloat(tick.style.left) - xPx) < 44);
     }
+    this.#followNow(xPx);
     this.nowFlag.style.left = `${xPx}px`;
     this.nowFlag.textContent = this.day.clock.time(this.day.nowS);
+  }
+
+  /** Keep now in sight as it moves, unless the planner has scrolled away from a running clock. */
+  #followNow(xPx) {
+    const { scroller, day, followedS } = this;
+    this.followedS = day.nowS;
+    if (followedS == null || followedS === day.nowS) return;
+    const share = (atPx) => (atPx - scroller.scrollLeft) / scroller.clientWidth;
+    const wasInSight = Math.abs(share(this.x(followedS)) - 0.5) <= 0.5;
+    const hasJumped = Math.abs(day.nowS - followedS) > 120;
+    if ((wasInSight || hasJumped) && (share(xPx) < 0.1 || share(xPx) > 0.8))
+      scroller.scrollLeft = xPx - scroller.clientWidth / 4;
   }
 
   /** Lay a box on a furnace's row. */
@@ -136,8 +149,8 @@ export class Chart {
     fill(this.canvas, figure, this.past, this.overlay, this.nowLine, this.ghost);
     this.canvas.style.width = this.ticks.style.width = `${widthPx}px`;
     this.canvas.dataset.plan = id;
-    this.drawNow();
     scroller.scrollLeft = middleS ? this.x(middleS) - halfPx : this.x(this.day.nowS) - halfPx / 2;
+    this.drawNow();
     this.handles.get(focused)?.focus({ preventScroll: true });
     this.element.dispatchEvent(new Event("drawn"));
   }

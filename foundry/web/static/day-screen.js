@@ -2,11 +2,11 @@
 
 import { dateText } from "./clock.js";
 import { Day } from "./day.js";
-import { button, fill, h, notice } from "./dom.js";
+import { attempt, button, fill, h, notice } from "./dom.js";
 import { dayAddress, tabLink } from "./home.js";
 import { inputsTab } from "./inputs.js";
 import { planTab } from "./plan.js";
-import { publishTab } from "./publish.js";
+import { publish, publishTab } from "./publish.js";
 import { versionsTab } from "./versions.js";
 
 const TABS = {
@@ -57,6 +57,7 @@ export function dayScreen(root, name, firstTab) {
     if (!day.state) return;
     tab = wanted in TABS ? wanted : day.base || day.state.search ? "plan" : "jobs";
     history.replaceState(null, "", dayAddress(name, tab));
+    if (leave) attempt(() => day.draft.save().then(() => day.refresh()));
     leave?.abort();
     leave = new AbortController();
     const { signal } = leave;
@@ -123,7 +124,7 @@ function standing(day) {
     h("b", `Version ${day.base}`),
     h(`a.badge.${tone}`, { href: dayAddress(day.name, "publish") }, said),
     published !== day.base &&
-      button("Publish", () => day.act("publish", { version: day.base }), "", {
+      button("Publish", () => publish(day), "", {
         disabled: Boolean(day.proposal),
         title: "Send it to the furnace views",
       }),

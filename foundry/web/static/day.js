@@ -1,8 +1,9 @@
 // One day as this tab knows it. It fires "plan" when what is shown changes, "state" at each poll,
-// and "asked" once it has started a search.
+// "draft" when the server's draft has changed elsewhere, and "asked" once it has started a search.
 
 import { get, post } from "./api.js";
 import { Clock } from "./clock.js";
+import { Draft } from "./draft.js";
 import { dayAddress } from "./home.js";
 
 const POLL_MS = 1500;
@@ -12,6 +13,7 @@ export class Day extends EventTarget {
   base = null; // the version on the screen
   proposal = null;
   polling = Promise.resolve();
+  draft = new Draft(this);
 
   constructor(name) {
     super();
@@ -37,8 +39,8 @@ export class Day extends EventTarget {
     return Boolean(this.state.search && !this.state.search.improving);
   }
   get hasUnplannedEdits() {
-    const kept = this.recall("draft");
-    return Boolean(kept && !kept.planned && Object.keys(kept.draft).length);
+    const { edited, proposed } = this.state.draft;
+    return edited && !proposed && !this.isBusy;
   }
   get clockS() {
     return Date.now() / 1000 + this.skewS;
@@ -81,7 +83,8 @@ export class Day extends EventTarget {
       const base = takeLatest || !this.base ? state.latest : this.base;
       const proposal = base === state.latest ? state.proposal : null;
       const changed = base !== this.base || proposal !== this.proposal;
-      if (changed) await this.#load(base, proposal);
+      const loading = changed && this.#load(base, proposal);
+      await Promise.all([loading, this.draft.follow(state.draft.revision)]);
       Object.assign(this, { state, skewS: state.clock_s - Date.now() / 1000, lost: null });
       if (changed) this.dispatchEvent(new Event("plan"));
     } catch (error) {
@@ -114,8 +117,10 @@ export class Day extends EventTarget {
       this.clock = new Clock(this.plan.zone, this.plan.start_s, this.plan.horizon_end_s);
   }
 
-  ask = (path, more) =>
-    post(path, { day: this.name, base: this.base, proposal: this.proposal, ...more });
+  ask(path, more) {
+    const { name: day, base, proposal } = this;
+    return post(path, { day, base, proposal, search: this.state?.search?.id ?? "", ...more });
+  }
 
   async act(path, more) {
     let done = false;
@@ -133,18 +138,21 @@ export class Day extends EventTarget {
     if (this.state.search || this.proposal) location.hash = dayAddress(this.name, "plan");
   }
 
-  async search(asked) {
+  /** `withDraft` plans the jobs and prices as their tab shows them. */
+  async search(asked, withDraft = false) {
+    if (withDraft) await this.draft.save();
     const request = {
       day: this.name,
       base: this.base,
       now_s: this.plan ? this.nowS : null,
       ...asked,
     };
-    await this.act("search", { request });
+    await this.act("search", { request, revision: withDraft ? this.draft.revision : null });
     this.dispatchEvent(new Event("asked"));
   }
 
   close() {
+    this.draft.save().catch(() => {});
     this.closed = true;
     clearTimeout(this.timer);
   }

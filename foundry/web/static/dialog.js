@@ -37,4 +37,13 @@ export function dialog(title, content, label, submit, others = []) {
   const box = h("dialog", { "aria-label": title, onclose: () => box.remove() }, form);
   document.body.append(box);
   box.showModal();
+  return box;
+}
+
+/** Whether the planner says yes. */
+export function confirmed(title, content, label) {
+  return new Promise((answer) => {
+    const box = dialog(title, h("p.lines", content), label, () => answer(true));
+    box.addEventListener("close", () => answer(false));
+  });
 }

@@ -1,6 +1,7 @@
 // Dropping a file in, and saying how to read one that leaves a doubt.
 
 import { attempt, field, h, select } from "./dom.js";
+import { numberInput, typedMoment } from "./typed.js";
 
 export function dropZone(title, what, take, attributes = {}) {
   const input = h("input.unseen", { type: "file", "aria-label": title, ...attributes });
@@ -50,9 +51,24 @@ const OPTIONS = {
   reactive_column: ["Reactive column", "its heading"],
   subscribed_kw: ["Subscribed power", "kW; the tariff's own"],
   energy_price: ["Energy price", "per kWh; the tariff's own"],
+  columns: ["Headings", "Charge=job; Ofen=furnace"],
+  rename: ["Other names", "Ofen 1=F1; GG25=grey"],
+  furnace: ["Furnace", "if the file names none"],
+  clock_ahead_min: ["Log's clock is ahead, min", "0"],
   without: ["Leave out", "fields of a URDB rate"],
 };
+const NUMBERS = /^(add|exchange_rate|subscribed_kw|energy_price|billing_day|clock_ahead_min)$/;
 export const TABLE_OPTIONS = ["date_order", "decimal", "sheet", "encoding"];
+export const LOG_OPTIONS = [
+  "columns",
+  "rename",
+  "furnace",
+  "file_timezone",
+  "clock_ahead_min",
+  "unit",
+  ...TABLE_OPTIONS,
+];
+export const optionLabel = (key) => OPTIONS[key][0];
 export const SERIES_OPTIONS = [
   "column",
   "unit",
@@ -68,12 +84,15 @@ export const SERIES_OPTIONS = [
 export function optionFields(keys, values, changed) {
   const fields = keys.map((key) => {
     const [label, hint] = OPTIONS[key];
+    const take = (value) => ((values[key] = value), attempt(changed));
+    if (NUMBERS.test(key))
+      return field(label, numberInput(key, values[key], { placeholder: hint }, take));
     const control = Array.isArray(hint)
       ? select([["", "automatic"], ...hint], values[key] ?? "")
       : h("input", { value: values[key] ?? "", placeholder: hint });
     control.addEventListener("change", () => {
-      values[key] = control.value;
-      changed();
+      if (key === "due_time") control.value = typedMoment(control.value);
+      take(control.value);
     });
     return field(label, control);
   });

@@ -3,8 +3,9 @@
 import { refusal } from "./api.js";
 import { dialog } from "./dialog.js";
 import { field, fill, h, select } from "./dom.js";
-import { HALF_DAY_S, nowField, propose, report, takeNow } from "./reporting.js";
+import { HALF_DAY_S, nowField, propose, readNow, report } from "./reporting.js";
 import { timeField } from "./time-field.js";
+import { numberInput } from "./typed.js";
 
 const hasHeat = (plan, name) => plan.heats.some(({ id }) => id === name);
 
@@ -17,7 +18,9 @@ export function nowForm(day) {
     day.isToday ? "Follow the clock again" : "Back to the start",
     () => day.setNow(null),
   ];
-  dialog("What time is it?", [h("p", said), now.element], "Set", () => takeNow(day, now), [reset]);
+  const shownS = now.read();
+  const set = () => now.read() !== shownS && day.setNow(readNow(day, now));
+  dialog("What time is it?", [h("p", said), now.element], "Set", set, [reset]);
 }
 
 export function downForm(day) {
@@ -29,7 +32,7 @@ export function downForm(day) {
     daysBeyond: 1,
     after: () => (from.isValid() ? from.read() + 60 : nowS),
   });
-  const kept = h("input", { type: "number", min: 0, step: "any", placeholder: "0" });
+  const kept = numberInput("kept_kwh", "", { placeholder: "0" });
   const [inside, keptField] = [
     h("p.note"),
     field("Energy that the heat keeps, kWh", kept, "Leave it empty if it starts again from cold."),
@@ -56,7 +59,7 @@ export function downForm(day) {
     furnace: furnace.value,
     from_s: from.read(),
     to_s: to.read(),
-    kept_kwh: keptField.hidden ? 0 : Number(kept.value),
+    kept_kwh: keptField.hidden ? 0 : (kept.read() ?? 0),
     corrects: !correction.hidden && corrects.checked,
   });
   report(
@@ -87,15 +90,12 @@ export function backForm(day) {
 }
 
 export function levelForm(day) {
-  const [line, level] = [
-    select(day.plan.lines),
-    h("input", { type: "number", min: 0, step: "any", required: true }),
-  ];
+  const [line, level] = [select(day.plan.lines), numberInput("level_t", "", { required: true })];
   const at = earlierField(day, "Measured at", "Leave it empty if it is measured now.");
   const read = () => ({
     kind: "level",
     line: line.value,
-    level_t: Number(level.value),
+    level_t: level.read(),
     at_s: at.read(),
   });
   const content = h(".pairs", field("Line", line), field("Tonnes in it now", level));
@@ -103,10 +103,10 @@ export function levelForm(day) {
 }
 
 export function peakForm(day) {
-  const peak = h("input", { type: "number", min: 1, step: "any", required: true });
+  const peak = numberInput("peak_kw", "", { required: true });
   const hint = "The highest interval mean of the whole site since the day's start.";
   const at = earlierField(day, "Reached at", "Any time in that interval, if you know it.");
-  const read = () => ({ kind: "peak", peak_kw: Number(peak.value), at_s: at.read() });
+  const read = () => ({ kind: "peak", peak_kw: peak.read(), at_s: at.read() });
   report(day, "The meter's peak", [field("Peak, kW", peak, hint), at.element], read);
 }
 
@@ -118,15 +118,13 @@ export function rushForm(day) {
   const { alloys, lines, furnaces, heats, usual_job: usual } = day.plan;
   let count = 1;
   while (heats.some(({ id }) => id === `Rush-${count}`)) count++;
-  const amount = (value, least = 0) =>
-    h("input", { type: "number", min: least, step: "any", value });
   const inputs = {
     id: h("input", { value: `Rush-${count}`, required: true, maxlength: 200 }),
     alloy: alloys.length ? select(alloys, usual.alloy) : h("input"),
-    tonnes: amount("", 0.001),
-    energy_kwh: amount("", 0.001),
-    load_min: amount(usual.load_min),
-    unload_min: amount(usual.unload_min),
+    tonnes: numberInput("tonnes"),
+    energy_kwh: numberInput("energy_kwh"),
+    load_min: numberInput("load_min", usual.load_min),
+    unload_min: numberInput("unload_min", usual.unload_min),
     furnaces: select([["", "any"], ...furnaces]),
     line: select([["", "none"], ...lines]),
   };
@@ -140,14 +138,15 @@ export function rushForm(day) {
     furnaces: "Furnace",
   };
   if (lines.length) labels.line = "For line";
-  if (alloys.length) inputs.energy_kwh.placeholder = "from the tonnes";
-  else inputs.energy_kwh.required = true;
+  if (alloys.length) inputs.energy_kwh.input.placeholder = "from the tonnes";
+  else inputs.energy_kwh.input.required = true;
   const due = timeField(day, "Due", null, { after: () => nowS });
   let nowS;
   const read = () => {
-    if (!inputs.tonnes.value && !inputs.energy_kwh.value)
+    if (!inputs.tonnes.read() && !inputs.energy_kwh.read())
       throw refusal("Give the order's tonnes, or its energy.");
-    const job = Object.fromEntries(Object.keys(labels).map((key) => [key, inputs[key].value]));
+    const value = (key) => (inputs[key].read ? inputs[key].read() : inputs[key].value);
+    const job = Object.fromEntries(Object.keys(labels).map((key) => [key, value(key)]));
     return { kind: "rush", job, due_s: due.read() };
   };
   report(
@@ -211,12 +210,12 @@ export function tappedForm(day, chosen) {
   });
   choice.addEventListener("change", at.update);
   at.update();
-  const kwh = h("input", { type: "number", min: 1, step: "any" });
+  const kwh = numberInput("kwh");
   report(
     day,
     "A heat is tapped",
     [field("Heat", choice), at.element, field("Energy, kWh", kwh, "If you have read it.")],
-    () => ({ kind: "tapped", job: choice.value, at_s: at.read(), kwh: Number(kwh.value) || null }),
+    () => ({ kind: "tapped", job: choice.value, at_s: at.read(), kwh: kwh.read() || null }),
     offer,
   );
 }

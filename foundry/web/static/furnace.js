@@ -51,6 +51,7 @@ function draw() {
     document.body,
     warning,
     view.clash && h(".warning", { role: "alert" }, view.clash),
+    view.rival && h(".warning", { role: "alert" }, view.rival),
     rehearsalS !== 0 && h(".warning.mild", "Rehearsal: this is not the real time."),
     nowS - changedS < NEW_FOR_S &&
       h(".warning.mild", `The plan has changed: this is version ${plan.version}.`),
@@ -58,7 +59,7 @@ function draw() {
     h(
       `section.present.${present?.kind ?? "off"}`,
       h("h2", "Now"),
-      h(".order", present?.order ?? (over ? "No plan" : "Off")),
+      order(present?.order ?? (over ? "No plan" : "Off")),
       h("p", over ? `The published plan ended ${at(plan.end_s)}.` : present?.heat),
       present &&
         h("progress", { max: present.end_s - present.start_s, value: nowS - present.start_s }),
@@ -69,7 +70,7 @@ function draw() {
         "h2",
         coming ? `Next, at ${at(coming.start_s)}, in ${duration(coming.start_s - nowS)}` : "Next",
       ),
-      h(".order", coming?.order ?? "Nothing"),
+      order(coming?.order ?? "Nothing"),
       h("p", coming?.heat),
     ),
     h(
@@ -82,6 +83,9 @@ function draw() {
     h("footer", `${plan.name} · version ${plan.version}`),
   );
 }
+
+/** The style makes a long one small enough for its line. */
+const order = (text) => h(".order", { style: `--letters: ${text.length}` }, text);
 
 function controllerLine(nowS, at) {
   const setting = view.settings.findLast(({ start_s }) => start_s <= nowS) ?? view.settings[0];

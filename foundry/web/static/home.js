@@ -8,6 +8,8 @@ import { dropZone } from "./files.js";
 export const dayAddress = ({ source, date }, tab = "") =>
   `#/day/${encodeURIComponent(source)}/${date}/${tab}`;
 
+export const plantAddress = (source = "") => `#/plant/${encodeURIComponent(source)}`;
+
 export const tabLink = (href, text, current) =>
   h("a", { href, "aria-current": current && "page" }, text);
 

@@ -1,28 +1,37 @@
-// The day's jobs and prices: dropping in today's files, seeing how they were read, and editing.
+// The day's jobs and prices as the draft has them: how they were read, editing them, and planning.
 
 import { refusal, upload } from "./api.js";
-import { bookCells } from "./book-cells.js";
-import { attempt, bullets, button, counted, drawn, fill, h, notice, number } from "./dom.js";
-import { SERIES_OPTIONS, TABLE_OPTIONS, dropZone, optionFields } from "./files.js";
-import { dayAddress } from "./home.js";
-import { JobTable } from "./job-table.js";
+import { bookCells, correctedBook } from "./book-cells.js";
+import { dayFiles } from "./day-files.js";
+import { attempt, bullets, button, counted, fill, h, notice, number, table } from "./dom.js";
+import { dayAddress, plantAddress } from "./home.js";
+import { CASTINGS, JOBS, JobTable } from "./job-table.js";
+import { morning } from "./morning.js";
 import { planControls } from "./plan-controls.js";
 
-const BOOK =
-  "It takes the place of the jobs below. It needs a row for each job and headings such as id, alloy, tonnes " +
-  "(or energy_kwh), load_min, unload_min, release and due. Other columns go along to the dispatch sheets.";
+const READ_AGAIN =
+  "Reading it again replaces the edits and pins made here. What was reported stays.";
 
 export function inputsTab(day, on, signal) {
-  const [summary, notices, controls, orders, prices] = [h(""), h(""), h(""), h(""), h("")];
-  const [orderOptions, priceOptions, jobs] = [h(""), h(""), h("section")];
-  const table = new JobTable((rows) => edit({ jobs: rows }));
+  const { draft } = day;
+  const [summary, notices, controls, made] = [h(""), h(""), h(""), h("")];
+  const [work, today] = [h(""), h("section")];
+  const files = dayFiles(draft, replace);
+  const [jobs, castings] = [JOBS, CASTINGS].map(
+    (kind) =>
+      new JobTable(kind, {
+        typing: (rows) => draft.change({ [kind.name]: rows }),
+        changed: (rows) => edit({ [kind.name]: rows }),
+        removed: (rows, id) => replace({ ...draft.edits, [kind.name]: rows }, `removing ${id}`),
+      }),
+  );
   const fromNow = h("input", { type: "checkbox", checked: true });
   const begun = h("", { hidden: true });
-  let draft, reading, latest, overtaken;
+  let reading, latest, isDrawn;
   let asItStands = false; // the planner has asked for the book's own cells
 
-  const shownCells = () => (reading?.book_is_faulty || asItStands) && reading?.cells;
-
+  const shownCells = () =>
+    (reading?.book_is_faulty || asItStands || draft.edits.cells) && reading?.cells;
   const isRunning = () =>
     !day.base && reading?.span_s?.[0] < day.clockS && day.clockS < reading.span_s[1];
 
@@ -40,232 +49,190 @@ export function inputsTab(day, on, signal) {
     fill(begun, notice("warn", h("", choice, said)));
   }
 
-  function edit(changes, redraw = false) {
-    draft = Object.fromEntries(
-      Object.entries({ ...draft, ...changes }).filter(([, value]) => value),
-    );
-    [overtaken, asItStands] = [null, asItStands && !redraw];
-    day.remember("draft", { base: day.base, draft });
-    return read(redraw);
+  function edit(changes) {
+    draft.change(changes);
+    draft.save().catch(() => {});
+    return read();
   }
 
-  /** The table is drawn again only for other rows than those being typed in. */
+  async function replace(edits, what) {
+    asItStands = false;
+    work.inert = true; // its rows are those of the edits that are being replaced
+    try {
+      await draft.replace(edits, what);
+    } finally {
+      await read(true);
+      work.inert = false;
+    }
+  }
+
+  /** The tables are drawn again only for other rows than those being typed in. */
   function read(redraw) {
+    isDrawn &&= !redraw;
     const own = (latest = attempt(async () => {
-      const found = await day.ask("reading", { draft }).catch((error) => {
+      const asked = { base: draft.base, draft: draft.edits };
+      const found = await day.ask("reading", asked).catch((error) => {
         if (own !== latest) return;
         reading = null;
-        fill(summary, h("h2", h("span.bad", "This day cannot be read")));
-        fill(notices, notice("bad", error.message), Object.keys(draft).length > 0 && discard());
+        fill(summary, h("h2", h("span.bad", "This day cannot be read")), editsLine());
+        fill(notices, notice("bad", error.message));
       });
-      if (!found) return;
-      if (own !== latest || signal.aborted) return (table.stale ||= redraw);
+      if (!found || own !== latest || signal.aborted) return;
       reading = found;
       day.title = found.name;
       day.dispatchEvent(new Event("state"));
-      draw(redraw || table.stale);
-      table.stale = false;
+      draw();
     }));
     return own;
   }
 
-  const discard = () => button("Discard these edits", () => ((draft = {}), edit({}, true)), "link");
+  function editsLine() {
+    const undo = () => day.act("draft/undo", { revision: draft.revision });
+    const state = day.base ? "Edited; not in a version until you replan and accept. " : "Edited. ";
+    return h(
+      "p.note",
+      draft.isEdited && [
+        state,
+        button("Discard these edits", () => replace({}, "discarding the edits"), "link"),
+      ],
+      draft.undo && button(`Undo ${draft.undo}`, () => draft.save().then(undo), "link"),
+    );
+  }
 
-  function draw(redraw) {
+  function goToFault() {
+    for (const each of [jobs, castings]) each.turnToFault();
+    const first = root.querySelector(".notice.bad, tr.faulty input, [aria-invalid], tr.fault");
+    first?.scrollIntoView({ block: "center" });
+    first?.focus({ preventScroll: true });
+  }
+
+  function draw() {
     const [{ faults }, cells] = [reading, shownCells()];
-    const texts = (place) =>
-      faults.filter((fault) => fault.in === place && fault.job == null).map(({ text }) => text);
-    const edited = Object.keys(draft).length > 0;
     const count = reading.jobs.length + reading.made_jobs;
     const good = `${counted(count, "job")}, ${number(reading.energy_kwh ?? 0)} kWh · ${reading.period}`;
-    const state = edited
-      ? day.base
-        ? "Edited; not in a version until you replan and accept. "
-        : "Edited. "
-      : "";
-    fill(
-      summary,
-      h(
-        "h2",
-        faults.length
-          ? h("span.bad", `${counted(faults.length, "thing")} to correct`)
-          : "Ready to plan",
-      ),
-      h("p", !faults.length && good),
-      h("p.note", state, edited && discard()),
-    );
-    const again = button("Read it again", () => ((draft = {}), edit({ anew: true }, true)));
+    const heading = faults.length
+      ? button(`${counted(faults.length, "thing")} to correct`, goToFault, "link.bad")
+      : count
+        ? "Ready to plan"
+        : "Drop in an order book, or add a job below";
+    fill(summary, h("h2", heading), h("p", !faults.length && good), editsLine());
+    const ofPlant = faults.filter((fault) => !fault.in && !fault.table);
+    const toPlant = () => h("a.button", { href: plantAddress(day.name.source) }, "Edit the plant");
+    const again = () => replace({ anew: true }, "reading the scenario again");
+    const changed = `${day.name.source} has changed since this day was planned. ${READ_AGAIN}`;
+    const waiting = `A proposal is waiting on the Plan tab. Replanning from here adds to it.`;
     fill(
       notices,
-      texts(undefined).map((text) => notice("bad", text)),
+      ofPlant.map(({ text }) => notice("bad", h("span", text), toPlant())),
       reading.warnings.map((text) => notice("warn", text)),
       day.history.source_changed &&
-        !draft.anew &&
-        notice(
-          "warn",
-          h(
-            "span",
-            `${day.name.source} has changed since this day was planned. Reading it again replaces the edits, pins and downtime made here.`,
-          ),
-          again,
-        ),
-      overtaken &&
-        notice(
-          "warn",
-          h(
-            "span",
-            `Your edits were never planned, and version ${day.base} has been accepted since. Taking them up again may undo what it changed in the jobs.`,
-          ),
-          button("Take them up again", () => edit(overtaken, true)),
-          button("Forget them", () => edit({})),
-        ),
-      day.proposal &&
-        notice(
-          "warn",
-          `A proposal is waiting on the Plan tab. These are the jobs of version ${day.base}; edits are added to that proposal.`,
-        ),
+        !draft.edits.anew &&
+        notice("warn", h("span", changed), button("Read it again", again)),
+      day.proposal && notice("warn", waiting),
       bullets(reading.notes),
     );
-    fill(
-      orders,
-      draft.orders && uploaded("orders", { jobs: null }),
-      !cells && texts("orders").map((text) => notice("bad", text)),
-      bullets(reading.book_notes),
-      reading.cells &&
-        !reading.book_is_faulty &&
-        button(cells ? "Back to the jobs" : "Change its headings", turnBook, "link"),
-      !draft.orders && h("p.note", BOOK),
-    );
-    const { chart, text, warning } = reading.prices;
-    fill(
-      prices,
-      draft.prices && uploaded("prices"),
-      texts("prices").map((said) => notice("bad", said)),
-      warning && notice("warn", warning),
-      text && h("p.note", text),
-      chart && drawn(".price", chart),
-    );
-    if (redraw) drawTable();
-    if (redraw) drawOptions();
-    if (texts("prices").length) priceOptions.querySelector("details")?.setAttribute("open", "");
-    table.mark(faults);
+    const canTurn = reading.cells && !reading.book_is_faulty;
+    const turn = button(cells ? "Back to the jobs" : "Change its headings", turnBook, "link");
+    files.draw(reading, cells, canTurn && turn);
+    if (!isDrawn) drawWork(cells);
+    isDrawn = true;
+    fill(made, madeHeats(reading));
+    for (const each of [jobs, castings]) each.mark(faults);
   }
 
   function turnBook() {
-    asItStands = !asItStands;
-    draw(true);
-    jobs.querySelector(".headings input")?.focus();
+    if (draft.edits.cells) return readCorrected();
+    [asItStands, isDrawn] = [!asItStands, false];
+    draw();
+    work.querySelector(".headings input")?.focus();
   }
 
-  function drawTable() {
-    const [{ faults, made_jobs: made }, cells] = [reading, shownCells()];
-    if (cells)
+  async function readCorrected() {
+    const { orders, cells = {} } = draft.edits;
+    const id = await upload(correctedBook(reading.cells, cells, orders.id));
+    const options = { ...orders.options, sheet: "", encoding: "" };
+    await replace(
+      { ...draft.edits, cells: null, orders: { id, options } },
+      "reading the corrections",
+    );
+  }
+
+  function drawWork(cells) {
+    const { plant } = reading;
+    const editMorning = (changes) => {
+      edit(changes);
+      if (!changes.states) drawControls(); // a controller or a chance asks for a robust plan
+    };
+    fill(today, morning(plant, draft, editMorning));
+    if (cells) {
+      const typed = { ...draft.edits.cells };
+      const typing = () => draft.change({ cells: typed });
       return fill(
-        jobs,
-        bookCells(cells, faults, draft.orders.id, (file) =>
-          takeOrders([file], { ...draft.orders.options, sheet: "", encoding: "" }),
-        ),
+        work,
+        h("section", bookCells(cells, reading.faults, typed, typing, readCorrected)),
       );
-    table.show(reading);
-    fill(
-      jobs,
-      h("h2", "Jobs"),
-      made > 0 &&
-        h(
-          "p.note",
-          `${counted(made, "more heat")} will be made for the lines, as they need metal.`,
-        ),
-      table.element,
-    );
-  }
-
-  function drawOptions() {
-    for (const [key, box, keys] of [
-      ["orders", orderOptions, ["due_time", ...TABLE_OPTIONS]],
-      ["prices", priceOptions, ["add", "exchange_rate", ...SERIES_OPTIONS]],
-    ]) {
-      if (box.shown === draft[key]) continue;
-      const changed = () => edit(key === "orders" ? { jobs: null } : {}, key === "orders");
-      fill(
-        box,
-        draft[key] &&
-          h(
-            "details",
-            h("summary", "How to read it"),
-            optionFields(keys, draft[key].options, changed),
-          ),
-      );
-      box.shown = draft[key];
     }
+    jobs.show(reading.jobs, reading.rows, plant);
+    castings.show(reading.castings, reading.casting_rows, plant);
+    const sections = [
+      h("section", h("h2", "Jobs"), jobs.element),
+      h("section", h("h2", "Casting orders"), castings.element, made),
+    ];
+    fill(work, reading.castings.length ? sections.reverse() : sections);
   }
-
-  const uploaded = (key, more) =>
-    h(
-      "p",
-      h("b", draft[key].id.split("/")[1]),
-      " ",
-      button("Remove", () => edit({ [key]: null, ...more }, true), "link"),
-    );
-  const takeOrders = async ([file], options = {}) =>
-    edit({ orders: { id: await upload(file), options }, jobs: null }, true);
-  // Fees on top of the market's price are the same today.
-  const takePrices = async ([file]) =>
-    edit(
-      { prices: { id: await upload(file), options: { add: String(reading?.prices.add ?? "") } } },
-      true,
-    );
 
   async function plan(chosen) {
     await latest;
-    if (!reading || reading.faults.length) {
-      document.querySelector(".notice.bad, tr.fault")?.scrollIntoView({ block: "center" });
+    if (draft.edits.cells && reading) await readCorrected();
+    if (!reading || reading.faults.length || root.querySelector(".asks:not([hidden])")) {
+      goToFault();
       throw refusal("Correct what is marked in red first.");
     }
-    const edited = Object.keys(draft).length > 0;
-    await day.search({
-      ...chosen,
-      draft: edited ? draft : null,
-      afresh: Boolean(draft.orders || draft.anew),
-      ...(isRunning() && fromNow.checked && { now_s: Math.ceil(day.clockS / 60) * 60 }),
-    });
-    day.remember("draft", { base: day.base, draft, planned: true });
+    const now = isRunning() && fromNow.checked && { now_s: Math.ceil(day.clockS / 60) * 60 };
+    await day.search({ ...chosen, ...now }, true);
     location.hash = dayAddress(day.name, "plan");
   }
 
-  function start() {
-    const kept = day.recall("draft");
-    draft = kept?.base === day.base ? kept.draft : {};
-    overtaken = day.hasUnplannedEdits && kept.base !== day.base && kept.draft;
+  const drawControls = () =>
     fill(controls, planControls(day, plan, day.base ? "Replan" : "Plan the day"));
+
+  function start() {
+    drawControls();
     fill(summary, h("h2", "Reading…"));
-    read(true);
+    read(!isDrawn || !work.contains(document.activeElement));
   }
 
   // A fault in the user's own files is corrected in another window.
-  const comeBack = () =>
-    (!reading || reading.faults.length > 0) && !draft.jobs && !shownCells() && read(true);
+  const comeBack = () => (!reading || reading.faults.length > 0) && !draft.isEdited && read(true);
   addEventListener("focus", comeBack, { signal });
   on("plan", start);
+  on("draft", () => read(true));
   on("state", drawBegun);
+  const ready = h("section.ready", h(".split", summary, controls), begun, notices);
+  const root = h("main.inputs", ready, files.element, today, work);
   start();
-  return h(
-    "main.inputs",
-    h("section.ready", h(".split", summary, controls), begun, notices),
-    h(
-      ".columns",
-      h(
-        "section",
-        dropZone("Today's order book", "a CSV or Excel file", takeOrders),
-        orders,
-        orderOptions,
-      ),
-      h(
-        "section",
-        dropZone("Today's prices", "the price export", takePrices),
-        prices,
-        priceOptions,
-      ),
-    ),
-    jobs,
-  );
+  return root;
+}
+
+function madeHeats({ made_heats: heats, made_jobs: count }) {
+  if (!heats.length)
+    return count > 0 && h("p.note", `${counted(count, "heat")} will be made for the lines.`);
+  const row = ({ id, alloy, tonnes, pours, line }) => {
+    const poured = pours.map(([order, moulds]) => `${order}, ${counted(moulds, "mould")}`);
+    const cells = [
+      id,
+      alloy,
+      number(tonnes, 2),
+      line ? `the holder of ${line}` : poured.join("; "),
+    ];
+    return h(
+      "tr",
+      cells.map((text) => h("td", text)),
+    );
+  };
+  return [
+    h("h3", `${counted(heats.length, "heat")} made from them`),
+    h("p.note", "This is a first grouping. The search may find a better one."),
+    h(".scrolls", table(["Heat", "Alloy", "Tonnes", "Pours"], heats.map(row))),
+  ];
 }

@@ -14,10 +14,11 @@ const SECONDS = [
 /** `start` is given what was chosen, if it has more to add. */
 export function planControls(
   day,
-  start = (chosen) => day.search({ ...chosen, afresh: true }),
+  start = (chosen) => day.search({ ...chosen, afresh: true }, true),
   label = "Plan",
 ) {
-  const robust = day.plan?.record.robust ?? day.history.for_slips;
+  const { controller_kw: kw = "none", on_time_percent: percent } = day.draft.edits;
+  const robust = kw !== "none" || percent || (day.plan?.record.robust ?? day.history.for_slips);
   const kind = select(
     [
       ["normal", "Normal"],

@@ -16,6 +16,7 @@ import {
   tappedForm,
 } from "./forms.js";
 import { dayAddress } from "./home.js";
+import { logForm } from "./log-form.js";
 import { planControls } from "./plan-controls.js";
 import { proposalPanel } from "./proposal.js";
 import { searchPanel } from "./progress.js";
@@ -25,14 +26,20 @@ const IN_STRIP = ["Jobs", ...WITH_SLIPS, "Saving", "Controller", "Bill", "Peak"]
 // An earlier release has stored the mean bill as "Slips".
 const LABELS = { Slips: "Mean bill", Bill: "Planned bill" };
 
+const ENDINGS = {
+  refused: "That cannot be planned",
+  nothing: "No plan was found",
+  stopped: "The search was stopped",
+};
+
 export function planTab(day, on, signal) {
   const chart = new Chart(day, signal);
   const [strip, toolbar, details] = [h(".strip"), h(""), h(".details")];
   const board = h("section.board", toolbar, chart.element);
   const [message, proposal, actions, now] = [h(""), h(""), h(".actions"), h("span")];
-  const [doubts, contents] = [h(".doubts"), h("section.contents")];
+  const [doubts, edits, contents] = [h(".doubts"), h(".doubts"), h("section.contents")];
   const search = searchPanel(day);
-  let panel, saidAs, nowAs;
+  let panel, saidAs, nowAs, editsAs;
 
   const move = (heat, furnace, startS) =>
     day.search({ events: [{ kind: "move", job: heat.id, furnace, start_s: startS }] });
@@ -78,6 +85,7 @@ export function planTab(day, on, signal) {
     const facts = JSON.stringify([state.message, Boolean(day.plan || state.search)]);
     if (facts !== saidAs) fill(message, ending(day));
     saidAs = facts;
+    if (editsAs !== (editsAs = day.hasUnplannedEdits)) fill(edits, unplannedEdits(day));
     dragging.settle();
     if (!day.plan) return;
     chart.drawNow();
@@ -90,7 +98,7 @@ export function planTab(day, on, signal) {
 
   const live = h(".live", { tabindex: -1, "aria-live": "polite" }, message, proposal);
   const side = h("aside", h(".news", search.element, live), actions);
-  const wide = h(".wide", doubts, unplannedEdits(day), strip, board, details);
+  const wide = h(".wide", doubts, edits, strip, board, details);
   const layout = h("main.desk", wide, side);
   on("plan", drawPlan);
   on("state", drawState);
@@ -155,7 +163,11 @@ function unplannedEdits(day) {
   const link = h("a", { href: dayAddress(day.name, "jobs") }, "Jobs and prices");
   return (
     day.hasUnplannedEdits &&
-    notice("warn", h("span", "Your edits in ", link, " are not in this plan. Replan from there."))
+    notice(
+      "warn",
+      h("span", "Your edits in ", link, " are not in this plan."),
+      button("Replan with them", () => day.search({}, true)),
+    )
   );
 }
 
@@ -212,6 +224,7 @@ function reportPanel(day) {
     "Late start": lateForm,
     "Heat tapped": tappedForm,
     "Cancel a heat": cancelForm,
+    "Heat log": logForm,
   };
   if (day.plan.may_be_back.length) forms["Furnace back"] = backForm;
   if (day.plan.lines.length) forms["Holder level"] = levelForm;
@@ -237,9 +250,7 @@ function ending(day) {
       )
     );
   if (message.kind === "note") return null; // the proposal says it
-  const heading =
-    { refused: "That cannot be planned", nothing: "No plan was found" }[message.kind] ??
-    "The search failed";
+  const heading = ENDINGS[message.kind] ?? "The search failed";
   const line = (text) => (text.startsWith("  - ") ? h("ul", h("li", text.slice(4))) : h("p", text));
   return h(
     "section.ending.bad",

@@ -25,6 +25,18 @@ export function proposalPanel(day, show, reveal) {
       kind === "moved" ? ` ${detail}` : ` ${kind}: ${detail}`,
     );
   const [longer, overtaken] = [longerLine(day), overtakenNotice(day)];
+  const accept = button("Accept", () => day.act("accept"), "primary");
+  const edited = notice(
+    "warn",
+    h("span", "The jobs or prices were edited after this proposal was made."),
+    button("Replan with them as they are", () => day.search({}, true)),
+  );
+  const update = () => {
+    accept.disabled = day.state.draft.proposed === false;
+    edited.hidden = !accept.disabled;
+    longer.update();
+    overtaken.update();
+  };
   const element = h(
     "section.proposal",
     { "aria-label": "Proposal" },
@@ -41,9 +53,10 @@ export function proposalPanel(day, show, reveal) {
     ]),
     bullets(plan.record.notes),
     overtaken.box,
+    edited,
     h(
       ".row",
-      button("Accept", () => day.act("accept"), "primary"),
+      accept,
       button("Discard", () => day.act("discard")),
     ),
     longer.line,
@@ -61,7 +74,7 @@ export function proposalPanel(day, show, reveal) {
       h("ul", moved.map(item)),
     ),
   );
-  return { element, update: () => (longer.update(), overtaken.update()) };
+  return { element, update };
 }
 
 /** Accepting a proposal late would record heats as begun that the floor was never told of. */

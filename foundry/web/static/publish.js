@@ -1,6 +1,8 @@
 // What goes to the shop floor: the published version, its sheets, and the furnaces' screens.
 
 import { get } from "./api.js";
+import { dateText } from "./clock.js";
+import { confirmed } from "./dialog.js";
 import { attempt, button, fill, h, notice, table, toast } from "./dom.js";
 import { dayAddress } from "./home.js";
 
@@ -13,6 +15,24 @@ export const noPlanYet = (day) =>
     h("h2", "No plan yet"),
     h("a.button.primary", { href: dayAddress(day.name, "jobs") }, "Jobs and prices"),
   );
+
+const rivalText = ({ name, date, version, furnaces }) =>
+  `${name}, ${dateText(date)}, version ${version} is published for the same hours on ${furnaces.join(", ")}.`;
+
+export async function publish(day) {
+  const version = day.base;
+  const rivals = await day.get("rivals", { version });
+  const said = [...rivals.map(rivalText), "Those furnaces would follow this one instead."];
+  const title = "Two plans for the same furnaces";
+  if (!rivals.length || (await confirmed(title, said.join("\n"), "Publish all the same")))
+    await day.act("publish", { version });
+}
+
+async function withdraw(day, version) {
+  const said = "The furnace views then show nothing of this day. Collect its printed sheets too.";
+  if (await confirmed(`Withdraw version ${version}?`, said, "Withdraw it"))
+    await day.act("withdraw", { version });
+}
 
 export function publishTab(day, on) {
   const root = h("main.narrow");
@@ -33,10 +53,16 @@ function publishing(day) {
   const said = published
     ? `The furnace views follow version ${published}.`
     : "The furnace views show nothing of this day until you publish it.";
+  const rivals = h("");
+  const warn = (rival) =>
+    notice("warn", `${rivalText(rival)} The screens follow the later one. Withdraw one of them.`);
+  if (published)
+    attempt(async () => fill(rivals, (await day.get("rivals", { version: published })).map(warn)));
   return h(
     "section",
     h("h2", current ? `Version ${published} is published` : `Version ${day.base} is not published`),
     h("p", said),
+    rivals,
     day.proposal &&
       notice(
         "warn",
@@ -44,27 +70,28 @@ function publishing(day) {
       ),
     h(
       ".row",
-      !current &&
-        button(
-          `Publish version ${day.base}`,
-          () => day.act("publish", { version: day.base }),
-          "primary",
-        ),
-      published && button("Withdraw it", () => day.act("withdraw")),
+      !current && button(`Publish version ${day.base}`, () => publish(day), "primary"),
+      published && button(`Withdraw version ${published}`, () => withdraw(day, published)),
     ),
   );
 }
 
+/** Only of the published version, so that paper and screens agree. */
 function papers(day) {
+  const version = day.state.published;
+  if (!version)
+    return h("section", h("h2", "Papers"), h("p", "Publish a version to print or download it."));
   const link = (name, text, target) =>
-    h("a.button", { href: fileAddress(day, day.base, name), target }, text);
+    h("a.button", { href: fileAddress(day, version, name), target }, text);
   const print = () => {
-    const sheets = open(fileAddress(day, day.base, "dispatch.html"));
+    const sheets = open(fileAddress(day, version, "dispatch.html"));
     sheets?.addEventListener("load", () => sheets.print());
   };
   return h(
     "section",
-    h("h2", `Papers of version ${day.base}`),
+    h("h2", `Papers of version ${version}, as published`),
+    version !== day.base &&
+      notice("warn", `They have nothing of version ${day.base} until you publish it.`),
     h(
       ".row",
       button("Print the dispatch sheets", print),
@@ -77,7 +104,7 @@ function papers(day) {
       ["dispatch.html", "schedule.csv", "load.csv", "schedule.json", "scenario.yaml"].map(
         (name, index) => [
           index > 0 && " · ",
-          h("a", { href: fileAddress(day, day.base, name), target: "_blank" }, name),
+          h("a", { href: fileAddress(day, version, name), target: "_blank" }, name),
         ],
       ),
     ),

@@ -6,11 +6,12 @@ import { timeField } from "./time-field.js";
 
 export const HALF_DAY_S = 12 * 3600;
 
-export const propose = (day, event) => day.search({ events: [event] });
+export const propose = (day, event, more) => day.search({ events: [event], ...more });
 
-export function takeNow(day, now) {
+/** The time that the field says it is, if it can be. */
+export function readNow(day, now) {
   const atS = now.read();
-  if (atS < day.earliestNowS) {
+  if (atS <= day.earliestNowS - 60) {
     const why =
       atS >= Math.max(day.plan.start_s, day.basePlan.replanned_s ?? 0)
         ? "The proposal that is waiting was worked out"
@@ -23,17 +24,14 @@ export function takeNow(day, now) {
     throw refusal(
       `The day's work ends at ${day.clock.when(day.plan.end_s)}, so now cannot be later.`,
     );
-  if (atS !== now.firstS) day.setNow(atS);
+  return Math.max(atS, day.earliestNowS);
 }
 
 export function nowField(day) {
-  return {
-    ...timeField(day, "It is now", day.nowS, {
-      hint: "What began before then stays as it is.",
-      after: () => Math.max(day.earliestNowS, day.nowS - HALF_DAY_S),
-    }),
-    firstS: day.nowS,
-  };
+  return timeField(day, "It is now", day.nowS, {
+    hint: "What began before then stays as it is.",
+    after: () => Math.max(day.earliestNowS, day.nowS - HALF_DAY_S),
+  });
 }
 
 /** `onNow` is told the form's time for now, and each change of it. */
@@ -43,8 +41,8 @@ export function report(day, title, content, read, onNow) {
   now.element.addEventListener("input", () => now.isValid() && onNow?.(now.read()));
   onNow?.(day.nowS);
   dialog(title, [now.element, content], "Replan from now", () => {
-    const event = read(now.read());
-    takeNow(day, now);
-    return propose(day, event);
+    // The time goes with the proposal, so that discarding that leaves now where it was.
+    const nowS = now.element.hidden ? day.nowS : readNow(day, now);
+    return propose(day, read(nowS), { now_s: nowS });
   });
 }

@@ -5,6 +5,8 @@ import { dateText } from "./clock.js";
 import { h, select } from "./dom.js";
 import { typedTime } from "./typed.js";
 
+const JUST_BEFORE_S = 2 * 3600; // such a time is a slip or a report, and never meant for tomorrow
+
 /** Unless a date is picked, a typed time is the first from `after()` on, so 02:00 can be tonight. */
 export function timeField(day, label, atS, { optional = false, hint = "", daysBeyond = 0, after }) {
   const { clock, plan } = day;
@@ -57,7 +59,7 @@ export function timeField(day, label, atS, { optional = false, hint = "", daysBe
   }
 
   function guessDate() {
-    const fromS = Math.max(after(), plan.start_s);
+    const fromS = Math.max(after(), plan.start_s) - JUST_BEFORE_S;
     const near = dates.filter((iso) => iso >= clock.date(fromS));
     for (date.value of [...near, near[0] ?? dates.at(-1)]) {
       if (instants()?.some((foundS) => foundS >= fromS - 59) ?? true) break;

@@ -21,7 +21,7 @@ from foundry.web.store.folder import ASSESSMENTS, Folder
 from foundry.web.wording import FILES, refused
 
 SCENARIO, SCHEDULE, RECORD, PAGE = "scenario.yaml", "schedule.json", "version.json", "page.json"
-_PROPOSAL, PUBLISHED = ".proposal-", "published.json"
+_PROPOSAL, PUBLISHED, _WITHDRAWN = ".proposal-", "published.json", "withdrawn.json"
 _DATE = re.compile(r"\d{4}-\d\d-\d\d")
 _STARTED_S = time.time()
 
@@ -56,9 +56,10 @@ class Record(_Stored):
 class Published(_Stored):
     version: int
     at_s: float
+    before: int = 0  # the version that the floor had until then
 
 
-Stored = TypeVar("Stored", bound=_Stored)
+Stored = TypeVar("Stored", bound=BaseModel)
 
 
 class Versions:
@@ -82,7 +83,7 @@ class Versions:
         return self.home / name
 
     def record(self, plan: int | str) -> Record:
-        return _read(Record, self.path(plan) / RECORD)
+        return read_stored(Record, self.path(plan) / RECORD)
 
     def is_intact(self, plan: int | str) -> bool:
         return digest_of(self.path(plan)) == self.record(plan).digest
@@ -163,13 +164,29 @@ class Versions:
     def publish(self, number: int, base: int) -> None:
         self.require_latest(base)
         self.require_intact(number)
-        published = Published(version=number, at_s=time.time())
+        before = self.floor_had_before(number)
+        published = Published(version=number, at_s=time.time(), before=before)
         write_files(self.home, {PUBLISHED: published.model_dump_json()})
         _flush(self.home / PUBLISHED)
 
-    def withdraw(self, base: int) -> None:
+    def withdraw(self, base: int, number: int = 0) -> None:
+        """`number` is the version that the planner means to withdraw."""
         self.require_latest(base)
-        (self.home / PUBLISHED).unlink(missing_ok=True)
+        if published := self.published:
+            if number not in (0, published.version):
+                raise StaleError(
+                    f"Version {published.version} was published meanwhile. Nothing was withdrawn."
+                )
+            (self.home / PUBLISHED).replace(self.home / _WITHDRAWN)
+
+    def floor_had_before(self, number: int) -> int:
+        """The last other version that was published, or 0. Its sheets outlast a withdrawal."""
+        last = self.published
+        if last is None and (self.home / _WITHDRAWN).exists():
+            last = read_stored(Published, self.home / _WITHDRAWN)
+        if last is None:
+            return 0
+        return last.before if last.version == number else last.version
 
 
 def version_name(number: int) -> str:
@@ -177,7 +194,7 @@ def version_name(number: int) -> str:
 
 
 def published_in(home: Path) -> Published | None:
-    return _read(Published, home / PUBLISHED) if (home / PUBLISHED).exists() else None
+    return read_stored(Published, home / PUBLISHED) if (home / PUBLISHED).exists() else None
 
 
 def day_homes(folder: Folder) -> Iterator[Path]:
@@ -193,7 +210,7 @@ def days_in(folder: Folder) -> Iterator[Versions]:
     for home in day_homes(folder):
         for path in home.glob(f"[0-9]*/{RECORD}"):
             with suppress(ValidationError, InputError):  # opening the day says what is wrong
-                day = {"source": _read(Record, path).source, "date": home.name}
+                day = {"source": read_stored(Record, path).source, "date": home.name}
                 yield Versions(folder, DayName.model_validate(day))
                 break
 
@@ -211,7 +228,7 @@ def write_record(path: Path, record: Record) -> None:
     write_files(path, {RECORD: record.model_dump_json(indent=1)})
 
 
-def _read(model: type[Stored], path: Path) -> Stored:
+def read_stored(model: type[Stored], path: Path) -> Stored:
     try:
         return model.model_validate_json(path.read_bytes())
     except (OSError, ValidationError):

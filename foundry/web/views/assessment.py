@@ -5,14 +5,18 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from foundry.files.includes import read_layers
 from foundry.files.tariffs import tariff_path
 from foundry.model.errors import PageField, page_parts
+from foundry.model.fields import as_list
 from foundry.model.sources import SeriesFile
 from foundry.web.editing.draft import table_options
+from foundry.web.editing.scenario_keys import at
 from foundry.web.requests import AssessRequest
 from foundry.web.store.folder import ASSESSMENTS, Folder
 from foundry.web.wording import for_the_page, noting, refused
 
+_RUN_UP = "The peak that this tariff's file has run up so far is left out: the meter has its own."
 _SETTINGS = ("subscribed_kw", "energy_price", "billing_day")
 
 
@@ -28,11 +32,12 @@ def assess_uploads(folder: Folder, request: AssessRequest) -> dict[str, Any]:
     is_preset = request.tariff.startswith("preset:") and not {"/", "\\"} & set(request.tariff)
     tariff = tariff_path(request.tariff) if is_preset else folder.file(request.tariff)
     with noting():
+        opened = _without_run_up(tariff)
         result = assess(
             [folder.kept(meter) for meter in request.meters],
             tariff,
             timezone=timezone,
-            set=settings,
+            set={**settings, **opened},
             without=without.replace(",", " ").split(),
             **options,
         )
@@ -45,7 +50,21 @@ def assess_uploads(folder: Folder, request: AssessRequest) -> dict[str, Any]:
         for note in result.facts.notes
         if any(isinstance(part, PageField) for part in page_parts(note))
     ]
+    asks += [_RUN_UP] * bool(opened)
     return {"id": name, "files": [path.name for path in written], "asks": asks}
+
+
+def _without_run_up(tariff: Path) -> dict[str, object]:
+    """What a scenario says was run up so far is of its own day, and not of the meter's months."""
+    if tariff.suffix.lower() == ".json":
+        return {}
+    charges = as_list(at(read_layers(tariff, []).plain(), ("tariff", "overrun")))
+    return {
+        f"tariff.overrun.{number}.{key}": nothing
+        for number, charge in enumerate(charges)
+        for key, nothing in (("so_far_kw", 0), ("peak_so_far_kw", None))
+        if at(charge, (key,))
+    }
 
 
 def assessment_home(folder: Folder, name: str) -> Path:
@@ -59,4 +78,4 @@ def _number(text: str) -> float:
     try:
         return float(text)
     except ValueError:
-        raise refused(f"'{text}' is not a number", "Write digits, with a decimal point.") from None
+        raise refused(f"'{text}' is not a number", "Write it like 4000 or 0.11.") from None

@@ -16,6 +16,7 @@ from foundry.web.editing.going_back import begun, reported, work
 from foundry.web.editing.heats import all_jobs
 from foundry.web.store.versions import Versions
 from foundry.web.views.plans import Opened, opened
+from foundry.web.wording.labels import without_keys
 
 _EVENTS = ("loaded", "melts", "melted", "unloaded")
 _ALWAYS = ("late_jobs", "standstill_min")
@@ -185,7 +186,7 @@ def _edits(old: Opened, new: Opened) -> Iterator[str]:
     before, after = (keys(each.scenario, each.facts) for each in (old, new))
     for key in after:
         if before[key] != after[key]:
-            yield from _differences(key, before[key], after[key])
+            yield from map(without_keys, _differences(key, before[key], after[key]))
 
 
 def _differences(name: str, old: Any, new: Any) -> Iterator[str]:

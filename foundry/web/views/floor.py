@@ -8,7 +8,7 @@ from typing import Any
 
 from foundry.model.errors import FoundryError
 from foundry.web.store.folder import Folder
-from foundry.web.store.versions import PUBLISHED, day_homes, published_in, version_name
+from foundry.web.store.versions import PUBLISHED, Versions, day_homes, published_in, version_name
 from foundry.web.views.plans import read_page
 
 Json = dict[str, Any]
@@ -28,15 +28,34 @@ def floor_view(folder: Folder, furnace: str | None, now_s: float) -> Json:
     shown = ("name", "zone", "start_s", "end_s", "version", "published_s")
     view["settings"] = plan.get("settings", [])  # an earlier release stored none
     view["clash"] = _clash(steps)
+    others = [own for own in plans if furnace in own["steps"] and own["end_s"] > now_s]
+    if any(own is not plan and _overlap(own, plan) for own in others):
+        view["rival"] = f"Two plans are published for this furnace. This is {plan['name']}."
     return view | {"plan": {key: plan[key] for key in shown}, "steps": steps[:_STEPS_AHEAD]}
+
+
+def rivals(versions: Versions, number: int) -> list[Json]:
+    """The other published plans that have furnaces and hours in common with this version."""
+    if (own := read_page(versions.path(number))) is None:
+        return []
+    return [
+        {"name": plan["name"], "date": plan["home"].name, "version": plan["version"]}
+        | {"furnaces": shared}
+        for plan in _published(versions.folder)
+        if plan["home"] != versions.home and _overlap(own, plan)
+        if (shared := [name for name in own["steps"] if name in plan["steps"]])
+    ]
+
+
+def _overlap(*pair: Json) -> bool:
+    return not _follows(*sorted(pair, key=lambda plan: plan["start_s"]))
 
 
 def _days(plans: list[Json]) -> list[Json]:
     """In the order of time. Of plans for the same hours, the last published holds."""
     days: list[Json] = []
     for plan in plans:
-        pairs = (sorted((plan, day), key=lambda own: own["start_s"]) for day in days)
-        if all(_follows(*pair) for pair in pairs):
+        if not any(_overlap(plan, day) for day in days):
             days.append(plan)
     return sorted(days, key=lambda day: day["start_s"])
 
@@ -94,4 +113,4 @@ def _plan(home: Path, content: bytes) -> Json | None:
     for steps in page["steps"].values():
         for step in steps:
             step["day"] = home.name
-    return page | {"version": published.version, "published_s": published.at_s}
+    return page | {"home": home, "version": published.version, "published_s": published.at_s}

@@ -1,5 +1,6 @@
 """How a day's jobs and prices were read, with each fault at its row."""
 
+import re
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -13,18 +14,19 @@ from foundry.model.day import Day
 from foundry.model.errors import NO_VALUE_AT_START, Fault, InputError
 from foundry.model.fields import as_list
 from foundry.model.resolving.resolve import resolve
-from foundry.model.scenario import MAX_JOBS
+from foundry.model.scenario import MAX_JOBS, MAX_ORDERS
 from foundry.model.sources import JobsFile
 from foundry.report.charts.price import price_figure
 from foundry.report.times import dated_span
 from foundry.report.words import counted, number
 from foundry.web.editing.draft import Drafted, drafted
-from foundry.web.editing.scenario_keys import at
+from foundry.web.editing.scenario_keys import Keys, at
 from foundry.web.requests import Draft
 from foundry.web.store.versions import Versions
 from foundry.web.wording import for_the_page
 
 Json = dict[str, Any]
+_DOUBTED = re.compile(r"(\d{1,3})[.,](\d{3})\?")  # the table so marks a typed 4.000
 _PRICES_BEGIN_LATE = (
     "The prices begin later than this day does. Drop in this day's, or open the day that they "
     "are for."
@@ -35,14 +37,12 @@ def reading(versions: Versions, base: int, draft: Draft) -> Json:
     found = drafted(versions, base, draft)
     book_faults = list(found.faults) if found.book else []
     scenario = found.load()
-    if found.book and "orders" in found.keys:  # they have no table but the book's own
-        book_faults += [fault for fault in found.faults if fault.file == found.book["file"]]
     day = scenario and resolve(scenario)
-    jobs = found.keys.get("jobs")
-    jobs = jobs[:MAX_JOBS] if isinstance(jobs, list) else []
+    jobs, castings = found.table("jobs")[:MAX_JOBS], found.table("orders")[:MAX_ORDERS]
     book_name = Path(found.book["file"]).name if found.book else ""
     price = at(found.keys, ("tariff", "energy_price"))
-    warnings = day.warnings if day else ()
+    warnings = tuple(map(for_the_page, day.warnings)) if day else ()
+    is_typed = (draft.castings if found.book_holds == "orders" else draft.jobs) is not None
     return {
         "warnings": warnings,
         "name": str(found.keys["name"]),
@@ -50,21 +50,47 @@ def reading(versions: Versions, base: int, draft: Draft) -> Json:
         "span_s": day and (day.origin_s + day.start_s, day.origin_s + day.end_s),
         "has_lines": bool(day and day.lines),
         "jobs": jobs,
-        "rows": found.rows,
+        "castings": castings,
+        "rows": found.rows if found.book_holds == "jobs" else [],
+        "casting_rows": found.rows if found.book_holds == "orders" else [],
         "made_jobs": len(day.jobs) - len(jobs) if day else 0,
+        "made_heats": _made_heats(day) if day else [],
         "energy_kwh": day and sum(job.energy_kwh for job in day.jobs),
         "faults": [_fault(versions, found, fault) for fault in found.faults],
         "notes": [note for note in found.notes if note not in warnings],
         "book_notes": [note.removeprefix(f"{book_name}: ") for note in found.book_notes],
-        "cells": _cells(found) if found.book and draft.jobs is None else None,
+        "cells": _cells(found) if found.book and not is_typed else None,
         "book_is_faulty": bool(book_faults),
         "prices": {"add": at(price, ("add",))} | _prices(day or _without_jobs(found), price),
+        "plant": _plant(found.keys),
+    }
+
+
+def _made_heats(day: Day) -> list[Json]:
+    """For casting orders. The search may still group them otherwise."""
+    return [heat._asdict() for heat in day.heats] if day.castings else []
+
+
+def _plant(keys: Keys) -> Json:
+    """What a new row and this morning's form start from. The keys may be at fault."""
+    furnaces = [own for own in as_list(keys.get("furnaces")) if isinstance(own, dict)]
+    alloys = keys["alloys"] if isinstance(keys.get("alloys"), dict) else {}
+    site, kw = keys.get("site"), at(keys, ("site", "controller", "kw"))
+    has_controller = isinstance(site, dict) and site.get("controller") is not None
+    return {
+        "furnaces": [
+            {"id": own.get("id"), "state": own.get("state", "warm"), "t": own.get("capacity_t")}
+            for own in furnaces
+        ],
+        "kwh_per_t": {name: at(alloy, ("kwh_per_t",)) for name, alloy in alloys.items()},
+        "controller_kw": (kw or "") if has_controller else "none",
+        "on_time_percent": at(keys, ("objective", "on_time_percent")) or "",
     }
 
 
 def _without_jobs(found: Drafted) -> Day | None:
     """So that the prices can be seen while a job is at fault."""
-    scenario = Drafted(found.keys | {"jobs": [], "actuals": []}, found.root).load()
+    scenario = Drafted(found.keys | {"jobs": [], "orders": [], "actuals": []}, found.root).load()
     return resolve(scenario) if scenario else None
 
 
@@ -80,8 +106,13 @@ def _fault(versions: Versions, found: Drafted, fault: Fault) -> Json:
     key, short = fault.key, for_the_page(Fault(fault.cause, fault.remedy))
     sentence = short[:1].upper() + short[1:]
     place: Json = {"text": for_the_page(fault)}
-    if key[:1] == ("jobs",) and key[1:] and isinstance(key[1], int):
+    if key[:1] in (("jobs",), ("orders",)) and key[1:] and isinstance(key[1], int):
+        if doubted := _DOUBTED.fullmatch(str(at(found.keys, key))):
+            whole, part = doubted[1], doubted[2]
+            decimal = f"{whole}.{part}".rstrip("0").rstrip(".") + "0" * (part[-1] != "0")
+            short = f"is that {whole}{part}, or {decimal}? Write it as one of those."
         place = {"job": key[1], "field": key[2] if key[2:] else None, "text": short}
+        place["table"] = "jobs" if key[0] == "jobs" else "castings"
     elif found.book and fault.file == found.book["file"]:
         place = {"line": fault.line, "in": "orders", "text": sentence}
     elif key[:2] == ("tariff", "energy_price") or fault.file in as_list(

@@ -1,12 +1,14 @@
 """Messages for someone who has the page before them, and no command line."""
 
+import re
 import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from foundry.model.errors import Fault, InputError, PageField, page_parts, text_of_error
+from foundry.model.errors import Fault, InputError, KeyPath, PageField, page_parts, text_of_error
+from foundry.web.wording.labels import known_keys, name_of, without_keys
 
 # The page's fields for reading a file, by their keys.
 LABELS = {
@@ -28,6 +30,17 @@ LABELS = {
     "energy_price": "Energy price",
     "without": "Leave out",
 }
+# Those of a heat log, whose messages name them in another way.
+_LOG_LABELS = {
+    "columns": "Headings",
+    "rename": "Other names",
+    "furnace": "Furnace",
+    "clock_ahead_min": "Log's clock is ahead, min",
+}
+_READING_KEY = re.compile(r"--(?:heats|meter)-key '?(\w+)(?:\.([^=]+))?=([^\s',;]*[^\s',;.])'?")
+_TICKED_KEY = re.compile(r"`(\w+): (?:\{([^:`]+): )?([^`}]+)\}?`")
+_COMMAND = re.compile(r" ?[^.\n]*`foundry [^`]*`[^.\n]*\.")
+_PLACES = ("--heats-key", "--meter-key", "scenario", "Scenario")  # which are no files
 FILES = "_files"  # holds each upload, in a folder named by its digest
 _catching = threading.RLock()  # Python's record of warnings is one for all threads
 
@@ -36,11 +49,38 @@ def for_the_page(message: str | Fault | Exception) -> str:
     if isinstance(message, InputError):
         return "\n".join(map(for_the_page, message.faults))
     if isinstance(message, Fault):
-        cause, remedy, file = map(for_the_page, (message.cause, message.remedy, message.file))
-        return str(Fault(cause, remedy, _as_uploaded(file), message.line, message.key))
+        cause, remedy = map(for_the_page, (message.cause, message.remedy))
+        file = "" if message.file in _PLACES else _as_uploaded(_fields_named(message.file))
+        line = f", line {message.line}" if file and message.line else ""
+        return str(Fault(cause, remedy, ": ".join(filter(None, (file + line, _way(message.key))))))
+    text = _COMMAND.sub("", _fields_named(message))
+    return without_keys(_TICKED_KEY.sub(_as_field, _READING_KEY.sub(_as_field, text)))
+
+
+def _fields_named(message: str | Exception) -> str:
     return "".join(
         f"“{LABELS[part.key]}”" if isinstance(part, PageField) else part
         for part in page_parts(text_of_error(message))
+    )
+
+
+def _as_field(found: re.Match[str]) -> str:
+    key, name, value = found.groups()
+    label = (LABELS | _LOG_LABELS).get(key) or name_of(key)
+    return f"“{label}” {f'{name}=' if name else ''}{value}"
+
+
+def _way(key: KeyPath) -> str:
+    """Such as "Furnaces, no. 2, Highest power". A report is known by what it says."""
+    if key[:1] == ("actuals",):
+        return ""
+    return ", ".join(
+        f"no. {part + 1}"
+        if isinstance(part, int)
+        else name_of(part)
+        if part in known_keys()
+        else part
+        for part in key
     )
 
 
