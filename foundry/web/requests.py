@@ -189,3 +189,20 @@ class AssessRequest(Frozen):
     tariff: Text
     """A file of the folder, or `preset:NAME`."""
     options: dict[Text, Text] = Field(default_factory=dict)
+
+
+class HistoryRequest(Frozen):
+    """Something to be made of a heat log."""
+
+    model_config = ConfigDict(defer_build=False)
+
+    kind: Literal["review", "learn", "backtest"]
+    source: Text
+    log: Upload
+    meter: Upload | None = None
+    date: Text = ""
+    version: int = 0
+    """With `date`, the plan that a review is of."""
+    shift_min: Annotated[float, Field(ge=0, le=240)] = 30
+    seconds: Annotated[float, Field(gt=0, le=MOST_SECONDS)] = 4
+    """A backtest's search, for each day."""

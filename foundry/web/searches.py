@@ -70,7 +70,7 @@ class Searches:
                 }
             compiling = self.solver.state == "compiling" or any(s.compiling for s in self._queue)
             kept = keeping.kept_draft(versions)
-            planned = pending.request and pending.request.draft
+            planned = pending.request.draft if pending.request else None
             return {
                 "draft": {
                     "revision": kept.revision,
@@ -129,7 +129,7 @@ class Searches:
         with self._lock:
             pending, versions = self._current(day, base, proposal), Versions(self.folder, day)
             if accept and proposal:
-                planned = pending.request and pending.request.draft
+                planned = pending.request.draft if pending.request else None
                 if pending.from_kept and planned not in (None, keeping.kept_draft(versions).draft):
                     raise StaleError(
                         "The jobs or prices were edited after this proposal was made. "

@@ -4,9 +4,10 @@ import io
 import re
 import shutil
 from threading import Event
+from zipfile import ZipFile
 
-import openpyxl
 import pytest
+from python_calamine import CalamineWorkbook
 
 import foundry
 from foundry.web import searches as module
@@ -143,8 +144,10 @@ def marked(desk, number):
     rows = re.findall(
         r'class="heat changed">\s*<td class="name"><b>(.*?)</b>', papers.sheets(desk, number)
     )
-    summary = openpyxl.load_workbook(io.BytesIO(papers.workbook(desk, number)))["summary"]
-    assert len(rows) == sum(row[0] == "change" for row in summary.values)
+    book = CalamineWorkbook.from_filelike(io.BytesIO(papers.workbook(desk, number)))
+    summary = book.get_sheet_by_name("summary").to_python()
+    assert summary[0][2].startswith(f"version {number}, ")
+    assert len(rows) == sum(row[0] == "change" for row in summary)
     return len(rows)
 
 
@@ -158,8 +161,8 @@ def test_papers_name_their_version_and_mark_what_the_floor_has_not_had(planner):
     assert marked(planner, 3) == 2
     edition = re.compile(r"version 3, published \w+ \d+ \w+ \d{4} \d\d:\d\d, in place of version 1")
     assert all(map(edition.search, papers.sheets(planner, 3).split('class="sheet')[1:]))
-    book = openpyxl.load_workbook(io.BytesIO(papers.workbook(planner, 3)))
-    assert all(edition.search(sheet.oddHeader.center.text) for sheet in book)
+    book = ZipFile(io.BytesIO(papers.workbook(planner, 3)))
+    assert all(edition.search(book.read(f"xl/worksheets/sheet{n}.xml").decode()) for n in (1, 2, 4))
 
 
 def test_two_plans_for_the_same_furnaces_and_hours_are_warned_of(planner):

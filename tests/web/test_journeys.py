@@ -166,6 +166,27 @@ def test_1_a_day_that_is_running_is_planned_from_now(page, server):
     assert began + timedelta(hours=1) < schedule.replanned_at <= schedule.jobs[0].load.start
 
 
+def test_1_a_plant_is_set_up_corrected_and_planned_from_casting_orders(page, server):
+    page.get_by_role("link", name="My own plant").click()
+    press(page, "Add a furnace")
+    page.get_by_label("Highest power").last.fill("4.000")
+    page.keyboard.press("Tab")
+    press(page, "4000")
+    page.get_by_label("Energy price, per kWh").first.fill("0,2")
+    page.get_by_label("Lowest power").last.fill("9000")
+    press(page, "Save, and add the jobs")
+    expect(page.locator(".entry .notice.bad")).to_contain_text("above “Highest power”, 4000")
+    page.reload()
+    page.get_by_label("Lowest power").last.fill("900")
+    press(page, "Save, and add the jobs")
+    book = "Order;Alloy;Pieces;kg per mould\nFA-1;grey iron;40;50\n"
+    drop(page, "Today's order book", "erp.csv", book)
+    expect(page.get_by_role("cell", name="FA-1, 40 moulds")).to_be_visible()
+    press(page, "Plan the day")
+    expect(page.locator(".strip [data-figure=Bill]")).to_contain_text("224.00")  # 2 t at 560 kWh
+    assert "- {id: F2, min_kw: 900, max_kw: 4000," in (server.root / "my-plant.yaml").read_text()
+
+
 def test_2_a_search_is_watched_and_stopped_and_another_is_robust(page, server):
     press(page, "Open Pipe plant, Tuesday")
     page.get_by_label("Search up to").select_option("10 min")
@@ -282,6 +303,9 @@ def test_5_what_happens_is_reported_and_the_rest_is_replanned(page, server):
     page.get_by_role("link", name="Plan", exact=True).click()
     jobs = accept(page, home, 3)
     assert set(jobs) == {"A", "007", "Rush-1"}
+    page.get_by_role("link", name="Jobs and prices").click()
+    expect(page.get_by_label("Job of row 3")).to_have_value("Rush-1")
+    page.get_by_role("link", name="Plan", exact=True).click()
     assert at("06:40") <= jobs["Rush-1"].load.start.timestamp() < at("08:00")
     assert jobs["007"].load.start.timestamp() >= at("10:30")
     report(
@@ -312,7 +336,9 @@ def test_5_a_proposal_or_an_edit_that_was_left_waiting_says_so(page, server):
     page.get_by_role("button", name="Now 06:00").click()
     page.get_by_label("It is now", exact=True).fill("0630")
     press(page, "Set")
-    expect(page.locator(".proposal .notice")).to_contain_text("A at 06:00, which has passed")
+    expect(page.locator(".proposal .notice:visible")).to_contain_text(
+        "A at 06:00, which has passed"
+    )
     press(page, "Bring it up to date")
     expect(page.locator(".proposal")).to_contain_text("A is not moved after all")
     page.get_by_role("button", name="Now 06:30").click()

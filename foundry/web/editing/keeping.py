@@ -37,7 +37,9 @@ def save(versions: Versions, saving: Saving) -> Kept:
         kept = read_draft(versions)
         if kept.tab == saving.tab and kept.revision >= saving.revision:
             return kept  # overtaken on its way by a later one
-        if kept.tab != saving.tab and kept.revision != saving.seen:
+        # A version that was accepted while a key was pressed is no edit by someone else.
+        is_carried = not kept.tab and kept.base > saving.base and kept.revision == saving.seen + 1
+        if kept.tab != saving.tab and kept.revision != saving.seen and not is_carried:
             raise StaleError(_EDITED_ELSEWHERE)
         earlier = kept.earlier
         if saving.undo_as and kept.draft != saving.draft:

@@ -12,6 +12,7 @@ from foundry.files.fault_log import logged
 from foundry.web.guard import Access, Guard
 from foundry.web.routes.days import changing, looking
 from foundry.web.routes.pages import pages
+from foundry.web.routes.plants import histories, plants
 from foundry.web.searches import Searches
 from foundry.web.store.folder import Folder
 from foundry.web.store.versions import StaleError
@@ -24,6 +25,8 @@ def make_app(folder: Folder, access: Access, searches: Searches) -> Guard:
     app.include_router(pages(folder, access))
     app.include_router(looking(folder, searches))
     app.include_router(changing(folder, searches))
+    app.include_router(plants(folder))
+    app.include_router(histories(folder))
 
     def refuse(_: HttpRequest, error: Exception) -> Response:
         if isinstance(error, FoundryError):

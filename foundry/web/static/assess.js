@@ -5,6 +5,7 @@ import { attempt, button, field, fill, h, notice, select } from "./dom.js";
 import { keepForm } from "./draft.js";
 import { SERIES_OPTIONS, dropZone, optionFields, optionLabel } from "./files.js";
 import { topBar } from "./home.js";
+import { reportFrame } from "./report-frame.js";
 
 const SHOWN_FILES = {
   "months.csv": "Months",
@@ -152,26 +153,6 @@ export async function assessScreen(root) {
 }
 
 function shown({ id, files, asks }) {
-  const address = (name) => `/assessments/${id}/${name}`;
-  const frame = h("iframe.report", { src: address("report.html"), title: "The assessment" });
-  frame.addEventListener("load", () => {
-    const { body } = frame.contentDocument;
-    body.querySelector("main").style.cssText = "max-width: none; padding: 0 0 16px";
-    new frame.contentWindow.ResizeObserver(() =>
-      requestAnimationFrame(() => (frame.style.height = `${body.offsetHeight + 4}px`)),
-    ).observe(body);
-  });
-  const links = files
-    .filter((name) => name in SHOWN_FILES)
-    .map((name) => h("a", { href: address(name) }, SHOWN_FILES[name]));
-  return [
-    asks.map((ask) => notice("warn", ask)),
-    h(
-      ".row.downloads",
-      h("a.button", { href: address("report.html"), target: "_blank" }, "Open to print"),
-      h("span.note", "Download:"),
-      links,
-    ),
-    frame,
-  ];
+  const downloads = Object.entries(SHOWN_FILES).filter(([name]) => files.includes(name));
+  return [asks.map((ask) => notice("warn", ask)), reportFrame(id, "report.html", downloads)];
 }

@@ -197,7 +197,9 @@ export class Chart {
     const changes = this.id === this.day.proposal ? this.day.comparison.changes : [];
     const moved = new Set(
       changes
-        .filter(({ kind }) => ["moved", "added", "restarted", "cancelled"].includes(kind))
+        .filter(({ kind }) =>
+          ["moved", "regrouped", "added", "restarted", "cancelled"].includes(kind),
+        )
         .map(({ job }) => job),
     );
     const stays = (old) =>

@@ -21,7 +21,7 @@ export function figureTable({ figures, currency, notes }, before, after, keys) {
 
 export function changeSummary({ changes }) {
   const count = (kind) => changes.filter((change) => change.kind === kind).length;
-  const parts = ["moved", "added", "restarted", "cancelled"]
+  const parts = ["moved", "regrouped", "added", "restarted", "cancelled"]
     .filter(count)
     .map((kind) => `${counted(count(kind), "heat")} ${kind}`);
   if (count("nudged")) parts.push(`${counted(count("nudged"), "heat")} shifted by seconds`);

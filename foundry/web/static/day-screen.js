@@ -3,6 +3,7 @@
 import { dateText } from "./clock.js";
 import { Day } from "./day.js";
 import { attempt, button, fill, h, notice } from "./dom.js";
+import { reviewTab } from "./history.js";
 import { dayAddress, tabLink } from "./home.js";
 import { inputsTab } from "./inputs.js";
 import { planTab } from "./plan.js";
@@ -14,6 +15,7 @@ const TABS = {
   plan: ["Plan", planTab],
   versions: ["Versions", versionsTab],
   publish: ["Shop floor", publishTab],
+  review: ["Review", reviewTab],
 };
 
 export function dayScreen(root, name, firstTab) {

@@ -84,7 +84,7 @@ export class Day extends EventTarget {
       const proposal = base === state.latest ? state.proposal : null;
       const changed = base !== this.base || proposal !== this.proposal;
       const loading = changed && this.#load(base, proposal);
-      await Promise.all([loading, this.draft.follow(state.draft.revision)]);
+      await Promise.all([loading, this.draft.follow(state.draft.revision, state.latest)]);
       Object.assign(this, { state, skewS: state.clock_s - Date.now() / 1000, lost: null });
       if (changed) this.dispatchEvent(new Event("plan"));
     } catch (error) {

@@ -25,9 +25,9 @@ export class Draft {
   }
 
   /** Take the server's if it has changed elsewhere, or send what it has not yet got. */
-  async follow(revision) {
+  async follow(revision, base) {
     if (this.#unsaved) return void this.save().catch(() => {});
-    if (this.#sending || revision <= this.revision) return;
+    if (this.#sending || (revision <= this.revision && base === this.base)) return;
     const had = this.revision;
     const kept = await this.day.get("draft");
     if (this.#unsaved || had !== this.revision) return;

@@ -1,9 +1,10 @@
 // The first screen: the days that have a plan, and the scenarios to start one from.
 
-import { get, upload } from "./api.js";
+import { get, post, upload } from "./api.js";
 import { Clock, dateText } from "./clock.js";
 import { button, counted, fill, h, notice, number, table, toast } from "./dom.js";
 import { dropZone } from "./files.js";
+import { correctFile, removeFile } from "./own-files.js";
 
 export const dayAddress = ({ source, date }, tab = "") =>
   `#/day/${encodeURIComponent(source)}/${date}/${tab}`;
@@ -23,7 +24,11 @@ export function topBar(current) {
 
 /** Returns the scenarios that it lists. */
 export async function homeScreen(root) {
-  const { folder, scenarios, days } = await get("home");
+  const [{ folder, scenarios, days, others }, examples] = await Promise.all([
+    get("home"),
+    get("examples"),
+  ]);
+  const redraw = () => homeScreen(root);
   const add = async (files) => {
     const added = [];
     let listed;
@@ -35,20 +40,35 @@ export async function homeScreen(root) {
     const said = (name) =>
       listed.some(({ source }) => source === name)
         ? `${name} is in the folder.`
-        : `${name} is in the folder, for scenarios to include. It has no horizon, so it is not listed.`;
+        : `${name} is in the folder, for scenarios to include. It has no horizon, so it is among the other files.`;
     toast(added.map(said).join("\n"));
   };
   const start = h(
     "section",
     h("h2", days.length ? "Start another day" : "Pick a scenario and a date"),
-    h("p.note", `In ${folder}. Your files there are never changed.`),
-    scenarios.length
-      ? table(["Scenario", "Date", ""], scenarios.map(scenarioRow), "roomy")
-      : notice(
-          "",
-          "This folder has no scenario yet. Drop one in below, or run “foundry init” in it for an example to edit.",
-        ),
+    h("p.note", `In ${folder}.`),
+    table(
+      ["Scenario", "Date", ""],
+      scenarios.map((each) => scenarioRow(each, redraw)),
+      "roomy",
+    ),
+  );
+  const isEmpty = !scenarios.length;
+  const other = (name) => h("p", name, " ", removeButton(name, redraw));
+  const another = h(
+    "section",
+    h("h2", isEmpty ? "Begin with your own plant, or with an example" : "Another plant"),
+    isEmpty && h("p.note", `What you make is saved in ${folder}.`),
+    h(isEmpty ? "a.button.primary" : "a.button", { href: plantAddress() }, "My own plant"),
+    h(
+      "details",
+      { open: isEmpty },
+      h("summary", "Examples, with illustrative figures"),
+      h("table.roomy", h("tbody", examples.map(exampleRow))),
+    ),
     dropZone("Add a scenario", "a YAML file", add, { accept: ".yaml,.yml", multiple: true }),
+    others.length > 0 &&
+      h("details", h("summary", "Tariffs and other files in the folder"), others.map(other)),
   );
   const planned = table(
     ["Day", "Scenario", "Plan", h("th.num", "Bill"), ""],
@@ -61,7 +81,8 @@ export async function homeScreen(root) {
     h(
       "main.narrow",
       days.length > 0 && h("section", h("h2", "Carry on"), h(".scrolls", planned)),
-      start,
+      scenarios.length > 0 && start,
+      another,
     ),
   );
   return scenarios;
@@ -84,11 +105,37 @@ function dayRow(day) {
   );
 }
 
-function scenarioRow({ source, name, date, furnaces, fault }) {
+const removeButton = (name, redraw) =>
+  button("Remove", async () => (await removeFile(name)) && redraw(), "link", {
+    "aria-label": `Remove ${name}`,
+  });
+
+function exampleRow({ name, text }) {
+  const open = async () => {
+    const { source } = await post("examples", { name });
+    const { scenarios } = await get("home");
+    location.hash = dayAddress(scenarios.find((each) => each.source === source));
+  };
+  return h(
+    "tr",
+    h("td.all", text),
+    h("td.num", button("Try it", open, "", { "aria-label": `Try: ${text}` })),
+  );
+}
+
+function scenarioRow({ source, name, date, furnaces, fault }, redraw) {
+  const link = (href, text) => h("a", { href, "aria-label": `${text}: ${name}` }, text);
+  const actions = fault
+    ? button("Correct", () => correctFile(source, fault, redraw), "link")
+    : [
+        link(plantAddress(source), "Edit the plant"),
+        link(`#/past/${encodeURIComponent(source)}`, "Learn and backtest"),
+      ];
   const named = h(
     "td.name",
     h("b", name),
     h("small", source, furnaces > 0 && ` · ${counted(furnaces, "furnace")}`),
+    h(".row.links", actions, removeButton(source, redraw)),
   );
   if (fault) return h("tr", named, h("td", { colspan: 2 }, notice("bad", fault)));
   const today = new Clock().date(Date.now() / 1000);

@@ -1,9 +1,12 @@
-// Which screen the address names: #/ for the days, #/assess, or #/day/SCENARIO/DATE/TAB.
+// Which screen the address names: #/ for the days, #/assess, #/plant/SCENARIO,
+// #/past/SCENARIO or #/day/SCENARIO/DATE/TAB.
 
 import { assessScreen } from "./assess.js";
 import { dayScreen } from "./day-screen.js";
 import { fill, h, notice } from "./dom.js";
+import { historyScreen } from "./history.js";
 import { homeScreen, topBar } from "./home.js";
+import { plantScreen } from "./plant.js";
 import { showTips } from "./tip.js";
 
 const app = document.getElementById("app");
@@ -20,8 +23,11 @@ async function route() {
     document.getElementById("toast").hidden = true;
     for (const open of document.querySelectorAll("dialog")) open.close();
     fill(app, root);
+    scrollTo(0, 0);
     document.title = "Foundry";
     if (screen === "assess") return await assessScreen(root);
+    if (screen === "plant") return await plantScreen(root, source ?? "");
+    if (screen === "past") return await historyScreen(root, source);
     if (screen !== "day") return await homeScreen(root);
     shown = { source, date, ...dayScreen(root, { source, date }, tab) };
     await shown.opened;

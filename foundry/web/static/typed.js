@@ -73,5 +73,10 @@ export function numberInput(key, value = "", attributes = {}, changed = () => {}
       throw refusal(`“${input.value}” is no number. Write it like 1400 or 2.5.`);
     return figure;
   };
-  return Object.assign(h("span.number", input, question), { input, read });
+  return Object.assign(h("span.number", input, question), {
+    input,
+    read,
+    isSure: () => !open(),
+    typed: () => typedNumber(input.value),
+  });
 }

@@ -39,6 +39,9 @@ _LOG_LABELS = {
 }
 _READING_KEY = re.compile(r"--(?:heats|meter)-key '?(\w+)(?:\.([^=]+))?=([^\s',;]*[^\s',;.])'?")
 _TICKED_KEY = re.compile(r"`(\w+): (?:\{([^:`]+): )?([^`}]+)\}?`")
+# A version keeps its warnings as plain text, in the terminal's words.
+_PLAIN_KEY = re.compile(r"\b(columns|rename|state|rule|period): (?:\{([^:{}]+): )?([\w-]+)\}?")
+_PLAIN_FLAG = re.compile(r"(?<![\w'-])--([a-z-]+)(?: [A-Z]{4})?((?: \S+)? \(as a key[^)]*\))?")
 _COMMAND = re.compile(r" ?[^.\n]*`foundry [^`]*`[^.\n]*\.")
 _PLACES = ("--heats-key", "--meter-key", "scenario", "Scenario")  # which are no files
 FILES = "_files"  # holds each upload, in a folder named by its digest
@@ -54,7 +57,14 @@ def for_the_page(message: str | Fault | Exception) -> str:
         line = f", line {message.line}" if file and message.line else ""
         return str(Fault(cause, remedy, ": ".join(filter(None, (file + line, _way(message.key))))))
     text = _COMMAND.sub("", _fields_named(message))
-    return without_keys(_TICKED_KEY.sub(_as_field, _READING_KEY.sub(_as_field, text)))
+    for spelling in (_READING_KEY, _TICKED_KEY, _PLAIN_KEY):
+        text = spelling.sub(_as_field, text)
+    return without_keys(_PLAIN_FLAG.sub(_flag_as_field, text))
+
+
+def _flag_as_field(found: re.Match[str]) -> str:
+    label = LABELS.get(found[1].replace("-", "_"))
+    return f"“{label}”{(found[2] or '').partition(' (as a key')[0]}" if label else found[0]
 
 
 def _fields_named(message: str | Exception) -> str:

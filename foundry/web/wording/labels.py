@@ -5,6 +5,7 @@ from functools import cache
 from typing import Any
 
 from foundry.files.schema import scenario_schema
+from foundry.model.heat_log import TIMES
 
 _UNITS = {
     "_per_kw_year": "per kW and year",
@@ -72,7 +73,7 @@ _LABELS = {
     "unload_min": "Unloading, min",
     "unload_min_per_t": "Unloading, min a tonne",
 }
-_OF_REPORTS = ("cold_kwh",)
+_OF_REPORTS = ("cold_kwh", *TIMES, "melt_kwh")
 # What a message quotes is the user's own text. A key in a file's name is no key either.
 _KEY = re.compile(
     r"(?P<own>(?<!\w)(?:'[^'\n]*'|&#39;.*?&#39;)|“[^”]*”|<[^<>]*>)"
