@@ -134,7 +134,8 @@ def test_1_headings_are_renamed_and_cells_are_typed_as_in_the_forms(page, server
     page.get_by_label("Row 1, column 3").fill("due")
     page.keyboard.press("Enter")
     expect(page.get_by_label("Due of row 1")).to_have_value("14:00")
-    for label, typed, read in (("Due", "1410", "14:10"), ("Energy, kWh", "900,0", "900.0")):
+    cells = [("Due", "1410", "14:10"), ("Release", "555", f"{DATE} 05:55")]
+    for label, typed, read in (*cells, ("Energy, kWh", "900,0", "900.0")):
         page.get_by_label(f"{label} of row 1").fill(typed)
         page.keyboard.press("Enter")
         expect(page.get_by_label(f"{label} of row 1")).to_have_value(read)
@@ -169,15 +170,15 @@ def test_1_a_day_that_is_running_is_planned_from_now(page, server):
 def test_1_a_plant_is_set_up_corrected_and_planned_from_casting_orders(page, server):
     page.get_by_role("link", name="My own plant").click()
     press(page, "Add a furnace")
-    page.get_by_label("Highest power").last.fill("4.000")
+    page.get_by_label("Highest power, kW").last.fill("4.000")
     page.keyboard.press("Tab")
     press(page, "4000")
     page.get_by_label("Energy price, per kWh").first.fill("0,2")
-    page.get_by_label("Lowest power").last.fill("9000")
+    page.get_by_label("Lowest power, kW").last.fill("9000")
     press(page, "Save, and add the jobs")
     expect(page.locator(".entry .notice.bad")).to_contain_text("above “Highest power”, 4000")
     page.reload()
-    page.get_by_label("Lowest power").last.fill("900")
+    page.get_by_label("Lowest power, kW").last.fill("900")
     press(page, "Save, and add the jobs")
     book = "Order;Alloy;Pieces;kg per mould\nFA-1;grey iron;40;50\n"
     drop(page, "Today's order book", "erp.csv", book)

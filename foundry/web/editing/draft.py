@@ -27,6 +27,7 @@ from foundry.web.store.versions import SCENARIO, Versions
 from foundry.web.wording import noting
 
 TABLES = {"jobs": "jobs", "castings": "orders"}  # a draft's tables, and their keys in a scenario
+_MORNINGS = (("site", "controller"), ("objective", "on_time_percent"))
 _GIVEN = "scenario"  # what the loader calls keys that come from no file
 # How the plant's order books are read.
 _HABITS = ("columns", "units", "where", "rename", "defaults", "due_time", "date_order", "decimal")
@@ -67,7 +68,7 @@ class Drafted:
     def _placed(self, fault: Fault) -> Fault:
         if fault.file != _GIVEN:
             return fault
-        if fault.key[:1] in (("jobs",), ("orders",), ("actuals",)):
+        if fault.key[:1] in (("jobs",), ("orders",), ("actuals",)) or fault.key[:2] in _MORNINGS:
             return replace(fault, file="")
         node = self.root.nearest(fault.key)
         if node.file.endswith(SCENARIO) and OWN in Path(node.file).parts:  # nobody edits that one
@@ -159,7 +160,11 @@ def _renamed(name: str, own: date, day: date) -> str:
 def _take_orders(found: Drafted, versions: Versions, orders: Upload) -> None:
     """Today's book is likely to be exported as the scenario's own is."""
     habits: Any = None
-    holds_castings = found.keys.get("orders") or _holds_castings(_table(versions, orders))
+    table = _table(versions, orders)
+    if said := table.pop("holds", None):
+        holds_castings = said != "heats"
+    else:
+        holds_castings = bool(found.keys.get("orders")) or _holds_castings(table)
     kind = found.book_holds = "orders" if holds_castings else "jobs"
     if kind == "orders" and not found.keys.get("orders"):
         found.keys["jobs"] = []  # the book takes their place
@@ -168,7 +173,7 @@ def _take_orders(found: Drafted, versions: Versions, orders: Upload) -> None:
     with suppress(InputError), noting():
         habits = read_layers(versions.source, []).plain().get(kind)
     own = {key: habits[key] for key in _HABITS if at(habits, (key,))}
-    found.book = own | _table(versions, orders)
+    found.book = own | table
     with noting() as notes:
         root, faults = written_out(found.keys | {kind: found.book})
     found.forget_book_faults()

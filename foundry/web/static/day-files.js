@@ -9,7 +9,7 @@ const BOOK =
   "It takes the place of the table below. It needs a row for each heat, with headings such as Job, Alloy, Tonnes " +
   "and Due; or for each casting order, with its pieces and its weight per mould. Other columns go along to the sheets.";
 const OPTIONS = {
-  orders: ["due_time", "columns", "rename", "where", ...TABLE_OPTIONS],
+  orders: ["holds", "due_time", "columns", "rename", "where", ...TABLE_OPTIONS],
   prices: ["add", "exchange_rate", ...SERIES_OPTIONS],
 };
 const UNTYPED = { jobs: null, castings: null, cells: null };

@@ -51,6 +51,7 @@ const OPTIONS = {
   reactive_column: ["Reactive column", "its heading"],
   subscribed_kw: ["Subscribed power", "kW; the tariff's own"],
   energy_price: ["Energy price", "per kWh; the tariff's own"],
+  holds: ["A row is one of the", ["heats", "casting orders"]],
   columns: ["Headings", "Charge=job; Ofen=furnace"],
   rename: ["Other names", "Ofen 1=F1; GG25=grey"],
   furnace: ["Furnace", "if the file names none"],

@@ -149,7 +149,7 @@ export class JobTable {
       let before;
       input.addEventListener("input", () => {
         before ??= { ...job };
-        job[key] = cellValue(key, input.value);
+        job[key] = cellValue(key, input.value, this.plant);
         if (before.energy_kwh && (key === "tonnes" || key === "alloy"))
           row.querySelector("[name=energy_kwh]").value = job.energy_kwh = this.#energy(before, job);
         this.tell.typing(this.jobs);
@@ -216,15 +216,23 @@ export class JobTable {
 }
 
 /** A figure in doubt gets a question mark, so that the server asks and nothing is planned. */
-function cellValue(key, typed) {
+function cellValue(key, typed, plant) {
   if (LISTS.includes(key))
     return typed
       .split(/[,;]/)
       .map((name) => name.trim())
       .filter(Boolean);
   if (NAMES.includes(key)) return typed;
-  if (TIMES.includes(key)) return typedMoment(typed);
+  if (TIMES.includes(key)) return onItsDay(typedMoment(typed), plant);
   return mayBeThousands(key, typed) ? `${typed.trim()}?` : typedNumber(typed);
+}
+
+/** 05:55 on a day from 06:00 to 22:00 is not tomorrow's, as a scenario would read it. */
+function onItsDay(moment, { start, length_min: lengthMin }) {
+  const dated = `${start?.slice(0, 10)} ${moment}`;
+  const read = (text) => Date.parse(`${text?.replace(" ", "T")}Z`) / 60_000;
+  const earlyMin = /^\d\d:\d\d$/.test(moment) && read(start) - read(dated);
+  return earlyMin > 0 && earlyMin <= 120 && lengthMin < 1440 - earlyMin ? dated : moment;
 }
 
 const enter = (input) => (input.focus(), input.select());

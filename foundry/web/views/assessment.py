@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from foundry.files.atomic import write_files
 from foundry.files.includes import read_layers
 from foundry.files.tariffs import tariff_path
 from foundry.model.errors import PageField, page_parts
@@ -15,7 +16,9 @@ from foundry.web.editing.scenario_keys import at
 from foundry.web.requests import AssessRequest
 from foundry.web.store.folder import ASSESSMENTS, Folder
 from foundry.web.wording import for_the_page, noting, refused
+from foundry.web.wording.labels import report_without_keys
 
+_REPORT = "report.html"
 _RUN_UP = "The peak that this tariff's file has run up so far is left out: the meter has its own."
 _SETTINGS = ("subscribed_kw", "energy_price", "billing_day")
 
@@ -43,7 +46,8 @@ def assess_uploads(folder: Folder, request: AssessRequest) -> dict[str, Any]:
         )
     name = hashlib.sha256(request.model_dump_json().encode()).hexdigest()[:16]
     facts = replace(result.facts, notes=tuple(map(for_the_page, result.facts.notes)))
-    written = Assessment(facts).write(assessment_home(folder, name))
+    written = Assessment(facts).write(home := assessment_home(folder, name))
+    write_files(home, {_REPORT: report_without_keys((home / _REPORT).read_text("utf-8"))})
     # A note that names one of the page's fields asks for something.
     asks = [
         for_the_page(note)

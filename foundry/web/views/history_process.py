@@ -21,7 +21,7 @@ from foundry.web.requests import DayName, HistoryRequest, Upload
 from foundry.web.store.folder import Folder
 from foundry.web.store.versions import SCENARIO, SCHEDULE, Versions
 from foundry.web.wording import for_the_page, noting, refused
-from foundry.web.wording.labels import label_of, without_keys
+from foundry.web.wording.labels import label_of, report_without_keys
 
 Json = dict[str, Any]
 REQUEST, RESULT = "request.json", "result.json"
@@ -81,9 +81,8 @@ def _result(home: Path) -> Json:
         return {"error": folder.said(for_the_page(error))}
     except Exception as fault:
         return {"error": logged(fault)}
-    head, body, rest = (home / found["page"]).read_text("utf-8").partition("<main>")
-    text, end, script = rest.rpartition("</main>")
-    write_files(home, {found["page"]: head + body + without_keys(text) + end + script})
+    page = (home / found["page"]).read_text("utf-8")
+    write_files(home, {found["page"]: report_without_keys(page)})
     return found
 
 

@@ -62,13 +62,18 @@ def reading(versions: Versions, base: int, draft: Draft) -> Json:
         "cells": _cells(found) if found.book and not is_typed else None,
         "book_is_faulty": bool(book_faults),
         "prices": {"add": at(price, ("add",))} | _prices(day or _without_jobs(found), price),
-        "plant": _plant(found.keys),
+        "plant": _plant(found.keys) | (_hours(day) if day else {}),
     }
 
 
 def _made_heats(day: Day) -> list[Json]:
     """For casting orders. The search may still group them otherwise."""
     return [heat._asdict() for heat in day.heats] if day.castings else []
+
+
+def _hours(day: Day) -> Json:
+    start = f"{day.moment(day.start_s):%Y-%m-%d %H:%M}"
+    return {"start": start, "length_min": (day.end_s - day.start_s) / 60}
 
 
 def _plant(keys: Keys) -> Json:

@@ -41,7 +41,7 @@ _LABELS = {
     "idle_kw": "Keeping warm, kW",
     "interval_min": "Metering interval, min",
     "kw": "Power, kW",
-    "kwh_per_t": "Energy, kWh/t",
+    "kwh_per_t": "Energy a tonne, kWh",
     "late_cost_per_min": "Price of lateness, per min",
     "level_t": "Level, t",
     "limit_kw": "Hard limit, kW",
@@ -73,12 +73,12 @@ _LABELS = {
     "unload_min": "Unloading, min",
     "unload_min_per_t": "Unloading, min a tonne",
 }
-_OF_REPORTS = ("cold_kwh", *TIMES, "melt_kwh")
+_OF_REPORTS = ("cold_kwh", *TIMES)
 # What a message quotes is the user's own text. A key in a file's name is no key either.
 _KEY = re.compile(
     r"(?P<own>(?<!\w)(?:'[^'\n]*'|&#39;.*?&#39;)|“[^”]*”|<[^<>]*>)"
     r"|`(?P<ticked>\w+)`"
-    r"|(?<![\w/\\.-])(?:(?:site|tariff|objective|uncertainty|heats|controller)\.)*"
+    r"|(?<![\w/\\.=-])(?:(?:site|tariff|objective|uncertainty|heats|controller)\.)*"
     r"(?P<key>[a-z]+(?:_[a-z]+)+|actuals)(?:\[\d+\])?(?![\w/\\-]|\.\w)"
 )
 
@@ -114,3 +114,10 @@ def without_keys(text: str) -> str:
         return f"“{name_of(key)}”" if key and key in known_keys() else found[0]
 
     return _KEY.sub(labelled, text)
+
+
+def report_without_keys(html: str) -> str:
+    """Its style and its script stay as they are."""
+    head, start, rest = html.partition("<main>")
+    text, end, script = rest.rpartition("</main>")
+    return head + start + without_keys(text) + end + script
