@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 
@@ -5,6 +6,8 @@ import pytest
 
 # With an empty cache, a plan would be made by the two steps alone, and tests expect `auto`'s.
 os.environ["FOUNDRY_COMPILE_FIRST"] = "1"
+
+gc.set_threshold(50_000)  # as the command line does: the solvers' libraries have many objects
 
 _NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
 _OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]

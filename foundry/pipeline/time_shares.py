@@ -64,13 +64,14 @@ class TimeShares:
 
     def rescue(self) -> Budget:
         """Only a search that has ended behind usual practice needs this; it is worth a delay."""
-        return Budget.of(0.8)
+        return Budget.of(max(self._counted_s, 0.8))
 
     def last_touches(self, interrupted: bool) -> Budget:
         most_s = 0.5 if interrupted else 1.5 + len(self.task.rest.jobs) / 100
         if self.settings.robust or self.task.stepped:  # most of what is left is for retiming
             most_s = min(most_s, max(self._left_s(self._reserve_s) / 6, 0.2))
-        return Budget.of(min(most_s, max(self._left_s(self._closing_s - 0.3), 0.2)))
+        most_s = min(most_s, max(self._left_s(self._closing_s - 0.3), 0.2))
+        return Budget.of(most_s if interrupted else max(most_s, self._counted_s))
 
     def set_points(self, interrupted: bool) -> Budget:
         """No schedule is valid without them, so they get a moment whatever has happened."""
@@ -87,6 +88,11 @@ class TimeShares:
     @property
     def ended_early(self) -> bool:
         return self._left_s(self._reserve_s) > 0.25 * self.settings.time_limit_s
+
+    @property
+    def _counted_s(self) -> float:
+        """With `rounds`, a short step ends by its count of work too, or a plan would not repeat."""
+        return self._left_s(self._reserve_s) / 6 if self.settings.rounds else 0.0
 
     def _left_s(self, kept_back_s: float) -> float:
         return max(self.settings.time_limit_s - self.settings.seconds - kept_back_s, 0.0)

@@ -32,9 +32,9 @@ def step_set_points(day: Day, search: Search, budget: Budget) -> None:
             search.best, search.score = solution, score
 
     if old := problem.in_force:  # the search has blurred set-points that were round
-        kept = plain.with_power_of(old, unchanged(problem, plain, old)[: len(problem.jobs)])
-        if search.violation(kept) is None:
-            take(kept)
+        plain = plain.with_power_of(old, unchanged(problem, plain, old)[: len(problem.jobs)])
+        if search.violation(plain) is None:
+            take(plain)
     for number, share in enumerate(TUNING.set_point_tries, 1):
         punctual = search.best is not None and search.score[:3] <= free[:3]
         near = closes(search.score.cost - problem.move_cost, free.cost, search.gap)

@@ -115,12 +115,12 @@ class Agenda:
 
     def _opening(self, first: Solution) -> list[Assignment]:
         """The first attempts, which work on the bill of the whole horizon."""
-        problem, (soft, steep, hot) = self.problem, TUNING.annealings
+        problem, (soft, _, hot) = self.problem, TUNING.annealings
         if problem.in_force:
             on_supplies = problem.supplies and self.jobs <= DAY_JOBS
             return [
                 Assignment(tactic.MEND, _WHOLE, 1, soft, retries=1),
-                Assignment(tactic.MEND_SUPPLIES if on_supplies else tactic.MEND, _WHOLE, 1, steep),
+                Assignment(tactic.MEND_SUPPLIES if on_supplies else tactic.MEND, _WHOLE, 1, hot),
             ]
         if not problem.meter.matters:
             return []
