@@ -1,6 +1,6 @@
 """Remake the manual's pictures in docs/pictures, by following the tutorial.
 
-    python benchmarks/manual_pictures.py [--only tutorial|iron-foundry|assess|history]
+    python benchmarks/manual_pictures.py [--only tutorial|plant|iron-foundry|assess|history]
 
 It needs the `dev` extra, and Chromium on PATH. The tutorial's scenario and its `foundry` commands
 are read from docs/tutorial.md. What they print is shown, to compare with the figures in its text.
@@ -167,6 +167,18 @@ def tutorial_page(browser, day):
         shoot(opened.value, "tutorial-furnace")
 
 
+def own_plant(browser, home):
+    (folder := home / "mine").mkdir()
+    with served(browser, folder) as (address, _, page):
+        page.set_viewport_size({"width": 1040, "height": 860})
+        page.goto(address)
+        page.get_by_role("link", name="My own plant").click()
+        press(page, "Add a furnace")
+        page.evaluate("scrollTo(0, 0)")
+        page.mouse.move(0, 0)
+        shoot(page, "tutorial-plant")
+
+
 def tutorial(browser, home):
     day = home / "plant" / "day.yaml"
     day.parent.mkdir()
@@ -211,8 +223,7 @@ def history(browser, home):
 
 def main():
     parts = {"tutorial": tutorial, "iron-foundry": iron_foundry, "assess": assessment}
-    parts["monday"] = monday
-    parts["history"] = history
+    parts |= {"monday": monday, "plant": own_plant, "history": history}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--only", choices=parts)
     only = parser.parse_args().only

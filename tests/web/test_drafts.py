@@ -19,7 +19,7 @@ from foundry.web.views import papers
 from foundry.web.views.assessment import assess_uploads, assessment_home
 from foundry.web.views.floor import floor_view, rivals
 from foundry.web.views.inputs import reading
-from foundry.web.wording import for_the_page
+from foundry.web.wording import for_the_page, html_for_the_page
 from tests.web.desk import Desk
 from tests.web.plant import DATE, DAY, C, at, move
 from tests.web.test_searches import SearchClient
@@ -201,3 +201,5 @@ def test_messages_name_labels_and_no_keys(planner):
     fault = foundry.model.errors.Fault("is above holder_t", "Correct level_t.", key=("actuals", 0))
     assert for_the_page(fault) == "is above “Holder”. Correct “Level”."
     assert for_the_page("Give --heats-key 'rename.Ofen 1=F1'.") == "Give “Other names” Ofen 1=F1."
+    report = '<style>max_kw</style><p id="max_kw">&lt;i&gt; is over max_kw</p>'
+    assert html_for_the_page(report) == report.replace("over max_kw", "over “Highest power”")

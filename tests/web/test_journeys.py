@@ -218,9 +218,14 @@ def test_3_the_page_shows_what_the_report_does_and_a_line_for_now(page, server):
     expect(page.locator("#lateness")).to_contain_text("Urgent")
     bill = foundry.load_schedule(home / "001" / "schedule.json").summary.total_cost
     expect(page.locator(".strip [data-figure=Bill]")).to_contain_text(f"{bill:,.2f}")
+    for _ in range(2):  # until the chart scrolls, as a week's does
+        with page.expect_response("**/api/chart?*"):
+            press(page, "Zoom in")
+    page.locator(".scroller").evaluate("box => (box.scrollLeft = 0)")
     page.get_by_role("button", name="Now 06:00").click()
     page.get_by_label("It is now", exact=True).fill("1000")
     press(page, "Set")
+    expect(page.locator(".ticks b")).to_be_in_viewport()
     expect(page.locator(".ticks b")).to_have_text("10:00")
     line, tick = (
         page.locator(s).bounding_box() for s in (".now-line", ".ticks span:text('10:00')")

@@ -55,7 +55,7 @@ def digest_of(keys: Keys) -> str:
 def plant_faults(folder: Folder, source: str | None, keys: Keys) -> list[Json]:
     """Each with the way to its field. Those of the day's work are for the day's own table."""
     if unknown := keys.keys() - Scenario.model_fields.keys():
-        raise refused(f"A plant has no '{min(unknown)}'")
+        raise refused(f"A plant has no '{min(unknown)}'", "Correct it with “Edit as text”.")
     home = folder.scenario(source).parent if source else folder.root
     known: list[str] = []
     if source:
@@ -112,12 +112,18 @@ def _with_files(value: Any, named: Callable[[str], Any], under: str = "") -> Any
     return named(str(value)) if value and under in _NAMING_FILES else value
 
 
-def _readable(value: Any) -> Any:
-    """Figures with no quotes, wherever that reads back as the same text."""
+def _readable(value: Any, under: str = "") -> Any:
+    """Figures with no quotes, wherever that reads back the same."""
     if isinstance(value, dict):
-        return {key: _readable(each) for key, each in value.items()}
+        return {key: _readable(each, key) for key, each in value.items()}
     if isinstance(value, list):
         return [_readable(each) for each in value]
+    if (
+        isinstance(value, str)
+        and under.endswith(("_kw", "_kwh", "_t", "_min"))
+        and re.fullmatch(r"\d{1,9}\.\d*0", value)
+    ):
+        return float(value)  # elsewhere 1.10 may be a name
     if isinstance(value, str) and _FIGURE.fullmatch(value):
         figure = float(value) if "." in value else int(value)
         return figure if str(figure) == value else value

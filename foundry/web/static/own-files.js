@@ -12,7 +12,7 @@ export async function removeFile(name) {
   return true;
 }
 
-/** For a file that is too broken for the plant's form. */
+/** For what the plant's form cannot mend. The cursor starts at the line that `fault` names. */
 export async function correctFile(name, fault, done) {
   const text = h("textarea", {
     rows: 18,
@@ -21,7 +21,9 @@ export async function correctFile(name, fault, done) {
   });
   text.value = (await get("text", { name })).text;
   const save = () => post("text", { name, text: text.value }).then(done);
-  dialog(`Correct ${name}`, [notice("warn", fault), text], "Save", save).classList.add("broad");
+  dialog(`Correct ${name}`, [fault && notice("warn", fault), text], "Save", save).classList.add(
+    "broad",
+  );
   const before = text.value.split("\n").slice(0, (fault.match(/, line (\d+)/)?.[1] ?? 1) - 1);
   const at = before.join("\n").length + (before.length > 0);
   text.focus();

@@ -6,6 +6,7 @@ import { confirmed } from "./dialog.js";
 import { attempt, bullets, button, field, fill, h, notice, select, toast } from "./dom.js";
 import { keepForm } from "./draft.js";
 import { dayAddress, topBar } from "./home.js";
+import { correctFile } from "./own-files.js";
 import { SchemaForm } from "./schema-form.js";
 
 const NEEDED = {
@@ -62,8 +63,11 @@ export async function plantScreen(root, source) {
   const part = (key, label = "") => form.field(schema.properties[key], keys, key, [key], label);
 
   async function discardEdits() {
-    if (!(await confirmed("Discard these edits?", "They have not been saved.", "Discard them")))
-      return;
+    if (await confirmed("Discard these edits?", "They have not been saved.", "Discard them"))
+      await reopen();
+  }
+
+  async function reopen() {
     typed = null;
     await keep();
     await plantScreen(root, source);
@@ -128,6 +132,9 @@ export async function plantScreen(root, source) {
     location.hash = source || !date ? "#/" : dayAddress({ source: saved, date }, "jobs");
   }
 
+  // The form cannot show a misspelt key, so that has to be corrected in the text.
+  const asText = () =>
+    correctFile(source, typed ? "Saving this discards your edits in the form." : "", reopen);
   const title = (key) => schema.properties[key].title;
   const needed = ([key, help]) =>
     h(
@@ -169,7 +176,12 @@ export async function plantScreen(root, source) {
       h(
         ".saving",
         faults,
-        h(".row", button(source ? "Save" : "Save, and add the jobs", save, "primary"), discard),
+        h(
+          ".row",
+          button(source ? "Save" : "Save, and add the jobs", save, "primary"),
+          discard,
+          source && button("Edit as text", asText, "link"),
+        ),
       ),
       h("datalist", { id: "zones" }, zones),
     ),

@@ -15,8 +15,7 @@ from foundry.web.editing.draft import table_options
 from foundry.web.editing.scenario_keys import at
 from foundry.web.requests import AssessRequest
 from foundry.web.store.folder import ASSESSMENTS, Folder
-from foundry.web.wording import for_the_page, noting, refused
-from foundry.web.wording.labels import report_without_keys
+from foundry.web.wording import for_the_page, html_for_the_page, noting, refused
 
 _REPORT = "report.html"
 _RUN_UP = "The peak that this tariff's file has run up so far is left out: the meter has its own."
@@ -47,7 +46,7 @@ def assess_uploads(folder: Folder, request: AssessRequest) -> dict[str, Any]:
     name = hashlib.sha256(request.model_dump_json().encode()).hexdigest()[:16]
     facts = replace(result.facts, notes=tuple(map(for_the_page, result.facts.notes)))
     written = Assessment(facts).write(home := assessment_home(folder, name))
-    write_files(home, {_REPORT: report_without_keys((home / _REPORT).read_text("utf-8"))})
+    write_files(home, {_REPORT: html_for_the_page((home / _REPORT).read_text("utf-8"))})
     # A note that names one of the page's fields asks for something.
     asks = [
         for_the_page(note)

@@ -20,8 +20,8 @@ from foundry.web.editing.learnt import changes_of
 from foundry.web.requests import DayName, HistoryRequest, Upload
 from foundry.web.store.folder import Folder
 from foundry.web.store.versions import SCENARIO, SCHEDULE, Versions
-from foundry.web.wording import for_the_page, noting, refused
-from foundry.web.wording.labels import label_of, report_without_keys
+from foundry.web.wording import for_the_page, html_for_the_page, noting, refused
+from foundry.web.wording.labels import label_of
 
 Json = dict[str, Any]
 REQUEST, RESULT = "request.json", "result.json"
@@ -82,7 +82,7 @@ def _result(home: Path) -> Json:
     except Exception as fault:
         return {"error": logged(fault)}
     page = (home / found["page"]).read_text("utf-8")
-    write_files(home, {found["page"]: report_without_keys(page)})
+    write_files(home, {found["page"]: html_for_the_page(page)})
     return found
 
 

@@ -26,8 +26,7 @@ from foundry.web.editing.heats import all_jobs, barred_furnaces
 from foundry.web.requests import DayName, Draft
 from foundry.web.store.folder import Folder
 from foundry.web.store.versions import PAGE, SCENARIO, SCHEDULE, Versions, days_in, digest_of
-from foundry.web.wording import for_the_page, noting
-from foundry.web.wording.labels import without_keys
+from foundry.web.wording import for_the_page, html_for_the_page, noting
 
 Json = dict[str, Any]
 _DAYS_BACK = 4  # a long weekend
@@ -181,12 +180,12 @@ def plan_view(versions: Versions, plan: int | str) -> Json:
     ]
     usual = day.jobs[-1] if day.jobs else None
     return {key: value for key, value in page.items() if key not in ("steps", "comparison")} | {
-        "details": without_keys(page["details"]),
-        "headlines": [each | {"note": without_keys(each["note"])} for each in page["headlines"]],
+        "details": html_for_the_page(page["details"]),
+        "headlines": [each | {"note": for_the_page(each["note"])} for each in page["headlines"]],
         "replanned_s": replanned and day.origin_s + day.seconds(replanned),
         "warnings": tuple(map(for_the_page, day.warnings)),
         "intact": versions.is_intact(plan),
-        "violations": [without_keys(str(violation)) for violation in facts.audit.violations],
+        "violations": [for_the_page(str(violation)) for violation in facts.audit.violations],
         "heats": heats,
         "furnaces": [furnace.id for furnace in day.furnaces],
         "may_be_back": [furnace.id for furnace in day.furnaces if furnace.outages],

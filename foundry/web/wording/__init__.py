@@ -1,5 +1,6 @@
 """Messages for someone who has the page before them, and no command line."""
 
+import html
 import re
 import threading
 import warnings
@@ -60,6 +61,17 @@ def for_the_page(message: str | Fault | Exception) -> str:
     for spelling in (_READING_KEY, _TICKED_KEY, _PLAIN_KEY):
         text = spelling.sub(_as_field, text)
     return without_keys(_PLAIN_FLAG.sub(_flag_as_field, text))
+
+
+def html_for_the_page(markup: str) -> str:
+    """A report or a part of one. Its style and its script stay as they are."""
+
+    def worded(found: re.Match[str]) -> str:
+        if found[1] or not re.search("_|--|`|actuals", found[0]):
+            return found[0]
+        return html.escape(for_the_page(html.unescape(found[0])))
+
+    return re.sub(r"(?s)(<style.*?</style>|<script.*?</script>|<[^>]*>)|[^<]+", worded, markup)
 
 
 def _flag_as_field(found: re.Match[str]) -> str:

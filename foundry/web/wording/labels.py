@@ -76,7 +76,7 @@ _LABELS = {
 _OF_REPORTS = ("cold_kwh", *TIMES)
 # What a message quotes is the user's own text. A key in a file's name is no key either.
 _KEY = re.compile(
-    r"(?P<own>(?<!\w)(?:'[^'\n]*'|&#39;.*?&#39;)|“[^”]*”|<[^<>]*>)"
+    r"(?P<own>(?<!\w)'[^'\n]*'|“[^”]*”)"
     r"|`(?P<ticked>\w+)`"
     r"|(?<![\w/\\.=-])(?:(?:site|tariff|objective|uncertainty|heats|controller)\.)*"
     r"(?P<key>[a-z]+(?:_[a-z]+)+|actuals)(?:\[\d+\])?(?![\w/\\-]|\.\w)"
@@ -107,17 +107,10 @@ def known_keys() -> frozenset[str]:
 
 
 def without_keys(text: str) -> str:
-    """Each key that the text names, by its label. The text may be HTML."""
+    """Each key that the text names, by its label."""
 
     def labelled(found: re.Match[str]) -> str:
         key = found["key"] or found["ticked"]
         return f"“{name_of(key)}”" if key and key in known_keys() else found[0]
 
     return _KEY.sub(labelled, text)
-
-
-def report_without_keys(html: str) -> str:
-    """Its style and its script stay as they are."""
-    head, start, rest = html.partition("<main>")
-    text, end, script = rest.rpartition("</main>")
-    return head + start + without_keys(text) + end + script
