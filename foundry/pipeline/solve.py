@@ -65,4 +65,5 @@ def _can_do_without_annealers(task: Task, settings: Settings) -> bool:
     """`rounds` promises the same plan each time; and annealing is what keeps a replan calm."""
     if len(task.day.jobs) > _UNCOMPILED_JOBS:
         return False
-    return settings.method != "auto" or not (settings.rounds or task.in_force)
+    is_replan = task.in_force and task.summary_in_force  # and not a running day's first plan
+    return settings.method != "auto" or not (settings.rounds or is_replan)

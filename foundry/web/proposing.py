@@ -28,7 +28,7 @@ from foundry.model.progress import Progress
 from foundry.model.resolving.resolve import resolve
 from foundry.model.scenario import Scenario
 from foundry.model.schedule import Schedule
-from foundry.pipeline.compiling import SEARCH
+from foundry.pipeline.compiling import RETIMER, SEARCH
 from foundry.pipeline.reasons import ASK, explain
 from foundry.replanning.changes import changes_between
 from foundry.replanning.handover.day_before import carried_again, has_changed
@@ -81,6 +81,7 @@ def get_ready(on_compiling: Callable[[], None]) -> None:
     import foundry.pipeline.retime
     import foundry.pipeline.search  # noqa: F401
 
+    RETIMER.start()  # after an install, it is compiled while the planner looks at the page
     if not SEARCH.start():
         SEARCH.wait(on_compiling)
 
