@@ -140,6 +140,7 @@ def _compile_aside(lock_file: Path) -> None:
     kernels = RETIMER if lock_file.stem == RETIMER.name else SEARCH
     with FileLock(lock_file, timeout=1):
         if kernels is SEARCH and (retimers := RETIMER.lock):
+            time.sleep(0.5)  # its process was started with this one, and may not have its lock yet
             with retimers:  # a plan is waiting for that, so it has the processor first
                 pass
         kernels.call()
