@@ -25,18 +25,16 @@ _SAME_BILL, _DEAREST_ROOM = 0.002, 0.05  # shares of the bill
 
 def room_ahead(context: Context, plain: Search) -> Search | None:
     """While the retimer is compiled: the best search with room, at any power, if it needs one."""
-    assert plain.best is not None
     playing.warm_up()  # the judge needs it, and would compile it on the search's time
     task, search, budget = context.task, copy(plain), context.time.room_ahead()
     search.iterations, search.on_news = [], lambda: None
-    objective = Objective(task.rest, search.problem, plain.best, with_slips=True)
-    judge = Judge(task.trusted_day, objective, search, context.schedule)
+    judge = _judge_of(context, search)
     kept = np.zeros(len(task.rest.jobs), bool)
     planner = ControlledPlanner(judge, context.settings.method, task.setting_kw, kept)
     planner.stepped = False
 
     def work() -> None:
-        judge.take(with_early_tasks(search.problem, objective.plain), "Early tasks")
+        judge.take(with_early_tasks(search.problem, judge.objective.plain), "Early tasks")
         planner.plan(budget)
 
     context.supervisor.run(search.guarded()(work), budget)
@@ -47,9 +45,7 @@ def for_slips(context: Context, search: Search, ahead: Search | None = None) -> 
     task, search.robust = context.task, True
     if not task.rest.jobs:
         return search
-    assert search.best is not None
-    objective = Objective(task.rest, search.problem, search.best, with_slips=True)
-    judge = Judge(task.trusted_day, objective, search, context.schedule)
+    judge = _judge_of(context, search)
     budget = context.time.slips()
     work = partial(_make_room, context, judge, ahead, budget)
     context.supervisor.run(search.guarded()(work), budget)
@@ -58,6 +54,12 @@ def for_slips(context: Context, search: Search, ahead: Search | None = None) -> 
         work = partial(rescue_robust, context, judge, budget)
         context.supervisor.run(search.guarded()(work), budget)
     return copy(search)
+
+
+def _judge_of(context: Context, search: Search) -> Judge:
+    assert search.best is not None
+    objective = Objective(context.task.rest, search.problem, search.best, with_slips=True)
+    return Judge(context.task.trusted_day, objective, search, context.schedule)
 
 
 def _make_room(context: Context, judge: Judge, ahead: Search | None, budget: Budget) -> None:

@@ -53,7 +53,7 @@ def _new_search(context: Context) -> Search:
         threads=settings.threads,
         rounds=settings.rounds,
         gap=settings.gap_percent / 100,
-        may_anneal=lambda: settings.method != "two-step" and SEARCH.is_ready(),
+        may_anneal=SEARCH.is_ready,
         faults=context.faults,
     )
     return found

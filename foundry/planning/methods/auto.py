@@ -6,7 +6,7 @@ in which they were asked for, so a seed repeats its plan unless the clock cuts i
 
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from functools import partial
 
@@ -31,28 +31,28 @@ _EXACT_NODES, _EXACT_S = 1000, 5.0  # for the full MILP, on a day that is small 
 _QUICKLY_CHECKED_JOBS = 400
 _WORTH_WHILE = 2e-5  # of the cost: a smaller gain is kept, but counts as a stall
 
-Start = Callable[[Search, np.random.Generator], Solution | None]
 Taking = Callable[[], None]  # takes a worker's result, in the search's own thread
 
 
 def plan_auto(search: Search) -> None:
     """While the annealers are being compiled, it plans in two steps."""
-    _plan(search, [first_solution] + [first_in_two_steps] * (not search.may_anneal()))
+    _plan(search, from_rules=True)
 
 
 def plan_two_step(search: Search) -> None:
     search.may_anneal = lambda: False
-    _plan(search, [first_in_two_steps])
+    _plan(search, from_rules=False)
 
 
-def _plan(search: Search, starts: Sequence[Start]) -> None:
-    problem, random, solution = search.problem, np.random.default_rng(search.seed), None
+def _plan(search: Search, from_rules: bool) -> None:
+    problem, random = search.problem, np.random.default_rng(search.seed)
     with search.guarded():
         search.offer(still_valid(problem, search.budget.share(0.3)))
     given = search.best if search.lateness_proven else None
-    for start in starts:
-        if not (given and start is first_in_two_steps):  # that would take a second, for nothing
-            solution = start(search, random) or solution
+    in_two_steps = not (search.may_anneal() or given)  # a given solution saves that second
+    solution = first_solution(search, random) if from_rules else None
+    if in_two_steps:
+        solution = first_in_two_steps(search, random) or solution
     solution = solution or given
     if solution is None:
         return

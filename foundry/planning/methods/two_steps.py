@@ -45,10 +45,8 @@ def first_sequence(
     if ideal_kw is None:  # it cannot be that punctual, so melt as much as the plant can take
         ideal_kw = np.minimum(meter.cap_kw, meter.base_kw + sum(problem.max_kw.values()) / 2)
         del tries[0]
-    aims_s, effort = (
-        middles_s(problem, ideal_kw, random),
-        2 * _EFFORT_PER_JOB * max(len(least_s), 30),
-    )
+    aims_s = middles_s(problem, ideal_kw, random)
+    effort = 2 * _EFFORT_PER_JOB * max(len(problem.jobs), 30)
     for late_s, reach in tries:
         windows = near(problem, windows_of(problem, least_s + late_s), aims_s, reach)
         with suppress(OutOfTimeError):
@@ -106,10 +104,7 @@ def _better_nearby(
 ) -> tuple[Solution, Solution] | None:
     """Step 1's solution and step 2's, if that is better."""
     from_s, to_s = _neighbourhood(attempt, problem, solution)
-    part, drawn = (
-        Part(problem, solution, from_s, to_s),
-        problem.job_draws(solution),
-    )
+    part, drawn = Part(problem, solution, from_s, to_s), problem.job_draws(solution)
     others = drawn[~part.free[drawn[:, 0].astype(np.int64)], 1:]
     if not (part.problem.jobs and (own := _step_1(attempt, part.problem, part.solution, others))):
         return None
@@ -131,11 +126,8 @@ def _step_1(
     others: Floats,
     aims_s: Floats | None = None,
 ) -> Solution | None:
-    random, late_s, effort = (
-        attempt.random,
-        problem.tardiness_s(start),
-        _EFFORT_PER_JOB * len(problem.jobs),
-    )
+    random, late_s = attempt.random, problem.tardiness_s(start)
+    effort = _EFFORT_PER_JOB * len(problem.jobs)
     overshoot = _OVERSHOOT * random.random()
     if score_of(problem, start).over_cap_kw:
         late_s, overshoot = late_s + _LATER_S, overshoot / 4
